@@ -1,0 +1,164 @@
+#include "align/base/files.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdint.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+bool wt_fail_errno(wt_error *error, const char *path) {
+    return wt_fail(error, "%s: %s", path, g_strerror(errno));
+}
+
+int wt_file_open(const char *path, size_t *size, wt_error *error) {
+    /* Without O_NONBLOCK a named pipe would hang here. */
+    int file = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    struct stat status;
+    if (file < 0 || fstat(file, &status) != 0) {
+        wt_fail_errno(error, path);
+    } else if (!S_ISREG(status.st_mode)) {
+        wt_fail(error, "%s: %s", path, S_ISDIR(status.st_mode) ? "is a folder" : "is not a file");
+    } else if (status.st_size == 0) {
+        wt_fail(error, "%s: the file is empty", path);
+    } else {
+        *size = (size_t)status.st_size;
+        return file;
+    }
+    if (file >= 0)
+        close(file);
+    return -1;
+}
+
+static GBytes *read_whole(int file, size_t size, const char *path, wt_error *error) {
+    g_autofree char *bytes = g_try_malloc(size);
+    size_t done = 0;
+    ssize_t got = bytes ? 1 : -1;
+    while (got > 0 && done < size && (got = read(file, bytes + done, size - done)) > 0)
+        done += (size_t)got;
+    if (got < 0) {
+        wt_fail_errno(error, path);
+        return NULL;
+    }
+    return g_bytes_new_take(g_steal_pointer(&bytes), done);
+}
+
+GBytes *wt_file_read(const char *path, size_t limit, wt_error *error) {
+    size_t size = 0;
+    int file = wt_file_open(path, &size, error);
+    if (file < 0)
+        return NULL;
+    GBytes *bytes = NULL;
+    if (size > limit)
+        wt_fail(error, "%s: larger than the limit of %zu MiB", path, limit >> 20);
+    else
+        bytes = read_whole(file, size, path, error);
+    close(file);
+    return bytes;
+}
+
+char *wt_file_checksum(const char *path, wt_error *error) {
+    size_t size = 0;
+    int file = wt_file_open(path, &size, error);
+    if (file < 0)
+        return NULL;
+    /* MD5 is GLib's fastest, and it only has to tell a user's own files apart. */
+    g_autoptr(GChecksum) checksum = g_checksum_new(G_CHECKSUM_MD5);
+    guchar block[1 << 16];
+    ssize_t got = 0;
+    while ((got = read(file, block, sizeof block)) > 0)
+        g_checksum_update(checksum, block, got);
+    if (got < 0)
+        wt_fail_errno(error, path);
+    close(file);
+    return got < 0 ? NULL : g_strdup(g_checksum_get_string(checksum));
+}
+
+bool wt_make_folder(const char *path, wt_error *error) {
+    return g_mkdir_with_parents(path, 0777) == 0 || wt_fail_errno(error, path);
+}
+
+bool wt_same_file(const char *first, const char *second) {
+    struct stat a, b;
+    return stat(first, &a) == 0 && stat(second, &b) == 0 && a.st_dev == b.st_dev &&
+           a.st_ino == b.st_ino;
+}
+
+char *wt_path_stem(const char *path) {
+    char *stem = g_path_get_basename(path);
+    char *dot = strrchr(stem, '.');
+    if (dot && dot != stem)
+        *dot = '\0';
+    return stem;
+}
+
+typedef struct finder {
+    const char *const *extensions;
+    const wt_error *warnings;
+    GHashTable *visited; /* folders, since links can form loops */
+    GPtrArray *found;
+} finder;
+
+static void free_found(gpointer pointer) {
+    wt_found_file *file = pointer;
+    g_free(file->path);
+    g_free(file->name);
+    g_free(file);
+}
+
+static void add_found(finder *search, const char *path, const char *name) {
+    wt_found_file *file = g_new(wt_found_file, 1);
+    *file = (wt_found_file){g_strdup(path), g_strdup(name)};
+    g_ptr_array_add(search->found, file);
+}
+
+static bool has_extension(const char *name, const char *const *extensions) {
+    const char *dot = strrchr(name, '.');
+    for (; dot && *extensions; extensions++)
+        if (g_ascii_strcasecmp(dot + 1, *extensions) == 0)
+            return true;
+    return false;
+}
+
+static int compare_names(gconstpointer a, gconstpointer b) {
+    return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
+static void search_folder(finder *search, const char *folder, const char *prefix) {
+    struct stat status;
+    g_autoptr(GDir) listing = g_dir_open(folder, 0, NULL);
+    if (!listing || stat(folder, &status) != 0) {
+        wt_warn(search->warnings, "%s: cannot list this folder", folder);
+        return;
+    }
+    char *identity = g_strdup_printf("%ju:%ju", (uintmax_t)status.st_dev, (uintmax_t)status.st_ino);
+    if (!g_hash_table_add(search->visited, identity))
+        return;
+    g_autoptr(GPtrArray) entries = g_ptr_array_new_with_free_func(g_free);
+    for (const char *entry = NULL; (entry = g_dir_read_name(listing));)
+        g_ptr_array_add(entries, g_strdup(entry));
+    g_ptr_array_sort(entries, compare_names);
+    for (guint i = 0; i < entries->len; i++) {
+        const char *entry = entries->pdata[i];
+        g_autofree char *path = g_build_filename(folder, entry, NULL);
+        g_autofree char *name = g_build_filename(prefix, entry, NULL);
+        if (g_file_test(path, G_FILE_TEST_IS_DIR))
+            search_folder(search, path, name);
+        else if (has_extension(entry, search->extensions))
+            add_found(search, path, name);
+    }
+}
+
+GPtrArray *wt_find_files(const char *const *paths, const char *const *extensions,
+                         const wt_error *warnings) {
+    g_autoptr(GHashTable) visited = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    finder search = {extensions, warnings, visited, g_ptr_array_new_with_free_func(free_found)};
+    for (; *paths; paths++) {
+        g_autofree char *name = g_path_get_basename(*paths);
+        if (g_file_test(*paths, G_FILE_TEST_IS_DIR))
+            search_folder(&search, *paths, "");
+        else
+            add_found(&search, *paths, name);
+    }
+    return search.found;
+}

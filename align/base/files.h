@@ -1,0 +1,37 @@
+/* Finding and reading files. */
+#ifndef WT_BASE_FILES_H
+#define WT_BASE_FILES_H
+
+#include <glib.h>
+#include <warptune/error.h>
+
+/* Fails with the path and the text of errno. */
+bool wt_fail_errno(wt_error *error, const char *path);
+
+/* A descriptor of a regular file that is not empty, or -1. */
+int wt_file_open(const char *path, size_t *size, wt_error *error);
+
+/* The whole file. One over `limit` bytes is refused unread. */
+GBytes *wt_file_read(const char *path, size_t limit, wt_error *error);
+
+/* A hexadecimal digest of the content. */
+char *wt_file_checksum(const char *path, wt_error *error);
+
+bool wt_make_folder(const char *path, wt_error *error);
+
+bool wt_same_file(const char *first, const char *second);
+
+/* The last part of a path, without its extension. */
+char *wt_path_stem(const char *path);
+
+typedef struct wt_found_file {
+    char *path;
+    char *name; /* below the folder that was searched, so that it reads the same anywhere */
+} wt_found_file;
+
+/* The files among `paths`, and those in its folders that have one of the extensions, in any letter
+ * case. Returns wt_found_file pointers in a fixed order. Both lists end with NULL. */
+GPtrArray *wt_find_files(const char *const *paths, const char *const *extensions,
+                         const wt_error *warnings);
+
+#endif
