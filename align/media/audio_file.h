@@ -1,0 +1,22 @@
+/* Audio files as wholes. wt_sound_open, in the public header, streams one. */
+#ifndef WT_MEDIA_AUDIO_FILE_H
+#define WT_MEDIA_AUDIO_FILE_H
+
+#include "align/base/output.h"
+
+#include <warptune/sound.h>
+
+typedef struct wt_audio_summary {
+    int rate, channels;
+    double duration, peak;
+} wt_audio_summary;
+
+/* Decodes the file to its end, since headers can be wrong. */
+bool wt_audio_summarize(const char *path, wt_audio_summary *summary, wt_error *error);
+
+/* Writes one stream a channel until the first ends, in 16 bits: FLAC if the name says so, or WAV.
+ */
+bool wt_audio_write(wt_outputs *outputs, const char *path, wt_sound *const *channels,
+                    const float *gains, int count, wt_error *error);
+
+#endif

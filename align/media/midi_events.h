@@ -1,0 +1,113 @@
+/* The inside of a wt_midi, for the code that reads, edits and writes one. */
+#ifndef WT_MEDIA_MIDI_EVENTS_H
+#define WT_MEDIA_MIDI_EVENTS_H
+
+#include <glib.h>
+#include <warptune/midi.h>
+
+enum {
+    WT_NOTE_OFF = 0x80,
+    WT_NOTE_ON = 0x90,
+    WT_KEY_PRESSURE = 0xA0,
+    WT_CONTROL = 0xB0,
+    WT_PROGRAM = 0xC0,
+    WT_CHANNEL_PRESSURE = 0xD0,
+    WT_PITCH_BEND = 0xE0,
+    WT_SYSEX = 0xF0,
+    WT_ESCAPE = 0xF7,
+    WT_META = 0xFF,
+};
+enum { WT_META_TEXT = 0x01, WT_META_END = 0x2F, WT_META_TEMPO = 0x51, WT_META_METER = 0x58 };
+enum { WT_CHANNELS = 16, WT_KEYS = 128, WT_DEFAULT_TEMPO = 500000, WT_SLOWEST_TEMPO = 0xFFFFFF };
+
+typedef struct wt_event {
+    double time; /* seconds, set by wt_midi_finish */
+    int64_t tick;
+    uint32_t offset, length; /* of a sysex or meta event's bytes in `payloads` */
+    uint16_t track;
+    uint8_t status, data[2]; /* a meta event's type is data[0] */
+} wt_event;
+
+struct wt_midi {
+    char *name;
+    int division;   /* ticks in a quarter note */
+    GArray *events; /* of all tracks, in playing order */
+    GString *payloads;
+    GArray *notes;      /* one for each note-on, in the same order */
+    wt_time_map *clock; /* from ticks to seconds */
+    double duration;
+    unsigned repairs; /* a bit for each wt_repair */
+};
+
+typedef enum wt_repair {
+    WT_REPAIR_JUNK,
+    WT_REPAIR_HEADER,
+    WT_REPAIR_TRACK_COUNT,
+    WT_REPAIR_TRACK_LENGTH,
+    WT_REPAIR_TRUNCATED,
+    WT_REPAIR_TRACK_END,
+    WT_REPAIR_ILLEGAL_EVENT,
+    WT_REPAIR_DATA_RANGE,
+    WT_REPAIR_UNRELEASED,
+    WT_REPAIR_FAR_EVENTS,
+    WT_REPAIR_KINDS
+} wt_repair;
+
+static inline void wt_midi_repaired(wt_midi *midi, wt_repair repair) {
+    midi->repairs |= 1U << repair;
+}
+
+static inline wt_event *wt_midi_event(const wt_midi *midi, size_t index) {
+    return &g_array_index(midi->events, wt_event, index);
+}
+
+static inline const uint8_t *wt_event_payload(const wt_midi *midi, const wt_event *event) {
+    return (const uint8_t *)midi->payloads->str + event->offset;
+}
+
+/* The status without its channel. */
+static inline int wt_event_kind(const wt_event *event) {
+    return event->status < WT_SYSEX ? event->status & 0xF0 : event->status;
+}
+
+static inline bool wt_event_is_note(const wt_event *event) {
+    return event->status < WT_KEY_PRESSURE;
+}
+
+static inline bool wt_event_starts_note(const wt_event *event) {
+    return wt_event_kind(event) == WT_NOTE_ON && event->data[1] > 0;
+}
+
+static inline bool wt_event_is_meta(const wt_event *event, int type) {
+    return event->status == WT_META && event->data[0] == type;
+}
+
+static inline int wt_status_data_bytes(int status) {
+    return (status & 0xE0) == WT_PROGRAM ? 1 : 2; /* channel pressure has one too */
+}
+
+/* To build a file: make one, add events in any order, and finish it. Events on one tick stay in
+ * the order in which they were added. */
+wt_midi *wt_midi_new(const char *name, int division);
+void wt_midi_add(wt_midi *midi, wt_event event, const void *payload);
+void wt_midi_add_tempo(wt_midi *midi, int64_t tick, uint32_t microseconds_per_quarter);
+void wt_midi_add_key(wt_midi *midi, const wt_note *note, int64_t tick, bool down);
+bool wt_midi_finish(wt_midi *midi, wt_error *error);
+
+/* The steps of reading and writing, one file each. */
+bool wt_smf_parse(wt_midi *midi, const uint8_t *bytes, size_t size, wt_error *error);
+bool wt_midi_set_times(wt_midi *midi, wt_error *error);
+void wt_midi_find_notes(wt_midi *midi);
+GString *wt_smf_format(const wt_midi *midi);
+
+/* A stretch of one time signature. */
+typedef struct wt_meter {
+    int64_t tick;
+    double beat_ticks;
+    int beats; /* in a bar; compound time counts its dotted beats */
+} wt_meter;
+
+/* The meters in order, the first at tick 0. */
+GArray *wt_midi_meters(const wt_midi *midi);
+
+#endif
