@@ -1,0 +1,74 @@
+/* What is measured from a sound, once, and cached. Designs derive their features from it. */
+#ifndef WT_FEATURES_ANALYSIS_H
+#define WT_FEATURES_ANALYSIS_H
+
+#include <glib.h>
+#include <math.h>
+#include <warptune/sound.h>
+
+typedef enum wt_transform {
+    WT_CONSTANT_Q,     /* the paper's: 48 semitones, every 46 ms */
+    WT_PITCH_SPECTRUM, /* 96 semitones of one short window, every 12 ms, tuning corrected */
+    WT_TRANSFORMS
+} wt_transform;
+
+enum { WT_PAPER_HOP = 1024, WT_PAPER_FIRST_NOTE = 36, WT_PAPER_BINS = 48 };
+enum { WT_PITCH_HOP = 256, WT_PITCH_FIRST_NOTE = 24, WT_PITCH_BINS = 96 };
+enum { WT_FLUX_HOP = 128, WT_OCTAVE = 12 };
+
+/* Frame i is centred on sample i * hop. */
+typedef struct wt_analysis {
+    int hop, first_note;
+    size_t bins;     /* semitones, or 12 pitch classes from C */
+    GArray *levels;  /* uint16_t, frames by bins; see wt_level */
+    GArray *flux;    /* float, every WT_FLUX_HOP: how fast the spectrum grows. Empty for .npy */
+    double duration; /* seconds */
+    double tuning;   /* semitones above A = 440 Hz */
+} wt_analysis;
+
+wt_analysis *wt_analysis_new(int hop, int first_note, size_t bins);
+void wt_analysis_free(wt_analysis *analysis);
+WT_DEFINE_AUTO(wt_analysis)
+
+/* Reads the stream to its end in bounded memory. */
+wt_analysis *wt_analyze(wt_sound *sound, wt_transform transform, wt_error *error);
+
+/* A feature matrix in place of a sound. docs/inputs.md gives the conventions. */
+wt_analysis *wt_analysis_read_npy(const char *path, wt_error *error);
+
+/* Keeps the part from `start` to `end` seconds, which then starts at 0. */
+void wt_analysis_clip(wt_analysis *analysis, double start, double end);
+
+/* The highest level in the first `bins` bins. */
+uint16_t wt_analysis_peak(const wt_analysis *analysis, size_t bins);
+
+static inline size_t wt_analysis_frames(const wt_analysis *analysis) {
+    return analysis->levels->len / analysis->bins;
+}
+
+static inline double wt_analysis_period(const wt_analysis *analysis) {
+    return (double)analysis->hop / WT_SAMPLE_RATE;
+}
+
+static inline const uint16_t *wt_analysis_frame(const wt_analysis *analysis, size_t frame) {
+    return &g_array_index(analysis->levels, uint16_t, frame * analysis->bins);
+}
+
+/* A level is a magnitude in steps of 1/128 dB above -250 dB, which halves the memory of floats. */
+enum {
+    WT_LEVELS_PER_DB = 128,
+    WT_LOWEST_DB = -250,
+    WT_SILENT_LEVEL = (-110 - WT_LOWEST_DB) * WT_LEVELS_PER_DB
+};
+
+static inline uint16_t wt_level(float power) {
+    float level =
+        (10 / (float)G_LN10 * logf(power + 1e-30F) - WT_LOWEST_DB) * WT_LEVELS_PER_DB + 0.5F;
+    return (uint16_t)CLAMP(level, 0, UINT16_MAX);
+}
+
+static inline double wt_note_frequency(double note) {
+    return 440 * exp2((note - 69) / WT_OCTAVE);
+}
+
+#endif

@@ -1,0 +1,170 @@
+#include "align/features/input_analysis.h"
+
+#include "align/base/files.h"
+#include "align/features/cache.h"
+#include "align/media/probe.h"
+#include "align/media/sound_source.h"
+
+#include <string.h>
+
+struct wt_input {
+    char *path, *cache;
+    wt_input_kind kind;
+    wt_input_settings settings;
+    wt_soundfont *own_soundfont;
+    wt_midi *midi;
+    GMutex lock;
+    wt_analysis *analyses[WT_TRANSFORMS];
+};
+
+bool wt_input_identify(const char *path, wt_input_kind *kind, wt_error *error) {
+    wt_probe probe;
+    if (!wt_probe_file(path, &probe, error))
+        return false;
+    *kind = probe.container == WT_CONTAINER_MIDI  ? WT_INPUT_MIDI
+            : probe.container == WT_CONTAINER_NPY ? WT_INPUT_FEATURES
+                                                  : WT_INPUT_AUDIO;
+    return true;
+}
+
+static bool read_midi(wt_input *input, wt_error *error) {
+    size_t notes = 0;
+    input->midi = wt_midi_read(input->path, error);
+    if (!input->midi)
+        return false;
+    if (!input->settings.soundfont)
+        input->settings.soundfont = input->own_soundfont = wt_soundfont_new(NULL);
+    wt_midi_notes(input->midi, &notes);
+    return notes > 0 || wt_fail(error, "%s: the MIDI file has no notes", input->path);
+}
+
+wt_input *wt_input_open(const char *path, const wt_input_settings *settings, wt_error *error) {
+    WT_AUTO(wt_input) input = g_new0(wt_input, 1);
+    input->path = g_strdup(path);
+    input->settings = *settings;
+    input->cache = g_strdup(settings->cache);
+    g_mutex_init(&input->lock);
+    if (!wt_input_identify(path, &input->kind, error) ||
+        (input->kind == WT_INPUT_MIDI && !read_midi(input, error)))
+        return NULL;
+    return g_steal_pointer(&input);
+}
+
+void wt_input_free(wt_input *input) {
+    if (!input)
+        return;
+    for (int transform = 0; transform < WT_TRANSFORMS; transform++)
+        wt_analysis_free(input->analyses[transform]);
+    g_mutex_clear(&input->lock);
+    wt_midi_free(input->midi);
+    wt_soundfont_free(input->own_soundfont);
+    g_free(input->cache);
+    g_free(input->path);
+    g_free(input);
+}
+
+const char *wt_input_path(const wt_input *input) {
+    return input->path;
+}
+
+const wt_midi *wt_input_midi(const wt_input *input) {
+    return input->midi;
+}
+
+wt_sound *wt_input_sound(const wt_input *input, wt_error *error) {
+    if (input->midi)
+        return wt_sound_synthesize(input->midi, input->settings.soundfont, input->settings.reverb,
+                                   error);
+    if (input->kind == WT_INPUT_AUDIO)
+        return wt_sound_open(input->path, error);
+    wt_fail(error, "%s: a feature matrix has no sound to play", input->path);
+    return NULL;
+}
+
+/* Everything that the sound depends on. */
+static char *describe_content(const wt_input *input, wt_error *error) {
+    g_autofree char *checksum = wt_file_checksum(input->path, error);
+    if (!checksum || !input->midi)
+        return g_steal_pointer(&checksum);
+    const char *font = wt_soundfont_checksum(input->settings.soundfont, error);
+    return font ? g_strjoin(" ", checksum, font, input->settings.reverb ? "reverb" : "dry", NULL)
+                : NULL;
+}
+
+/* Keeps a warning without its path, as the same content may come again under another name. */
+typedef struct notebook {
+    const char *path;
+    GString *lines;
+} notebook;
+
+static void note_warning(void *context, const char *message) {
+    notebook *book = context;
+    size_t skip = g_str_has_prefix(message, book->path) ? strlen(book->path) : 0;
+    g_string_append_printf(book->lines, "%s\n", message + skip);
+}
+
+static wt_analysis *analyze_sound(const wt_input *input, wt_transform transform, GString *warnings,
+                                  wt_error *error) {
+    wt_error noted = {.on_warning = note_warning, .context = &(notebook){input->path, warnings}};
+    WT_AUTO(wt_sound) sound = wt_input_sound(input, &noted);
+    wt_analysis *analysis = sound ? wt_analyze(sound, transform, &noted) : NULL;
+    if (!analysis)
+        wt_fail(error, "%s", noted.message);
+    return analysis;
+}
+
+static wt_analysis *load_or_analyze(const wt_input *input, wt_transform transform,
+                                    wt_error *error) {
+    /* Open audio first, so that a file past a limit is refused before all of it is summed. */
+    if (input->cache && !input->midi) {
+        wt_error quiet = {0};
+        WT_AUTO(wt_sound) sound = wt_input_sound(input, &quiet);
+        if (!sound) {
+            wt_fail(error, "%s", quiet.message);
+            return NULL;
+        }
+    }
+    g_autofree char *content = input->cache ? describe_content(input, error) : NULL;
+    if (input->cache && !content)
+        return NULL;
+    g_autofree char *entry = content ? wt_cache_entry(input->cache, content, transform) : NULL;
+    g_autoptr(GString) warnings = g_string_new(NULL);
+    wt_analysis *analysis = entry ? wt_cache_load(entry, warnings) : NULL;
+    if (!analysis) {
+        wt_error unsaved = {0};
+        analysis = analyze_sound(input, transform, warnings, error);
+        if (analysis && entry && !wt_cache_store(entry, analysis, warnings, &unsaved))
+            wt_warn(error, "%s: its features were not cached: %s", input->path, unsaved.message);
+    }
+    g_auto(GStrv) lines = g_strsplit(warnings->str, "\n", -1);
+    for (char **line = lines; *line && **line; line++)
+        wt_warn(error, "%s%s", input->path, *line);
+    return analysis;
+}
+
+static wt_analysis *make_analysis(const wt_input *input, wt_transform transform, wt_error *error) {
+    WT_AUTO(wt_analysis) analysis = input->kind == WT_INPUT_FEATURES
+                                        ? wt_analysis_read_npy(input->path, error)
+                                        : load_or_analyze(input, transform, error);
+    if (!analysis)
+        return NULL;
+    if (input->settings.clip_end > 0)
+        wt_analysis_clip(analysis, input->settings.clip_start, input->settings.clip_end);
+    if (analysis->duration < 0.25)
+        wt_fail(error, "%s: too short to align (%.2f s)", input->path, analysis->duration);
+    else if (wt_analysis_peak(analysis, analysis->bins) < WT_SILENT_LEVEL)
+        wt_fail(error, "%s: there is only silence", input->path);
+    else
+        return g_steal_pointer(&analysis);
+    return NULL;
+}
+
+const wt_analysis *wt_input_analysis(wt_input *input, wt_transform transform, wt_error *error) {
+    wt_analysis **kept = &input->analyses[input->kind == WT_INPUT_FEATURES ? 0 : transform];
+    g_mutex_lock(&input->lock);
+    if (!*kept)
+        *kept = make_analysis(input, transform, error);
+    const wt_analysis *analysis = *kept;
+    g_mutex_unlock(&input->lock);
+    return analysis;
+}

@@ -1,0 +1,11 @@
+#ifndef WT_FEATURES_INPUT_ANALYSIS_H
+#define WT_FEATURES_INPUT_ANALYSIS_H
+
+#include "align/features/analysis.h"
+
+#include <warptune/input.h>
+
+/* Belongs to the input. Fails on silence. A feature matrix is the same for every transform. */
+const wt_analysis *wt_input_analysis(wt_input *input, wt_transform transform, wt_error *error);
+
+#endif
