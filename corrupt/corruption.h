@@ -1,0 +1,29 @@
+/* The settings of a corruption, and their presets. docs/corruptions.md has the model. */
+#ifndef WT_CORRUPT_CORRUPTION_H
+#define WT_CORRUPT_CORRUPTION_H
+
+#include "align/base/options.h"
+
+typedef struct wt_corruption {
+    /* Time */
+    double warp, tempo_min, tempo_max, rubato, pauses;
+    double start_crop_chance, end_crop_chance, crop_share, middle_crop_chance, middle_crop_share;
+    double excerpt;
+    /* Notes */
+    double drop_chance, program_shift, velocity_jitter;
+    double chord_spread, wrong_notes, missing_notes, transpose_min, transpose_max;
+    /* Sound */
+    bool render;
+    double detune_min, detune_max, noise, unrelated;
+    bool reverb;
+} wt_corruption;
+
+extern const wt_option WT_CORRUPTION_OPTIONS[];
+
+/* easy, hard, human or none. */
+bool wt_corruption_preset(const char *name, wt_corruption *corruption, wt_error *error);
+
+/* Fails on settings that contradict each other, or that would have no effect. */
+bool wt_corruption_check(const wt_corruption *corruption, wt_error *error);
+
+#endif
