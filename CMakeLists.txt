@@ -48,5 +48,25 @@ endfunction()
 
 add_layer(align PkgConfig::LIBS ${GSL} OpenMP::OpenMP_C m)
 target_include_directories(wt_align PUBLIC . align/include)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+  # Only these files may use the wider instructions, so that one binary runs on any x86-64.
+  target_sources(wt_align PRIVATE align/dtw/kernels_avx2.c align/dtw/kernels_avx512.c)
+  target_compile_definitions(wt_align PUBLIC WT_X86_KERNELS)
+  set_source_files_properties(align/dtw/kernels_avx2.c PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
+  set_source_files_properties(align/dtw/kernels_avx512.c PROPERTIES COMPILE_OPTIONS -mavx512f)
+endif()
 add_layer(corrupt wt_align)
-#LATER
+add_layer(eval wt_corrupt)
+add_layer(search wt_eval PkgConfig::SQLITE)
+add_layer(reports wt_search)
+
+file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.c)
+add_executable(warptune ${cli_sources})
+target_link_libraries(warptune PRIVATE wt_reports)
+# Kept, so that GSL calls it in place of its own slow BLAS.
+target_link_libraries(wt_align PUBLIC -Wl,--push-state,--no-as-needed ${OPENBLAS} -Wl,--pop-state)
+
+if(WARPTUNE_TESTS OR WARPTUNE_FUZZ)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

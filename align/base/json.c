@@ -22,6 +22,15 @@ double wt_json_get_number(const json_t *object, const char *key) {
     return json_is_number(member) ? json_number_value(member) : (double)NAN;
 }
 
+json_t *wt_json_at(const json_t *root, const char *path) {
+    g_auto(GStrv) steps = g_strsplit(path, "/", -1);
+    json_t *value = NULL;
+    for (char **step = steps; *step; step++, root = value)
+        value = json_is_array(root) ? json_array_get(root, g_ascii_strtoull(*step, NULL, 10))
+                                    : json_object_get(root, *step);
+    return value;
+}
+
 const char *wt_json_get_text(const json_t *object, const char *key) {
     const char *text = json_string_value(json_object_get(object, key));
     return text ? text : "";

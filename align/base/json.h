@@ -15,6 +15,9 @@ json_t *wt_json_number(double value);
 /* NaN when the member is missing or null. */
 double wt_json_get_number(const json_t *object, const char *key);
 
+/* The value at a path such as "rows/0/name", or NULL. */
+json_t *wt_json_at(const json_t *root, const char *path);
+
 /* Empty when the member is missing. */
 const char *wt_json_get_text(const json_t *object, const char *key);
 

@@ -94,30 +94,23 @@ char *wt_option_format(const wt_option *option, double value) {
     return names ? g_strdup(names[(int)value]) : g_strdup_printf("%.4g", value);
 }
 
-bool wt_options_assign(const wt_option *table, void *object, const char *assignment,
-                       wt_error *error) {
-    g_auto(GStrv) parts = g_strsplit(assignment, "=", 2);
-    if (g_strv_length(parts) != 2)
-        return wt_fail(error, "\"%s\" should have the form name=value", assignment);
-    const wt_option *option = wt_option_find(table, parts[0], error);
+bool wt_options_assign_json(const wt_option *table, void *object, const char *name,
+                            const json_t *json, wt_error *error) {
+    const wt_option *option = wt_option_find(table, name, error);
     double value = 0;
-    if (!option || !parse_value(option, parts[1], &value, error))
+    if (!option || !wt_option_from_json(option, json, &value, error))
         return false;
     wt_option_set(option, object, value);
     return true;
 }
 
-bool wt_options_from_json(const wt_option *table, void *object, json_t *members, wt_error *error) {
-    const char *key = NULL;
-    json_t *member = NULL;
-    json_object_foreach (members, key, member) {
-        const wt_option *option = wt_option_find(table, key, error);
-        double value = 0;
-        if (!option || !wt_option_from_json(option, member, &value, error))
-            return false;
-        wt_option_set(option, object, value);
-    }
-    return true;
+bool wt_options_assign(const wt_option *table, void *object, const char *assignment,
+                       wt_error *error) {
+    g_auto(GStrv) parts = g_strsplit(assignment, "=", 2);
+    if (g_strv_length(parts) != 2)
+        return wt_fail(error, "\"%s\" should have the form name=value", assignment);
+    json_auto_t *value = wt_json_text(parts[1]);
+    return wt_options_assign_json(table, object, parts[0], value, error);
 }
 
 json_t *wt_options_to_json(const wt_option *table, const void *object) {

@@ -40,7 +40,8 @@ char *wt_option_format(const wt_option *option, double value);
 /* Sets one option from "name=value". */
 bool wt_options_assign(const wt_option *table, void *object, const char *assignment,
                        wt_error *error);
-bool wt_options_from_json(const wt_option *table, void *object, json_t *members, wt_error *error);
+bool wt_options_assign_json(const wt_option *table, void *object, const char *name,
+                            const json_t *json, wt_error *error);
 json_t *wt_options_to_json(const wt_option *table, const void *object);
 
 /* Help text: each option with its value in `object`, its range and its meaning. */

@@ -50,8 +50,12 @@ static float main_lobe(double distance) {
 
 void wt_pitch_spectrum_response(double frequency, float power, float *bins) {
     double position = frequency / HERTZ_PER_BIN;
-    for (int bin = 0; bin < WT_PITCH_BINS; bin++) {
+    /* Only bands near it, in FFT bins or in semitones, can reach it. */
+    double below = 69 + WT_OCTAVE * log2(fmax(position - 3, 1) * HERTZ_PER_BIN / 440) - 1;
+    for (int bin = MAX((int)below - WT_PITCH_FIRST_NOTE, 0); bin < WT_PITCH_BINS; bin++) {
         band triangle = band_of(bin, 0);
+        if (triangle.first > position + 2)
+            break;
         int last = MIN(triangle.last, (int)floor(position + 2));
         for (int i = MAX(triangle.first, (int)ceil(position - 2)); i <= last; i++)
             bins[bin] += power * weight_of(&triangle, i) * main_lobe(i - position);

@@ -17,7 +17,7 @@ enum {
     WT_ESCAPE = 0xF7,
     WT_META = 0xFF,
 };
-enum { WT_META_TEXT = 0x01, WT_META_END = 0x2F, WT_META_TEMPO = 0x51, WT_META_METER = 0x58 };
+enum { WT_META_LYRIC = 0x05, WT_META_END = 0x2F, WT_META_TEMPO = 0x51, WT_META_METER = 0x58 };
 enum { WT_CHANNELS = 16, WT_KEYS = 128, WT_DEFAULT_TEMPO = 500000, WT_SLOWEST_TEMPO = 0xFFFFFF };
 
 typedef struct wt_event {

@@ -1,0 +1,59 @@
+#include "align/dtw/anchors.h"
+#include "align/dtw/confidence.h"
+
+struct wt_aligner {
+    wt_matrix *matrix;
+};
+
+wt_aligner *wt_aligner_new(wt_error *error) {
+    wt_cpu_level level = WT_CPU_PLAIN;
+    if (!wt_cpu_choose(&level, error))
+        return NULL;
+    wt_aligner *aligner = g_new(wt_aligner, 1);
+    aligner->matrix = wt_matrix_new(wt_kernels_for(level));
+    return aligner;
+}
+
+void wt_aligner_free(wt_aligner *aligner) {
+    if (aligner)
+        wt_matrix_free(aligner->matrix);
+    g_free(aligner);
+}
+
+static bool check_anchors(const wt_time_map *anchors, wt_error *error) {
+    for (size_t i = 0; i < anchors->count; i++) {
+        const wt_time_point *point = &anchors->points[i];
+        if (point->midi < 0 || point->audio < 0 ||
+            (i > 0 && (point->midi <= point[-1].midi || point->audio <= point[-1].audio)))
+            return wt_fail(error,
+                           "the anchor at %g s of the score and %g s of the recording is negative "
+                           "or out of order; both times must increase",
+                           point->midi, point->audio);
+    }
+    return true;
+}
+
+wt_alignment *wt_align(wt_aligner *aligner, const wt_design *design, wt_input *score,
+                       wt_input *recording, const wt_time_map *anchors, wt_error *error) {
+    static const wt_time_map NO_ANCHORS = {0};
+    wt_alignment_task task = {aligner->matrix, design, score, recording,
+                              anchors ? anchors : &NO_ANCHORS};
+    WT_AUTO(wt_alignment) result = g_new0(wt_alignment, 1);
+    if (!check_anchors(task.anchors, error) || !design->method->align(&task, result, error))
+        return NULL;
+    wt_map_obey_anchors(&result->map, task.anchors);
+    result->confidence = wt_calibrate(&design->calibration, result->cost);
+    for (size_t i = 0; i < result->passage_count; i++)
+        result->passages[i].confidence =
+            wt_calibrate(&design->calibration, result->passages[i].confidence);
+    return g_steal_pointer(&result);
+}
+
+void wt_alignment_free(wt_alignment *alignment) {
+    if (!alignment)
+        return;
+    wt_time_map_free(alignment->map);
+    wt_time_map_free(alignment->path);
+    g_free(alignment->passages);
+    g_free(alignment);
+}

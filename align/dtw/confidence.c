@@ -1,0 +1,65 @@
+#include "align/dtw/confidence.h"
+
+#include <math.h>
+
+static const double PASSAGE_SECONDS = 1;
+enum { NEIGHBOURS = 2 };                /* passages on each side that share in one's cost */
+static const double NO_CONTRAST = 1e-6; /* a mean distance at which all frames are the same */
+
+static double penalty_at(const wt_scored_path *path, size_t step) {
+    const wt_time_point *point = &path->times->points[step];
+    return step > 0 && (point->midi == point[-1].midi || point->audio == point[-1].audio)
+               ? path->penalty
+               : 0;
+}
+
+static double relative(const wt_scored_path *path, double distance) {
+    return path->mean_distance > NO_CONTRAST ? distance / path->mean_distance : 1;
+}
+
+static void score_passages(const wt_scored_path *path, const double *running_cost,
+                           wt_alignment *result) {
+    const wt_time_point *points = path->times->points;
+    size_t steps = path->times->count;
+    g_autoptr(GArray) edges = g_array_new(FALSE, FALSE, sizeof(size_t));
+    for (size_t step = 0, start = 0; step < steps; step++) {
+        if (step == 0 || fmax(points[step].midi - points[start].midi,
+                              points[step].audio - points[start].audio) >= PASSAGE_SECONDS) {
+            start = step;
+            g_array_append_val(edges, start);
+        }
+    }
+    size_t count = edges->len;
+    const size_t *edge = &g_array_index(g_array_append_val(edges, steps), size_t, 0);
+    result->passage_count = count;
+    result->passages = g_new(wt_passage, count);
+    for (size_t i = 0; i < count; i++) {
+        size_t from = edge[i - MIN(i, NEIGHBOURS)], to = edge[MIN(i + 1 + NEIGHBOURS, count)];
+        result->passages[i] = (wt_passage){
+            points[edge[i]], points[MIN(edge[i + 1], steps - 1)],
+            relative(path, (running_cost[to] - running_cost[from]) / (double)(to - from))};
+    }
+}
+
+void wt_score_path(const wt_scored_path *path, wt_alignment *result) {
+    size_t steps = path->times->count;
+    g_autofree double *running_cost = g_new0(double, steps + 1);
+    double distances = 0;
+    for (size_t step = 0; step < steps; step++) {
+        distances += path->distances[step];
+        running_cost[step + 1] =
+            running_cost[step] + path->distances[step] + penalty_at(path, step);
+    }
+    for (int variant = 0; variant < WT_SCORES; variant++) {
+        double score = variant & WT_SCORE_PENALTIES ? running_cost[steps] : distances;
+        if (variant & WT_SCORE_LENGTH)
+            score /= (double)steps;
+        result->scores[variant] = variant & WT_SCORE_MEAN ? relative(path, score) : score;
+    }
+    result->cost = result->scores[WT_SCORES - 1];
+    score_passages(path, running_cost, result);
+}
+
+double wt_calibrate(const wt_calibration *calibration, double cost) {
+    return 1 / (1 + exp((cost - calibration->confidence_midpoint) / calibration->confidence_width));
+}

@@ -1,0 +1,20 @@
+/* How far to trust a path. */
+#ifndef WT_DTW_CONFIDENCE_H
+#define WT_DTW_CONFIDENCE_H
+
+#include "align/dtw/method.h"
+
+/* A path as its times and the distance at each. */
+typedef struct wt_scored_path {
+    const wt_time_map *times;
+    const float *distances;
+    double penalty;       /* of a step on which one side stands still */
+    double mean_distance; /* between frames at large */
+} wt_scored_path;
+
+/* Sets the eight scores, the cost, which is the last of them, and the passages with their costs. */
+void wt_score_path(const wt_scored_path *path, wt_alignment *result);
+
+double wt_calibrate(const wt_calibration *calibration, double cost);
+
+#endif

@@ -1,0 +1,57 @@
+/* What an alignment method provides, and the inside of a design. */
+#ifndef WT_DTW_METHOD_H
+#define WT_DTW_METHOD_H
+
+#include "align/base/options.h"
+#include "align/dtw/matrix.h"
+#include "align/dtw/multiscale/parameters.h"
+#include "align/dtw/paper.h"
+#include "align/features/analysis.h"
+
+#include <warptune/align.h>
+
+typedef struct wt_alignment_task {
+    wt_matrix *matrix;
+    const wt_design *design;
+    wt_input *score, *recording;
+    const wt_time_map *anchors; /* never NULL */
+} wt_alignment_task;
+
+typedef struct wt_method {
+    const char *name;
+    const char *named_design; /* which supplies the values that a file leaves out */
+    const wt_option *options; /* offsets into a wt_design; also the search space */
+    wt_transform transform;   /* that it measures a recording with */
+    void (*set_named_values)(wt_design *design);
+    /* Sets every field of the result but `confidence`, and gives passages a cost in place of it. */
+    bool (*align)(const wt_alignment_task *task, wt_alignment *result, wt_error *error);
+    /* Both sides as the method sees them, in at most `frames` even frames, for a picture. */
+    bool (*sketch)(const wt_alignment_task *task, int transposition, size_t frames,
+                   wt_sequence *sides[2], wt_error *error);
+} wt_method;
+
+extern const wt_method wt_paper_method, wt_multiscale_method;
+
+/* confidence = 1 / (1 + exp((cost - midpoint) / width)) */
+typedef struct wt_calibration {
+    double confidence_midpoint, confidence_width;
+} wt_calibration;
+
+struct wt_design {
+    const wt_method *method;
+    wt_paper_parameters paper;
+    wt_multiscale_parameters multiscale;
+    wt_calibration calibration;
+};
+
+/* NULL-terminated. */
+extern const wt_method *const WT_METHODS[];
+
+const wt_method *wt_method_find(const char *name, wt_error *error);
+wt_design wt_method_design(const wt_method *method);
+
+/* `json` loses its format, version and method. */
+bool wt_design_from_json(json_t *json, wt_design *design, wt_error *error);
+json_t *wt_design_to_json(const wt_design *design);
+
+#endif

@@ -1,0 +1,16 @@
+/* The design space of Raffel and Ellis (2016): one pass of DTW over a whole matrix. */
+#ifndef WT_DTW_PAPER_H
+#define WT_DTW_PAPER_H
+
+#include <stdbool.h>
+
+enum { WT_FEATURES_CQT, WT_FEATURES_CHROMA };
+enum { WT_TIME_FRAMES, WT_TIME_BEATS };
+
+typedef struct wt_paper_parameters {
+    int features, time_scale, norm, distance;
+    bool zscore, band;
+    double penalty, gully;
+} wt_paper_parameters;
+
+#endif

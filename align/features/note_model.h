@@ -1,0 +1,28 @@
+/* Pitch spectra predicted from notes, hundreds of times faster than by synthesizing them. */
+#ifndef WT_FEATURES_NOTE_MODEL_H
+#define WT_FEATURES_NOTE_MODEL_H
+
+#include "align/features/analysis.h"
+#include "align/features/sequence.h"
+
+typedef struct wt_timbre {
+    double rolloff;  /* a harmonic's amplitude is its number to the minus this */
+    double decay;    /* seconds for a struck middle C to fall by e */
+    double release;  /* the same after any note is let go */
+    double dynamics; /* the exponent of velocity and volume */
+    double drums;    /* their amplitude beside that of pitched notes */
+} wt_timbre;
+
+typedef struct wt_note_model wt_note_model;
+
+/* `constant_q` asks for the sharper low bands of a constant-Q recording. `midi` must outlive it. */
+wt_note_model *wt_note_model_new(const wt_midi *midi, const wt_timbre *timbre, bool constant_q);
+void wt_note_model_free(wt_note_model *model);
+WT_DEFINE_AUTO(wt_note_model)
+
+/* Adds the power of the notes, played at the audio times of `map`, to evenly spaced frames of
+ * WT_PITCH_BINS bins. */
+void wt_note_model_play(const wt_note_model *model, const wt_time_map *map, int transposition,
+                        wt_sequence *frames);
+
+#endif

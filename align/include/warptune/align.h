@@ -1,0 +1,50 @@
+/* Aligning a score with a recording. */
+#ifndef WARPTUNE_ALIGN_H
+#define WARPTUNE_ALIGN_H
+
+#include <warptune/design.h>
+#include <warptune/input.h>
+
+/* The paper's eight scores: the sum of the distances on the path, with any of these steps. */
+enum {
+    WT_SCORE_PENALTIES = 1, /* add the penalties */
+    WT_SCORE_LENGTH = 2,    /* divide by the path's length */
+    WT_SCORE_MEAN = 4,      /* divide by the mean distance of the block that the path spans */
+    WT_SCORES = 8
+};
+
+/* From this confidence up, the recording is more likely of the score than not. */
+#define WT_CONFIDENCE_THRESHOLD 0.5
+
+/* About a second of an alignment. */
+typedef struct wt_passage {
+    wt_time_point start, end;
+    double confidence;
+} wt_passage;
+
+typedef struct wt_alignment {
+    wt_time_map *map;  /* strictly increasing */
+    wt_time_map *path; /* the steps behind it, on which one side may stand still */
+    double cost;       /* the normalized score; lower is better */
+    double confidence; /* from 0 to 1; higher is better */
+    double scores[WT_SCORES];
+    int transposition; /* semitones that the recording lies above the score */
+    double tuning;     /* cents on top of that */
+    wt_passage *passages;
+    size_t passage_count;
+} wt_alignment;
+
+/* Holds one thread's working memory. Reusing it is much faster than making another. */
+typedef struct wt_aligner wt_aligner;
+
+wt_aligner *wt_aligner_new(wt_error *error);
+void wt_aligner_free(wt_aligner *aligner);
+WT_DEFINE_AUTO(wt_aligner)
+
+/* `anchors` is NULL, or strictly increasing points that the map must pass through. */
+wt_alignment *wt_align(wt_aligner *aligner, const wt_design *design, wt_input *score,
+                       wt_input *recording, const wt_time_map *anchors, wt_error *error);
+void wt_alignment_free(wt_alignment *alignment);
+WT_DEFINE_AUTO(wt_alignment)
+
+#endif
