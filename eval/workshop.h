@@ -1,0 +1,39 @@
+/* Threads, each with an aligner, and the settings that a run's inputs share. */
+#ifndef WT_EVAL_WORKSHOP_H
+#define WT_EVAL_WORKSHOP_H
+
+#include <warptune/align.h>
+
+/* Called by one thread at a time. */
+typedef void wt_progress(const char *stage, size_t done, size_t total);
+
+typedef struct wt_workshop {
+    int threads;
+    wt_aligner **aligners;
+    wt_input_settings score, recording;
+    wt_progress *progress; /* may be NULL */
+} wt_workshop;
+
+/* 0 threads means one for each core. */
+wt_workshop *wt_workshop_new(int threads, wt_error *error);
+void wt_workshop_free(wt_workshop *workshop);
+WT_DEFINE_AUTO(wt_workshop)
+
+typedef bool wt_job(void *context, size_t index, wt_aligner *aligner, wt_error *error);
+
+/* The messages of the jobs that failed, by index; NULL for the others. */
+typedef struct wt_failures {
+    size_t jobs, count;
+    char *messages[];
+} wt_failures;
+
+void wt_failures_free(wt_failures *failures);
+WT_DEFINE_AUTO(wt_failures)
+
+/* Runs every job, whatever becomes of the others. Shows progress unless `stage` is NULL. */
+wt_failures *wt_workshop_run(const wt_workshop *workshop, const char *stage, size_t jobs,
+                             wt_job *job, void *context, const wt_error *warnings);
+
+void wt_workshop_report(const wt_workshop *workshop, const char *stage, size_t done, size_t total);
+
+#endif
