@@ -1,0 +1,133 @@
+/* Parses a command's arguments, and sets up what the shared options describe. */
+#include "align/dtw/method.h"
+#include "cli/cli.h"
+
+enum { MOST_THREADS = 1024 };
+
+static void add_shared_options(cli *run, unsigned groups, GOptionContext *context) {
+    const struct {
+        unsigned group;
+        GOptionEntry entry;
+    } SHARED[] = {
+        {CLI_DESIGN,
+         CLI_TEXT("design", 0, &run->design_name, "default, gold or a JSON file", "DESIGN")},
+        {CLI_DESIGN,
+         CLI_TEXTS("set", &run->assignments, "Change a parameter of the design", "NAME=VALUE")},
+        {CLI_SEED,
+         {"seed", 0, 0, G_OPTION_ARG_INT64, &run->seed, "Seed of all random choices (1)", "N"}},
+        {CLI_SOUND, CLI_TEXT("soundfont", 0, &run->soundfont,
+                             "SoundFont for MIDI (WARPTUNE_SOUNDFONT, or TimGM6mb)", "FILE")},
+        {CLI_SOUND, CLI_TEXT("recording-soundfont", 0, &run->recording_soundfont,
+                             "Another for MIDI that stands for a recording", "FILE")},
+        {CLI_SOUND, CLI_FLAG("reverb", &run->reverb, "Play such MIDI with reverb")},
+        {CLI_CACHE,
+         CLI_TEXT("cache", 0, &run->cache,
+                  "Folder of cached features (WARPTUNE_CACHE, or ~/.cache/warptune)", "DIR")},
+        {CLI_CACHE, CLI_FLAG("no-cache", &run->no_cache, "Neither read nor write the cache")},
+        {CLI_THREADS, CLI_COUNT("threads", &run->threads, "Threads to use (one for each core)")},
+        {CLI_JSON, CLI_FLAG("json", &run->json, "Print one JSON object a line")},
+        {~0U, CLI_TEXTS(G_OPTION_REMAINING, &run->operands, NULL, NULL)},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(SHARED); i++)
+        if (SHARED[i].group & (groups | 1U << 31))
+            g_option_context_add_main_entries(context, (GOptionEntry[]){SHARED[i].entry, {0}},
+                                              NULL);
+}
+
+static char *describe(const cli_syntax *syntax) {
+    GString *text = g_string_new(NULL);
+    g_string_printf(text, "Example:\n  warptune %s\n%s", syntax->example,
+                    syntax->epilogue ? syntax->epilogue : "");
+    for (const wt_method *const *method = WT_METHODS; syntax->shared & CLI_DESIGN && *method;
+         method++) {
+        wt_design design = wt_method_design(*method);
+        g_string_append_printf(text, "\nParameters of the method %s, as in the design %s:\n",
+                               (*method)->name, (*method)->named_design);
+        wt_options_describe((*method)->options, &design, text);
+    }
+    return g_string_free(text, FALSE);
+}
+
+static int load_design(cli *run) {
+    run->design = wt_design_load(run->design_name ? run->design_name : "default", &run->error);
+    if (!run->design)
+        return cli_fail(run);
+    for (char **assignment = run->assignments; assignment && *assignment; assignment++)
+        if (!wt_design_set(run->design, *assignment, &run->error))
+            return cli_usage(run, "--set: %s", run->error.message);
+    return CLI_SUCCESS;
+}
+
+static bool open_workshop(cli *run) {
+    const char *cache = g_getenv("WARPTUNE_CACHE");
+    if (!run->cache)
+        run->cache = cache && *cache ? g_strdup(cache)
+                                     : g_build_filename(g_get_user_cache_dir(), "warptune", NULL);
+    run->score_font = wt_soundfont_new(run->soundfont);
+    run->recording_font =
+        run->recording_soundfont ? wt_soundfont_new(run->recording_soundfont) : NULL;
+    /* One that is named must be there, even if this run would not play it. */
+    const char *named[] = {run->soundfont, run->recording_soundfont};
+    for (size_t i = 0; i < G_N_ELEMENTS(named); i++)
+        if (named[i] && !g_file_test(named[i], G_FILE_TEST_IS_REGULAR))
+            return wt_fail(&run->error, "%s: no such SoundFont", named[i]);
+    run->workshop = wt_workshop_new(run->threads, &run->error);
+    if (!run->workshop)
+        return false;
+    run->workshop->progress = cli_progress;
+    run->workshop->score = (wt_input_settings){.soundfont = run->score_font,
+                                               .cache = run->no_cache ? NULL : run->cache};
+    run->workshop->recording = (wt_input_settings){
+        .soundfont = run->recording_font ? run->recording_font : run->score_font,
+        .reverb = run->reverb,
+        .cache = run->workshop->score.cache};
+    return true;
+}
+
+static int check_counts(const cli *run, const cli_syntax *syntax) {
+    for (const GOptionEntry *option = syntax->options; option && option->long_name; option++)
+        if (option->arg == G_OPTION_ARG_INT && *(const int *)option->arg_data < 0)
+            return cli_usage(run, "--%s cannot be negative", option->long_name);
+    if (run->threads < 0 || run->threads > MOST_THREADS)
+        return cli_usage(run, "--threads must be from 1 to %d", MOST_THREADS);
+    int operands = run->operands ? (int)g_strv_length(run->operands) : 0;
+    if (operands < syntax->fewest || (syntax->most >= 0 && operands > syntax->most))
+        return cli_usage(run, "usage: warptune %s %s", run->command, syntax->operands);
+    return CLI_SUCCESS;
+}
+
+int cli_parse(cli *run, const cli_syntax *syntax) {
+    g_autofree char *program = g_strconcat("warptune ", run->command, NULL);
+    g_autofree char *description = describe(syntax);
+    g_set_prgname(program);
+    g_autoptr(GOptionContext) context = g_option_context_new(syntax->operands);
+    g_option_context_set_summary(context, syntax->summary);
+    g_option_context_set_description(context, description);
+    if (syntax->options)
+        g_option_context_add_main_entries(context, syntax->options, NULL);
+    add_shared_options(run, syntax->shared, context);
+    g_auto(GStrv) arguments = g_strdupv(run->arguments);
+    g_autoptr(GError) problem = NULL;
+    if (!g_option_context_parse_strv(context, &arguments, &problem))
+        return cli_usage(run, "%s%s", problem->message,
+                         problem->code == G_OPTION_ERROR_UNKNOWN_OPTION
+                             ? " (put -- before file names that start with -)"
+                             : "");
+    int status = check_counts(run, syntax);
+    if (status == CLI_SUCCESS && syntax->shared & CLI_DESIGN)
+        status = load_design(run);
+    return status != CLI_SUCCESS || open_workshop(run) ? status : cli_fail(run);
+}
+
+void cli_clear(cli *run) {
+    wt_workshop_free(run->workshop);
+    wt_design_free(run->design);
+    wt_soundfont_free(run->score_font);
+    wt_soundfont_free(run->recording_font);
+    g_strfreev(run->operands);
+    g_strfreev(run->assignments);
+    g_free(run->soundfont);
+    g_free(run->recording_soundfont);
+    g_free(run->cache);
+    g_free(run->design_name);
+}

@@ -1,0 +1,79 @@
+#include "cli/cli.h"
+#include "eval/bench_kernels.h"
+#include "eval/statistics.h"
+#include "search/test_functions.h"
+
+enum { ROWS = 5000, COLUMNS = 4500, BINS = 48, REPEATS = 9, PLAIN_REPEATS = 2, SEEDS = 10 };
+
+static void print_kernels(const json_t *result) {
+    static const char *const KERNELS[] = {"distances", "median", "dtw"};
+    printf("%s: %.1f ms in all (%.1f ms the first time); peaks %.0f GFLOP/s and %.1f GB/s\n",
+           wt_json_get_text(result, "level"), wt_json_get_number(result, "total_ms"),
+           wt_json_get_number(result, "first_ms"), wt_json_get_number(result, "peak_gflops"),
+           wt_json_get_number(result, "peak_read_gb_s"));
+    for (size_t i = 0; i < G_N_ELEMENTS(KERNELS); i++) {
+        g_autofree char *time = g_strconcat(KERNELS[i], "_ms", NULL);
+        g_autofree char *share = g_strconcat(KERNELS[i], "_share_of_peak", NULL);
+        printf("  %-10s %7.1f ms  %3.0f%% of the %s peak\n", KERNELS[i],
+               wt_json_get_number(result, time), 100 * wt_json_get_number(result, share),
+               i ? "reading" : "arithmetic");
+    }
+}
+
+static int bench_kernels(cli *run) {
+    wt_cpu_level highest = WT_CPU_PLAIN;
+    if (!wt_cpu_choose(&highest, &run->error))
+        return cli_fail(run);
+    if (!run->json)
+        printf("Cosine distances, their median, DTW and the path: %d by %d synthetic frames of %d "
+               "bins, on one core.\n",
+               ROWS, COLUMNS, BINS);
+    for (wt_cpu_level level = WT_CPU_PLAIN; level <= highest; level++) {
+        json_auto_t *result =
+            wt_bench_kernels(level, ROWS, COLUMNS, BINS,
+                             level == WT_CPU_PLAIN ? PLAIN_REPEATS : REPEATS, &run->error);
+        if (!result)
+            return cli_fail(run);
+        if (run->json)
+            cli_print_json(json_incref(result));
+        else
+            print_kernels(result);
+    }
+    return CLI_SUCCESS;
+}
+
+static void bench_function(const cli *run, const wt_test_function *function) {
+    double medians[2], found[SEEDS];
+    for (int guided = 0; guided < 2; guided++) {
+        for (uint64_t seed = 0; seed < SEEDS; seed++)
+            found[seed] = wt_test_function_minimize(function, guided, (uint64_t)run->seed + seed);
+        medians[guided] = wt_quantile((wt_values){found, SEEDS}, 0.5);
+    }
+    if (run->json)
+        cli_print_json(json_pack("{ss ss si sf sf sf}", "benchmark", "optimizer", "function",
+                                 function->name, "evaluations", (int)function->evaluations,
+                                 "minimum", function->minimum, "median", medians[1],
+                                 "random_median", medians[0]));
+    else
+        printf("%s, %zu evaluations, median of %d seeds: %.5f (minimum %.5f, random search %.5f)\n",
+               function->name, function->evaluations, SEEDS, medians[1], function->minimum,
+               medians[0]);
+}
+
+int cli_bench(cli *run) {
+    int status = cli_parse(
+        run,
+        &(cli_syntax){
+            "[kernels|optimizer]",
+            "Times the DTW kernels at each CPU level, or runs the optimizer on standard functions.",
+            "bench --json", 0, 1, CLI_JSON | CLI_SEED, NULL, NULL});
+    if (status != CLI_SUCCESS)
+        return status;
+    if (!run->operands || g_str_equal(run->operands[0], "kernels"))
+        return bench_kernels(run);
+    if (!g_str_equal(run->operands[0], "optimizer"))
+        return cli_usage(run, "the benchmarks are kernels and optimizer");
+    bench_function(run, &WT_BRANIN);
+    bench_function(run, &WT_HARTMANN_6);
+    return CLI_SUCCESS;
+}

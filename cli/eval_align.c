@@ -1,0 +1,110 @@
+#include "cli/cli.h"
+#include "eval/corpus.h"
+#include "eval/metrics.h"
+
+#include <math.h>
+
+typedef struct marking {
+    const GPtrArray *pairs, *maps;
+    wt_outcome *outcomes;
+} marking;
+
+static bool mark_map(void *context, size_t index, wt_aligner *aligner, wt_error *error) {
+    (void)aligner;
+    const marking *work = context;
+    const wt_pair *pair = work->pairs->pdata[index];
+    WT_AUTO(wt_time_map) truth = wt_time_map_read(pair->truth, error);
+    WT_AUTO(wt_time_map) map = truth ? wt_time_map_read(work->maps->pdata[index], error) : NULL;
+    wt_outcome *outcome = &work->outcomes[index];
+    *outcome = wt_failed_outcome();
+    if (map) {
+        wt_event_errors errors = wt_event_error(map, truth);
+        outcome->event_error = errors.mean;
+        outcome->on_time = errors.on_time;
+        outcome->path_error = wt_path_error(map, truth);
+    }
+    return map;
+}
+
+/* Scores maps that were made elsewhere, and are named as align --pairs would name them. */
+static wt_failures *mark_maps(cli *run, const GPtrArray *pairs, const char *folder,
+                              wt_outcome *outcomes) {
+    g_autoptr(GHashTable) taken = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    g_autoptr(GPtrArray) maps = g_ptr_array_new_with_free_func(g_free);
+    for (guint i = 0; i < pairs->len; i++) {
+        g_autofree char *stem = wt_output_stem(((const wt_pair *)pairs->pdata[i])->name, taken);
+        g_ptr_array_add(maps, g_strdup_printf("%s/%s.map.csv", folder, stem));
+    }
+    return wt_workshop_run(run->workshop, NULL, pairs->len, mark_map,
+                           &(marking){pairs, maps, outcomes}, &run->error);
+}
+
+static json_t *errors_to_json(const wt_outcome *outcome) {
+    return json_pack("{sf sf sf}", "event_error", outcome->event_error, "within_50ms",
+                     outcome->on_time, "path_error", outcome->path_error);
+}
+
+static void print_errors(const wt_outcome *outcome, const char *name) {
+    printf("%9.1f %12.1f %8.1f  ", 1000 * outcome->event_error, 100 * outcome->on_time,
+           1000 * outcome->path_error);
+    if (isnan(outcome->confidence))
+        printf("%10s  ", "");
+    else
+        printf("%10.2f  ", outcome->confidence);
+    cli_print_text(name);
+    putchar('\n');
+}
+
+static void print_outcomes(const cli *run, const GPtrArray *pairs, const wt_outcome *outcomes,
+                           const wt_failures *failures) {
+    wt_outcome mean = {.confidence = NAN};
+    if (!run->json)
+        puts(" event ms  % in 50 ms   path ms  confidence  pair");
+    for (guint i = 0; i < pairs->len; i++) {
+        const wt_pair *pair = pairs->pdata[i];
+        mean.event_error += outcomes[i].event_error / pairs->len;
+        mean.on_time += outcomes[i].on_time / pairs->len;
+        mean.path_error += outcomes[i].path_error / pairs->len;
+        json_auto_t *line = json_pack("{so so so sb}", "pair", wt_json_text(pair->name), "cost",
+                                      wt_json_number(outcomes[i].cost), "confidence",
+                                      wt_json_number(outcomes[i].confidence), "failed",
+                                      failures->messages[i] != NULL);
+        json_object_update_new(line, errors_to_json(&outcomes[i]));
+        if (run->json)
+            cli_print_json(json_incref(line));
+        else
+            print_errors(&outcomes[i], pair->name);
+    }
+    json_auto_t *summary = json_pack("{sb si si}", "summary", true, "pairs", pairs->len, "failed",
+                                     (int)failures->count);
+    json_object_update_new(summary, errors_to_json(&mean));
+    if (run->json)
+        cli_print_json(json_incref(summary));
+    else
+        print_errors(&mean, "(mean)");
+}
+
+int cli_eval_align(cli *run) {
+    g_autofree char *maps = NULL;
+    const GOptionEntry options[] = {
+        CLI_TEXT("maps", 0, &maps, "Score the time maps in this folder, in place of aligning",
+                 "DIR"),
+        {0}};
+    int status = cli_parse(run, &(cli_syntax){"PAIRS.csv",
+                                              "Aligns labelled pairs and prints their errors. A "
+                                              "pair that fails counts as wholly wrong.",
+                                              "eval align pairs/pairs.csv --design gold", 1, 1,
+                                              CLI_ALIGNING | CLI_DESIGN | CLI_JSON, options, NULL});
+    if (status != CLI_SUCCESS)
+        return status;
+    g_autoptr(GPtrArray) pairs = wt_pairs_read(run->operands[0], true, &run->error);
+    if (!pairs)
+        return cli_fail(run);
+    g_autofree wt_outcome *outcomes = g_new(wt_outcome, pairs->len);
+    WT_AUTO(wt_failures) failures =
+        maps ? mark_maps(run, pairs, maps, outcomes)
+             : wt_pairs_score((wt_pair *const *)pairs->pdata, pairs->len, run->design,
+                              run->workshop, "aligning", outcomes, &run->error);
+    print_outcomes(run, pairs, outcomes, failures);
+    return cli_list_skipped(failures);
+}

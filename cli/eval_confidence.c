@@ -1,0 +1,52 @@
+#include "cli/cli.h"
+#include "eval/rivals.h"
+
+#include <warptune/limits.h>
+
+static bool parse_clip(const char *clip, wt_input_settings *settings) {
+    char *end = NULL;
+    settings->clip_start = g_ascii_strtod(clip, &end);
+    if (*end != ':')
+        return false;
+    settings->clip_end = g_ascii_strtod(end + 1, &end);
+    return !*end && settings->clip_start >= 0 && settings->clip_end > settings->clip_start &&
+           settings->clip_end <= WT_MAX_SECONDS;
+}
+
+int cli_eval_confidence(cli *run) {
+    g_autofree char *clip = NULL;
+    int rivals = 9;
+    const GOptionEntry options[] = {
+        CLI_COUNT("rivals", &rivals, "Wrong recordings for each score (9)"),
+        CLI_TEXT("clip", 0, &clip, "Use only these seconds of each recording", "FROM:TO"),
+        {0}};
+    int status = cli_parse(
+        run, &(cli_syntax){"PAIRS.csv",
+                           "Aligns each score with its own recording and with others, and prints "
+                           "how well the cost tells them apart.",
+                           "eval confidence queries.csv --clip 60:90 --rivals 30", 1, 1,
+                           CLI_ALIGNING | CLI_DESIGN | CLI_JSON | CLI_SEED, options, NULL});
+    if (status != CLI_SUCCESS)
+        return status;
+    if (clip && !parse_clip(clip, &run->workshop->recording))
+        return cli_usage(run, "--clip takes two increasing times in seconds, as in 60:90");
+    g_autoptr(GPtrArray) pairs = wt_pairs_read(run->operands[0], false, &run->error);
+    if (!pairs)
+        return cli_fail(run);
+    json_auto_t *contests =
+        wt_rivals_align((wt_pair *const *)pairs->pdata, pairs->len, (size_t)rivals, run->design,
+                        run->workshop, "aligning", &run->error);
+    json_auto_t *summary = wt_rivals_summarize(contests, (uint64_t)run->seed);
+    json_object_set_new(summary, "summary", json_true());
+    for (size_t i = 0; run->json && i < json_array_size(contests); i++)
+        cli_print_json(json_incref(json_array_get(contests, i)));
+    if (run->json) {
+        cli_print_json(json_incref(summary));
+    } else {
+        printf("%zu right and %.0f wrong pairs\n", json_array_size(contests),
+               wt_json_get_number(summary, "wrong_pairs"));
+        cli_print_estimate("AUROC", json_object_get(summary, "auroc"));
+        cli_print_estimate("MRR  ", json_object_get(summary, "mrr"));
+    }
+    return json_array_size(contests) == pairs->len ? CLI_SUCCESS : CLI_FAILURE;
+}

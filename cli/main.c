@@ -1,0 +1,76 @@
+#include "cli/cli.h"
+
+#include <locale.h>
+#include <signal.h>
+#include <string.h>
+
+static const struct {
+    const char *name, *summary;
+    int (*run)(cli *run);
+} COMMANDS[] = {
+    {"align", "align a score with a recording, or many pairs", cli_align},
+    {"info", "describe MIDI, audio and feature files", cli_info},
+    {"render", "play a MIDI file into an audio file", cli_render},
+    {"corrupt", "make pairs with exact ground truth from MIDI files", cli_corrupt},
+    {"study", "corrupt, search for the best design, evaluate and report", cli_study},
+    {"search", "the same on your own labelled pairs", cli_search},
+    {"report", "write a study's report again", cli_report},
+    {"eval align", "measure a design's errors on labelled pairs", cli_eval_align},
+    {"eval confidence", "measure how well it tells right songs from wrong", cli_eval_confidence},
+    {"listen", "make stereo files to rate by ear", cli_listen},
+    {"eval ratings", "compare those ratings with the scores", cli_eval_ratings},
+    {"bench", "measure the kernels and the optimizer", cli_bench},
+};
+
+static void list_commands(FILE *stream) {
+    fputs("Usage: warptune COMMAND [OPTION...]\n\nAligns MIDI files with recordings, and tunes and "
+          "evaluates the aligner.\n\n",
+          stream);
+    for (size_t i = 0; i < G_N_ELEMENTS(COMMANDS); i++)
+        fprintf(stream, "  %-16s %s\n", COMMANDS[i].name, COMMANDS[i].summary);
+    fputs("\nwarptune COMMAND --help gives the options and an example.\n", stream);
+}
+
+static void warn(void *context, const char *message) {
+    (void)context;
+    cli_message("warning: ", message);
+}
+
+static int dispatch(int count, char **words) {
+    g_autofree char *two_words = count > 2 ? g_strjoin(" ", words[1], words[2], NULL) : NULL;
+    for (size_t i = 0; count > 1 && i < G_N_ELEMENTS(COMMANDS); i++) {
+        bool compound = g_strcmp0(COMMANDS[i].name, two_words) == 0;
+        if (compound || strcmp(COMMANDS[i].name, words[1]) == 0) {
+            cli run = {.command = COMMANDS[i].name,
+                       .arguments = words + 1 + compound,
+                       .error.on_warning = warn,
+                       .seed = 1};
+            int status = COMMANDS[i].run(&run);
+            cli_clear(&run);
+            return status;
+        }
+    }
+    const char *last = words[count - 1];
+    if (count == 2 && strcmp(last, "--version") == 0) {
+        puts("warptune " WT_VERSION);
+        return CLI_SUCCESS;
+    }
+    bool help = count > 1 && (strcmp(last, "--help") == 0 || strcmp(last, "-h") == 0 ||
+                              strcmp(last, "help") == 0);
+    if (!help && count > 1)
+        cli_message("unknown command: ",
+                    strcmp(words[1], "eval") == 0 && two_words ? two_words : words[1]);
+    list_commands(help ? stdout : stderr);
+    return help ? CLI_SUCCESS : CLI_USAGE;
+}
+
+int main(int count, char **words) {
+    setlocale(LC_CTYPE, "");  /* only this: numbers always have a point */
+    signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then an error like a full disk */
+    int status = dispatch(count, words);
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        cli_message("", "cannot write to standard output");
+        return CLI_FAILURE;
+    }
+    return status;
+}

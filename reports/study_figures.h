@@ -1,0 +1,15 @@
+/* The gnuplot scripts of a study's report. Each is NULL if there is nothing to show. */
+#ifndef WT_REPORTS_STUDY_FIGURES_H
+#define WT_REPORTS_STUDY_FIGURES_H
+
+#include "search/results.h"
+
+GString *wt_figure_progress(const wt_results *results);
+GString *wt_figure_importance(const wt_results *results);
+GString *wt_figure_effects(const wt_results *results);
+GString *wt_figure_errors(const wt_results *results);
+GString *wt_figure_confidence(const wt_results *results);
+GString *wt_figure_roc(const wt_results *results);
+GString *wt_figure_outcomes(const wt_results *results);
+
+#endif
