@@ -96,6 +96,8 @@ static bool parse_number(const char *text, double *value) {
             return false;
         if (*text != *grouping)
             digits[length++] = (char)(*text == ',' ? '.' : *text);
+        else if (strspn(text + 1, "0123456789") != 3)
+            return false;
     }
     digits[length] = '\0';
     char *end = NULL;

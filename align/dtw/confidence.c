@@ -1,8 +1,10 @@
 #include "align/dtw/confidence.h"
 
+#include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
 static const double PASSAGE_SECONDS = 1;
+static const double SKIPPING_TEMPO = 3; /* times the usual one */
 enum { NEIGHBOURS = 2 };                /* passages on each side that share in one's cost */
 static const double NO_CONTRAST = 1e-6; /* a mean distance at which all frames are the same */
 
@@ -15,6 +17,11 @@ static double penalty_at(const wt_scored_path *path, size_t step) {
 
 static double relative(const wt_scored_path *path, double distance) {
     return path->mean_distance > NO_CONTRAST ? distance / path->mean_distance : 1;
+}
+
+static double tempo_of(const wt_passage *passage) {
+    return (passage->end.midi - passage->start.midi + 0.01) /
+           (passage->end.audio - passage->start.audio + 0.01);
 }
 
 static void score_passages(const wt_scored_path *path, const double *running_cost,
@@ -33,12 +40,19 @@ static void score_passages(const wt_scored_path *path, const double *running_cos
     const size_t *edge = &g_array_index(g_array_append_val(edges, steps), size_t, 0);
     result->passage_count = count;
     result->passages = g_new(wt_passage, count);
+    g_autofree double *tempos = g_new(double, count);
     for (size_t i = 0; i < count; i++) {
         size_t from = edge[i - MIN(i, NEIGHBOURS)], to = edge[MIN(i + 1 + NEIGHBOURS, count)];
         result->passages[i] = (wt_passage){
             points[edge[i]], points[MIN(edge[i + 1], steps - 1)],
             relative(path, (running_cost[to] - running_cost[from]) / (double)(to - from))};
+        tempos[i] = tempo_of(&result->passages[i]);
     }
+    /* What the recording skips has few steps of its own, which its neighbours would outweigh. */
+    double usual = gsl_stats_median(tempos, 1, count);
+    for (size_t i = 0; i < count; i++)
+        if (tempo_of(&result->passages[i]) > SKIPPING_TEMPO * usual)
+            result->passages[i].confidence = fmax(result->passages[i].confidence, 1);
 }
 
 void wt_score_path(const wt_scored_path *path, wt_alignment *result) {

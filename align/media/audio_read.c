@@ -112,14 +112,21 @@ static wt_decoder *open_decoder(const wt_encoded_file *file, wt_error *error) {
     wt_container container = file->probe.container;
     if (container == WT_CONTAINER_MPEG)
         return wt_decoder_mpeg(file, error);
-    wt_error second = wt_error_fork(error);
+    wt_error own = wt_error_fork(error), outside = wt_error_fork(error);
     /* libsndfile would stop after the first stream of a chain. */
-    wt_decoder *decoder = file->probe.chained ? wt_decoder_ffmpeg(file, &second) : NULL;
-    if (!decoder && (decoder = wt_decoder_sndfile(file, error)) && file->probe.chained)
+    wt_decoder *decoder = file->probe.chained ? wt_decoder_ffmpeg(file, &outside) : NULL;
+    if (!decoder && (decoder = wt_decoder_sndfile(file, &own)) && file->probe.chained)
         wt_warn(error, "%s: read only the first of its Ogg streams; the rest need ffmpeg",
                 file->path);
-    bool foreign = container == WT_CONTAINER_OTHER || container == WT_CONTAINER_MP4;
-    return decoder ? decoder : wt_decoder_ffmpeg(file, foreign ? error : &second);
+    if (decoder || (decoder = wt_decoder_ffmpeg(file, &outside)))
+        return decoder;
+    if (file->probe.truncated)
+        wt_fail(error, "%s: truncated, and what is left cannot be decoded", file->path);
+    else
+        wt_fail(error, "%s",
+                container == WT_CONTAINER_OTHER || container == WT_CONTAINER_MP4 ? outside.message
+                                                                                 : own.message);
+    return NULL;
 }
 
 static bool start_reading(audio_reader *reader, wt_error *error) {

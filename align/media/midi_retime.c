@@ -115,15 +115,15 @@ wt_midi *wt_midi_retime(const wt_midi *midi, const wt_time_map *map, wt_error *e
         wt_event event = *wt_midi_event(midi, i);
         bool outside = !wt_time_map_covers(map, event.time),
              before = outside && event.time < map->points[0].midi;
-        if (wt_event_is_meta(&event, WT_META_TEMPO) || (wt_event_starts_note(&event) && outside) ||
-            (wt_event_is_note(&event) && before))
+        bool sung = wt_event_is_meta(&event, WT_META_LYRIC);
+        if (wt_event_is_meta(&event, WT_META_TEMPO) ||
+            (outside && (sung || wt_event_starts_note(&event))) ||
+            (before && wt_event_is_note(&event)))
             continue;
         /* Set-up that opens the source still opens the file, before any bars of lead-in. */
-        bool set_up = tick == 0 && (before || event.tick == 0) && !wt_event_is_note(&event) &&
-                      !wt_event_is_meta(&event, WT_META_LYRIC);
-        bool meter = wt_event_is_meta(&event, WT_META_METER) && event.tick == 0;
-        tick = set_up ? 0 : MAX(tick, new_tick(&job, event.time));
-        event.tick = meter ? 0 : tick;
+        bool set_up = (before || event.tick == 0) && !wt_event_is_note(&event) && !sung;
+        tick = set_up ? tick : MAX(tick, new_tick(&job, event.time));
+        event.tick = set_up && (tick == 0 || wt_event_is_meta(&event, WT_META_METER)) ? 0 : tick;
         wt_midi_add(result, event, wt_event_payload(midi, &event));
     }
     return wt_midi_finish(result, error) ? g_steal_pointer(&result) : NULL;

@@ -22,42 +22,52 @@ static const wt_option OPTIONS[] = {
     REAL(onset_whitening, 0, 1, "share of the onsets' envelope to remove"),
     REAL(centring, 0, 1, "share of the mean vector to remove"),
     LOG(quiet, 0.2, 4, "how far weak onsets stay weak"),
-    REAL(diagonal_weight, 1.8, 3, "weight of a diagonal step"),
-    LOG(coarse_penalty, 0.01, 1, "cost of a straight step in the survey"),
-    LOG(penalty, 0.01, 1, "cost of a straight step after it"),
-    LOG(smoothing, 1, 24, "steps over which a path is smoothed"),
+    LOG(survey_weight, 1.8, 8, "weight of a diagonal step in the survey"),
+    LOG(survey_penalty, 0.05, 1.5, "cost of a straight step there"),
+    REAL(diagonal_weight, 1.8, 4, "weight of a diagonal step after it"),
+    ROW("strict_penalty", strict.penalty, WT_OPTION_LOG_REAL, 0.3, 6,
+        "cost of a straight step in strict time"),
+    ROW("strict_smoothing", strict.smoothing, WT_OPTION_LOG_REAL, 6, 80,
+        "steps over which its guide is smoothed"),
+    ROW("free_penalty", free.penalty, WT_OPTION_LOG_REAL, 0.02, 0.6, "the same in free time"),
+    ROW("free_smoothing", free.smoothing, WT_OPTION_LOG_REAL, 1, 20,
+        "steps over which its guide is smoothed"),
+    REAL(clarity, 0, 0.6, "likeness in the survey that free time needs"),
     LOG(snap, 0.003, 0.05, "seconds that an onset may move to a peak"),
     LOG(steadiness, 0.002, 0.06, "seconds of scatter in a steady tempo"),
     REAL(latency, -0.02, 0.02, "seconds by which sound lags its note"),
-    ROW("transpose", transpose, WT_OPTION_FLAG, 0, 1, "look up to 6 semitones up and down"),
+    ROW("transpose", transpose, WT_OPTION_FLAG, 0, 1, "look up to 7 semitones up and down"),
     {0},
 };
 
 static void set_default(wt_design *design) {
     design->multiscale = (wt_multiscale_parameters){
-        .timbre = {.rolloff = 0.9, .decay = 1, .release = 0.08, .dynamics = 0.5, .drums = 0.7},
-        .compression = 0.5,
-        .onset_weight = 0.45,
+        .timbre = {.rolloff = 0.7, .decay = 1, .release = 0.08, .dynamics = 0.5, .drums = 0.7},
+        .compression = 0.4,
+        .onset_weight = 0.55,
         .chroma_weight = 0.25,
         .onset_whitening = 0.6,
         .centring = 0.7,
         .quiet = 1,
         .diagonal_weight = 2,
-        .coarse_penalty = 0.15,
-        .penalty = 0.15,
-        .smoothing = 6,
-        .snap = 0.015,
+        .survey_weight = 2,
+        .survey_penalty = 0.45,
+        .strict = {1.6, 24},
+        .free = {0.2, 6},
+        .clarity = 0.3,
+        .snap = 0.02,
         .steadiness = 0.02,
-        .latency = 0.003,
+        .latency = 0,
         .transpose = true};
     design->calibration = (wt_calibration){0.8, 0.03};
 }
 
-static const double FINEST_PERIOD = (double)WT_PITCH_HOP / WT_SAMPLE_RATE;
-static const double LEVEL_RATIO = 4; /* at most, between one level's period and the next's */
+static const double FINEST_PERIOD = 2.0 * WT_PITCH_HOP / WT_SAMPLE_RATE;
+static const double KIT_SHARE = 0.05;  /* of the notes */
+static const double DOUBT_SECONDS = 3; /* of no likeness, added since short sides match by chance */
+static const double LEVEL_RATIO = 4;   /* at most, between one level's period and the next's */
 static const double EDGE_SECONDS =
-    0.1;              /* a note this far outside the recording is taken to be on its edge */
-enum { RADIUS = 48 }; /* frames */
+    0.1; /* a note this far outside the recording is taken to be on its edge */
 
 /* The part of a map that lies within both sides. */
 static wt_time_map *clip_map(const wt_time_map *map, double score_end, double recording_end) {
@@ -83,7 +93,8 @@ static wt_time_map *clip_map(const wt_time_map *map, double score_end, double re
     return clipped;
 }
 
-static void score_trace(const wt_trace *trace, const wt_sides *sides, wt_alignment *result) {
+static void score_trace(const wt_trace *trace, const wt_sides *sides, double penalty,
+                        wt_alignment *result) {
     WT_AUTO(wt_time_map) inside = wt_time_map_new();
     g_autoptr(GArray) distances = g_array_new(FALSE, FALSE, sizeof(float));
     for (size_t i = 0; i < trace->times->count; i++) {
@@ -98,9 +109,13 @@ static void score_trace(const wt_trace *trace, const wt_sides *sides, wt_alignme
         wt_time_map_add(inside, 0, 0);
         g_array_append_vals(distances, &(float){1}, 1);
     }
+    double seconds = (double)inside->count * trace->period;
+    for (guint i = 0; i < distances->len; i++) {
+        float *distance = &g_array_index(distances, float, i);
+        *distance = (float)(1 - (1 - *distance) * seconds / (seconds + DOUBT_SECONDS));
+    }
     /* Centred vectors that have nothing to do with each other lie at a distance of 1. */
-    wt_score_path(&(wt_scored_path){inside, &g_array_index(distances, float, 0),
-                                    sides->parameters->penalty, 1},
+    wt_score_path(&(wt_scored_path){inside, &g_array_index(distances, float, 0), penalty, 1},
                   result);
 }
 
@@ -111,16 +126,32 @@ static wt_time_map *guide_from(const wt_trace *trace, const wt_alignment_task *t
 }
 
 /* From the survey's period down to `finest`, in equal ratios. */
-static wt_trace *descend(const wt_alignment_task *task, wt_sides *sides, double finest) {
-    wt_trace *trace = wt_survey(task, sides);
-    for (int levels = trace ? (int)ceil(log(trace->period / finest) / log(LEVEL_RATIO)) : 0;
-         trace && levels > 0; levels--) {
+static wt_trace *descend(const wt_alignment_task *task, const wt_sides *sides,
+                         const wt_trace *survey, wt_stiffness stiffness, double finest) {
+    int levels = (int)ceil(log(survey->period / finest) / log(LEVEL_RATIO));
+    wt_trace *trace = NULL;
+    for (int level = 1; level <= levels && (trace || level == 1); level++) {
         WT_AUTO(wt_trace) coarser = trace;
-        WT_AUTO(wt_time_map) guide = guide_from(coarser, task, sides->parameters->smoothing);
+        WT_AUTO(wt_time_map) guide =
+            guide_from(coarser ? coarser : survey, task, stiffness.smoothing);
         trace = wt_refine(task, sides, guide,
-                          finest * pow(coarser->period / finest, (levels - 1.0) / levels), RADIUS);
+                          finest * pow(survey->period / finest, 1 - (double)level / levels),
+                          stiffness.penalty);
     }
     return trace;
+}
+
+/* Music with a drum kit keeps time. So, for want of evidence, must a recording that matches poorly.
+ */
+static wt_stiffness choose_stiffness(const wt_multiscale_parameters *parameters,
+                                     const wt_midi *score, const wt_trace *survey) {
+    size_t count = 0, drums = 0;
+    const wt_note *notes = score ? wt_midi_notes(score, &count) : NULL;
+    for (size_t i = 0; i < count; i++)
+        drums += notes[i].drum;
+    bool strict = (double)drums > KIT_SHARE * (double)count ||
+                  wt_trace_likeness(survey) < parameters->clarity;
+    return strict ? parameters->strict : parameters->free;
 }
 
 static bool align(const wt_alignment_task *task, wt_alignment *result, wt_error *error) {
@@ -128,13 +159,17 @@ static bool align(const wt_alignment_task *task, wt_alignment *result, wt_error 
     if (!sides)
         return false;
     const wt_analysis *recording = sides->recording.analysis;
-    WT_AUTO(wt_trace) trace =
-        descend(task, sides, fmax(FINEST_PERIOD, wt_analysis_period(recording)));
+    const wt_midi *midi = wt_input_midi(task->score);
+    WT_AUTO(wt_trace) survey = wt_survey(task, sides);
+    wt_stiffness stiffness =
+        survey ? choose_stiffness(sides->parameters, midi, survey) : (wt_stiffness){0};
+    WT_AUTO(wt_trace) trace = survey ? descend(task, sides, survey, stiffness,
+                                               fmax(FINEST_PERIOD, wt_analysis_period(recording)))
+                                     : NULL;
     if (!trace)
         return wt_fail(error, "%s: out of memory while aligning it",
                        wt_input_path(task->recording));
     WT_AUTO(wt_time_map) smooth = guide_from(trace, task, 2);
-    const wt_midi *midi = wt_input_midi(task->score);
     WT_AUTO(wt_time_map) timed = midi ? wt_time_onsets(smooth, midi, recording, sides->parameters)
                                       : wt_time_map_simplify(smooth, 0.002);
     result->map = clip_map(timed, sides->score.duration, recording->duration);
@@ -147,7 +182,7 @@ static bool align(const wt_alignment_task *task, wt_alignment *result, wt_error 
     }
     result->transposition = sides->transposition;
     result->tuning = 100 * (recording->tuning - (midi ? 0 : sides->score.analysis->tuning));
-    score_trace(trace, sides, result);
+    score_trace(trace, sides, stiffness.penalty, result);
     return true;
 }
 

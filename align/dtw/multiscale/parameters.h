@@ -4,10 +4,17 @@
 
 #include "align/features/note_model.h"
 
+/* How much a path resists changes of tempo. */
+typedef struct wt_stiffness {
+    double penalty, smoothing;
+} wt_stiffness;
+
 typedef struct wt_multiscale_parameters {
     wt_timbre timbre;
     double compression, onset_weight, chroma_weight, onset_whitening, centring, quiet;
-    double diagonal_weight, coarse_penalty, penalty, smoothing;
+    double survey_weight, survey_penalty, diagonal_weight;
+    wt_stiffness strict, free;
+    double clarity;
     double snap, steadiness, latency;
     bool transpose;
 } wt_multiscale_parameters;

@@ -4,51 +4,44 @@
 #include "align/dtw/multiscale/stages.h"
 #include "align/dtw/path.h"
 
-enum { BLOCK_FRAMES = 4096, OVERLAP_RADII = 4 };
+enum { BLOCK = 4096, RADIUS = 48, OVERLAP = 3 * RADIUS }; /* frames */
 
 /* Aligns the frames from `first` to `end` of the grid, seeing some more on both sides. */
 static bool refine_block(const wt_alignment_task *task, const wt_sides *sides,
                          const wt_time_map *guide, wt_grid grid, size_t first, size_t end,
-                         size_t radius, wt_trace *trace) {
-    size_t from = first - MIN(first, OVERLAP_RADII * radius),
-           to = MIN(end + OVERLAP_RADII * radius, grid.frames);
+                         double penalty, wt_trace *trace) {
+    size_t from = first - MIN(first, OVERLAP), to = MIN(end + OVERLAP, grid.frames);
     wt_grid block = {grid.start + (double)from * grid.period, grid.period, to - from};
     WT_AUTO(wt_sequence) rows = wt_score_frames(sides, guide, block);
     WT_AUTO(wt_sequence) columns = wt_recording_frames(sides, block);
     WT_AUTO(wt_region) region = wt_region_new(block.frames, block.frames);
-    wt_region_keep_diagonals(region, -(ptrdiff_t)radius, (ptrdiff_t)radius);
+    wt_region_keep_diagonals(region, -RADIUS, RADIUS);
     wt_region_obey_anchors(region, task->anchors, rows, columns);
-    wt_path_rules rules = {sides->parameters->penalty, sides->parameters->diagonal_weight, 0, NULL};
+    wt_path_rules rules = {penalty, sides->parameters->diagonal_weight, 0, NULL};
     WT_AUTO(wt_path) path = wt_matrix_fill(task->matrix, rows, columns, WT_NEGATIVE_DOT, 0, region)
                                 ? wt_path_find(task->matrix, &rules)
                                 : NULL;
     for (size_t i = 0; path && i < path->length; i++) {
         wt_cell cell = path->cells[i];
         size_t place = from + (size_t)(cell.row + cell.column) / 2;
-        wt_time_point point = {rows->times[cell.row], columns->times[cell.column]};
-        const wt_time_point *last =
-            trace->times->count ? &trace->times->points[trace->times->count - 1] : NULL;
-        if (place >= first && place < end &&
-            (!last || (point.midi >= last->midi && point.audio >= last->audio))) {
-            wt_time_map_add(trace->times, point.midi, point.audio);
-            g_array_append_vals(trace->distances, &(float){1 + cell.distance}, 1);
-        }
+        if (place >= first && place < end)
+            wt_trace_add(trace, cell, rows, columns);
     }
     return path;
 }
 
 wt_trace *wt_refine(const wt_alignment_task *task, const wt_sides *sides, const wt_time_map *guide,
-                    double period, size_t radius) {
+                    double period, double penalty) {
     double start = fmax(wt_time_map_to_audio(guide, 0), 0);
     double end =
         fmin(wt_time_map_to_audio(guide, sides->score.duration), sides->recording.duration);
-    wt_grid grid = {(floor(fmin(start, end) / period) - (double)radius) * period, period,
-                    (size_t)(fabs(end - start) / period) + 2 * radius + 2};
+    wt_grid grid = {(floor(fmin(start, end) / period) - RADIUS) * period, period,
+                    (size_t)(fabs(end - start) / period) + 2 * (size_t)RADIUS + 2};
     WT_AUTO(wt_trace) trace = wt_trace_new(period);
-    size_t blocks = (grid.frames + BLOCK_FRAMES - 1) / BLOCK_FRAMES;
+    size_t blocks = (grid.frames + BLOCK - 1) / BLOCK;
     for (size_t block = 0; block < blocks; block++)
         if (!refine_block(task, sides, guide, grid, block * grid.frames / blocks,
-                          (block + 1) * grid.frames / blocks, radius, trace))
+                          (block + 1) * grid.frames / blocks, penalty, trace))
             return NULL;
     return g_steal_pointer(&trace);
 }

@@ -4,7 +4,7 @@
 #include "align/dtw/multiscale/stages.h"
 #include "align/dtw/path.h"
 
-enum { FARTHEST_SHIFT = 6, SHIFTS = 2 * FARTHEST_SHIFT + 1, FINALISTS = 3, TEMPOS = 4 };
+enum { FARTHEST_SHIFT = 7, SHIFTS = 2 * FARTHEST_SHIFT + 1, FINALISTS = 3, TEMPOS = 4 };
 /* The matrices have these many cells however long the music is, which keeps the time linear. */
 static const double GLANCE_CELLS = 1.2e5, SURVEY_CELLS = 1.5e6;
 static const double GLANCE_PERIOD = 0.25, SURVEY_PERIOD = 0.1; /* at the finest */
@@ -35,7 +35,9 @@ static wt_path *best_overlap(const wt_alignment_task *task, const wt_sequence *r
     wt_region_obey_anchors(region, task->anchors, rows, columns);
     if (!wt_matrix_fill(task->matrix, rows, columns, WT_NEGATIVE_DOT, 0, region))
         return NULL;
-    return wt_path_find(task->matrix, &(wt_path_rules){parameters->coarse_penalty, 2, 0, NULL});
+    return wt_path_find(task->matrix,
+                        &(wt_path_rules){parameters->survey_penalty * parameters->survey_weight / 2,
+                                         parameters->survey_weight, 0, NULL});
 }
 
 /* The reward for each of the recording's frames, summed: the score's count depends on the guess. */
@@ -113,7 +115,9 @@ wt_trace *wt_survey(const wt_alignment_task *task, wt_sides *sides) {
         if (tried.reward > best.reward) {
             best = tried;
             trace->times->count = 0;
-            wt_path_append_times(path, rows, columns, trace->times);
+            g_array_set_size(trace->distances, 0);
+            for (size_t step = 0; step < path->length; step++)
+                wt_trace_add(trace, path->cells[step], rows, columns);
         }
     }
     sides->transposition = best.shift;

@@ -1,5 +1,6 @@
 #include "align/dtw/multiscale/stages.h"
 
+#include <gsl/gsl_statistics_float.h>
 #include <warptune/limits.h>
 
 enum { TEMPO_STEPS = 100 }; /* at an end, over which its tempo is measured */
@@ -16,6 +17,22 @@ void wt_trace_free(wt_trace *trace) {
     wt_time_map_free(trace->times);
     g_array_unref(trace->distances);
     g_free(trace);
+}
+
+void wt_trace_add(wt_trace *trace, wt_cell cell, const wt_sequence *rows,
+                  const wt_sequence *columns) {
+    wt_time_point point = {rows->times[cell.row], columns->times[cell.column]};
+    const wt_time_point *last =
+        trace->times->count ? &trace->times->points[trace->times->count - 1] : NULL;
+    if (last && (point.midi < last->midi || point.audio < last->audio))
+        return;
+    wt_time_map_add(trace->times, point.midi, point.audio);
+    g_array_append_vals(trace->distances, &(float){1 + cell.distance}, 1);
+}
+
+double wt_trace_likeness(const wt_trace *trace) {
+    return 1 - gsl_stats_float_mean(&g_array_index(trace->distances, float, 0), 1,
+                                    trace->distances->len);
 }
 
 /* A point far beyond `end`, on the line from `inner` through it. */

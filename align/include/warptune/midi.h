@@ -39,7 +39,7 @@ double wt_midi_duration(const wt_midi *midi);
 wt_beat *wt_midi_beats(const wt_midi *midi, size_t *count);
 
 /* A copy that plays at the map's audio times, and keeps its bars and beats through a new tempo
- * map. Notes that start outside the map are left out. */
+ * map. Notes and lyrics that start outside the map are left out. */
 wt_midi *wt_midi_retime(const wt_midi *midi, const wt_time_map *map, wt_error *error);
 
 /* Moves all but the drums by a number of semitones. */
