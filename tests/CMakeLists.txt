@@ -1,0 +1,30 @@
+pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+
+add_library(test_support STATIC support.c songs.c)
+target_link_libraries(test_support PUBLIC wt_reports PkgConfig::CMOCKA)
+target_compile_definitions(test_support PUBLIC
+  WARPTUNE="$<TARGET_FILE:warptune>" FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
+
+# A fuzzing build only describes the tests, for clang-tidy.
+if(WARPTUNE_FUZZ)
+  set(on_request EXCLUDE_FROM_ALL)
+  foreach(parser midi table design npy audio)
+    add_executable(fuzz_${parser} fuzz/${parser}.c)
+    target_link_libraries(fuzz_${parser} PRIVATE wt_reports -fsanitize=fuzzer)
+  endforeach()
+  add_executable(fuzz_seeds fuzz/seeds.c)
+  target_link_libraries(fuzz_seeds PRIVATE test_support)
+endif()
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS test_*.c)
+foreach(source ${sources})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${on_request} ${source})
+  target_link_libraries(${name} PRIVATE test_support)
+  add_dependencies(${name} warptune)
+  add_test(NAME ${name} COMMAND ${name})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT "G_SLICE=always-malloc;OMP_WAIT_POLICY=passive")
+endforeach()
+
+target_sources(test_kernels PRIVATE align/emulated_avx512.c)
+set_source_files_properties(align/emulated_avx512.c PROPERTIES COMPILE_OPTIONS "-O1;-Wno-psabi")

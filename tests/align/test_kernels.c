@@ -1,0 +1,257 @@
+#include "align/dtw/median.h"
+#include "align/dtw/path.h"
+#include "tests/support.h"
+
+#include <gsl/gsl_statistics_float.h>
+
+extern const wt_kernels emulated_avx512;
+
+/* Every level that runs here, and then the emulated one. NULL after the last. */
+static const wt_kernels *kernels_number(int index) {
+    int native = (int)wt_cpu_best() + 1;
+    return index < native    ? wt_kernels_for((wt_cpu_level)index)
+           : index == native ? &emulated_avx512
+                             : NULL;
+}
+
+/* Small whole numbers make every sum exact, and ties common. */
+static wt_sequence *random_sequence(gsl_rng *random, size_t frames, size_t dimensions, bool whole) {
+    wt_sequence *sequence = wt_sequence_new(frames, dimensions);
+    for (size_t i = 0; i < frames * dimensions; i++)
+        sequence->values[i] =
+            whole ? (float)gsl_rng_uniform_int(random, 4) - 1 : (float)gsl_ran_ugaussian(random);
+    return sequence;
+}
+
+static double plain_distance(const wt_sequence *x, const wt_sequence *y, size_t row, size_t column,
+                             wt_distance distance) {
+    double squared = 0, dot = 0, x_norm = 0, y_norm = 0;
+    for (size_t k = 0; k < x->dimensions; k++) {
+        double a = wt_sequence_frame(x, row)[k], b = wt_sequence_frame(y, column)[k];
+        squared += (a - b) * (a - b);
+        dot += a * b;
+        x_norm += a * a;
+        y_norm += b * b;
+    }
+    const double results[] = {sqrt(squared), squared,
+                              x_norm * y_norm > 0 ? 1 - dot / sqrt(x_norm * y_norm) : 1, -dot};
+    return results[distance];
+}
+
+static void check_matrix(wt_matrix *matrix, const wt_sequence *x, const wt_sequence *y,
+                         wt_distance distance) {
+    double median = 0, block_sum = 0;
+    assert_true(wt_matrix_fill_with_median(matrix, x, y, distance, &median));
+    size_t count = x->frames * y->frames, top = x->frames / 3, left = y->frames / 4;
+    g_autofree float *cells = g_new(float, count);
+    for (size_t i = 0; i < count; i++) {
+        size_t row = i / y->frames, column = i % y->frames;
+        double expected = plain_distance(x, y, row, column, distance);
+        cells[i] = wt_matrix_at(matrix, (ptrdiff_t)row, (ptrdiff_t)column);
+        assert_near(cells[i], expected, 1e-5 * expected + (distance == WT_EUCLIDEAN ? 3e-3 : 2e-5));
+        block_sum += row >= top && column >= left ? expected : 0;
+    }
+    double mean = block_sum / (double)((x->frames - top) * (y->frames - left));
+    assert_near(wt_matrix_mean(matrix, top, x->frames - 1, left, y->frames - 1), mean,
+                1e-4 * (1 + mean));
+    double lower = gsl_stats_float_select(cells, 1, count, (count - 1) / 2);
+    assert_near(median, (lower + gsl_stats_float_select(cells, 1, count, count / 2)) / 2, 0);
+}
+
+TEST(distances_median_and_mean_match_their_definitions) {
+    static const size_t SHAPES[][3] = {{1, 1, 1},    {1, 70, 3},   {70, 1, 2},
+                                       {2, 2, 48},   {31, 33, 12}, {32, 48, 5},
+                                       {33, 47, 48}, {64, 97, 7},  {130, 111, 3}};
+    g_autoptr(gsl_rng) random = wt_random_stream(1, "distances");
+    for (int level = 0; kernels_number(level); level++) {
+        WT_AUTO(wt_matrix) matrix = wt_matrix_new(kernels_number(level));
+        for (size_t i = 0; i < 3 * G_N_ELEMENTS(SHAPES); i++) {
+            const size_t *shape = SHAPES[i / 3];
+            WT_AUTO(wt_sequence) x = random_sequence(random, shape[0], shape[2], i % 2);
+            WT_AUTO(wt_sequence) y = random_sequence(random, shape[1], shape[2], i % 2);
+            memset(x->values, 0, shape[2] * sizeof *x->values); /* a silent frame */
+            check_matrix(matrix, x, y, (wt_distance)(i % 3));
+        }
+    }
+}
+
+TEST(the_median_is_exact_where_it_is_bracketed_twice_or_all_tied) {
+    g_autoptr(gsl_rng) random = wt_random_stream(1, "large");
+    WT_AUTO(wt_matrix) matrix = wt_matrix_new(wt_kernels_for(wt_cpu_best()));
+    WT_AUTO(wt_sequence) x = random_sequence(random, 1300, 4, false);
+    WT_AUTO(wt_sequence) y = random_sequence(random, 1101, 4, false);
+    WT_AUTO(wt_sequence) silence = wt_sequence_new(300, 4);
+    check_matrix(matrix, x, y, WT_COSINE);
+    check_matrix(matrix, silence, silence, WT_COSINE);
+    check_matrix(matrix, silence, silence, WT_EUCLIDEAN);
+}
+
+TEST(a_bracket_that_misses_says_so) {
+    float sample[100] = {0}, values[] = {5, 6, 7};
+    wt_scratch storage = {0};
+    wt_bracket bracket = wt_bracket_around(&wt_kernels_plain, &storage, sample, 100, 0.5);
+    wt_bracket_add(&bracket, values, 3);
+    assert_false(wt_bracket_select(&bracket, 1, 1, &(double){0}));
+    wt_scratch_release(&storage);
+}
+
+typedef struct problem {
+    const wt_sequence *x, *y;
+    const wt_region *region;
+    wt_path_rules rules;
+    float offset;
+} problem;
+
+static double cell_of(const problem *task, ptrdiff_t row, ptrdiff_t column) {
+    if (column < task->region->first[row] || column > task->region->last[row])
+        return HUGE_VAL;
+    return task->offset +
+           plain_distance(task->x, task->y, (size_t)row, (size_t)column, WT_NEGATIVE_DOT);
+}
+
+static bool may_end(const problem *task, ptrdiff_t row, ptrdiff_t column) {
+    ptrdiff_t rows = task->region->rows, columns = task->region->columns,
+              shorter = MIN(rows, columns);
+    ptrdiff_t gully = MIN((ptrdiff_t)(task->rules.gully * (double)shorter), shorter - 1);
+    return (row == rows - 1 && column >= gully) || (column == columns - 1 && row >= gully);
+}
+
+/* Tries every path that ends here, or with `memo` each cell once. */
+static double cheapest_to(const problem *task, ptrdiff_t row, ptrdiff_t column, double *memo) {
+    if (row < 0 || column < 0)
+        return 0;
+    double *known = memo ? &memo[row * task->region->columns + column] : NULL,
+           cell = cell_of(task, row, column);
+    if (known && !isnan(*known))
+        return *known;
+    double straight =
+        fmin(cheapest_to(task, row - 1, column, memo), cheapest_to(task, row, column - 1, memo));
+    double cost =
+        fmin(cheapest_to(task, row - 1, column - 1, memo) + task->rules.diagonal_weight * cell,
+             straight + cell + task->rules.penalty);
+    if (known)
+        *known = cost;
+    return cost;
+}
+
+static double cheapest(const problem *task, bool brute_force) {
+    ptrdiff_t columns = task->region->columns, cells = task->region->rows * columns;
+    g_autofree double *memo = g_new(double, (size_t)cells);
+    double best = HUGE_VAL;
+    for (ptrdiff_t i = 0; i < cells; i++)
+        memo[i] = NAN;
+    for (ptrdiff_t i = 0; i < cells; i++)
+        if (may_end(task, i / columns, i % columns))
+            best =
+                fmin(best, cheapest_to(task, i / columns, i % columns, brute_force ? NULL : memo));
+    return best;
+}
+
+static void check_path(const problem *task, const wt_path *path, double expected) {
+    wt_cell first = path->cells[0], last = path->cells[path->length - 1];
+    assert_true(first.row == 0 || first.column == 0);
+    assert_true(may_end(task, last.row, last.column));
+    double cost =
+        fmin(task->rules.diagonal_weight * first.distance, first.distance + task->rules.penalty);
+    for (size_t i = 1; i < path->length; i++) {
+        wt_cell cell = path->cells[i];
+        int down = cell.row - path->cells[i - 1].row,
+            right = cell.column - path->cells[i - 1].column;
+        assert_true(down >= 0 && down <= 1 && right >= 0 && right <= 1 && down + right > 0);
+        double distance = cell_of(task, cell.row, cell.column);
+        cost +=
+            down && right ? task->rules.diagonal_weight * distance : distance + task->rules.penalty;
+    }
+    assert_near(path->cost, expected, 0);
+    assert_near(cost, expected, 0);
+}
+
+static void check_random_problem(gsl_rng *random, size_t largest, bool brute_force) {
+    size_t rows = 1 + gsl_rng_uniform_int(random, largest),
+           columns = 1 + gsl_rng_uniform_int(random, largest);
+    WT_AUTO(wt_sequence) x = random_sequence(random, rows, 3, true);
+    WT_AUTO(wt_sequence) y = random_sequence(random, columns, 3, true);
+    WT_AUTO(wt_region) whole = wt_region_new(rows, columns);
+    WT_AUTO(wt_region) region = wt_region_new(rows, columns);
+    if (wt_random_chance(random, 0.5))
+        wt_region_keep_diagonals(region, -(ptrdiff_t)gsl_rng_uniform_int(random, rows),
+                                 (ptrdiff_t)gsl_rng_uniform_int(random, columns));
+    if (wt_random_chance(random, 0.3))
+        wt_region_pass_through(region, (ptrdiff_t)MIN(rows, columns) / 2,
+                               (ptrdiff_t)MIN(rows, columns) / 2);
+    bool late = wt_random_chance(random, 0.5); /* the region narrows the search, not the filling */
+    problem task = {x,
+                    y,
+                    region,
+                    {0.5 * (double)gsl_rng_uniform_int(random, 4), 1,
+                     0.25 * (double)gsl_rng_uniform_int(random, 5), late ? region : NULL},
+                    12};
+    if (wt_random_chance(random, 0.5)) {
+        task.rules.diagonal_weight = 2;
+        task.offset = 0;
+    }
+    double expected = cheapest(&task, brute_force);
+    WT_AUTO(wt_path) plain = NULL;
+    for (int level = 0; kernels_number(level); level++) {
+        WT_AUTO(wt_matrix) matrix = wt_matrix_new(kernels_number(level));
+        assert_true(
+            wt_matrix_fill(matrix, x, y, WT_NEGATIVE_DOT, task.offset, late ? whole : region));
+        WT_AUTO(wt_path) path = wt_path_find(matrix, &task.rules);
+        assert_non_null(path);
+        check_path(&task, path, expected);
+        if (!plain) {
+            plain = g_steal_pointer(&path);
+            continue;
+        }
+        assert_int_equal(path->length, plain->length);
+        for (size_t i = 0; i < path->length; i++)
+            assert_true(path->cells[i].row == plain->cells[i].row &&
+                        path->cells[i].column == plain->cells[i].column);
+    }
+}
+
+TEST(paths_are_the_cheapest_of_all_on_tiny_inputs) {
+    g_autoptr(gsl_rng) random = wt_random_stream(1, "tiny");
+    for (int i = 0; i < 300; i++)
+        check_random_problem(random, 6, true);
+}
+
+TEST(every_level_finds_the_same_cheapest_path_across_strips) {
+    g_autoptr(gsl_rng) random = wt_random_stream(1, "strips");
+    for (int i = 0; i < 150; i++)
+        check_random_problem(random, 150, false);
+}
+
+TEST(ties_prefer_the_diagonal) {
+    WT_AUTO(wt_sequence) silence = wt_sequence_new(40, 2);
+    WT_AUTO(wt_matrix) matrix = wt_matrix_new(wt_kernels_for(wt_cpu_best()));
+    assert_true(wt_matrix_fill_with_median(matrix, silence, silence, WT_EUCLIDEAN, &(double){0}));
+    WT_AUTO(wt_path) path = wt_path_find(matrix, &(wt_path_rules){0, 1, 1, NULL});
+    assert_int_equal(path->length, 40);
+    assert_true(path->cells[0].row == 0 && path->cells[0].column == 0);
+}
+
+TEST(the_level_can_be_forced) {
+    wt_error error = {0};
+    wt_cpu_level level = WT_CPU_AVX512;
+    g_setenv("WARPTUNE_CPU", "plain", TRUE);
+    assert_true(wt_cpu_choose(&level, &error));
+    assert_int_equal(level, WT_CPU_PLAIN);
+    g_setenv("WARPTUNE_CPU", "sse9", TRUE);
+    assert_false(wt_cpu_choose(&level, &error));
+    assert_contains(error.message, "WARPTUNE_CPU=sse9");
+    g_unsetenv("WARPTUNE_CPU");
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(distances_median_and_mean_match_their_definitions),
+        cmocka_unit_test(the_median_is_exact_where_it_is_bracketed_twice_or_all_tied),
+        cmocka_unit_test(a_bracket_that_misses_says_so),
+        cmocka_unit_test(paths_are_the_cheapest_of_all_on_tiny_inputs),
+        cmocka_unit_test(every_level_finds_the_same_cheapest_path_across_strips),
+        cmocka_unit_test(ties_prefer_the_diagonal),
+        cmocka_unit_test(the_level_can_be_forced),
+    };
+    return RUN_TESTS(tests);
+}

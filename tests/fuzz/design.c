@@ -1,0 +1,20 @@
+/* Designs, search spaces and name=value settings. */
+#include "search/design_space.h"
+#include "tests/fuzz/fuzz.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+    wt_error error = {0};
+    g_autofree char *text = g_strndup((const char *)bytes, size);
+    wt_design design = wt_method_design(&wt_paper_method);
+    if (!text || wt_design_set(&design, text, &error))
+        return 0;
+    json_auto_t *json = wt_json_parse(text, "input", &error);
+    wt_design_space space;
+    if (json && wt_design_space_from_json(NULL, json, &space, &error))
+        design = wt_design_at(&space, &(wt_point){0});
+    else if (!json || !wt_design_from_json(json, &design, &error))
+        return 0;
+    json_auto_t *written = wt_design_to_json(&design);
+    REQUIRE(wt_design_from_json(written, &design, &error));
+    return 0;
+}
