@@ -138,8 +138,9 @@ static void read_track(parser *in) {
     in->end = file_end;
 }
 
-/* Moves to the next track. False when there is none before the end, or before another file. */
-static bool find_track(parser *in) {
+/* Moves to the next track, if there is one. Once the header's count is met, a track that lies
+ * behind junk is left over from an earlier save, and one behind a header is of another file. */
+static bool find_track(parser *in, uint32_t declared_tracks) {
     while (in->next < in->end && !has_tag(in->next, in->end, "MTrk")) {
         const uint8_t *after = chunk_end(in->next, in->end);
         bool second_file = in->track > 0 && has_tag(in->next, in->end, "MThd");
@@ -149,7 +150,8 @@ static bool find_track(parser *in) {
             continue;
         }
         wt_midi_repaired(in->midi, WT_REPAIR_JUNK);
-        in->next = second_file ? in->end : find_tag(in->next, in->end, "MTrk");
+        bool complete = second_file || (in->track > 0 && in->track >= declared_tracks);
+        in->next = complete ? in->end : find_tag(in->next, in->end, "MTrk");
     }
     return in->end - in->next >= CHUNK_HEADER;
 }
@@ -198,7 +200,8 @@ bool wt_smf_parse(wt_midi *midi, const uint8_t *bytes, size_t size, wt_error *er
     if (!set_division(&in, header + 12, error))
         return false;
     bool sequential = big_endian(header + 8, 2) == SEQUENTIAL_FORMAT;
-    for (; find_track(&in); in.track++) {
+    uint32_t declared_tracks = big_endian(header + 10, 2);
+    for (; find_track(&in, declared_tracks); in.track++) {
         if (in.track == UINT16_MAX)
             return wt_fail(error, "%s: more than the limit of %d tracks", midi->name, UINT16_MAX);
         if (!sequential)
@@ -210,7 +213,7 @@ bool wt_smf_parse(wt_midi *midi, const uint8_t *bytes, size_t size, wt_error *er
             return wt_fail(error, "%s: more than the limit of %d events", midi->name,
                            WT_MAX_MIDI_EVENTS);
     }
-    if (in.track != big_endian(header + 10, 2))
+    if (in.track != declared_tracks)
         wt_midi_repaired(midi, WT_REPAIR_TRACK_COUNT);
     return in.track > 0 || wt_fail(error, "%s: the MIDI file has no tracks", midi->name);
 }

@@ -85,6 +85,9 @@ TEST(damage_is_repaired_with_one_warning) {
     expect(patched(TRACK(FIRST SECOND END), 11, 5), 2, 1, "number in the header");
     expect(patched(with_track(TRACK(FIRST END), TRACK(SECOND END)), 11, 1), 2, 0.5,
            "number in the header");
+    expect(
+        patched(with_track(g_string_append(TRACK(FIRST END), "stale"), TRACK(SECOND END)), 11, 1),
+        1, 0.5, "outside the tracks");
     for (int length = 0; length < 60; length++)
         expect(with_track(patched(TRACK(FIRST SECOND END), 21, length), TRACK(FIRST END)), 3, 1,
                length == 20 ? NULL : "track length");
