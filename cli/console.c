@@ -30,6 +30,7 @@ int cli_fail(const cli *run) {
 }
 
 int cli_list_skipped(const wt_failures *failures) {
+    fflush(stdout); /* so that the list comes last where both go to one place */
     for (size_t i = 0; i < failures->jobs; i++)
         if (failures->messages[i])
             cli_message(failures->jobs > 1 ? "skipped " : "", failures->messages[i]);

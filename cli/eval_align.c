@@ -97,6 +97,8 @@ int cli_eval_align(cli *run) {
                                               CLI_ALIGNING | CLI_DESIGN | CLI_JSON, options, NULL});
     if (status != CLI_SUCCESS)
         return status;
+    if (maps && (run->design_name || run->assignments))
+        return cli_usage(run, "--maps aligns nothing, so it takes no design");
     g_autoptr(GPtrArray) pairs = wt_pairs_read(run->operands[0], true, &run->error);
     if (!pairs)
         return cli_fail(run);

@@ -84,6 +84,7 @@ GString *wt_labels_carry(const char *source, const wt_time_map *map, const char 
     sheet out = sheet_new(map, path, "");
     g_autoptr(GString) text = out.text;
     size_t outside = 0;
+    bool unicode = true;
     for (size_t row = 0; row < wt_table_rows(table); row++) {
         const char *label = wt_table_text(table, row, LABEL);
         double start = 0, end = 0;
@@ -98,8 +99,11 @@ GString *wt_labels_carry(const char *source, const wt_time_map *map, const char 
             end = start; /* a moment, whose label may stand second */
             label = *label ? label : wt_table_text(table, row, END);
         }
+        unicode &= g_utf8_validate(label, -1, NULL) != FALSE;
         outside += !add_label(&out, start, fmax(start, end), label, "");
     }
+    if (!unicode)
+        wt_warn(error, "%s: its labels are not UTF-8, and were copied byte for byte", source);
     if (outside)
         wt_warn(error, "%s: left out %zu annotations that lie outside the aligned part", source,
                 outside);

@@ -16,6 +16,11 @@ if(WARPTUNE_FUZZ)
   target_link_libraries(fuzz_seeds PRIVATE test_support)
 endif()
 
+# The slow unwinder sees through GLib, which the suppression needs.
+set(environment G_SLICE=always-malloc OMP_WAIT_POLICY=passive
+  ASAN_OPTIONS=fast_unwind_on_malloc=0:malloc_context_size=12
+  LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp:print_suppressions=0)
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS test_*.c)
 foreach(source ${sources})
   get_filename_component(name ${source} NAME_WE)
@@ -23,7 +28,7 @@ foreach(source ${sources})
   target_link_libraries(${name} PRIVATE test_support)
   add_dependencies(${name} warptune)
   add_test(NAME ${name} COMMAND ${name})
-  set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT "G_SLICE=always-malloc;OMP_WAIT_POLICY=passive")
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT "${environment}")
 endforeach()
 
 target_sources(test_kernels PRIVATE align/emulated_avx512.c)

@@ -56,10 +56,10 @@ static double stated_seconds(const char *program, const char *input) {
                              "file",         "-format_whitelist",
                              CONTAINERS,     "-i",
                              input,          NULL};
-    g_auto(GStrv) arguments = g_strdupv((char **)command);
+
     g_autofree char *summary = NULL;
-    g_spawn_sync(NULL, arguments, NULL, G_SPAWN_STDOUT_TO_DEV_NULL, NULL, NULL, NULL, &summary,
-                 NULL, NULL);
+    g_spawn_sync(NULL, (char **)command, NULL, G_SPAWN_STDOUT_TO_DEV_NULL, NULL, NULL, NULL,
+                 &summary, NULL, NULL);
     char *clock = summary && !strstr(summary, "Estimating duration")
                       ? strstr(summary, "\n  Duration:")
                       : NULL;

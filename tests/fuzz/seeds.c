@@ -20,7 +20,7 @@ int main(int count, char **words) {
     SEED("design/design", "{\"format\": \"warptune-design\", \"version\": 1, \"norm\": \"l1\", "
                           "\"band\": true, \"confidence_width\": 0.1}");
     SEED("design/space",
-         "{\"method\": \"multiscale\", \"penalty\": [0.1, 0.5], \"transpose\": [true, false]}");
+         "{\"method\": \"multiscale\", \"snap\": [0.01, 0.02], \"transpose\": [true, false]}");
     SEED("design/setting", "gully=0.5");
     g_autoptr(GString) npy = make_npy("<f4", true, 2, 3, (float[6]){1}, sizeof(float[6]));
     write_bytes("npy/floats", npy->str, npy->len);
