@@ -26,7 +26,8 @@ if(WARPTUNE_SANITIZE OR WARPTUNE_FUZZ)
   add_link_options(-fsanitize=address,undefined)
 endif()
 if(WARPTUNE_FUZZ)
-  add_compile_options(-fsanitize=fuzzer-no-link)
+  # Instrumented loops cannot be vectorized.
+  add_compile_options(-fsanitize=fuzzer-no-link -Wno-pass-failed)
 endif()
 
 find_package(PkgConfig REQUIRED)

@@ -89,7 +89,7 @@ static void run_trial(const wt_study *study, run *search, wt_pair *const *pairs,
                        : wt_optimizer_propose(&study->space.space, search->schedule, history,
                                               search->history->len, search->seed)};
     wt_design design = wt_design_at(&study->space, &observation.point);
-    g_autofree wt_outcome *outcomes = g_new(wt_outcome, study->searched);
+    g_autofree wt_outcome *outcomes = g_new0(wt_outcome, study->searched);
     g_autoptr(GArray) errors = wt_doubles_new();
     score_until_hopeless(study, search, pairs, &design, outcomes, errors);
     wt_values scored = wt_values_of(errors), best = wt_values_of(search->best_errors);

@@ -20,7 +20,7 @@ void wt_time_map_free(wt_time_map *map) {
 }
 
 void wt_time_map_add(wt_time_map *map, double midi, double audio) {
-    if (map->count == map->capacity) {
+    if (!map->points || map->count == map->capacity) {
         map->capacity = 2 * map->capacity + 64;
         map->points = g_renew(wt_time_point, map->points, map->capacity);
     }
@@ -115,7 +115,8 @@ wt_time_map *wt_time_map_read(const char *path, wt_error *error) {
         }
         wt_time_map_add(map, midi, audio);
     }
-    qsort(map->points, map->count, sizeof *map->points, compare_points);
+    if (map->count > 1)
+        qsort(map->points, map->count, sizeof *map->points, compare_points);
     return g_steal_pointer(&map);
 }
 

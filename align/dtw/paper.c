@@ -35,7 +35,7 @@ static void set_gold(wt_design *design) {
 static void fold_octaves(const uint16_t *levels, size_t bins, float *classes) {
     const float LOG_PER_LEVEL = (float)G_LN10 / 20 / WT_LEVELS_PER_DB;
     for (size_t bin = 0; bin < bins; bin++)
-        classes[bin % WT_OCTAVE] += expf(levels[bin] * LOG_PER_LEVEL);
+        classes[bin % WT_OCTAVE] += expf((float)levels[bin] * LOG_PER_LEVEL);
     for (size_t i = 0; i < WT_OCTAVE; i++)
         classes[i] = logf(classes[i]) / LOG_PER_LEVEL;
 }

@@ -99,7 +99,7 @@ static voice voice_of(const wt_note_model *model, const wt_note *note, const wt_
     if (note->drum)
         return (voice){
             model->drums[drum_kind(note->pitch)], start, start, amplitude * timbre->drums, 1, 0.08};
-    long key = lroundf(note->pitch + note->bend) + transposition;
+    long key = lroundf((float)note->pitch + note->bend) + transposition;
     double decay = is_struck(note->program) ? timbre->decay * exp2((60.0 - note->pitch) / 36) : 20;
     double stop =
         fmin(wt_time_map_to_audio(map, note->release), start + fmin(FADED * decay, LONGEST_SOUND));

@@ -10,9 +10,11 @@
 #include <unistd.h>
 
 /* Audio and video containers only: a playlist would make ffmpeg open further files. */
-#define CONTAINERS                                                                                 \
-    "mov,matroska,aac,asf,ogg,mp3,flac,wav,w64,aiff,caf,ape,wv,tta,tak,mpc,mpc8,ac3,eac3,dts,amr," \
-    "avi,flv,mpeg,mpegts,rm,dsf,shn"
+static const char INPUT_OPTIONS[] =
+    "-nostdin -hide_banner -protocol_whitelist file -format_whitelist "
+    "mov,matroska,aac,asf,ogg,mp3,flac,wav,w64,aiff,caf,ape,wv,tta,tak,mpc,mpc8,ac3,eac3,dts,amr,"
+    "avi,flv,mpeg,mpegts,rm,dsf,shn -i";
+static const char OUTPUT_OPTIONS[] = "-v quiet -map 0:a:0 -map_metadata -1 -c:a pcm_f32be -f au -";
 
 typedef struct ffmpeg_decoder {
     wt_decoder base;
@@ -49,17 +51,24 @@ static void destroy(wt_decoder *base) {
         close(decoder->pipe);
 }
 
-/* ffmpeg prints the duration when it is given no output. */
-static double stated_seconds(const char *program, const char *input) {
-    const char *command[] = {program,        "-nostdin",
-                             "-hide_banner", "-protocol_whitelist",
-                             "file",         "-format_whitelist",
-                             CONTAINERS,     "-i",
-                             input,          NULL};
+static GStrv command_for(const char *program, const char *path, const char *output_options) {
+    g_autoptr(GStrvBuilder) command = g_strv_builder_new();
+    g_auto(GStrv) before = g_strsplit(INPUT_OPTIONS, " ", -1);
+    g_auto(GStrv) after = g_strsplit(output_options, " ", -1);
+    g_autofree char *input = g_strconcat("file:", path, NULL); /* never an option or a URL */
+    g_strv_builder_add(command, program);
+    g_strv_builder_addv(command, (const char **)before);
+    g_strv_builder_add(command, input);
+    g_strv_builder_addv(command, (const char **)after);
+    return g_strv_builder_end(command);
+}
 
+/* ffmpeg prints the duration when it is given no output. */
+static double stated_seconds(const char *program, const char *path) {
+    g_auto(GStrv) command = command_for(program, path, "");
     g_autofree char *summary = NULL;
-    g_spawn_sync(NULL, (char **)command, NULL, G_SPAWN_STDOUT_TO_DEV_NULL, NULL, NULL, NULL,
-                 &summary, NULL, NULL);
+    g_spawn_sync(NULL, command, NULL, G_SPAWN_STDOUT_TO_DEV_NULL, NULL, NULL, NULL, &summary, NULL,
+                 NULL);
     char *clock = summary && !strstr(summary, "Estimating duration")
                       ? strstr(summary, "\n  Duration:")
                       : NULL;
@@ -86,29 +95,9 @@ wt_decoder *wt_decoder_ffmpeg(const wt_encoded_file *file, wt_error *error) {
     WT_AUTO(wt_decoder) base = &decoder->base;
     *base = (wt_decoder){.decode = decode, .destroy = destroy, .file = file};
     decoder->pipe = -1;
-    g_autofree char *input = g_strconcat("file:", file->path, NULL);
-    const char *command[] = {program,
-                             "-nostdin",
-                             "-v",
-                             "quiet",
-                             "-protocol_whitelist",
-                             "file",
-                             "-format_whitelist",
-                             CONTAINERS,
-                             "-i",
-                             input,
-                             "-map",
-                             "0:a:0",
-                             "-map_metadata",
-                             "-1",
-                             "-c:a",
-                             "pcm_f32be",
-                             "-f",
-                             "au",
-                             "-",
-                             NULL};
+    g_auto(GStrv) command = command_for(program, file->path, OUTPUT_OPTIONS);
     SF_INFO info = {0};
-    if (g_spawn_async_with_pipes(NULL, (char **)command, NULL,
+    if (g_spawn_async_with_pipes(NULL, command, NULL,
                                  G_SPAWN_DO_NOT_REAP_CHILD | G_SPAWN_CLOEXEC_PIPES, NULL, NULL,
                                  &decoder->process, NULL, &decoder->pipe, NULL, NULL))
         decoder->stream = sf_open_fd(dup(decoder->pipe), SFM_READ, &info, SF_TRUE);
@@ -118,7 +107,7 @@ wt_decoder *wt_decoder_ffmpeg(const wt_encoded_file *file, wt_error *error) {
     }
     base->rate = info.samplerate;
     base->channels = info.channels;
-    base->likely_seconds = stated_seconds(program, input);
+    base->likely_seconds = stated_seconds(program, file->path);
     wt_container container = file->probe.container;
     base->unknown_delay =
         !file->probe.edit_list && container != WT_CONTAINER_OGG && container != WT_CONTAINER_FLAC;

@@ -62,7 +62,7 @@ def recording_features(path: Path) -> tuple[Matrix, Matrix]:
 def score_features(path: Path) -> tuple[Matrix, Matrix]:
     notes = pd.DataFrame(
         [
-            (note.start, note.end - note.start, note.pitch, note.velocity / 127, "piano")
+            (note.start, note.end - note.start, note.pitch, note.velocity, "piano")
             for instrument in pretty_midi.PrettyMIDI(str(path)).instruments
             if not instrument.is_drum
             for note in instrument.notes

@@ -75,12 +75,6 @@ TEST(every_form_is_read_to_its_end_and_in_time_whatever_its_name) {
                                         "-f mp3 -ar 16000 -q:a 4",
                                         "-f ipod -c:a aac -ar 44100",
                                         "-f ipod -c:a alac",
-                                        "-f lavfi -i color=s=64x64:d=0.04 -map 0 -map 1 -c:v png "
-                                        "-disposition:v attached_pic -f mp3",
-                                        "-f lavfi -i color=s=64x64:d=0.04 -map 0 -map 1 -c:v png "
-                                        "-disposition:v attached_pic -f flac",
-                                        "-f lavfi -i color=s=64x64:d=0.04 -map 0 -map 1 -c:v png "
-                                        "-disposition:v attached_pic -f ipod",
                                         "-seekable 0 -f wav",
                                         "-seekable 0 -f flac",
                                         "-seekable 0 -f aiff"};
@@ -88,6 +82,15 @@ TEST(every_form_is_read_to_its_end_and_in_time_whatever_its_name) {
         print_message("%s\n", FORMS[i]);
         encode("misnamed.mid", FORMS[i]);
         expect_whole("misnamed.mid", NULL, 0.002);
+    }
+}
+
+TEST(cover_art_is_passed_over) {
+    static const char *const NAMES[] = {"art.mp3", "art.flac", "art.m4a"};
+    for (size_t i = 0; i < G_N_ELEMENTS(NAMES); i++) {
+        encode(NAMES[i],
+               "-f lavfi -i color=d=0.04 -map 0 -map 1 -c:v png -disposition:v attached_pic");
+        expect_whole(NAMES[i], NULL, 0.002);
     }
 }
 
@@ -151,6 +154,7 @@ TEST(a_file_past_the_limit_is_refused_from_its_header) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_form_is_read_to_its_end_and_in_time_whatever_its_name),
+        cmocka_unit_test(cover_art_is_passed_over),
         cmocka_unit_test(an_unstated_delay_gives_a_warning),
         cmocka_unit_test(a_zero_data_length_and_a_leading_tag_hide_nothing),
         cmocka_unit_test(a_truncated_file_gives_a_warning_or_an_error),

@@ -122,8 +122,7 @@ static void pool(const wt_sides *sides, const wt_sequence *spectra, size_t steps
 
 /* Takes away a share of the mean of the neighbouring semitones, and with it most of the timbre. */
 static void whiten(float *values, size_t bins, float share) {
-    float sums[WT_PITCH_BINS + 2 * WHITENING_REACH + 1], sum = 0;
-    sums[0] = 0;
+    float sums[WT_PITCH_BINS + 2 * WHITENING_REACH + 1] = {0}, sum = 0;
     for (size_t i = 0; i < bins + 2 * (size_t)WHITENING_REACH; i++)
         sums[i + 1] = sum += values[MIN(MAX(i, WHITENING_REACH) - WHITENING_REACH, bins - 1)];
     for (size_t bin = 0; bin < bins; bin++)
@@ -184,9 +183,9 @@ static wt_sequence *frames_of(const wt_sides *sides, const wt_side *side, const 
     size_t steps =
         (size_t)fmax(fmin(round(grid.period / FINEST_STEP), 2), ceil(grid.period / COARSEST_STEP));
     WT_AUTO(wt_sequence) spectra = wt_sequence_new(grid.frames * steps + 2, WT_PITCH_BINS);
+    size_t lead = 1 + steps / 2;
     for (size_t i = 0; i < spectra->frames; i++)
-        spectra->times[i] =
-            grid.start + ((double)i - 1 - (double)(steps / 2)) * grid.period / (double)steps;
+        spectra->times[i] = grid.start + ((double)i - (double)lead) * grid.period / (double)steps;
     if (side->notes)
         play_notes(sides, guide, spectra);
     else
