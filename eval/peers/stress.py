@@ -1,0 +1,103 @@
+"""Measures the design default on long, transposed, detuned and retimed versions of real pairs.
+
+Usage: stress.py build/warptune WORK long|changed   (WORK as real_pairs.sh leaves it)
+
+long joins the ASAP pairs into two hours, and a tenth of that. changed alters the Bach10 recordings
+with ffmpeg's Rubber Band filter. Both read the aligned MIDI file back with pretty_midi.
+"""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pretty_midi
+import soundfile
+from numpy.typing import NDArray
+
+CHANGES = [(0, 1.0), (6, 1.0), (-6, 1.0), (0.4, 1.0), (-0.4, 1.0), (0, 0.6), (0, 1.7), (-5.6, 1.7)]
+
+
+def read_pairs(folder: Path) -> list[list[Path]]:
+    with (folder / "pairs.csv").open(newline="") as file:
+        return [[folder / name for name in row] for row in list(csv.reader(file))[1:]]
+
+
+def read_times(path: Path) -> NDArray[np.float64]:
+    return np.loadtxt(path, delimiter=",", skiprows=1)
+
+
+def onsets(path: Path) -> NDArray[np.float64]:
+    parts = pretty_midi.PrettyMIDI(str(path)).instruments
+    return np.sort([note.start for part in parts for note in part.notes])
+
+
+def measure(program: str, score: Path, audio: Path, truth: NDArray[np.float64]) -> dict[str, float]:
+    midi, table = audio.with_suffix(".aligned.mid"), audio.with_suffix(".map.csv")
+    command = [program, "align", "--no-cache", score, audio, "-o", midi, "--map", table]
+    process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
+    usage = os.wait4(process.pid, 0)[2]
+    points = read_times(table).T
+    errors = np.abs(np.interp(truth[:, 0], *points, left=np.inf, right=np.inf) - truth[:, 1])
+    wanted = np.interp(onsets(score), *points, left=np.nan, right=np.nan)
+    return {
+        "event_error": float(np.minimum(errors, 0.5).mean()),
+        "midi_deviation": float(np.abs(onsets(midi) - wanted[np.isfinite(wanted)]).max()),
+        "seconds": usage.ru_utime + usage.ru_stime,
+        "peak_mib": usage.ru_maxrss / 1024,
+    }
+
+
+def join(pairs: list[list[Path]], seconds: int, stem: Path) -> NDArray[np.float64]:
+    """Writes the joined score and recording, and returns their truth."""
+    piano, truths, score_time = pretty_midi.Instrument(0), [], 0.0
+    with soundfile.SoundFile(stem.with_suffix(".wav"), "w", 22050, 1) as joined:
+        for score_path, audio_path, truth_path in pairs + pairs[::-1]:
+            if joined.frames >= seconds * 22050:
+                break
+            truths.append(read_times(truth_path) + (score_time, joined.frames / 22050))
+            joined.write(soundfile.read(audio_path, seconds * 22050 - joined.frames)[0])
+            score = pretty_midi.PrettyMIDI(str(score_path))
+            piano.notes += [
+                pretty_midi.Note(n.velocity, n.pitch, n.start + score_time, n.end + score_time)
+                for part in score.instruments
+                for n in part.notes
+            ]
+            score_time += round(score.get_end_time()) + 2
+    whole = pretty_midi.PrettyMIDI(resolution=480)
+    whole.instruments.append(piano)
+    whole.write(str(stem.with_suffix(".mid")))
+    truth = np.concatenate(truths)
+    return np.asarray(truth[truth[:, 1] < seconds])
+
+
+def measure_long(program: str, work: Path) -> None:
+    for seconds in (720, 7200):
+        stem = work / f"long-{seconds}"
+        truth = join(read_pairs(work / "asap"), seconds, stem)
+        result = measure(program, stem.with_suffix(".mid"), stem.with_suffix(".wav"), truth)
+        print(json.dumps({"audio_seconds": seconds, **result}))
+
+
+def measure_changed(program: str, work: Path) -> None:
+    changed = work / "changed.wav"
+    for semitones, tempo in CHANGES:
+        results = []
+        for score, audio, truth in read_pairs(work / "bach10"):
+            effect = f"aresample=22050,rubberband=pitch={2 ** (semitones / 12)}:tempo={tempo}"
+            command = ["ffmpeg", "-v", "error", "-y", "-i", str(audio), "-af", effect, str(changed)]
+            subprocess.run(command, check=True)
+            results.append(measure(program, score, changed, read_times(truth) / (1, tempo)))
+        summary = {
+            "event_error": np.mean([result["event_error"] for result in results]),
+            "midi_deviation": max(result["midi_deviation"] for result in results),
+        }
+        print(json.dumps({"semitones": semitones, "tempo": tempo, **summary}))
+
+
+if __name__ == "__main__":
+    pretty_midi.pretty_midi.MAX_TICK = 1e9
+    {"long": measure_long, "changed": measure_changed}[sys.argv[3]](sys.argv[1], Path(sys.argv[2]))
