@@ -9,7 +9,7 @@
 #include <string.h>
 
 static const char STYLE[] =
-    "body{font:16px/1.5 system-ui,sans-serif;color:#1c1c1c;max-width:62rem;margin:2rem "
+    "body{font:16px/1.5 system-ui,sans-serif;color:#1c1c1c;max-width:68rem;margin:2rem "
     "auto;padding:0 1rem}"
     "h2{margin-top:2.2rem;border-bottom:1px solid "
     "#ddd}h1+p{font-size:1.15rem;background:#eef5fb;padding:1rem;border-radius:6px}"
@@ -17,6 +17,7 @@ static const char STYLE[] =
     "0;font-variant-numeric:tabular-nums;display:block;overflow-x:auto}"
     "th,td{padding:.25rem .8rem;border-bottom:1px solid "
     "#e4e4e4;text-align:left}th{border-color:#888}"
+    "td{white-space:nowrap}td:last-child{white-space:normal;min-width:11em}table{font-size:.92rem}"
     "figure{display:inline-block;vertical-align:top;margin:1rem 1rem 1rem "
     "0;max-width:100%}img{max-width:100%}"
     "figcaption{color:#555;font-size:.9rem;width:0;min-width:100%}.matrix img{width:29rem}";

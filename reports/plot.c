@@ -81,11 +81,13 @@ static double violin_data(GString *script, size_t place, wt_values values) {
     g_autofree char *name = g_strdup_printf("violin%zu", place);
     wt_plot_data(script, name, (wt_values){half_widths, G_N_ELEMENTS(heights)},
                  (wt_values){heights, G_N_ELEMENTS(heights)});
-    g_string_append_printf(script,
-                           "set arrow from %zu,%g to %zu,%g nohead lw 5 lc rgb '#222222' front\n"
-                           "set label at %zu,%g point pt 7 ps 0.4 lc rgb 'white' front\n",
-                           place, wt_quantile(values, 0.25), place, wt_quantile(values, 0.75),
-                           place, wt_quantile(values, 0.5));
+    double x = (double)place, median = wt_quantile(values, 0.5);
+    const double bars[2][4] = {{x, wt_quantile(values, 0.25), x, wt_quantile(values, 0.75)},
+                               {x - 0.04, median, x + 0.04, median}};
+    for (int i = 0; i < 2; i++)
+        g_string_append_printf(
+            script, "set arrow from %g,%g to %g,%g nohead lw 2.5 lc rgb '#222222' front\n",
+            bars[i][0], bars[i][1], bars[i][2], bars[i][3]);
     return widest;
 }
 

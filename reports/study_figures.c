@@ -47,7 +47,7 @@ GString *wt_figure_progress(const wt_results *results) {
         script,
         "set xlabel 'trial'\nset key above right\nset yrange [ms(%g)*0.85:550]\nset xrange "
         "[0:%u+1]\n"
-        "plot $trials using 1:(ms($2)) with points pt 7 ps 0.35 lc rgb '#a9c9e6' title 'trials', %s"
+        "plot $trials using 1:(ms($2)) with points pt 7 ps 0.35 lc rgb '#7fb0d9' title 'trials', %s"
         "$search using 1:(ms($2)) with steps lt 1 title 'best so far'\n",
         wt_quantile(wt_values_of(errors), 0), errors->len,
         json_array_size(results->control)
@@ -114,7 +114,7 @@ static void effect_panel(GString *script, const wt_results *results, const wt_ax
     }
     g_string_append_printf(
         script,
-        "set yrange [ms(%g)*0.85:550]\nplot $effect using 1:(ms($2)) with points pt 7 ps 0.25 lc "
+        "set yrange [ms(%g)*0.85:550]\nplot $effect using 1:(ms($2)) with points pt 7 ps 0.35 lc "
         "rgb '#7fb0d9', "
         "$effect every ::%g::%g using 1:(ms($2)) with points pt 7 ps 0.8 lc rgb '#e02020'\n",
         wt_quantile(wt_values_of(errors), 0), wt_json_get_number(results->summary, "best_trial"),

@@ -3,7 +3,7 @@ pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 add_library(test_support STATIC support.c songs.c)
 target_link_libraries(test_support PUBLIC wt_reports PkgConfig::CMOCKA)
 target_compile_definitions(test_support PUBLIC
-  WARPTUNE="$<TARGET_FILE:warptune>" FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
+  WARPTUNE="$<TARGET_FILE:warptune>" PUBLISHED="${PROJECT_SOURCE_DIR}/reports/published")
 
 # A fuzzing build only describes the tests, for clang-tidy.
 if(WARPTUNE_FUZZ)

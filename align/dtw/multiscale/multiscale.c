@@ -40,26 +40,30 @@ static const wt_option OPTIONS[] = {
     {0},
 };
 
+/* The winner of the studies in reports/published. */
 static void set_default(wt_design *design) {
-    design->multiscale = (wt_multiscale_parameters){
-        .timbre = {.rolloff = 0.7, .decay = 1, .release = 0.08, .dynamics = 0.5, .drums = 0.7},
-        .compression = 0.4,
-        .onset_weight = 0.55,
-        .chroma_weight = 0.25,
-        .onset_whitening = 0.6,
-        .centring = 0.7,
-        .quiet = 1,
-        .diagonal_weight = 2,
-        .survey_weight = 2,
-        .survey_penalty = 0.45,
-        .strict = {1.6, 24},
-        .free = {0.2, 6},
-        .clarity = 0.3,
-        .snap = 0.02,
-        .steadiness = 0.02,
-        .latency = 0,
-        .transpose = true};
-    design->calibration = (wt_calibration){0.8, 0.03};
+    design->multiscale = (wt_multiscale_parameters){.timbre = {.rolloff = 1.008,
+                                                               .decay = 0.7844,
+                                                               .release = 0.1,
+                                                               .dynamics = 0.1766,
+                                                               .drums = 0.5696},
+                                                    .compression = 0.3997,
+                                                    .onset_weight = 0.7642,
+                                                    .chroma_weight = 0.6366,
+                                                    .onset_whitening = 0.08425,
+                                                    .centring = 0.6364,
+                                                    .quiet = 2.737,
+                                                    .survey_weight = 1.8,
+                                                    .survey_penalty = 0.5098,
+                                                    .diagonal_weight = 3.635,
+                                                    .strict = {1.0, 48.82},
+                                                    .free = {0.6, 14.0},
+                                                    .clarity = 0.2932,
+                                                    .snap = 0.01375,
+                                                    .steadiness = 0.01,
+                                                    .latency = -9.69e-05,
+                                                    .transpose = true};
+    design->calibration = (wt_calibration){0.874, 0.026};
 }
 
 static const double FINEST_PERIOD = 2.0 * WT_PITCH_HOP / WT_SAMPLE_RATE;
