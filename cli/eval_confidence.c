@@ -28,6 +28,8 @@ int cli_eval_confidence(cli *run) {
                            CLI_ALIGNING | CLI_DESIGN | CLI_JSON | CLI_SEED, options, NULL});
     if (status != CLI_SUCCESS)
         return status;
+    if (rivals == 0)
+        return cli_usage(run, "--rivals must be at least 1");
     if (clip && !parse_clip(clip, &run->workshop->recording))
         return cli_usage(run, "--clip takes two increasing times in seconds, as in 60:90");
     g_autoptr(GPtrArray) pairs = wt_pairs_read(run->operands[0], false, &run->error);

@@ -1,5 +1,6 @@
 #include "align/dtw/anchors.h"
 #include "align/dtw/confidence.h"
+#include "align/features/input_analysis.h"
 
 struct wt_aligner {
     wt_matrix *matrix;
@@ -20,7 +21,15 @@ void wt_aligner_free(wt_aligner *aligner) {
     g_free(aligner);
 }
 
-static bool check_anchors(const wt_time_map *anchors, wt_error *error) {
+static bool check_within(wt_input *side, double anchor, wt_transform transform, wt_error *error) {
+    double duration = wt_input_duration(side, transform, error);
+    return duration >= 0 &&
+           (anchor <= duration || wt_fail(error, "%s: ends at %.1f s, before the anchor at %g s",
+                                          wt_input_path(side), duration, anchor));
+}
+
+static bool check_anchors(const wt_alignment_task *task, wt_error *error) {
+    const wt_time_map *anchors = task->anchors;
     for (size_t i = 0; i < anchors->count; i++) {
         const wt_time_point *point = &anchors->points[i];
         if (point->midi < 0 || point->audio < 0 ||
@@ -29,6 +38,9 @@ static bool check_anchors(const wt_time_map *anchors, wt_error *error) {
                            "the anchor at %g s of the score and %g s of the recording is negative "
                            "or out of order; both times must increase",
                            point->midi, point->audio);
+        if (!check_within(task->score, point->midi, task->design->method->transform, error) ||
+            !check_within(task->recording, point->audio, task->design->method->transform, error))
+            return false;
     }
     return true;
 }
@@ -39,7 +51,7 @@ wt_alignment *wt_align(wt_aligner *aligner, const wt_design *design, wt_input *s
     wt_alignment_task task = {aligner->matrix, design, score, recording,
                               anchors ? anchors : &NO_ANCHORS};
     WT_AUTO(wt_alignment) result = g_new0(wt_alignment, 1);
-    if (!check_anchors(task.anchors, error) || !design->method->align(&task, result, error))
+    if (!check_anchors(&task, error) || !design->method->align(&task, result, error))
         return NULL;
     wt_map_obey_anchors(&result->map, task.anchors);
     result->confidence = wt_calibrate(&design->calibration, result->cost);

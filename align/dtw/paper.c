@@ -106,19 +106,13 @@ static bool fail_memory(const wt_alignment_task *task, double bytes, wt_error *e
                    wt_input_path(task->score), wt_input_path(task->recording), bytes / (1 << 30));
 }
 
-/* A MIDI file's length is known without the minutes that it takes to synthesize a long one. */
 static bool check_memory(const wt_alignment_task *task, wt_error *error) {
-    double frames[2];
-    for (int side = 0; side < 2; side++) {
-        wt_input *input = side ? task->recording : task->score;
-        const wt_analysis *analysis =
-            wt_input_midi(input) ? NULL : wt_input_analysis(input, WT_CONSTANT_Q, error);
-        if (!analysis && !wt_input_midi(input))
-            return false;
-        frames[side] = (analysis ? analysis->duration : wt_midi_duration(wt_input_midi(input))) *
-                       WT_SAMPLE_RATE / WT_PAPER_HOP;
-    }
-    double bytes = wt_matrix_bytes(frames[0], frames[1]);
+    const double RATE = (double)WT_SAMPLE_RATE / WT_PAPER_HOP;
+    double score = wt_input_duration(task->score, WT_CONSTANT_Q, error);
+    double recording = score < 0 ? -1 : wt_input_duration(task->recording, WT_CONSTANT_Q, error);
+    if (recording < 0)
+        return false;
+    double bytes = wt_matrix_bytes(score * RATE, recording * RATE);
     return task->design->paper.time_scale == WT_TIME_BEATS ||
            bytes < 0.5 * (double)wt_memory_limit() || fail_memory(task, bytes, error);
 }

@@ -168,3 +168,10 @@ const wt_analysis *wt_input_analysis(wt_input *input, wt_transform transform, wt
     g_mutex_unlock(&input->lock);
     return analysis;
 }
+
+double wt_input_duration(wt_input *input, wt_transform transform, wt_error *error) {
+    if (input->midi)
+        return wt_midi_duration(input->midi) + WT_SYNTHESIS_TAIL;
+    const wt_analysis *analysis = wt_input_analysis(input, transform, error);
+    return analysis ? analysis->duration : -1;
+}

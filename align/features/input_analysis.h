@@ -8,4 +8,7 @@
 /* Belongs to the input. Fails on silence. A feature matrix is the same for every transform. */
 const wt_analysis *wt_input_analysis(wt_input *input, wt_transform transform, wt_error *error);
 
+/* Seconds, or -1 on failure. That of MIDI is known without synthesis, which can take minutes. */
+double wt_input_duration(wt_input *input, wt_transform transform, wt_error *error);
+
 #endif

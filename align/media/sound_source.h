@@ -5,6 +5,8 @@
 #include <glib.h>
 #include <warptune/sound.h>
 
+enum { WT_SYNTHESIS_TAIL = 1 }; /* seconds after the last note */
+
 /* The first member of each kind of stream. */
 struct wt_sound {
     /* Like wt_sound_read, but may return fewer samples; 0 only at the end. */

@@ -10,7 +10,6 @@
 #define DEFAULT_SOUNDFONT "/usr/share/sounds/sf2/TimGM6mb.sf2"
 
 enum { BLOCK = 64 /* FluidSynth takes events only between its blocks */, DRUM_BANK = 128 };
-static const double TAIL_SECONDS = 1;
 
 typedef struct engine {
     fluid_settings_t *settings;
@@ -215,7 +214,7 @@ wt_sound *wt_sound_synthesize(const wt_midi *midi, wt_soundfont *font, bool reve
     play->base = (wt_sound){produce, destroy};
     play->midi = midi;
     play->channels = wt_channels_initial();
-    play->length = (size_t)ceil((midi->duration + TAIL_SECONDS) * WT_SAMPLE_RATE);
+    play->length = (size_t)ceil((midi->duration + WT_SYNTHESIS_TAIL) * WT_SAMPLE_RATE);
     if (!keep_loaded(font, error) || !start_engine(&play->fluid, font->path, reverb, error))
         return NULL;
     for (int number = 0; number < WT_CHANNELS; number++) {

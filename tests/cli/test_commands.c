@@ -88,6 +88,10 @@ TEST(bad_input_gives_its_cause_and_no_output) {
     write_bytes("silence.wav", wav->str, wav->len);
     write_song("hours.mid", 1, 10000);
     write_text("anchors.csv", "midi_time,audio_time\n1,5\n2,4\n");
+    write_text("late.csv", "midi_time,audio_time\n1,500\n");
+    expect_failure(
+        warptune("align", "song.mid", "take.wav", "-o", "none.mid", "--anchors", "late.csv"),
+        "take.wav: ends at 17.0 s, before the anchor");
     expect_failure(warptune("align", "blank.mid", "take.wav", "-o", "none.mid"),
                    "blank.mid: the MIDI file has no notes");
     expect_failure(warptune("align", "song.mid", "silence.wav", "-o", "none.mid"),
