@@ -93,9 +93,12 @@ static void write_errors(wt_document *page, const wt_results *results) {
 static void write_equivalents(wt_document *page, const json_t *summary) {
     const json_t *equivalent = json_object_get(summary, "equivalent");
     wt_document_paragraph(page,
-                          "%zu trials, the best among them, cannot be told from the best by a "
-                          "paired t-test on the searched pairs (p ≥ 0.05). The first are:",
-                          json_array_size(equivalent));
+                          "%zu trials, the leader among them, cannot be told from the one with the "
+                          "lowest error by a paired t-test on the searched pairs (p ≥ 0.05). "
+                          "The best design is trial %g: of a spread of these, it has the lowest "
+                          "error over all pairs of the searched songs. The leaders are:",
+                          json_array_size(equivalent),
+                          wt_json_get_number(summary, "best_trial") + 1);
     wt_document_table(page, "trial|event error (ms)|p|design");
     for (size_t i = 0; i < MIN(json_array_size(equivalent), LISTED_EQUIVALENTS); i++) {
         const json_t *trial = json_array_get(equivalent, i);
@@ -116,7 +119,7 @@ static void write_search(wt_document *page, const wt_results *results) {
     wt_document_paragraph(page,
                           "%g trials on %g pairs, with seed %.0f: %g at random, then Bayesian "
                           "optimization in restarts of %g. %g were stopped early as hopeless. "
-                          "The best reached %.2f ms on those pairs.",
+                          "The leader reached %.2f ms on those pairs.",
                           wt_json_get_number(search, "trials"),
                           json_number_value(wt_json_at(summary, "settings/searched_pairs")),
                           json_number_value(wt_json_at(summary, "settings/seed")),

@@ -3,12 +3,11 @@
 #include "eval/metrics.h"
 #include "eval/rivals.h"
 #include "search/design_space.h"
+#include "search/equivalence.h"
 #include "search/optimizer.h"
 
 #include <math.h>
 #include <string.h>
-
-static const double SIGNIFICANT = 0.05;
 
 const char *const WT_DESIGN_LABELS[2] = {"best", "gold"};
 const char *const WT_SCORE_NAMES[WT_SCORES] = {"distances",
@@ -19,13 +18,6 @@ const char *const WT_SCORE_NAMES[WT_SCORES] = {"distances",
                                                "with penalties / mean",
                                                "distances / length / mean",
                                                "with penalties / length / mean"};
-
-GArray *wt_rows_column(const json_t *rows, const char *key) {
-    GArray *values = wt_doubles_new();
-    for (size_t i = 0; i < json_array_size(rows); i++)
-        wt_doubles_add(values, wt_json_get_number(json_array_get(rows, i), key));
-    return values;
-}
 
 json_t *wt_rows_select(const json_t *rows, const char *collection, bool unseen_only) {
     json_t *selected = json_array();
@@ -105,33 +97,6 @@ static json_t *summarize_confidence(const wt_results *results, int design, uint6
             wt_bootstrap_auroc(wt_values_of(successes), wt_values_of(failures), seed)));
 }
 
-static GArray *errors_of_trial(wt_store *store, size_t number) {
-    json_auto_t *rows = wt_store_query(
-        store,
-        "SELECT event_error FROM trial_results WHERE run = 'search' AND number = ? ORDER BY pair",
-        json_pack("[i]", (int)number));
-    return wt_rows_column(rows, "event_error");
-}
-
-/* The trials that ran to the end and that a paired t-test cannot tell from the best, best first. */
-static json_t *find_equivalent(wt_store *store, size_t best_trial) {
-    json_auto_t *finished = wt_store_query(store,
-                                           "SELECT number, error, design FROM trials WHERE run = "
-                                           "'search' AND NOT stopped ORDER BY error, number",
-                                           NULL);
-    g_autoptr(GArray) best = errors_of_trial(store, best_trial);
-    json_t *equivalent = json_array();
-    for (size_t i = 0; i < json_array_size(finished); i++) {
-        json_t *trial = json_array_get(finished, i);
-        g_autoptr(GArray) errors =
-            errors_of_trial(store, (size_t)json_integer_value(json_object_get(trial, "number")));
-        double p = wt_paired_t_test(wt_values_of(errors), wt_values_of(best)).p;
-        if (p >= SIGNIFICANT && json_object_set_new(trial, "p", json_real(p)) == 0)
-            json_array_append(equivalent, trial);
-    }
-    return equivalent;
-}
-
 static json_t *rank_parameters(const wt_results *results, const wt_design_space *space,
                                uint64_t seed) {
     size_t count = json_array_size(results->trials);
@@ -184,7 +149,7 @@ static json_t *summarize(wt_store *store, const wt_results *results, const json_
         summarize_confidence(results, WT_GOLD, seed), "schedule", wt_store_get(store, "schedule"),
         "search", summarize_run(store, "search"), "control", summarize_run(store, "control"),
         "importance", rank_parameters(results, &space, seed), "equivalent",
-        find_equivalent(store, (size_t)best_trial), "skipped", wt_store_get(store, "skipped"));
+        wt_equivalent_trials(store), "skipped", wt_store_get(store, "skipped"));
 }
 
 wt_results *wt_results_read(const char *folder, wt_error *error) {

@@ -21,9 +21,6 @@ wt_results *wt_results_read(const char *folder, wt_error *error);
 void wt_results_free(wt_results *results);
 WT_DEFINE_AUTO(wt_results)
 
-/* One numeric member of each row. */
-GArray *wt_rows_column(const json_t *rows, const char *key);
-
 /* The evaluations of one collection or, with NULL, of all; and of the unseen songs or of all. */
 json_t *wt_rows_select(const json_t *rows, const char *collection, bool unseen_only);
 

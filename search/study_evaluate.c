@@ -3,10 +3,11 @@
 
 #include "align/dtw/picture.h"
 #include "eval/rivals.h"
+#include "search/equivalence.h"
 
 #include <math.h>
 
-enum { MOST_QUERIES = 200, EXHIBITS = 4, PICTURE_SIZE = 160 };
+enum { FINALISTS = 20, MOST_QUERIES = 200, EXHIBITS = 4, PICTURE_SIZE = 160 };
 
 static void score_all(const wt_study *study, const char *label, const wt_design *design,
                       wt_pair *const *pairs, wt_outcome *outcomes, const wt_error *warnings) {
@@ -84,21 +85,61 @@ static void calibrate(wt_design *design, const json_t *contests) {
             (wt_calibration){round(midpoint * 1e4) / 1e4, ceil(width * 1e4) / 1e4};
 }
 
+static bool design_of(const wt_study *study, const json_t *trial, wt_design *design,
+                      wt_error *error) {
+    json_auto_t *values = json_deep_copy(json_object_get(trial, "design"));
+    json_object_set_new(values, "method", json_string(study->space.base.method->name));
+    return wt_design_from_json(values, design, error) ||
+           wt_fail(error, "%s: %s", wt_store_path(study->store), error->message);
+}
+
+/* Designs that tie on easy pairs differ in how often they fail, which harder ones show. So a spread
+ * of the equivalent trials also aligns the searched songs' other pairs, and the lowest total wins.
+ */
+static const json_t *choose_winner(const wt_study *study, const json_t *equivalent) {
+    g_autoptr(GPtrArray) others = g_ptr_array_new();
+    for (guint id = (guint)study->searched; id < study->pairs->len; id++)
+        if (wt_study_pair_at(study, id)->song_searched)
+            g_ptr_array_add(others, wt_study_pair_at(study, id)->pair);
+    g_autofree wt_outcome *outcomes = g_new0(wt_outcome, others->len + 1);
+    size_t count = json_array_size(equivalent), finalists = others->len ? MIN(count, FINALISTS) : 0;
+    const json_t *winner = json_array_get(equivalent, 0);
+    double lowest = HUGE_VAL;
+    for (size_t i = 0; i < finalists; i++) {
+        const json_t *trial = json_array_get(equivalent, i * count / finalists);
+        wt_design design;
+        wt_workshop_report(study->workshop, "choosing among equals", i, finalists);
+        if (!design_of(study, trial, &design, &(wt_error){0}))
+            continue;
+        wt_failures_free(wt_pairs_score((wt_pair *const *)others->pdata, others->len, &design,
+                                        study->workshop, NULL, outcomes, &(wt_error){0}));
+        double total = wt_json_get_number(trial, "error") * (double)study->searched;
+        for (guint k = 0; k < others->len; k++)
+            total += outcomes[k].event_error;
+        if (total < lowest) {
+            lowest = total;
+            winner = trial;
+        }
+    }
+    wt_workshop_report(study->workshop, "choosing among equals", finalists, finalists);
+    return winner;
+}
+
 bool wt_study_evaluate(wt_study *study, wt_error *error) {
-    json_auto_t *winners = wt_store_query(study->store,
-                                          "SELECT number, design FROM trials WHERE run = 'search' "
-                                          "AND NOT stopped ORDER BY error, number LIMIT 1",
-                                          NULL);
-    json_t *winner = json_array_get(winners, 0), *values = json_object_get(winner, "design");
-    json_auto_t *wanted = json_pack("{sO? si ss}", "trial", json_object_get(winner, "number"),
+    json_auto_t *counted = wt_store_query(
+        study->store, "SELECT count(*) AS trials FROM trials WHERE run = 'search'", NULL);
+    json_auto_t *wanted = json_pack("{sO? si ss}", "trials", wt_json_at(counted, "0/trials"),
                                     "rivals", (int)study->rivals, "warptune", WT_VERSION);
     json_auto_t *evaluated = wt_store_get(study->store, "evaluated");
+    json_object_del(evaluated, "trial");
     if (json_equal(wanted, evaluated) || !wt_store_check(study->store, error))
         return wt_store_check(study->store, error);
+    json_auto_t *equivalent = wt_equivalent_trials(study->store);
+    const json_t *winner = choose_winner(study, equivalent);
     wt_design best, gold = wt_method_design(&wt_paper_method);
-    json_object_set_new(values, "method", json_string(study->space.base.method->name));
-    if (!wt_design_from_json(values, &best, error))
-        return wt_fail(error, "%s: %s", wt_store_path(study->store), error->message);
+    if (!design_of(study, winner, &best, error))
+        return false;
+    json_object_set(wanted, "trial", json_object_get(winner, "number"));
 
     g_autofree wt_pair **pairs = g_new(wt_pair *, study->pairs->len);
     g_autofree wt_outcome *outcomes = g_new(wt_outcome, study->pairs->len);
