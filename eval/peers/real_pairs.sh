@@ -6,7 +6,7 @@ program=$1 data=$2 work=$3
 
 mkdir -p "$work/asap" "$work/bach10"
 cp -f "$data"/bach10/* "$work/bach10"
-cp -f "$data"/asap/*.score.mid "$data"/asap/*.csv "$work/asap"
+cp -f "$data"/asap/* "$work/asap"
 sed -i 's/\.played\.mid,/.wav,/' "$work/asap/pairs.csv"
 for played in "$data"/asap/*.played.mid; do
     "$program" render "$played" -o "$work/asap/$(basename "$played" .played.mid).wav" \

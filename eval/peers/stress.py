@@ -3,7 +3,8 @@
 Usage: stress.py build/warptune WORK long|changed   (WORK as real_pairs.sh leaves it)
 
 long joins the ASAP pairs into two hours, and a tenth of that. changed alters the Bach10 recordings
-with ffmpeg's Rubber Band filter. Both read the aligned MIDI file back with pretty_midi.
+with ffmpeg's Rubber Band filter, and renders every sixth ASAP performance again. Both read the
+aligned MIDI file back with pretty_midi.
 """
 
 import csv
@@ -82,20 +83,38 @@ def measure_long(program: str, work: Path) -> None:
         print(json.dumps({"audio_seconds": seconds, **result}))
 
 
-def measure_changed(program: str, work: Path) -> None:
+def stretch(audio: Path, semitones: float, tempo: float, work: Path) -> Path:
     changed = work / "changed.wav"
-    for semitones, tempo in CHANGES:
-        results = []
-        for score, audio, truth in read_pairs(work / "bach10"):
-            effect = f"aresample=22050,rubberband=pitch={2 ** (semitones / 12)}:tempo={tempo}"
-            command = ["ffmpeg", "-v", "error", "-y", "-i", str(audio), "-af", effect, str(changed)]
-            subprocess.run(command, check=True)
-            results.append(measure(program, score, changed, read_times(truth) / (1, tempo)))
-        summary = {
-            "event_error": np.mean([result["event_error"] for result in results]),
-            "midi_deviation": max(result["midi_deviation"] for result in results),
-        }
-        print(json.dumps({"semitones": semitones, "tempo": tempo, **summary}))
+    effect = f"aresample=22050,rubberband=pitch={2 ** (semitones / 12)}:tempo={tempo}"
+    subprocess.run(["ffmpeg", "-v", "error", "-y", "-i", audio, "-af", effect, changed], check=True)
+    return changed
+
+
+def replay(program: str, audio: Path, semitones: float, tempo: float, work: Path) -> Path:
+    steps = round(semitones)
+    cents = 100 * (semitones - steps)
+    # Detuning speeds the rendering up, which the tempo makes good.
+    values = {"transpose": steps, "detune": cents, "tempo": tempo / 2 ** (cents / 1200)}
+    settings = [f"{key}_{end}={value}" for key, value in values.items() for end in ("min", "max")]
+    options = [f"--set={setting}" for setting in [*settings, "render=true", "reverb=true"]]
+    played = audio.with_suffix(".played.mid")
+    subprocess.run([program, "corrupt", played, "-o", work, "--preset=none", *options], check=True)
+    return work / f"{played.stem}.none.flac"
+
+
+def measure_changed(program: str, work: Path) -> None:
+    for name, pairs in (("bach10", slice(None)), ("asap", slice(None, None, 6))):
+        for semitones, tempo in CHANGES:
+            results = []
+            for score, audio, truth in read_pairs(work / name)[pairs]:
+                change = (audio, semitones, tempo, work)
+                changed = stretch(*change) if name == "bach10" else replay(program, *change)
+                results.append(measure(program, score, changed, read_times(truth) / (1, tempo)))
+            summary = {
+                "event_error": np.mean([result["event_error"] for result in results]),
+                "midi_deviation": max(result["midi_deviation"] for result in results),
+            }
+            print(json.dumps({"pairs": name, "semitones": semitones, "tempo": tempo, **summary}))
 
 
 if __name__ == "__main__":
