@@ -16,7 +16,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import librosa
 import numpy as np
@@ -39,7 +39,7 @@ from threadpoolctl import threadpool_limits
 
 SAMPLE_RATE = 22050
 FEATURE_RATE = 50
-Matrix = NDArray[np.float64]
+Matrix: TypeAlias = NDArray[np.float64]
 
 
 def chroma_and_onsets(pitches: Matrix, peaks: Any) -> tuple[Matrix, Matrix]:
