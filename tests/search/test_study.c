@@ -119,14 +119,14 @@ TEST(search_takes_the_users_pairs_and_space) {
     assert_int_equal(warptune("corrupt", "songs", "-o", "mine"),
                      1); /* one of the songs is broken */
     write_text("space.json",
-               "{\"method\": \"multiscale\", \"transpose\": true, \"free_penalty\": [0.02, 0.5]}");
+               "{\"method\": \"multiscale\", \"transpose\": true, \"free_penalty\": [0.4, 0.6]}");
     assert_int_equal(warptune("search", "mine/pairs.csv", "-o", "own", "--space", "space.json",
                               "--start", "default", "--trials", "3", "--search-songs", "3",
                               "--rivals", "1", "--no-control"),
                      0);
     json_auto_t *best = json_load_file("own/best.json", 0, NULL);
     assert_string_equal(wt_json_get_text(best, "method"), "multiscale");
-    assert_near(wt_json_get_number(best, "free_penalty"), 0.26, 0.2401);
+    assert_near(wt_json_get_number(best, "free_penalty"), 0.5, 0.1001);
 }
 
 int main(void) {
