@@ -160,7 +160,7 @@ static const char *misuse_of(const cli *run, const request *asked) {
 
 static int align_all(cli *run, const request *asked) {
     g_autoptr(GPtrArray) pairs =
-        asked->pairs ? wt_pairs_read(asked->pairs, false, &run->error) : wt_pairs_new();
+        asked->pairs ? wt_pairs_read(asked->pairs, WT_TRUTH_IGNORED, &run->error) : wt_pairs_new();
     WT_AUTO(wt_time_map) anchors =
         asked->anchors ? wt_time_map_read(asked->anchors, &run->error) : NULL;
     if (!pairs || (asked->anchors && !anchors))

@@ -2,6 +2,8 @@
 #include "align/dtw/method.h"
 #include "cli/cli.h"
 
+#include <warptune/limits.h>
+
 enum { MOST_THREADS = 1024 };
 
 static void add_shared_options(cli *run, unsigned groups, GOptionContext *context) {
@@ -10,8 +12,14 @@ static void add_shared_options(cli *run, unsigned groups, GOptionContext *contex
         GOptionEntry entry;
     } SHARED[] = {
         {CLI_DESIGN,
-         CLI_TEXT("design", 0, &run->design_name, "default, gold or a JSON file", "DESIGN")},
-        {CLI_DESIGN,
+         CLI_TEXT("design", 0, &run->design_name, "default, gold, beats or a JSON file", "DESIGN")},
+        {CLI_RETRIEVAL,
+         CLI_TEXT("design", 0, &run->design_name, "A named design or a JSON file", "DESIGN")},
+        {CLI_MODEL, CLI_TEXT("model", 0, &run->model,
+                             "Hashes from train, in place of the shipped ones", "FILE")},
+        {CLI_CLIP,
+         CLI_TEXT("clip", 0, &run->clip, "Use only these seconds of each recording", "FROM:TO")},
+        {CLI_DESIGN | CLI_RETRIEVAL,
          CLI_TEXTS("set", &run->assignments, "Change a parameter of the design", "NAME=VALUE")},
         {CLI_SEED,
          {"seed", 0, 0, G_OPTION_ARG_INT64, &run->seed, "Seed of all random choices (1)", "N"}},
@@ -58,6 +66,16 @@ static int load_design(cli *run) {
     return CLI_SUCCESS;
 }
 
+static bool parse_clip(const char *clip, wt_input_settings *settings) {
+    char *end = NULL;
+    settings->clip_start = g_ascii_strtod(clip, &end);
+    if (*end != ':')
+        return false;
+    settings->clip_end = g_ascii_strtod(end + 1, &end);
+    return !*end && settings->clip_start >= 0 && settings->clip_end > settings->clip_start &&
+           settings->clip_end <= WT_MAX_SECONDS;
+}
+
 static bool open_workshop(cli *run) {
     const char *cache = g_getenv("WARPTUNE_CACHE");
     if (!run->cache)
@@ -75,6 +93,7 @@ static bool open_workshop(cli *run) {
     if (!run->workshop)
         return false;
     run->workshop->progress = cli_progress;
+    run->workshop->cluster = run->cluster;
     run->workshop->score = (wt_input_settings){.soundfont = run->score_font,
                                                .cache = run->no_cache ? NULL : run->cache};
     run->workshop->recording = (wt_input_settings){
@@ -116,7 +135,17 @@ int cli_parse(cli *run, const cli_syntax *syntax) {
     int status = check_counts(run, syntax);
     if (status == CLI_SUCCESS && syntax->shared & CLI_DESIGN)
         status = load_design(run);
-    return status != CLI_SUCCESS || open_workshop(run) ? status : cli_fail(run);
+    if (status != CLI_SUCCESS)
+        return status;
+    if (run->cluster && !(syntax->shared & CLI_RANKS))
+        return cli_usage(run, "%s does not share its work between ranks; run it without mpirun",
+                         run->command);
+    run->no_cache |= !(syntax->shared & CLI_CACHE);
+    if (!open_workshop(run))
+        return cli_fail(run);
+    if (run->clip && !parse_clip(run->clip, &run->workshop->recording))
+        return cli_usage(run, "--clip takes two increasing times in seconds, as in 60:90");
+    return CLI_SUCCESS;
 }
 
 void cli_clear(cli *run) {
@@ -129,5 +158,7 @@ void cli_clear(cli *run) {
     g_free(run->soundfont);
     g_free(run->recording_soundfont);
     g_free(run->cache);
+    g_free(run->clip);
+    g_free(run->model);
     g_free(run->design_name);
 }

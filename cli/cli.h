@@ -3,9 +3,10 @@
 #define WT_CLI_CLI_H
 
 #include "align/base/json.h"
-#include "eval/workshop.h"
+#include "align/work/workshop.h"
 
 #include <stdio.h>
+#include <warptune/retrieval.h>
 
 enum { CLI_SUCCESS, CLI_FAILURE, CLI_USAGE };
 
@@ -16,7 +17,11 @@ enum {
     CLI_SOUND = 4,
     CLI_CACHE = 8,
     CLI_DESIGN = 16,
-    CLI_SEED = 32
+    CLI_SEED = 32,
+    CLI_CLIP = 64,
+    CLI_RETRIEVAL = 128,
+    CLI_MODEL = 256,
+    CLI_RANKS = 512, /* not an option: the command can run under mpirun */
 };
 enum { CLI_ALIGNING = CLI_THREADS | CLI_SOUND | CLI_CACHE };
 
@@ -37,7 +42,8 @@ typedef struct cli {
     gboolean json, reverb, no_cache;
     int threads;
     gint64 seed;
-    char *soundfont, *recording_soundfont, *cache, *design_name, **assignments;
+    char *soundfont, *recording_soundfont, *cache, *design_name, **assignments, *clip, *model;
+    wt_cluster *cluster;
     /* Made by cli_parse, for the groups that the command takes. */
     wt_soundfont *score_font, *recording_font;
     wt_workshop *workshop;
@@ -75,6 +81,17 @@ void cli_print_text(const char *text);
 /* Prints a value and its bootstrap interval. */
 void cli_print_estimate(const char *name, const json_t *estimate);
 
+/* Help on the designs of one kind of search or, for NULL, of all. */
+char *cli_describe_retrieval(const char *kind);
+
+/* The named design with --set and --model. `index`, unless NULL, supplies whatever is not given,
+ * and must fit the result. Returns an exit status. */
+int cli_choose_retrieval(cli *run, const char *kind, const char *name, const wt_index *index,
+                         wt_retrieval_design **chosen);
+
+int cli_index(cli *run);
+int cli_query(cli *run);
+int cli_eval_retrieval(cli *run);
 int cli_info(cli *run);
 int cli_align(cli *run);
 int cli_render(cli *run);
@@ -87,5 +104,6 @@ int cli_eval_confidence(cli *run);
 int cli_eval_ratings(cli *run);
 int cli_listen(cli *run);
 int cli_bench(cli *run);
+int cli_train(cli *run);
 
 #endif

@@ -99,7 +99,7 @@ int cli_eval_align(cli *run) {
         return status;
     if (maps && (run->design_name || run->assignments))
         return cli_usage(run, "--maps aligns nothing, so it takes no design");
-    g_autoptr(GPtrArray) pairs = wt_pairs_read(run->operands[0], true, &run->error);
+    g_autoptr(GPtrArray) pairs = wt_pairs_read(run->operands[0], WT_TRUTH_NEEDED, &run->error);
     if (!pairs)
         return cli_fail(run);
     g_autofree wt_outcome *outcomes = g_new(wt_outcome, pairs->len);

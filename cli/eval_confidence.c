@@ -1,38 +1,25 @@
 #include "cli/cli.h"
 #include "eval/rivals.h"
 
-#include <warptune/limits.h>
-
-static bool parse_clip(const char *clip, wt_input_settings *settings) {
-    char *end = NULL;
-    settings->clip_start = g_ascii_strtod(clip, &end);
-    if (*end != ':')
-        return false;
-    settings->clip_end = g_ascii_strtod(end + 1, &end);
-    return !*end && settings->clip_start >= 0 && settings->clip_end > settings->clip_start &&
-           settings->clip_end <= WT_MAX_SECONDS;
-}
-
 int cli_eval_confidence(cli *run) {
-    g_autofree char *clip = NULL;
+
     int rivals = 9;
     const GOptionEntry options[] = {
         CLI_COUNT("rivals", &rivals, "Wrong recordings for each score (9)"),
-        CLI_TEXT("clip", 0, &clip, "Use only these seconds of each recording", "FROM:TO"),
+
         {0}};
     int status = cli_parse(
-        run, &(cli_syntax){"PAIRS.csv",
-                           "Aligns each score with its own recording and with others, and prints "
-                           "how well the cost tells them apart.",
-                           "eval confidence queries.csv --clip 60:90 --rivals 30", 1, 1,
-                           CLI_ALIGNING | CLI_DESIGN | CLI_JSON | CLI_SEED, options, NULL});
+        run,
+        &(cli_syntax){"PAIRS.csv",
+                      "Aligns each score with its own recording and with others, and prints "
+                      "how well the cost tells them apart.",
+                      "eval confidence queries.csv --clip 60:90 --rivals 30", 1, 1,
+                      CLI_ALIGNING | CLI_DESIGN | CLI_JSON | CLI_SEED | CLI_CLIP, options, NULL});
     if (status != CLI_SUCCESS)
         return status;
     if (rivals == 0)
         return cli_usage(run, "--rivals must be at least 1");
-    if (clip && !parse_clip(clip, &run->workshop->recording))
-        return cli_usage(run, "--clip takes two increasing times in seconds, as in 60:90");
-    g_autoptr(GPtrArray) pairs = wt_pairs_read(run->operands[0], false, &run->error);
+    g_autoptr(GPtrArray) pairs = wt_pairs_read(run->operands[0], WT_TRUTH_IGNORED, &run->error);
     if (!pairs)
         return cli_fail(run);
     json_auto_t *contests =

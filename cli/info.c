@@ -3,10 +3,6 @@
 #include "align/media/audio_file.h"
 #include "cli/cli.h"
 
-static const char *const EXTENSIONS[] = {
-    "mid", "midi", "kar",  "rmi", "smf", "wav", "w64", "aif", "aiff", "aifc", "au",  "caf", "flac",
-    "ogg", "oga",  "opus", "mp2", "mp3", "m4a", "mp4", "aac", "wma",  "webm", "npy", NULL};
-
 static json_t *describe_midi(const char *path, wt_error *error) {
     WT_AUTO(wt_midi) midi = wt_midi_read(path, error);
     if (!midi)
@@ -30,7 +26,7 @@ static json_t *describe_audio(const char *path, wt_error *error) {
 }
 
 static json_t *describe_features(const char *path, wt_error *error) {
-    WT_AUTO(wt_analysis) features = wt_analysis_read_npy(path, error);
+    WT_AUTO(wt_analysis) features = wt_analysis_read_npy(path, WT_CONSTANT_Q, error);
     return features ? json_pack("{ss sf si}", "kind", "features", "duration", features->duration,
                                 "bins", (int)features->bins)
                     : NULL;
@@ -76,7 +72,7 @@ int cli_info(cli *run) {
     if (status != CLI_SUCCESS)
         return status;
     g_autoptr(GPtrArray) files =
-        wt_find_files((const char *const *)run->operands, EXTENSIONS, &run->error);
+        wt_find_files((const char *const *)run->operands, WT_ALL_EXTENSIONS, &run->error);
     if (files->len == 0 &&
         !wt_fail(&run->error, "%s: holds no MIDI, audio or feature files", run->operands[0]))
         return cli_fail(run);

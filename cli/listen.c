@@ -17,7 +17,7 @@ int cli_listen(cli *run) {
         return status;
     if (!folder)
         return cli_usage(run, "-o must name a folder");
-    g_autoptr(GPtrArray) pairs = wt_pairs_read(run->operands[0], false, &run->error);
+    g_autoptr(GPtrArray) pairs = wt_pairs_read(run->operands[0], WT_TRUTH_IGNORED, &run->error);
     WT_AUTO(wt_failures) failures =
         pairs ? wt_listening_prepare(pairs, run->design, run->workshop, (uint64_t)run->seed, folder,
                                      &run->error)

@@ -19,6 +19,12 @@ static const struct {
     {"eval confidence", "measure how well it tells right songs from wrong", cli_eval_confidence},
     {"listen", "make stereo files to rate by ear", cli_listen},
     {"eval ratings", "compare those ratings with the scores", cli_eval_ratings},
+    {"index", "add recordings or MIDI files to an index", cli_index},
+    {"query", "find the recording of a MIDI file, a hummed tune, or covers", cli_query},
+    {"eval match", "measure how well MIDI files find their recordings", cli_eval_retrieval},
+    {"eval melody", "the same for hummed queries", cli_eval_retrieval},
+    {"eval cover", "the same for cover songs", cli_eval_retrieval},
+    {"train", "train the hashes that match MIDI files with recordings", cli_train},
     {"bench", "measure the kernels and the optimizer", cli_bench},
 };
 

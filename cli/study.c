@@ -2,10 +2,12 @@
 #include "search/study.h"
 #include "cli/cli.h"
 #include "corrupt/corruption.h"
+#include "reports/retrieval_report.h"
 #include "reports/study_report.h"
+#include "search/retrieval_tuning.h"
 
 typedef struct request {
-    char *folder, *method, *space, *start, *presets;
+    char *folder, *method, *space, *start, *presets, *kind, *works;
     int trials, songs, search_songs, rivals;
     gboolean no_control;
 } request;
@@ -16,11 +18,20 @@ static void request_clear(request *asked) {
     g_free(asked->space);
     g_free(asked->start);
     g_free(asked->presets);
+    g_free(asked->kind);
+    g_free(asked->works);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(request, request_clear)
 
 static int print_report(cli *run, const char *folder) {
-    g_autofree char *answer = wt_study_report(folder, &run->error);
+    if (!wt_cluster_leads(run->cluster))
+        return CLI_SUCCESS;
+    g_autofree char *store = g_build_filename(folder, "study.db", NULL);
+    g_autofree char *results = g_build_filename(folder, WT_RETRIEVAL_FILE, NULL);
+    bool retrieval =
+        g_file_test(results, G_FILE_TEST_EXISTS) && !g_file_test(store, G_FILE_TEST_EXISTS);
+    g_autofree char *answer =
+        (retrieval ? wt_retrieval_report : wt_study_report)(folder, &run->error);
     if (!answer)
         return cli_fail(run);
     g_autofree char *page = g_build_filename(folder, "report.html", NULL);
@@ -45,10 +56,42 @@ static bool choose_space(const request *asked, wt_study *study, wt_point *start,
                       wt_fail(error, "%s: %s", asked->start, error->message));
 }
 
+static int tune_retrieval(cli *run, const request *asked) {
+    if (asked->method || asked->search_songs || asked->no_control)
+        return cli_usage(run,
+                         "--method, --search-songs and --no-control are for alignment, not --kind");
+    WT_AUTO(wt_retrieval_design) design = NULL;
+    int status = cli_choose_retrieval(run, asked->kind, asked->start, NULL, &design);
+    if (status != CLI_SUCCESS)
+        return status;
+    WT_AUTO(wt_questions) questions =
+        wt_questions_read(run->operands[0], asked->works, &run->error);
+    wt_tuning tuning = {.folder = asked->folder,
+                        .trials = (size_t)asked->trials,
+                        .seed = (uint64_t)run->seed,
+                        .space_path = asked->space,
+                        .workshop = run->workshop};
+    json_auto_t *best = questions
+                            ? wt_tune_retrieval(tuning, design, questions,
+                                                (const char *const *)run->operands + 1, &run->error)
+                            : NULL;
+    if (!best)
+        return cli_fail(run);
+    printf("Trial %.0f is the best: MRR %.3f and MAP %.3f on these queries. Measure its design, "
+           "best.json, on others with eval %s.\n",
+           wt_json_get_number(best, "number"), wt_json_get_number(best, "mrr"),
+           wt_json_get_number(best, "map"), asked->kind);
+    return CLI_SUCCESS;
+}
+
 static int conduct(cli *run, const request *asked, bool corrupting) {
     if (!asked->folder || asked->trials == 0)
         return cli_usage(run, "%s",
                          asked->folder ? "--trials must be at least 1" : "-o must name a folder");
+    if (asked->kind)
+        return tune_retrieval(run, asked);
+    if (asked->works || run->model || run->clip)
+        return cli_usage(run, "--works, --model and --clip need --kind");
     g_auto(GStrv) presets =
         g_strsplit(asked->presets && *asked->presets ? asked->presets : "easy,hard", ",", -1);
     for (char **preset = presets; *preset; preset++)
@@ -86,15 +129,22 @@ static int parse_and_conduct(cli *run, cli_syntax syntax, bool corrupting) {
         CLI_COUNT("search-songs", &asked.search_songs,
                   "Songs that the search may see (200, and at most two thirds)"),
         CLI_TEXT("method", 0, &asked.method,
-                 "Whose parameters to search: paper (the default) or multiscale", "NAME"),
+                 "Whose parameters to search: paper (the default), multiscale or beat", "NAME"),
         CLI_TEXT("space", 0, &asked.space, "A JSON file that narrows the space", "FILE"),
         CLI_TEXT("start", 0, &asked.start, "A design to try first", "DESIGN"),
         CLI_COUNT("rivals", &asked.rivals, "Wrong songs to set against each unseen one (9)"),
         CLI_FLAG("no-control", &asked.no_control,
                  "Skip the random search that progress is compared with"),
+        corrupting
+            ? (GOptionEntry){0}
+            : (GOptionEntry)CLI_TEXT(
+                  "kind", 0, &asked.kind,
+                  "Tune match, melody or cover search, on the operands that eval takes", "KIND"),
+        CLI_TEXT("works", 0, &asked.works, "With --kind: a table of track and work, as for eval",
+                 "FILE"),
         {0}};
     syntax.options = corrupting ? options : options + 2;
-    syntax.shared = CLI_ALIGNING | CLI_SEED;
+    syntax.shared = CLI_ALIGNING | CLI_SEED | CLI_RANKS | (corrupting ? 0 : CLI_MODEL | CLI_CLIP);
     int status = cli_parse(run, &syntax);
     return status == CLI_SUCCESS ? conduct(run, &asked, corrupting) : status;
 }
@@ -126,7 +176,8 @@ int cli_search(cli *run) {
 int cli_report(cli *run) {
     int status = cli_parse(
         run,
-        &(cli_syntax){"DIR", "Writes a study's results and report again, from its study.db alone.",
-                      "report study", 1, 1, 0, NULL, NULL});
+        &(cli_syntax){
+            "DIR", "Writes the report of a study or of an evaluation again, from the folder alone.",
+            "report study", 1, 1, 0, NULL, NULL});
     return status == CLI_SUCCESS ? print_report(run, run->operands[0]) : status;
 }

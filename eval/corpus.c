@@ -3,12 +3,9 @@
 #include "align/base/output.h"
 #include "align/base/text.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum { LONGEST_STEM = 200 }; /* bytes, leaving room for suffixes in a file name's 255 */
-
-const char *const WT_MIDI_EXTENSIONS[] = {"mid", "midi", "kar", "rmi", "smf", NULL};
 
 char *wt_output_stem(const char *name, GHashTable *taken) {
     g_autofree char *folder = g_path_get_dirname(name);
@@ -26,30 +23,13 @@ char *wt_output_stem(const char *name, GHashTable *taken) {
     }
 }
 
-/* The path from a folder to a file, both of which exist. */
-static char *relative_path(const char *folder, const char *file) {
-    g_autofree char *real_folder = realpath(folder, NULL);
-    g_autofree char *to = realpath(file, NULL);
-    if (!real_folder || !to)
-        return g_canonicalize_filename(file, NULL);
-    g_autofree char *from = g_build_filename(real_folder, "/", NULL);
-    size_t shared = 0;
-    for (size_t i = 0; from[i] && from[i] == to[i]; i++)
-        if (from[i] == '/')
-            shared = i + 1;
-    GString *path = g_string_new(NULL);
-    for (const char *rest = from + shared; (rest = strchr(rest, '/')); rest++)
-        g_string_append(path, "../");
-    return g_string_free(g_string_append(path, to + shared), FALSE);
-}
-
 static GString *pairs_csv(const GPtrArray *pairs, const wt_failures *failures, const char *folder) {
     GString *csv = g_string_new("midi,audio,truth\n");
     for (guint i = 0; i < pairs->len; i++) {
         const wt_pair *pair = pairs->pdata[i];
         const char *paths[] = {pair->midi, pair->audio, pair->truth};
         for (size_t column = 0; !failures->messages[i] && column < 3; column++) {
-            g_autofree char *path = relative_path(folder, paths[column]);
+            g_autofree char *path = wt_relative_path(folder, paths[column]);
             wt_csv_append_path(csv, path);
             g_string_append_c(csv, column < 2 ? ',' : '\n');
         }
@@ -88,11 +68,11 @@ GPtrArray *wt_corpus_write(const GPtrArray *songs, const wt_corrupter *corrupter
         g_ptr_array_add(pairs, wt_pair_new(song->name, song->path, audio, truth));
     }
     g_autofree char *stage = g_strdup_printf("corrupting (%s)", corrupter->preset);
-    *failures = wt_workshop_run(workshop, stage, songs->len, corrupt_one,
-                                &(batch){corrupter, pairs, stems}, error);
+    *failures = wt_workshop_share(workshop, stage, songs->len, corrupt_one,
+                                  &(batch){corrupter, pairs, stems}, NULL, 0, error);
     g_autofree char *list = g_build_filename(folder, "pairs.csv", NULL);
     bool none = (*failures)->count == songs->len;
-    return none || wt_write_file(list, pairs_csv(pairs, *failures, folder), error)
-               ? g_steal_pointer(&pairs)
-               : NULL;
+    bool written = none || !wt_cluster_leads(workshop->cluster) ||
+                   wt_write_file(list, pairs_csv(pairs, *failures, folder), error);
+    return wt_cluster_agree(workshop->cluster, written, error) ? g_steal_pointer(&pairs) : NULL;
 }

@@ -6,9 +6,6 @@
 #include "corrupt/pair_files.h"
 #include "eval/pairs.h"
 
-/* NULL-terminated, for wt_find_files. */
-extern const char *const WT_MIDI_EXTENSIONS[];
-
 /* Makes a name unique among `taken`, and safe as a path below a folder, without its extension. */
 char *wt_output_stem(const char *name, GHashTable *taken);
 

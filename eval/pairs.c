@@ -31,7 +31,8 @@ GPtrArray *wt_pairs_new(void) {
     return g_ptr_array_new_with_free_func((GDestroyNotify)wt_pair_free);
 }
 
-GPtrArray *wt_pairs_read(const char *path, bool need_truth, wt_error *error) {
+GPtrArray *wt_pairs_read(const char *path, wt_truth_use use, wt_error *error) {
+    bool need_truth = use == WT_TRUTH_NEEDED;
     enum { MIDI, AUDIO, TRUTH, WORK };
     wt_table_schema schema = {
         {"midi|query|score", "audio|match|recording", "truth", "work"}, need_truth ? 3 : 2, false};
@@ -50,8 +51,8 @@ GPtrArray *wt_pairs_read(const char *path, bool need_truth, wt_error *error) {
                              : "truth");
             continue;
         }
-        wt_pair *pair =
-            wt_pair_new(wt_table_text(table, row, AUDIO), midi, audio, need_truth ? truth : NULL);
+        wt_pair *pair = wt_pair_new(wt_table_text(table, row, AUDIO), midi, audio,
+                                    use == WT_TRUTH_IGNORED ? NULL : truth);
         if (*wt_table_text(table, row, WORK)) {
             g_free(pair->work);
             pair->work = g_strdup(wt_table_text(table, row, WORK));
@@ -137,6 +138,7 @@ static bool score_one(void *context, size_t index, wt_aligner *aligner, wt_error
 wt_failures *wt_pairs_score(wt_pair *const *pairs, size_t count, const wt_design *design,
                             const wt_workshop *workshop, const char *stage, wt_outcome *outcomes,
                             const wt_error *warnings) {
-    return wt_workshop_run(workshop, stage, count, score_one,
-                           &(scoring){pairs, design, workshop, outcomes}, warnings);
+    return wt_workshop_share(workshop, stage, count, score_one,
+                             &(scoring){pairs, design, workshop, outcomes}, outcomes,
+                             sizeof *outcomes, warnings);
 }

@@ -2,7 +2,7 @@
 #ifndef WT_EVAL_PAIRS_H
 #define WT_EVAL_PAIRS_H
 
-#include "eval/workshop.h"
+#include "align/work/workshop.h"
 
 #include <glib.h>
 
@@ -22,7 +22,10 @@ void wt_pair_free(wt_pair *pair);
 
 /* An empty array that owns its pairs. */
 GPtrArray *wt_pairs_new(void);
-GPtrArray *wt_pairs_read(const char *path, bool need_truth, wt_error *error);
+
+typedef enum wt_truth_use { WT_TRUTH_IGNORED, WT_TRUTH_NEEDED, WT_TRUTH_OPTIONAL } wt_truth_use;
+
+GPtrArray *wt_pairs_read(const char *path, wt_truth_use use, wt_error *error);
 
 /* Opening an open pair does nothing. Closing gives its memory back. */
 bool wt_pair_open(wt_pair *pair, const wt_workshop *workshop, wt_error *error);

@@ -157,3 +157,10 @@ bool wt_fit_logistic(wt_values positives, wt_values negatives, double *midpoint,
     *midpoint = centre + intercept * *width;
     return true;
 }
+
+double wt_bhattacharyya(wt_values first, wt_values second) {
+    double overlap = 0;
+    for (size_t i = 0; i < first.count; i++)
+        overlap += sqrt(first.at[i] * second.at[i]) / (double)first.count;
+    return -log(overlap / sqrt(wt_mean(first) * wt_mean(second)) + 1e-12);
+}

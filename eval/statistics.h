@@ -24,6 +24,11 @@ static inline wt_values wt_values_of(const GArray *doubles) {
     return (wt_values){(const double *)(void *)doubles->data, doubles->len};
 }
 
+/* Since a reading of g_get_monotonic_time. */
+static inline double wt_seconds_since(gint64 start) {
+    return (double)(g_get_monotonic_time() - start) / G_TIME_SPAN_SECOND;
+}
+
 double wt_mean(wt_values values);
 
 /* Interpolates between order statistics, as NumPy does. */
@@ -44,6 +49,10 @@ double wt_auroc(wt_values positives, wt_values negatives);
 
 /* The reciprocal of the right answer's rank. A tie goes against it. */
 double wt_reciprocal_rank(double right, wt_values wrong);
+
+/* Bhattacharyya's distance between two histograms; very large, but finite, if they share nothing.
+ */
+double wt_bhattacharyya(wt_values first, wt_values second);
 
 /* A value and its 95% percentile interval, from 1,000 bootstrap samples. */
 typedef struct wt_estimate {

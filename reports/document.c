@@ -198,3 +198,15 @@ bool wt_document_write(wt_document *document, const char *folder, wt_outputs *ou
     return add_file(outputs, folder, "report.html", document->html, error) &&
            add_file(outputs, folder, "report.md", document->markdown, error);
 }
+
+void wt_document_provenance(wt_document *document, const json_t *results, double seed,
+                            const char *data) {
+    const json_t *processor = json_object_get(results, "processor");
+    g_autofree char *machine =
+        json_is_object(processor)
+            ? g_strdup_printf(" on %s (%s kernels)", wt_json_get_text(processor, "name"),
+                              wt_json_get_text(processor, "kernels"))
+            : g_strdup("");
+    wt_document_paragraph(document, "Measured by warptune %s%s, with seed %.0f. Data checksum: %s.",
+                          wt_json_get_text(results, "warptune"), machine, seed, data);
+}

@@ -30,6 +30,10 @@ void wt_document_estimate(wt_document *document, const json_t *estimate, double 
 void wt_document_figure(wt_document *document, const char *name, GString *script,
                         const char *caption, ...) WT_PRINTF(4, 5);
 
+/* The closing line of a report, from the "warptune" and "processor" of its results. */
+void wt_document_provenance(wt_document *document, const json_t *results, double seed,
+                            const char *data);
+
 /* Adds report.html, report.md and figures/ in the folder. */
 bool wt_document_write(wt_document *document, const char *folder, wt_outputs *outputs,
                        wt_error *error);

@@ -66,16 +66,16 @@ GString *wt_figure_importance(const wt_results *results) {
     wt_design_space space;
     if (!space_of(results, &space))
         return NULL;
-    size_t count = space.space.dimensions, order[WT_MAX_DIMENSIONS];
+    size_t count = space.options.space.dimensions, order[WT_MAX_DIMENSIONS];
     double shares[WT_MAX_DIMENSIONS];
     for (size_t k = 0; k < count; k++)
         shares[k] = wt_json_get_number(json_object_get(results->summary, "importance"),
-                                       space.axes[k].option->name);
+                                       space.options.axes[k].option->name);
     gsl_sort_index(order, shares, 1, count);
     GString *script = g_string_append(wt_plot_new(700, 90 + 24 * (int)count), "$bars << END\n");
     for (size_t k = 0; k < count; k++)
         g_string_append_printf(script, "%zu %g %s\n", k, shares[order[k]],
-                               space.axes[order[k]].option->name);
+                               space.options.axes[order[k]].option->name);
     g_string_append_printf(script,
                            "END\nunset key\nset xlabel 'share of the variance'\nset xrange "
                            "[0:*<1]\nset yrange [-0.6:%zu-0.4]\n"
@@ -126,12 +126,12 @@ GString *wt_figure_effects(const wt_results *results) {
     wt_design_space space;
     if (!space_of(results, &space))
         return NULL;
-    int down = (int)(space.space.dimensions + ACROSS - 1) / ACROSS;
+    int down = (int)(space.options.space.dimensions + ACROSS - 1) / ACROSS;
     GString *script = plot_with_error_axis(960, 230 * down, 'y');
     g_string_append_printf(script, "unset key\nunset ylabel\nset multiplot layout %d,%d\n", down,
                            ACROSS);
-    for (size_t k = 0; k < space.space.dimensions; k++)
-        effect_panel(script, results, &space.axes[k], k, space.space.levels[k]);
+    for (size_t k = 0; k < space.options.space.dimensions; k++)
+        effect_panel(script, results, &space.options.axes[k], k, space.options.space.levels[k]);
     return g_string_append(script, "unset multiplot\n");
 }
 

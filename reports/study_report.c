@@ -233,8 +233,9 @@ char *wt_study_report(const char *folder, wt_error *error) {
     wt_write_paper_findings(page, results->summary);
     write_exhibits(page, results);
     write_skipped(page, json_object_get(results->summary, "skipped"));
-    wt_document_paragraph(page, "Measured by warptune %s.",
-                          wt_json_get_text(results->summary, "warptune"));
+    const json_t *settings = json_object_get(results->summary, "settings");
+    wt_document_provenance(page, results->summary, wt_json_get_number(settings, "seed"),
+                           wt_json_get_text(settings, "data"));
     WT_AUTO(wt_outputs) outputs = wt_outputs_new();
     bool written = add_json(outputs, folder, "best.json",
                             wt_json_at(results->summary, "designs/best"), error) &&

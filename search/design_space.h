@@ -3,20 +3,11 @@
 #define WT_SEARCH_DESIGN_SPACE_H
 
 #include "align/dtw/method.h"
-#include "search/space.h"
-
-enum { WT_MAX_LEVELS = 8 };
-
-typedef struct wt_axis {
-    const wt_option *option;
-    double min, max;
-    double levels[WT_MAX_LEVELS];
-} wt_axis;
+#include "search/option_space.h"
 
 typedef struct wt_design_space {
     wt_design base; /* with the parameters that are fixed */
-    wt_space space;
-    wt_axis axes[WT_MAX_DIMENSIONS];
+    wt_option_space options;
 } wt_design_space;
 
 /* The method's whole space, narrowed by `narrowing`: for any parameter a value, a list of choices
@@ -27,7 +18,6 @@ bool wt_design_space_from_json(const char *method, const json_t *narrowing, wt_d
 /* In the same form, with every parameter. */
 json_t *wt_design_space_to_json(const wt_design_space *space);
 
-/* Reals are rounded to four digits, so that the design that is shown is the one that ran. */
 wt_design wt_design_at(const wt_design_space *space, const wt_point *point);
 
 /* Fails if the design lies outside the space. */

@@ -104,10 +104,10 @@ static json_t *rank_parameters(const wt_results *results, const wt_design_space 
     for (size_t i = 0; i < count; i++)
         history[i] = wt_observation_from_row(json_array_get(results->trials, i));
     double importance[WT_MAX_DIMENSIONS];
-    wt_parameter_importance(&space->space, history, count, seed, importance);
+    wt_parameter_importance(&space->options.space, history, count, seed, importance);
     json_t *ranking = json_object();
-    for (size_t k = 0; k < space->space.dimensions; k++)
-        json_object_set_new(ranking, space->axes[k].option->name,
+    for (size_t k = 0; k < space->options.space.dimensions; k++)
+        json_object_set_new(ranking, space->options.axes[k].option->name,
                             wt_json_number(round(importance[k] * 1000) / 1000));
     return ranking;
 }
@@ -142,14 +142,16 @@ static json_t *summarize(wt_store *store, const wt_results *results, const json_
             compare_designs(results, wt_json_get_text(collection, "name"), false, seed));
     }
     return json_pack(
-        "{ss si ss sO? so? sI so? s{so so} so? so? so? so so so?}", "format", "warptune-results",
-        "version", 1, "warptune", wt_json_get_text(evaluated, "warptune"), "settings", settings,
-        "designs", wt_store_get(store, "designs"), "best_trial", best_trial, "collections",
-        collections, "confidence", "best", summarize_confidence(results, WT_BEST, seed), "gold",
+        "{ss si ss sO? so? sI so? s{so so} so? so? so? so so so? so?}", "format",
+        "warptune-results", "version", 1, "warptune", wt_json_get_text(evaluated, "warptune"),
+        "settings", settings, "designs", wt_store_get(store, "designs"), "best_trial", best_trial,
+        "collections", collections, "confidence", "best",
+        summarize_confidence(results, WT_BEST, seed), "gold",
         summarize_confidence(results, WT_GOLD, seed), "schedule", wt_store_get(store, "schedule"),
         "search", summarize_run(store, "search"), "control", summarize_run(store, "control"),
         "importance", rank_parameters(results, &space, seed), "equivalent",
-        wt_equivalent_trials(store), "skipped", wt_store_get(store, "skipped"));
+        wt_equivalent_trials(store), "skipped", wt_store_get(store, "skipped"), "processor",
+        wt_store_get(store, "processor"));
 }
 
 wt_results *wt_results_read(const char *folder, wt_error *error) {

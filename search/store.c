@@ -1,7 +1,6 @@
 #include "search/store.h"
 
 #include "align/base/files.h"
-#include "eval/statistics.h"
 
 #include <sqlite3.h>
 #include <string.h>
@@ -172,11 +171,4 @@ wt_observation wt_observation_from_row(const json_t *trial) {
         observation.point.at[k] =
             json_number_value(json_array_get(json_object_get(trial, "point"), k));
     return observation;
-}
-
-GArray *wt_rows_column(const json_t *rows, const char *key) {
-    GArray *values = wt_doubles_new();
-    for (size_t i = 0; i < json_array_size(rows); i++)
-        wt_doubles_add(values, wt_json_get_number(json_array_get(rows, i), key));
-    return values;
 }

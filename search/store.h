@@ -25,9 +25,6 @@ bool wt_store_check(const wt_store *store, wt_error *error);
 void wt_store_put(wt_store *store, const char *key, json_t *value);
 json_t *wt_store_get(wt_store *store, const char *key);
 
-/* One numeric member of each row, as doubles. */
-GArray *wt_rows_column(const json_t *rows, const char *key);
-
 /* From a row of the table of trials. */
 wt_observation wt_observation_from_row(const json_t *trial);
 

@@ -57,10 +57,8 @@ void wt_study_add(wt_study *study, const char *name, GPtrArray *pairs, bool synt
 void wt_study_skip(wt_study *study, const char *name, const char *path, const char *cause,
                    const wt_error *warnings) {
     wt_warn(warnings, "skipped %s", cause);
-    g_autofree char *prefix = g_strconcat(path, ": ", NULL);
-    const char *brief = g_str_has_prefix(cause, prefix) ? cause + strlen(prefix) : cause;
     json_array_append_new(study->skipped, json_pack("{so so}", "name", wt_json_text(name), "cause",
-                                                    wt_json_text(brief)));
+                                                    wt_json_text(wt_cause_of(cause, path))));
 }
 
 char *wt_study_order(const wt_study *study, const char *path, wt_error *error) {

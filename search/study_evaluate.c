@@ -2,6 +2,7 @@
 #include "search/study.h"
 
 #include "align/dtw/picture.h"
+#include "eval/provenance.h"
 #include "eval/rivals.h"
 #include "search/equivalence.h"
 
@@ -157,6 +158,7 @@ bool wt_study_evaluate(wt_study *study, wt_error *error) {
     wt_store_put(
         study->store, "designs",
         json_pack("{so so}", "best", wt_design_to_json(&best), "gold", wt_design_to_json(&gold)));
+    wt_store_put(study->store, "processor", wt_describe_processor());
     wt_store_put(study->store, "evaluated", json_incref(wanted));
     wt_store_run(study->store, "COMMIT", NULL);
     return wt_store_check(study->store, error);

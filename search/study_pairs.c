@@ -175,7 +175,7 @@ static char *collection_name(const char *file) {
 
 bool wt_study_read_pairs(wt_study *study, const char *const *files, wt_error *error) {
     for (; *files; files++) {
-        GPtrArray *pairs = wt_pairs_read(*files, true, error);
+        GPtrArray *pairs = wt_pairs_read(*files, WT_TRUTH_NEEDED, error);
         if (!pairs)
             return false;
         g_autofree char *name = collection_name(*files);

@@ -66,7 +66,7 @@ static void score_until_hopeless(const wt_study *study, const run *search, wt_pa
 static void store_trial(const wt_study *study, const run *search, const wt_observation *observation,
                         const wt_design *design, const wt_outcome *outcomes, size_t scored) {
     json_t *point = json_array();
-    for (size_t k = 0; k < study->space.space.dimensions; k++)
+    for (size_t k = 0; k < study->space.options.space.dimensions; k++)
         json_array_append_new(point, json_real(observation->point.at[k]));
     guint number = search->history->len;
     wt_store_run(study->store, "BEGIN", NULL);
@@ -86,8 +86,8 @@ static void run_trial(const wt_study *study, run *search, wt_pair *const *pairs,
     const wt_observation *history = (const wt_observation *)(void *)search->history->data;
     wt_observation observation = {
         .point = given ? *given
-                       : wt_optimizer_propose(&study->space.space, search->schedule, history,
-                                              search->history->len, search->seed)};
+                       : wt_optimizer_propose(&study->space.options.space, search->schedule,
+                                              history, search->history->len, search->seed)};
     wt_design design = wt_design_at(&study->space, &observation.point);
     g_autofree wt_outcome *outcomes = g_new0(wt_outcome, study->searched);
     g_autoptr(GArray) errors = wt_doubles_new();

@@ -11,7 +11,7 @@ const char *wt_cpu_name(wt_cpu_level level) {
 wt_cpu_level wt_cpu_best(void) {
 #ifdef WT_X86_KERNELS
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-        return __builtin_cpu_supports("avx512f") ? WT_CPU_AVX512 : WT_CPU_AVX2;
+        return __builtin_cpu_supports("avx512bw") ? WT_CPU_AVX512 : WT_CPU_AVX2;
 #endif
     return WT_CPU_PLAIN;
 }

@@ -3,6 +3,8 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -76,6 +78,29 @@ char *wt_file_checksum(const char *path, wt_error *error) {
 
 bool wt_make_folder(const char *path, wt_error *error) {
     return g_mkdir_with_parents(path, 0777) == 0 || wt_fail_errno(error, path);
+}
+
+char *wt_make_temporary_folder(wt_error *error) {
+    g_autoptr(GError) problem = NULL;
+    char *folder = g_dir_make_tmp("warptune-XXXXXX", &problem);
+    if (!folder)
+        wt_fail(error, "cannot make a temporary folder: %s", problem->message);
+    return folder;
+}
+
+void wt_remove_folder(const char *path) {
+    g_autoptr(GDir) folder =
+        g_file_test(path, G_FILE_TEST_IS_SYMLINK) ? NULL : g_dir_open(path, 0, NULL);
+    for (const char *name = NULL; folder && (name = g_dir_read_name(folder));) {
+        g_autofree char *inner = g_build_filename(path, name, NULL);
+        wt_remove_folder(inner);
+    }
+    remove(path);
+}
+
+const char *wt_cause_of(const char *message, const char *path) {
+    g_autofree char *prefix = g_strconcat(path, ": ", NULL);
+    return g_str_has_prefix(message, prefix) ? message + strlen(prefix) : message;
 }
 
 bool wt_same_file(const char *first, const char *second) {
@@ -162,3 +187,28 @@ GPtrArray *wt_find_files(const char *const *paths, const char *const *extensions
     }
     return search.found;
 }
+
+char *wt_relative_path(const char *folder, const char *file) {
+    g_autofree char *real_folder = realpath(folder, NULL);
+    g_autofree char *to = realpath(file, NULL);
+    if (!real_folder || !to)
+        return g_canonicalize_filename(file, NULL);
+    g_autofree char *from = g_build_filename(real_folder, "/", NULL);
+    size_t shared = 0;
+    for (size_t i = 0; from[i] && from[i] == to[i]; i++)
+        if (from[i] == '/')
+            shared = i + 1;
+    GString *path = g_string_new(NULL);
+    for (const char *rest = from + shared; (rest = strchr(rest, '/')); rest++)
+        g_string_append(path, "../");
+    return g_string_free(g_string_append(path, to + shared), FALSE);
+}
+
+#define MIDI "mid", "midi", "kar", "rmi", "smf"
+#define RECORDINGS                                                                                 \
+    "wav", "w64", "aif", "aiff", "aifc", "au", "caf", "flac", "ogg", "oga", "opus", "mp2", "mp3",  \
+        "m4a", "mp4", "aac", "wma", "webm", "npy"
+
+const char *const WT_MIDI_EXTENSIONS[] = {MIDI, NULL};
+const char *const WT_RECORDING_EXTENSIONS[] = {RECORDINGS, NULL};
+const char *const WT_ALL_EXTENSIONS[] = {MIDI, RECORDINGS, NULL};

@@ -19,10 +19,25 @@ char *wt_file_checksum(const char *path, wt_error *error);
 
 bool wt_make_folder(const char *path, wt_error *error);
 
+char *wt_make_temporary_folder(wt_error *error);
+
+/* With all that is in it. Links are not followed. */
+void wt_remove_folder(const char *path);
+
+/* A message without the path that it starts with, if it does. */
+const char *wt_cause_of(const char *message, const char *path);
+
 bool wt_same_file(const char *first, const char *second);
 
 /* The last part of a path, without its extension. */
 char *wt_path_stem(const char *path);
+
+/* The path from a folder to a file, both of which exist. */
+char *wt_relative_path(const char *folder, const char *file);
+
+/* Recordings are audio or feature matrices. */
+extern const char *const WT_MIDI_EXTENSIONS[], *const WT_RECORDING_EXTENSIONS[],
+                                                   *const WT_ALL_EXTENSIONS[];
 
 typedef struct wt_found_file {
     char *path;

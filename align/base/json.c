@@ -17,9 +17,23 @@ json_t *wt_json_number(double value) {
     return isfinite(value) ? json_real(value) : json_null();
 }
 
+json_t *wt_json_numbers(const double *values, size_t count) {
+    json_t *array = json_array();
+    for (size_t i = 0; i < count; i++)
+        json_array_append_new(array, wt_json_number(values[i]));
+    return array;
+}
+
 double wt_json_get_number(const json_t *object, const char *key) {
     const json_t *member = json_object_get(object, key);
     return json_is_number(member) ? json_number_value(member) : (double)NAN;
+}
+
+GArray *wt_rows_column(const json_t *rows, const char *key) {
+    GArray *values = g_array_new(FALSE, FALSE, sizeof(double));
+    for (size_t i = 0; i < json_array_size(rows); i++)
+        g_array_append_vals(values, &(double){wt_json_get_number(json_array_get(rows, i), key)}, 1);
+    return values;
 }
 
 json_t *wt_json_at(const json_t *root, const char *path) {
@@ -49,7 +63,11 @@ json_t *wt_json_parse(const char *text, const char *name, wt_error *error) {
 }
 
 json_t *wt_json_read(const char *path, wt_error *error) {
-    g_autofree char *text = wt_text_read(path, WT_MAX_JSON_BYTES, error);
+    return wt_json_read_within(path, WT_MAX_JSON_BYTES, error);
+}
+
+json_t *wt_json_read_within(const char *path, size_t limit, wt_error *error) {
+    g_autofree char *text = wt_text_read(path, limit, error);
     return text ? wt_json_parse(text, path, error) : NULL;
 }
 

@@ -30,15 +30,15 @@ size_t wt_option_levels(const wt_option *option) {
 
 double wt_option_get(const wt_option *option, const void *object) {
     const void *field = (const char *)object + option->offset;
-    if (option->type == WT_OPTION_CHOICE)
+    if (option->type == WT_OPTION_CHOICE || option->type == WT_OPTION_INTEGER)
         return *(const int *)field;
     return option->type == WT_OPTION_FLAG ? *(const bool *)field : *(const double *)field;
 }
 
 void wt_option_set(const wt_option *option, void *object, double value) {
     void *field = (char *)object + option->offset;
-    if (option->type == WT_OPTION_CHOICE)
-        *(int *)field = (int)value;
+    if (option->type == WT_OPTION_CHOICE || option->type == WT_OPTION_INTEGER)
+        *(int *)field = (int)lround(value);
     else if (option->type == WT_OPTION_FLAG)
         *(bool *)field = value != 0;
     else
@@ -55,6 +55,11 @@ static char *describe_range(const wt_option *option) {
     return g_string_free(range, FALSE);
 }
 
+static bool in_range(const wt_option *option, double value) {
+    return value >= option->min && value <= option->max &&
+           (option->type != WT_OPTION_INTEGER || value == round(value));
+}
+
 static bool parse_value(const wt_option *option, const char *text, double *value, wt_error *error) {
     const char *const *names = level_names(option);
     for (size_t i = 0; names && names[i]; i++) {
@@ -64,11 +69,14 @@ static bool parse_value(const wt_option *option, const char *text, double *value
     }
     char *end = NULL;
     *value = g_ascii_strtod(text, &end);
-    if (!names && *text && !*end && *value >= option->min && *value <= option->max)
+    if (!names && *text && !*end && in_range(option, *value))
         return true;
     g_autofree char *range = describe_range(option);
     return wt_fail(error, "%s is %.60s, but must be %s%s", option->name, *text ? text : "empty",
-                   names ? "" : "a number from ", range);
+                   names                               ? ""
+                   : option->type == WT_OPTION_INTEGER ? "a whole number from "
+                                                       : "a number from ",
+                   range);
 }
 
 bool wt_option_from_json(const wt_option *option, const json_t *json, double *value,
@@ -76,8 +84,7 @@ bool wt_option_from_json(const wt_option *option, const json_t *json, double *va
     if (json_is_string(json))
         return parse_value(option, json_string_value(json), value, error);
     *value = json_number_value(json);
-    if (json_is_number(json) && !level_names(option) && *value >= option->min &&
-        *value <= option->max)
+    if (json_is_number(json) && !level_names(option) && in_range(option, *value))
         return true;
     g_autoptr(GString) text = wt_json_format(json, JSON_REAL_PRECISION(15));
     return parse_value(option, g_strchomp(text->str), value, error);
@@ -86,12 +93,15 @@ bool wt_option_from_json(const wt_option *option, const json_t *json, double *va
 json_t *wt_option_to_json(const wt_option *option, double value) {
     if (option->type == WT_OPTION_CHOICE)
         return json_string(option->choices[(int)value]);
+    if (option->type == WT_OPTION_INTEGER)
+        return json_integer(lround(value));
     return option->type == WT_OPTION_FLAG ? json_boolean(value != 0) : json_real(value);
 }
 
 char *wt_option_format(const wt_option *option, double value) {
     const char *const *names = level_names(option);
-    return names ? g_strdup(names[(int)value]) : g_strdup_printf("%.4g", value);
+    return names ? g_strdup(names[(int)value])
+                 : g_strdup_printf("%.*g", option->type == WT_OPTION_INTEGER ? 9 : 4, value);
 }
 
 bool wt_options_assign_json(const wt_option *table, void *object, const char *name,
@@ -111,6 +121,17 @@ bool wt_options_assign(const wt_option *table, void *object, const char *assignm
         return wt_fail(error, "\"%s\" should have the form name=value", assignment);
     json_auto_t *value = wt_json_text(parts[1]);
     return wt_options_assign_json(table, object, parts[0], value, error);
+}
+
+bool wt_options_from_json(const wt_option *table, void *object, const json_t *members,
+                          wt_error *error) {
+    const char *key = NULL;
+    json_t *member = NULL;
+    json_object_foreach ((json_t *)members, key, member) {
+        if (!wt_options_assign_json(table, object, key, member, error))
+            return false;
+    }
+    return true;
 }
 
 json_t *wt_options_to_json(const wt_option *table, const void *object) {

@@ -7,6 +7,7 @@
 typedef enum wt_option_type {
     WT_OPTION_REAL,     /* a double */
     WT_OPTION_LOG_REAL, /* a double that is searched on a logarithmic scale */
+    WT_OPTION_INTEGER,  /* an int */
     WT_OPTION_CHOICE,   /* an int that indexes `choices` */
     WT_OPTION_FLAG,     /* a bool */
 } wt_option_type;
@@ -21,10 +22,17 @@ typedef struct wt_option {
     const char *help;
 } wt_option;
 
+/* The type, range and choices of a row. */
+#define WT_REAL(min, max) WT_OPTION_REAL, min, max, NULL
+#define WT_LOG_REAL(min, max) WT_OPTION_LOG_REAL, min, max, NULL
+#define WT_INTEGER(min, max) WT_OPTION_INTEGER, min, max, NULL
+#define WT_FLAG WT_OPTION_FLAG, 0, 1, NULL
+#define WT_CHOICE(...) WT_OPTION_CHOICE, 0, 0, ((const char *const[]){__VA_ARGS__, NULL})
+
 /* Fails with the key and the known ones. */
 const wt_option *wt_option_find(const wt_option *table, const char *name, wt_error *error);
 
-/* How many values a choice or flag has; 0 for a real. */
+/* How many values a choice or flag has; 0 for a number. */
 size_t wt_option_levels(const wt_option *option);
 
 /* A choice's value is its index, and a flag's 0 or 1. */
@@ -42,6 +50,8 @@ bool wt_options_assign(const wt_option *table, void *object, const char *assignm
                        wt_error *error);
 bool wt_options_assign_json(const wt_option *table, void *object, const char *name,
                             const json_t *json, wt_error *error);
+bool wt_options_from_json(const wt_option *table, void *object, const json_t *members,
+                          wt_error *error);
 json_t *wt_options_to_json(const wt_option *table, const void *object);
 
 /* Help text: each option with its value in `object`, its range and its meaning. */

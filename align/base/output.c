@@ -102,3 +102,11 @@ bool wt_write_file(const char *path, GString *text, wt_error *error) {
     WT_AUTO(wt_outputs) outputs = wt_outputs_new();
     return wt_outputs_take(outputs, path, text, error) && wt_outputs_commit(outputs, error);
 }
+
+bool wt_write_bytes(const char *path, GBytes *bytes, wt_error *error) {
+    g_autoptr(GBytes) owned = bytes;
+    WT_AUTO(wt_outputs) outputs = wt_outputs_new();
+    return wt_outputs_add(outputs, path, g_bytes_get_data(owned, NULL), g_bytes_get_size(owned),
+                          error) &&
+           wt_outputs_commit(outputs, error);
+}

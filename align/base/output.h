@@ -24,6 +24,7 @@ bool wt_outputs_commit(wt_outputs *outputs, wt_error *error);
 
 /* The same for one file. */
 bool wt_write_file(const char *path, GString *text, wt_error *error);
+bool wt_write_bytes(const char *path, GBytes *bytes, wt_error *error);
 
 /* Writes every byte, or returns false with errno set. */
 bool wt_write_all(int file, const void *bytes, size_t size);

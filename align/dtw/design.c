@@ -6,7 +6,8 @@
 #define FORMAT "warptune-design"
 enum { VERSION = 1 };
 
-const wt_method *const WT_METHODS[] = {&wt_paper_method, &wt_multiscale_method, NULL};
+const wt_method *const WT_METHODS[] = {&wt_paper_method, &wt_multiscale_method, &wt_beat_method,
+                                       NULL};
 
 static const wt_option CALIBRATION_OPTIONS[] = {
     {"confidence_midpoint", offsetof(wt_design, calibration.confidence_midpoint), WT_OPTION_REAL,
@@ -20,7 +21,7 @@ const wt_method *wt_method_find(const char *name, wt_error *error) {
     for (const wt_method *const *method = WT_METHODS; *method; method++)
         if (strcmp((*method)->name, name) == 0)
             return *method;
-    wt_fail(error, "method is \"%.60s\", but must be paper or multiscale", name);
+    wt_fail(error, "method is \"%.60s\", but must be paper, multiscale or beat", name);
     return NULL;
 }
 
@@ -75,7 +76,7 @@ wt_design *wt_design_load(const char *name, wt_error *error) {
     if (json)
         wt_fail(error, "%s: %s", name, error->message);
     else if (!g_file_test(name, G_FILE_TEST_EXISTS))
-        wt_fail(error, "%s: no such file; a design is default, gold or a JSON file", name);
+        wt_fail(error, "%s: no such file; a design is default, gold, beats or a JSON file", name);
     return NULL;
 }
 

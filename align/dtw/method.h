@@ -30,7 +30,7 @@ typedef struct wt_method {
                    wt_sequence *sides[2], wt_error *error);
 } wt_method;
 
-extern const wt_method wt_paper_method, wt_multiscale_method;
+extern const wt_method wt_paper_method, wt_multiscale_method, wt_beat_method;
 
 /* confidence = 1 / (1 + exp((cost - midpoint) / width)) */
 typedef struct wt_calibration {

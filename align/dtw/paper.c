@@ -4,21 +4,19 @@
 #include "align/features/beats.h"
 #include "align/features/input_analysis.h"
 
+#include <gsl/gsl_statistics_float.h>
+
 #define FIELD(name) #name, offsetof(wt_design, paper.name)
-#define CHOICE(...)                                                                                \
-    WT_OPTION_CHOICE, 0, 0, (const char *const[]) {                                                \
-        __VA_ARGS__, NULL                                                                          \
-    }
 
 static const wt_option OPTIONS[] = {
-    {FIELD(features), CHOICE("cqt", "chroma"), "48 constant-Q bins or 12 pitch classes"},
-    {FIELD(time_scale), CHOICE("frames", "beats"), "a vector every 46 ms, or every beat"},
-    {FIELD(zscore), WT_OPTION_FLAG, 0, 1, NULL, "standardize each bin over time"},
-    {FIELD(norm), CHOICE("none", "l1", "l2", "max"), "norm that scales each vector"},
-    {FIELD(distance), CHOICE("euclidean", "sqeuclidean", "cosine"), "distance between vectors"},
-    {FIELD(penalty), WT_OPTION_REAL, 0, 3, NULL, "cost of a straight step, in median distances"},
-    {FIELD(gully), WT_OPTION_REAL, 0, 1, NULL, "share of the shorter side that must be matched"},
-    {FIELD(band), WT_OPTION_FLAG, 0, 1, NULL, "stay within 1 - gully of the diagonals"},
+    {FIELD(features), WT_CHOICE("cqt", "chroma"), "48 constant-Q bins or 12 pitch classes"},
+    {FIELD(time_scale), WT_CHOICE("frames", "beats"), "a vector every 46 ms, or every beat"},
+    {FIELD(zscore), WT_FLAG, "standardize each bin over time"},
+    {FIELD(norm), WT_CHOICE("none", "l1", "l2", "max"), "norm that scales each vector"},
+    {FIELD(distance), WT_CHOICE("euclidean", "sqeuclidean", "cosine"), "distance between vectors"},
+    {FIELD(penalty), WT_REAL(0, 3), "cost of a straight step, in median distances"},
+    {FIELD(gully), WT_REAL(0, 1), "share of the shorter side that must be matched"},
+    {FIELD(band), WT_FLAG, "stay within 1 - gully of the diagonals"},
     {0},
 };
 
@@ -30,6 +28,22 @@ static void set_gold(wt_design *design) {
                                           .penalty = 1,
                                           .gully = 0.96};
     design->calibration = (wt_calibration){0.8, 0.04};
+}
+
+static const wt_option BEAT_OPTIONS[] = {
+    {FIELD(least_bpm), WT_REAL(60, 600), "tempo up to which the beat is doubled"},
+    {FIELD(percentile), WT_REAL(1, 100), "of the distances: the cost of a straight step"},
+    {FIELD(gully), WT_REAL(0, 1), "share of the shorter side that must be matched"},
+    {0},
+};
+
+static void set_beats(wt_design *design) {
+    set_gold(design);
+    design->paper.time_scale = WT_TIME_BEATS;
+    design->paper.least_bpm = WT_HASH_PAPER_BPM;
+    design->paper.percentile = 90;
+    design->paper.gully = 0.95;
+    design->calibration.confidence_midpoint = 0.78;
 }
 
 static void fold_octaves(const uint16_t *levels, size_t bins, float *classes) {
@@ -63,9 +77,20 @@ static wt_sequence *log_magnitudes(const wt_analysis *analysis, bool chroma) {
     return sequence;
 }
 
+/* With `least_bpm`, a MIDI file gives its written beats, and all beats are subdivided. */
+static GArray *find_beats(const wt_midi *midi, const wt_analysis *analysis, double least_bpm,
+                          double *bpm) {
+    if (least_bpm == 0)
+        return wt_track_beats(analysis, bpm);
+    g_autoptr(GArray) beats = midi ? wt_written_beats(midi) : wt_track_beats(analysis, bpm);
+    if (midi && beats->len > 1)
+        *bpm = CLAMP(60 * (beats->len - 1) / (g_array_index(beats, double, beats->len - 1) + 1e-3),
+                     30, 320);
+    return wt_subdivide_beats(beats, least_bpm);
+}
+
 static wt_sequence *pool_by_beat(const wt_sequence *frames, const wt_analysis *analysis,
-                                 double *bpm) {
-    g_autoptr(GArray) beats = wt_track_beats(analysis, bpm);
+                                 const GArray *beats) {
     g_autofree size_t *boundaries = g_new0(size_t, beats->len + 2);
     size_t segments = 0;
     for (guint i = 0; i < beats->len; i++) {
@@ -91,7 +116,9 @@ static wt_sequence *features_of(wt_input *input, const wt_paper_parameters *desi
     wt_sequence *sequence = log_magnitudes(analysis, design->features == WT_FEATURES_CHROMA);
     if (design->time_scale == WT_TIME_BEATS) {
         WT_AUTO(wt_sequence) frames = sequence;
-        sequence = pool_by_beat(frames, analysis, bpm);
+        g_autoptr(GArray) beats =
+            find_beats(wt_input_midi(input), analysis, design->least_bpm, bpm);
+        sequence = pool_by_beat(frames, analysis, beats);
     }
     if (design->zscore)
         wt_sequence_zscore(sequence);
@@ -131,6 +158,19 @@ static wt_path *find_path(const wt_alignment_task *task, const wt_sequence *rows
     return wt_path_find(task->matrix, &rules);
 }
 
+/* Exact up to a few million cells, and beyond that from evenly spaced rows. */
+static double percentile_of(const wt_matrix *matrix, double percentile) {
+    enum { MOST_CELLS = 1 << 22 };
+    ptrdiff_t step = matrix->rows * matrix->columns / MOST_CELLS + 1;
+    g_autofree float *cells = g_new(float, (size_t)((matrix->rows / step + 1) * matrix->columns));
+    size_t count = 0;
+    for (ptrdiff_t row = 0; row < matrix->rows; row += step)
+        for (ptrdiff_t column = 0; column < matrix->columns; column++)
+            cells[count++] = wt_matrix_at(matrix, row, column);
+    return gsl_stats_float_select(cells, 1, count,
+                                  (size_t)(percentile / 100 * (double)(count - 1)));
+}
+
 static bool align(const wt_alignment_task *task, wt_alignment *result, wt_error *error) {
     const wt_paper_parameters *design = &task->design->paper;
     double bpm = 120, median = 0; /* the score's tempo is what the recording's is expected to be */
@@ -141,8 +181,10 @@ static bool align(const wt_alignment_task *task, wt_alignment *result, wt_error 
         return false;
     bool filled = wt_matrix_fill_with_median(task->matrix, rows, columns,
                                              (wt_distance)design->distance, &median);
-    WT_AUTO(wt_path) path =
-        filled ? find_path(task, rows, columns, design->penalty * median) : NULL;
+    double penalty = filled && design->percentile > 0
+                         ? percentile_of(task->matrix, design->percentile)
+                         : design->penalty * median;
+    WT_AUTO(wt_path) path = filled ? find_path(task, rows, columns, penalty) : NULL;
     if (!path)
         return fail_memory(task, wt_matrix_bytes((double)rows->frames, (double)columns->frames),
                            error);
@@ -156,8 +198,7 @@ static bool align(const wt_alignment_task *task, wt_alignment *result, wt_error 
     wt_cell first = path->cells[0], last = path->cells[path->length - 1];
     double mean = wt_matrix_mean(task->matrix, (size_t)first.row, (size_t)last.row,
                                  (size_t)first.column, (size_t)last.column);
-    wt_score_path(&(wt_scored_path){result->path, distances, design->penalty * median, mean},
-                  result);
+    wt_score_path(&(wt_scored_path){result->path, distances, penalty, mean}, result);
     return true;
 }
 
@@ -182,3 +223,5 @@ static bool sketch(const wt_alignment_task *task, int transposition, size_t fram
 
 const wt_method wt_paper_method = {"paper",  "gold", OPTIONS, WT_CONSTANT_Q,
                                    set_gold, align,  sketch};
+const wt_method wt_beat_method = {"beat",    "beats", BEAT_OPTIONS, WT_CONSTANT_Q,
+                                  set_beats, align,   sketch};

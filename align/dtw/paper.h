@@ -11,6 +11,8 @@ typedef struct wt_paper_parameters {
     int features, time_scale, norm, distance;
     bool zscore, band;
     double penalty, gully;
+    /* Only for the beat-synchronous method of their 2015 paper, and otherwise 0. */
+    double least_bpm, percentile;
 } wt_paper_parameters;
 
 #endif

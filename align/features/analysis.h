@@ -7,19 +7,22 @@
 #include <warptune/sound.h>
 
 typedef enum wt_transform {
-    WT_CONSTANT_Q,     /* the paper's: 48 semitones, every 46 ms */
-    WT_PITCH_SPECTRUM, /* 96 semitones of one short window, every 12 ms, tuning corrected */
+    WT_CONSTANT_Q,      /* the paper's: 48 semitones, every 46 ms */
+    WT_PITCH_SPECTRUM,  /* 96 semitones of one short window, every 12 ms, tuning corrected */
+    WT_WIDE_CONSTANT_Q, /* 72 semitones, and no flux: what hashes are made from */
+    WT_PITCH_CLASSES,   /* harmonic pitch class profiles, every 93 ms, in 36 bins */
     WT_TRANSFORMS
 } wt_transform;
 
-enum { WT_PAPER_HOP = 1024, WT_PAPER_FIRST_NOTE = 36, WT_PAPER_BINS = 48 };
+enum { WT_PAPER_HOP = 1024, WT_PAPER_FIRST_NOTE = 36, WT_PAPER_BINS = 48, WT_WIDE_BINS = 72 };
+enum { WT_CHROMA_HOP = 2048, WT_CHROMA_BINS = 36 };
 enum { WT_PITCH_HOP = 256, WT_PITCH_FIRST_NOTE = 24, WT_PITCH_BINS = 96 };
 enum { WT_FLUX_HOP = 128, WT_OCTAVE = 12 };
 
 /* Frame i is centred on sample i * hop. */
 typedef struct wt_analysis {
     int hop, first_note;
-    size_t bins;     /* semitones, or 12 pitch classes from C */
+    size_t bins;     /* semitones, or 12 or 36 pitch classes from C */
     GArray *levels;  /* uint16_t, frames by bins; see wt_level */
     GArray *flux;    /* float, every WT_FLUX_HOP: how fast the spectrum grows. Empty for .npy */
     double duration; /* seconds */
@@ -33,8 +36,9 @@ WT_DEFINE_AUTO(wt_analysis)
 /* Reads the stream to its end in bounded memory. */
 wt_analysis *wt_analyze(wt_sound *sound, wt_transform transform, wt_error *error);
 
-/* A feature matrix in place of a sound. docs/inputs.md gives the conventions. */
-wt_analysis *wt_analysis_read_npy(const char *path, wt_error *error);
+/* A feature matrix in place of a sound. docs/inputs.md gives the conventions. Chroma keeps its own
+ * hop and bins for WT_PITCH_CLASSES, and is otherwise put on the grid of the constant-Q. */
+wt_analysis *wt_analysis_read_npy(const char *path, wt_transform transform, wt_error *error);
 
 /* Keeps the part from `start` to `end` seconds, which then starts at 0. */
 void wt_analysis_clip(wt_analysis *analysis, double start, double end);
@@ -65,6 +69,11 @@ static inline uint16_t wt_level(float power) {
     float level =
         (10 / (float)G_LN10 * logf(power + 1e-30F) - WT_LOWEST_DB) * WT_LEVELS_PER_DB + 0.5F;
     return (uint16_t)CLAMP(level, 0, UINT16_MAX);
+}
+
+/* A level's magnitude, as a share of another's. */
+static inline float wt_magnitude(uint16_t level, uint16_t reference) {
+    return expf((float)(level - reference) * ((float)G_LN10 / 20 / WT_LEVELS_PER_DB));
 }
 
 static inline double wt_note_frequency(double note) {

@@ -44,12 +44,13 @@ static void append_frames(wt_analysis *analysis, const wt_npy *matrix, double lo
             frame[bin] = wt_level((float)(magnitude * magnitude));
         }
         /* Chroma comes at twice the hop. */
-        for (int copies = is_chroma(matrix) && row > 0 ? 2 : 1; copies > 0; copies--)
+        for (int copies = is_chroma(matrix) && analysis->hop != WT_CHROMA_HOP && row > 0 ? 2 : 1;
+             copies > 0; copies--)
             g_array_append_vals(analysis->levels, frame, (guint)analysis->bins);
     }
 }
 
-wt_analysis *wt_analysis_read_npy(const char *path, wt_error *error) {
+wt_analysis *wt_analysis_read_npy(const char *path, wt_transform transform, wt_error *error) {
     g_autoptr(GBytes) bytes = wt_file_read(path, WT_MAX_NPY_BYTES, error);
     wt_npy matrix;
     if (!bytes ||
@@ -67,8 +68,10 @@ wt_analysis *wt_analysis_read_npy(const char *path, wt_error *error) {
     } else if (!find_range(&matrix, &lowest, &highest)) {
         wt_fail(error, "%s: some features are not finite", path);
     } else {
-        wt_analysis *analysis = wt_analysis_new(WT_PAPER_HOP, WT_PAPER_FIRST_NOTE,
-                                                is_chroma(&matrix) ? WT_OCTAVE : matrix.columns);
+        bool regrid = is_chroma(&matrix) && transform != WT_PITCH_CLASSES;
+        wt_analysis *analysis =
+            wt_analysis_new(is_chroma(&matrix) && !regrid ? WT_CHROMA_HOP : WT_PAPER_HOP,
+                            WT_PAPER_FIRST_NOTE, regrid ? WT_OCTAVE : matrix.columns);
         analysis->duration = duration;
         append_frames(analysis, &matrix, lowest, highest);
         return analysis;

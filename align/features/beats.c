@@ -2,6 +2,8 @@
 
 #include "align/features/sequence.h"
 
+#include <stdlib.h>
+
 enum { HOP = 512, FLUX_FRAMES = HOP / WT_FLUX_HOP };
 static const double PERIOD = (double)HOP / WT_SAMPLE_RATE;
 static const double SLOWEST_BPM = 30, FASTEST_BPM = 320, TIGHTNESS = 100;
@@ -74,4 +76,29 @@ GArray *wt_track_beats(const wt_analysis *analysis, double *bpm) {
     for (size_t i = last, gap = 1; gap > 0; gap = gap_before[i], i -= gap)
         g_array_prepend_vals(beats, &(double){(double)i * PERIOD}, 1);
     return beats;
+}
+
+GArray *wt_subdivide_beats(const GArray *beats, double bpm) {
+    enum { MOST_PARTS = 64 };
+    const double *times = (const double *)(void *)beats->data;
+    double period = beats->len > 1 ? (times[beats->len - 1] - times[0]) / (beats->len - 1) : 0;
+    int parts = 1;
+    while (period / parts > 60 / bpm + 1e-6 && parts < MOST_PARTS)
+        parts *= 2;
+    GArray *finer = g_array_new(FALSE, FALSE, sizeof(double));
+    for (guint i = 0; i + 1 < beats->len; i++)
+        for (int part = 0; part < parts; part++)
+            g_array_append_vals(finer,
+                                &(double){times[i] + (times[i + 1] - times[i]) * part / parts}, 1);
+    return beats->len ? g_array_append_vals(finer, &times[beats->len - 1], 1) : finer;
+}
+
+GArray *wt_written_beats(const wt_midi *midi) {
+    size_t count = 0;
+    wt_beat *beats = wt_midi_beats(midi, &count);
+    GArray *times = g_array_new(FALSE, FALSE, sizeof(double));
+    for (size_t i = 0; i < count; i++)
+        g_array_append_val(times, beats[i].time);
+    free(beats);
+    return times;
 }

@@ -5,8 +5,9 @@
 
 #include <string.h>
 
-/* Raise a transform's version when its results change, and both when synthesis or decoding does. */
-static const char *const SETTINGS[WT_TRANSFORMS] = {"constant-q 1", "pitch-spectrum 1"};
+/* Raise a transform's version when its results change, and all when synthesis or decoding does. */
+static const char *const SETTINGS[WT_TRANSFORMS] = {"constant-q 1", "pitch-spectrum 1",
+                                                    "wide-constant-q 1", "pitch-classes 1"};
 static const uint32_t MAGIC = 0x57544331; /* in the machine's byte order, like the rest */
 enum { LARGEST_ENTRY = 1 << 30 };
 

@@ -6,7 +6,8 @@
 #include <soxr.h>
 #include <string.h>
 
-/* The top bin lies under 1 kHz, so an eighth of the rate is enough. The lowest fits the FFT. */
+/* The paper's bins lie under 1 kHz, so an eighth of the rate is enough for them, and higher ones
+ * use the full rate. The lowest of each kind fits the FFT. */
 enum { DECIMATION = 8, SIZE = 1024, BINS = SIZE / 2 + 1 };
 static const float NEGLIGIBLE = 0.001F; /* of a kernel's peak */
 
@@ -15,18 +16,18 @@ typedef struct kernel {
     float real[BINS], imaginary[BINS];
 } kernel;
 
-static kernel kernels[WT_PAPER_BINS];
+static kernel kernels[WT_WIDE_BINS];
 
 /* A Hann-windowed complex sinusoid of unit energy, in two real transforms. */
-static void make_kernel(wt_fft *fft, int note, kernel *out) {
-    double frequency = wt_note_frequency(note) * DECIMATION / WT_SAMPLE_RATE;
+static void make_kernel(wt_fft *fft, int note, double decimation, kernel *out) {
+    double frequency = wt_note_frequency(note) * decimation / WT_SAMPLE_RATE;
     double length = 1 / (exp2(1.0 / WT_OCTAVE) - 1) / frequency;
     float complex spectrum[BINS] = {0};
     for (int part = 0; part < 2; part++) {
         for (int i = 0; i < SIZE; i++) {
             double time = i - SIZE / 2.0,
                    window = fabs(time) < length / 2 ? pow(cos(G_PI * time / length), 2) : 0;
-            fft->input[i] = (float)(window / sqrt(0.375 * length) / SIZE *
+            fft->input[i] = (float)(window / sqrt(0.375 * length * DECIMATION / decimation) / SIZE *
                                     cos(2 * G_PI * frequency * time - part * G_PI_2));
         }
         wt_fft_run(fft);
@@ -46,8 +47,9 @@ static void make_kernel(wt_fft *fft, int note, kernel *out) {
 }
 
 static gpointer make_kernels(gpointer fft) {
-    for (int bin = 0; bin < WT_PAPER_BINS; bin++)
-        make_kernel(fft, WT_PAPER_FIRST_NOTE + bin, &kernels[bin]);
+    for (int bin = 0; bin < WT_WIDE_BINS; bin++)
+        make_kernel(fft, WT_PAPER_FIRST_NOTE + bin, bin < WT_PAPER_BINS ? DECIMATION : 1,
+                    &kernels[bin]);
     return NULL;
 }
 
@@ -70,12 +72,15 @@ void wt_append_constant_q(wt_analysis *analysis, const float *chunk, size_t coun
     soxr_oneshot(DECIMATION, 1, 1, chunk - WT_CHUNK_MARGIN, padded, NULL, slow, length, NULL, NULL,
                  NULL, NULL);
     for (size_t centre = 0; centre < count; centre += WT_PAPER_HOP) {
-        memcpy(fft->input, slow + (centre + WT_CHUNK_MARGIN) / DECIMATION - SIZE / 2,
-               SIZE * sizeof *slow);
-        wt_fft_run(fft);
-        uint16_t frame[WT_PAPER_BINS];
-        for (int bin = 0; bin < WT_PAPER_BINS; bin++)
+        const float *low = slow + (centre + WT_CHUNK_MARGIN) / DECIMATION;
+        uint16_t frame[WT_WIDE_BINS];
+        for (size_t bin = 0; bin < analysis->bins; bin++) {
+            if (bin % WT_PAPER_BINS == 0) {
+                memcpy(fft->input, (bin ? chunk + centre : low) - SIZE / 2, SIZE * sizeof *slow);
+                wt_fft_run(fft);
+            }
             frame[bin] = apply_kernel(&kernels[bin], fft);
-        g_array_append_vals(analysis->levels, frame, WT_PAPER_BINS);
+        }
+        g_array_append_vals(analysis->levels, frame, (guint)analysis->bins);
     }
 }

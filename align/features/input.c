@@ -67,6 +67,10 @@ const char *wt_input_path(const wt_input *input) {
     return input->path;
 }
 
+const wt_input_settings *wt_input_settings_of(const wt_input *input) {
+    return &input->settings;
+}
+
 const wt_midi *wt_input_midi(const wt_input *input) {
     return input->midi;
 }
@@ -144,7 +148,7 @@ static wt_analysis *load_or_analyze(const wt_input *input, wt_transform transfor
 
 static wt_analysis *make_analysis(const wt_input *input, wt_transform transform, wt_error *error) {
     WT_AUTO(wt_analysis) analysis = input->kind == WT_INPUT_FEATURES
-                                        ? wt_analysis_read_npy(input->path, error)
+                                        ? wt_analysis_read_npy(input->path, transform, error)
                                         : load_or_analyze(input, transform, error);
     if (!analysis)
         return NULL;
@@ -160,7 +164,8 @@ static wt_analysis *make_analysis(const wt_input *input, wt_transform transform,
 }
 
 const wt_analysis *wt_input_analysis(wt_input *input, wt_transform transform, wt_error *error) {
-    wt_analysis **kept = &input->analyses[input->kind == WT_INPUT_FEATURES ? 0 : transform];
+    bool shared = input->kind == WT_INPUT_FEATURES && transform != WT_PITCH_CLASSES;
+    wt_analysis **kept = &input->analyses[shared ? 0 : transform];
     g_mutex_lock(&input->lock);
     if (!*kept)
         *kept = make_analysis(input, transform, error);

@@ -5,10 +5,12 @@
 
 #include <warptune/input.h>
 
-/* Belongs to the input. Fails on silence. A feature matrix is the same for every transform. */
+/* Belongs to the input. Fails on silence. A feature matrix stands for any transform. */
 const wt_analysis *wt_input_analysis(wt_input *input, wt_transform transform, wt_error *error);
 
 /* Seconds, or -1 on failure. That of MIDI is known without synthesis, which can take minutes. */
 double wt_input_duration(wt_input *input, wt_transform transform, wt_error *error);
+
+const wt_input_settings *wt_input_settings_of(const wt_input *input);
 
 #endif

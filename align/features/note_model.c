@@ -11,6 +11,7 @@ struct wt_note_model {
     const wt_note *notes;
     size_t count;
     wt_timbre timbre;
+    unsigned muted; /* a bit for each channel */
     float pitched[KEYS][WT_PITCH_BINS], drums[DRUM_KINDS][WT_PITCH_BINS];
 };
 
@@ -75,6 +76,10 @@ wt_note_model *wt_note_model_new(const wt_midi *midi, const wt_timbre *timbre, b
 
 void wt_note_model_free(wt_note_model *model) {
     g_free(model);
+}
+
+void wt_note_model_keep_channels(wt_note_model *model, unsigned channels) {
+    model->muted = ~channels;
 }
 
 /* General MIDI's pianos, mallets, guitars, basses, plucked strings and percussion die away. */
@@ -143,6 +148,8 @@ void wt_note_model_play(const wt_note_model *model, const wt_time_map *map, int 
     double until = wt_time_map_to_midi(map, frames->times[frames->frames - 1] + RISE);
     for (size_t i = first_note_from(model, from);
          i < model->count && model->notes[i].start <= until; i++) {
+        if (model->muted >> model->notes[i].channel % 16 & 1)
+            continue;
         voice sound = voice_of(model, &model->notes[i], map, transposition);
         add_voice(&sound, frames);
     }

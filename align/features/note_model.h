@@ -20,6 +20,9 @@ wt_note_model *wt_note_model_new(const wt_midi *midi, const wt_timbre *timbre, b
 void wt_note_model_free(wt_note_model *model);
 WT_DEFINE_AUTO(wt_note_model)
 
+/* Silences the channels whose bits are not set. */
+void wt_note_model_keep_channels(wt_note_model *model, unsigned channels);
+
 /* Adds the power of the notes, played at the audio times of `map`, to evenly spaced frames of
  * WT_PITCH_BINS bins. */
 void wt_note_model_play(const wt_note_model *model, const wt_time_map *map, int transposition,

@@ -9,6 +9,7 @@ enum { WT_CHUNK_MARGIN = 8192, WT_PITCH_WINDOW = 2048 };
 
 void wt_append_constant_q(wt_analysis *analysis, const float *chunk, size_t count);
 void wt_append_pitch_spectrum(wt_analysis *analysis, const float *chunk, size_t count);
+void wt_append_pitch_classes(wt_analysis *analysis, const float *chunk, size_t count);
 void wt_append_flux(wt_analysis *analysis, const float *chunk, size_t count);
 
 /* Semitones from -0.5 to 0.5. */

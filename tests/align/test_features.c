@@ -155,7 +155,7 @@ TEST(the_cache_goes_by_content_and_settings_and_survives_damage) {
 static wt_analysis *read_npy(GString *file, wt_error *error) {
     g_autoptr(GString) bytes = file;
     write_bytes("features.npy", bytes->str, bytes->len);
-    return wt_analysis_read_npy("features.npy", error);
+    return wt_analysis_read_npy("features.npy", WT_CONSTANT_Q, error);
 }
 
 TEST(feature_matrices_are_read_in_each_type_and_order) {

@@ -91,7 +91,7 @@ TEST(a_space_is_narrowed_by_values_lists_and_ranges) {
     assert_true(narrow("{\"features\": \"chroma\", \"time_scale\": [\"frames\"], \"norm\": "
                        "[\"max\", \"l1\"], \"penalty\": [1, 2], \"gully\": 0.5}",
                        &space, &error));
-    assert_int_equal(space.space.dimensions, 5);
+    assert_int_equal(space.options.space.dimensions, 5);
     wt_point point = {{1, 0, 2, 0.25, 0}}, located;
     wt_design design = wt_design_at(&space, &point);
     assert_true(design.paper.features == WT_FEATURES_CHROMA && design.paper.zscore &&

@@ -6,7 +6,7 @@
 
 typedef struct wt_design wt_design;
 
-/* "default", "gold", or the path of a JSON file. */
+/* "default", "gold", "beats", or the path of a JSON file. */
 wt_design *wt_design_load(const char *name, wt_error *error);
 bool wt_design_save(const wt_design *design, const char *path, wt_error *error);
 void wt_design_free(wt_design *design);

@@ -12,6 +12,8 @@ enum {
     WT_MAX_TABLE_ROWS = 2000000,
     WT_MAX_JSON_BYTES = 1 << 20,
     WT_MAX_NPY_BYTES = 400 << 20,
+    WT_MAX_MODEL_BYTES = 512 << 20,
+    WT_MAX_RESULTS_BYTES = 256 << 20,
 };
 
 #endif

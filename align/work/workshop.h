@@ -1,6 +1,8 @@
 /* Threads, each with an aligner, and the settings that a run's inputs share. */
-#ifndef WT_EVAL_WORKSHOP_H
-#define WT_EVAL_WORKSHOP_H
+#ifndef WT_WORK_WORKSHOP_H
+#define WT_WORK_WORKSHOP_H
+
+#include "align/work/cluster.h"
 
 #include <warptune/align.h>
 
@@ -12,6 +14,7 @@ typedef struct wt_workshop {
     wt_aligner **aligners;
     wt_input_settings score, recording;
     wt_progress *progress; /* may be NULL */
+ wt_cluster *cluster; /* NULL for a process on its own */
 } wt_workshop;
 
 /* 0 threads means one for each core. */
@@ -27,12 +30,24 @@ typedef struct wt_failures {
     char *messages[];
 } wt_failures;
 
+wt_failures *wt_failures_new(size_t jobs);
 void wt_failures_free(wt_failures *failures);
 WT_DEFINE_AUTO(wt_failures)
 
 /* Runs every job, whatever becomes of the others. Shows progress unless `stage` is NULL. */
 wt_failures *wt_workshop_run(const wt_workshop *workshop, const char *stage, size_t jobs,
                              wt_job *job, void *context, const wt_error *warnings);
+
+/* The same, with the jobs shared out over the cluster, all of whose ranks must make this call. Job i
+ * writes the i-th item of `results`, and every rank ends with all items. A size of WT_RESULT_BYTES
+ * stands for items that are GBytes pointers, or NULL. */
+#define WT_RESULT_BYTES SIZE_MAX
+wt_failures *wt_workshop_share(const wt_workshop *workshop, const char *stage, size_t jobs,
+                               wt_job *job, void *context, void *results, size_t item_size,
+                               const wt_error *warnings);
+
+/* Takes the failures, and fails with the first of them, if there is one. */
+bool wt_all_succeeded(wt_failures *failures, wt_error *error);
 
 void wt_workshop_report(const wt_workshop *workshop, const char *stage, size_t done, size_t total);
 

@@ -1,0 +1,174 @@
+#include "align/retrieval/cover/compare.h"
+
+#include <gsl/gsl_cblas.h>
+#include <gsl/gsl_sort_double.h>
+#include <string.h>
+
+static const float UNIT = 16;            /* a score of 1 as an integer */
+static const float LEAST_SPREAD = 0.02F; /* of the likeness of a frame */
+
+/* Sums the likeness of `context` frames along each diagonal, in place, into the first one's cell.
+ */
+static void add_context(float *likeness, size_t rows, size_t columns, size_t stride,
+                        size_t context) {
+    for (size_t row = 0; row < rows; row++) {
+        float *sums = likeness + row * stride;
+        size_t next = 1;
+        for (; next + 2 <= context; next += 2) {
+            const float *one = sums + next * (stride + 1), *two = one + stride + 1;
+#pragma omp simd
+            for (size_t column = 0; column < columns; column++)
+                sums[column] += one[column] + two[column];
+        }
+        for (size_t column = 0; next < context && column < columns; column++)
+            sums[column] += sums[next * (stride + 1) + column];
+    }
+}
+
+static float half_precision(float mean, float square, float least) {
+    return 0.5F / (sqrtf(fmaxf(square - mean * mean, 0)) + least);
+}
+
+/* A cell scores by how far it stands out of its row and of its column, in standard deviations, so
+ * that passages that resemble everything count for little. */
+static void standardize(const wt_cover_parameters *parameters, const float *likeness, size_t stride,
+                        size_t layer, const wt_local *local) {
+    size_t rows = local->rows, columns = local->columns;
+    float least = LEAST_SPREAD * (float)parameters->context,
+          ceiling = UNIT * (float)parameters->ceiling;
+    g_autofree float *offsets = g_new0(float, columns);
+    g_autofree float *scales = g_new0(float, columns);
+    g_autofree float *row_means = g_new(float, rows);
+    g_autofree float *row_scales = g_new(float, rows);
+    for (size_t row = 0; row < rows; row++) {
+        const float *values = likeness + row * stride;
+        float sum = 0, squares = 0;
+#pragma omp simd reduction(+ : sum, squares)
+        for (size_t column = 0; column < columns; column++) {
+            sum += values[column];
+            squares += values[column] * values[column];
+            offsets[column] += values[column];
+            scales[column] += values[column] * values[column];
+        }
+        row_means[row] = sum / (float)columns;
+        row_scales[row] = UNIT * half_precision(row_means[row], squares / (float)columns, least);
+    }
+    for (size_t column = 0; column < columns; column++) {
+        float mean = offsets[column] / (float)rows;
+        scales[column] = UNIT * half_precision(mean, scales[column] / (float)rows, least);
+        offsets[column] = mean * scales[column] + UNIT * (float)parameters->threshold;
+    }
+    for (size_t row = 0; row < rows; row++) {
+        const float *values = likeness + row * stride, scale = row_scales[row],
+                    offset = row_means[row] * scale;
+        int16_t *scores = wt_local_scores(local, layer, row);
+#pragma omp simd
+        for (size_t column = 0; column < columns; column++) {
+            float score = values[column] * (scale + scales[column]) - offset - offsets[column];
+            score = MIN(score, ceiling);
+            scores[column] = (int16_t)MAX(score, -ceiling);
+        }
+    }
+}
+
+bool wt_score_features(const wt_cover_parameters *parameters, const wt_sequence *query,
+                       const wt_sequence *track, int first_key, size_t layers, wt_local *local) {
+    bool letters = parameters->features == WT_COVER_LETTERS;
+    size_t context =
+        letters ? 1 : MIN((size_t)parameters->context, MIN(query->frames, track->frames));
+    size_t stride = track->frames, rows = query->frames - context + 1,
+           columns = stride - context + 1;
+    float *likeness =
+        wt_scratch_reserve(&local->likeness, query->frames * stride * sizeof(float), 0);
+    local->gap = (int16_t)lround(UNIT * parameters->gap);
+    local->jump = (int16_t)lround(UNIT * parameters->jump);
+    if (!likeness || !wt_local_resize(local, layers, rows, columns))
+        return false;
+    for (size_t layer = 0; layer < layers; layer++) {
+        WT_AUTO(wt_sequence) lowered = wt_harmony_lower(query, first_key + (int)layer);
+        cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasTrans, (int)query->frames, (int)stride,
+                    WT_OCTAVE, 1, lowered->values, WT_OCTAVE, track->values, WT_OCTAVE, 0, likeness,
+                    (int)stride);
+        add_context(likeness, rows, columns, stride, context);
+        if (!letters)
+            standardize(parameters, likeness, stride, layer, local);
+        for (size_t row = 0; letters && row < rows; row++) {
+            int16_t *scores = wt_local_scores(local, layer, row);
+            for (size_t column = 0; column < columns; column++)
+                scores[column] = (int16_t)(UNIT * (2 * likeness[row * stride + column] - 1));
+        }
+    }
+    return true;
+}
+
+/* The keys in order of how well the two tracks' mean chroma agree, with the hint second. */
+static void rank_keys(wt_blob query, wt_blob track, int hint, size_t *keys) {
+    double means[2][WT_OCTAVE], misfits[WT_OCTAVE] = {0};
+    for (int side = 0; side < 2; side++) {
+        WT_AUTO(wt_sequence) vectors =
+            wt_harmony_vectors(side ? track : query, &(wt_harmony_style){1, 4, 0, 1}, 4);
+        wt_sequence_mean(vectors, 0, vectors->frames - 1, means[side]);
+    }
+    for (int key = 0; key < WT_OCTAVE; key++)
+        for (int k = 0; k < WT_OCTAVE; k++)
+            misfits[key] -= means[0][(k + key) % WT_OCTAVE] * means[1][k];
+    gsl_sort_index(keys, misfits, 1, WT_OCTAVE);
+    for (size_t place = WT_OCTAVE - 1; place > 1; place--) {
+        if ((int)keys[place] == hint) {
+            keys[place] = keys[place - 1];
+            keys[place - 1] = (size_t)hint;
+        }
+    }
+}
+
+static void describe_path(const wt_local *local, int score, const wt_sequence *query,
+                          const wt_sequence *track, int first_key, wt_hit *hit) {
+    g_autoptr(GArray) path = wt_local_trace(local, score);
+    if (path->len == 0)
+        return;
+    wt_local_cell last = g_array_index(path, wt_local_cell, 0),
+                  first = g_array_index(path, wt_local_cell, path->len - 1);
+    size_t context = query->frames - local->rows;
+    hit->query_start = query->times[first.row];
+    hit->query_end = query->times[(size_t)last.row + context] + query->times[1];
+    hit->start = track->times[first.column];
+    hit->end = track->times[(size_t)last.column + context] + track->times[1];
+    hit->transposition = (first_key + first.layer + 5) % WT_OCTAVE - 5;
+    hit->tempo = (hit->end - hit->start) / (hit->query_end - hit->query_start);
+}
+
+bool wt_compare_tracks(const wt_cover_parameters *parameters, const wt_scan_kernels *kernels,
+                       wt_blob query, wt_blob track, int hint, wt_hit *hit) {
+    bool jumps = parameters->jump > 0;
+    size_t keys[WT_OCTAVE], tried = jumps ? 1 : (size_t)parameters->keys;
+    rank_keys(query, track, hint, keys);
+    g_auto(wt_local) local = {.kernels = kernels};
+    WT_AUTO(wt_sequence) columns =
+        wt_harmony_features(track, &parameters->style, parameters->step, parameters->features);
+    double best = 0, total = 0;
+    for (int tempo = 0; tempo < parameters->tempos; tempo++) {
+        double stretch = wt_cover_stretch(parameters, tempo);
+        WT_AUTO(wt_sequence) rows = wt_harmony_features(
+            query, &parameters->style, parameters->step * stretch, parameters->features);
+        for (size_t i = 0; i < tried && rows->frames > 1; i++) {
+            if (!wt_score_features(parameters, rows, columns, (int)keys[i], jumps ? WT_OCTAVE : 1,
+                                   &local))
+                return false;
+            int found = wt_local_align(&local);
+            double score =
+                (float)found / UNIT * sqrt(stretch); /* more rows would otherwise score more */
+            total += score;
+            if (score > best)
+                describe_path(&local, found, rows, columns, (int)keys[i], hit);
+            best = fmax(best, score);
+        }
+    }
+    /* The other keys and tempos tell what these two tracks score by chance. */
+    double others = (double)tried * parameters->tempos - 1,
+           usual = others > 0 ? (total - best) / others : 0;
+    double area = (double)wt_harmony_frames(query) * (double)wt_harmony_frames(track);
+    hit->score =
+        (best - parameters->chance * usual) / pow(area / (600 * 600), parameters->length_power);
+    hit->refined = true;
+    return true;
+}

@@ -1,0 +1,180 @@
+/* Finding other versions of a song. See docs/covers.md. */
+#include "align/retrieval/cover/blast.h"
+#include "align/retrieval/cover/compare.h"
+
+#include <string.h>
+
+#define FIELD(name) #name, offsetof(wt_retrieval_design, cover.name)
+#define STYLE(name) #name, offsetof(wt_retrieval_design, cover.style.name)
+#define SEED_STYLE(name) "seed_" #name, offsetof(wt_retrieval_design, cover.seed_style.name)
+
+static const wt_option OPTIONS[] = {
+    {FIELD(method), WT_CHOICE("index", "exhaustive"), "align the short list, or every track"},
+    {FIELD(features), WT_CHOICE("chroma", "letters"), "what is aligned and extended"},
+    {FIELD(step), WT_INTEGER(1, 3), "stored frames, of 372 ms, in a frame"},
+    {FIELD(tempos), WT_INTEGER(1, WT_MOST_TEMPOS), "tempos to try the query at"},
+    {FIELD(tempo_ratio), WT_REAL(1.05, 1.4), "between one and the next"},
+    {SEED_STYLE(smoothing), WT_REAL(1, 8), "stored frames behind a letter"},
+    {SEED_STYLE(centring), WT_REAL(0, 1), "share of the passage's mean that it leaves out"},
+    {FIELD(seed_length), WT_INTEGER(3, WT_LONGEST_WORD), "letters in a seed"},
+    {FIELD(seed_spacing), WT_INTEGER(1, 4), "frames from one of them to the next"},
+    {FIELD(doubt), WT_REAL(0, 0.5), "lead under which a letter's runner-up is tried too"},
+    {FIELD(budget), WT_INTEGER(1, 100000), "hits for each track; the commonest seeds go first"},
+    {FIELD(rarity), WT_REAL(0, 1), "exponent that weights rare seeds up"},
+    {FIELD(band), WT_INTEGER(1, 24), "diagonals in half a cluster"},
+    {FIELD(extensions), WT_INTEGER(0, WT_SEGMENT_ENTRIES), "tracks of a segment that are extended"},
+    {FIELD(extension_threshold), WT_REAL(0.1, 0.7), "likeness at which an extension gains"},
+    {FIELD(x_drop), WT_REAL(1, 12), "loss at which it stops"},
+    {FIELD(seed_weight), WT_LOG_REAL(0.003, 1), "of a cluster beside its extension"},
+    {STYLE(power), WT_REAL(0.3, 1.2), "exponent of the chroma"},
+    {STYLE(smoothing), WT_REAL(1, 5), "stored frames behind a vector"},
+    {STYLE(centring), WT_REAL(0, 1), "share of the passage's mean that it leaves out"},
+    {STYLE(memory), WT_LOG_REAL(16, 600), "stored frames in that passage"},
+    {FIELD(context), WT_INTEGER(1, 12), "frames that are compared together"},
+    {FIELD(threshold), WT_REAL(0.3, 1.6), "standard deviations at which they gain"},
+    {FIELD(ceiling), WT_REAL(0.4, 2.5), "most that they gain or lose"},
+    {FIELD(gap), WT_REAL(0, 2), "cost of skipping a frame"},
+    {FIELD(jump), WT_REAL(0, 100), "cost of a local transposition; 0 for none"},
+    {FIELD(keys), WT_INTEGER(1, 12), "without those, the likeliest keys to try"},
+    {FIELD(chance), WT_REAL(0, 1.5), "weight of what the other keys and tempos score"},
+    {FIELD(length_power), WT_REAL(0, 0.7), "exponent of the lengths that divide the score"},
+    WT_RETRIEVAL_OPTIONS,
+    {0},
+};
+
+static void set_default(wt_retrieval_design *design) {
+    design->cover = (wt_cover_parameters){.step = 2,
+                                          .tempos = 3,
+                                          .tempo_ratio = 1.25,
+                                          .seed_style = {1, 3, 0.5, 60},
+                                          .seed_length = 5,
+                                          .seed_spacing = 2,
+                                          .doubt = 0.1,
+                                          .budget = 80,
+                                          .rarity = 0.3,
+                                          .band = 8,
+                                          .extensions = 64,
+                                          .extension_threshold = 0.3,
+                                          .x_drop = 6,
+                                          .seed_weight = 0.1,
+                                          .style = {0.7, 2, 0.8, 60},
+                                          .context = 6,
+                                          .threshold = 0.9,
+                                          .ceiling = 1,
+                                          .gap = 0.4,
+                                          .keys = 4,
+                                          .chance = 0.5,
+                                          .length_power = 0.3};
+    design->shortlist = 100;
+    design->calibration = (wt_calibration){30, 5};
+}
+
+/* Martin et al. (2012): frames of 743 ms that overlap by half, and words of 7 letters. */
+static void set_paper(wt_retrieval_design *design) {
+    wt_cover_parameters *paper = &design->cover;
+    paper->features = WT_COVER_LETTERS;
+    paper->step = paper->tempos = paper->seed_spacing = 1;
+    paper->style = paper->seed_style = (wt_harmony_style){1, 2, 0, paper->seed_style.memory};
+    paper->seed_length = 7;
+    paper->doubt = paper->rarity = paper->chance = paper->length_power = 0;
+    paper->budget = 100000;
+    paper->extensions = WT_SEGMENT_ENTRIES;
+    paper->extension_threshold = 0.5;
+    paper->seed_weight = 0.003;
+    paper->gap = 1;
+    paper->jump = 10;
+    design->shortlist = 0;
+    design->calibration = (wt_calibration){70, 10};
+}
+
+static void set_named_values(wt_retrieval_design *design, const char *name) {
+    set_default(design);
+    if (g_str_has_prefix(name, "paper"))
+        set_paper(design);
+    if (strcmp(name, "paper-clusters") == 0)
+        design->cover.extensions = 0;
+    if (g_str_has_suffix(name, "exhaustive")) {
+        design->cover.method = WT_COVER_EXHAUSTIVE;
+        design->shortlist = 10;
+    }
+}
+
+static GBytes *encode(const wt_retrieval_design *design, wt_input *input, wt_error *error) {
+    (void)design;
+    return wt_encode_harmony(input, error);
+}
+
+static void release(void *prepared) {
+    wt_cover_query *query = prepared;
+    g_bytes_unref(query->harmony);
+    g_array_unref(query->seeds);
+    for (int tempo = 0; tempo < WT_MOST_TEMPOS; tempo++)
+        wt_sequence_free(query->features[tempo]);
+    g_free(query);
+}
+
+static void *prepare(const wt_lookup *lookup, wt_error *error) {
+    wt_cover_query *query = g_new(wt_cover_query, 1);
+    *query = (wt_cover_query){
+        wt_encode_harmony(lookup->input, error), g_array_new(FALSE, FALSE, sizeof(wt_seed)), {0}};
+    if (query->harmony && (lookup->design->cover.method == WT_COVER_EXHAUSTIVE ||
+                           wt_choose_seeds(lookup, query, error)))
+        return query;
+    release(query);
+    return NULL;
+}
+
+static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_aligner *aligner,
+                   wt_hit *hit, wt_error *error) {
+    (void)aligner;
+    wt_entry entry;
+    if (!wt_index_entry(lookup->index, candidate->entry, true, &entry, error))
+        return false;
+    if (wt_harmony_frames(entry.data) < WT_FEWEST_HARMONY_FRAMES)
+        return wt_index_damaged(lookup->index, error);
+    if (!wt_compare_tracks(&lookup->design->cover, lookup->kernels,
+                           wt_cover_query_blob(lookup->prepared), entry.data, candidate->shift,
+                           hit))
+        return wt_fail(error, "%s: out of memory while aligning it", entry.path);
+    hit->start += entry.clip_start;
+    hit->end += entry.clip_start;
+    return true;
+}
+
+static size_t count_parts(const wt_retrieval_design *design) {
+    return design->cover.method == WT_COVER_EXHAUSTIVE ? 16 : 1;
+}
+
+static bool scan(const wt_lookup *lookup, const wt_segment *segment, size_t part,
+                 wt_shortlist *found, wt_error *error) {
+    if (lookup->design->cover.method == WT_COVER_INDEX)
+        return wt_scan_seeds(lookup, segment, found, error);
+    for (size_t i = part; i < segment->header.entries; i += count_parts(lookup->design)) {
+        wt_candidate candidate = {.entry = (uint32_t)(segment->first_entry + i), .shift = -1};
+        wt_hit hit = {0};
+        if (!refine(lookup, &candidate, NULL, &hit, error))
+            return false;
+        candidate.score = (float)hit.score;
+        wt_shortlist_offer(found, candidate);
+    }
+    return true;
+}
+
+const wt_retriever wt_cover_retriever = {
+    .kind = "cover",
+    .options = OPTIONS,
+    .named_designs = (const char *const[]){"default", "exhaustive", "paper", "paper-clusters",
+                                           "paper-exhaustive", NULL},
+    .built_in = (const char *const[]){"step", "seed_smoothing", "seed_centring", "seed_length",
+                                      "seed_spacing", NULL},
+    .untuned = (const char *const[]){"method", "features", "step", "tempos", "budget", "extensions",
+                                     "jump", "keys", NULL},
+    .count_parts = count_parts,
+    .set_named_values = set_named_values,
+    .encode = encode,
+    .arrange = wt_arrange_words,
+    .prepare = prepare,
+    .release = release,
+    .scan = scan,
+    .refine = refine,
+};

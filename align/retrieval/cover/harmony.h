@@ -1,0 +1,47 @@
+/* A track's harmony: the chroma that an index keeps, and the vectors and letters made from it. */
+#ifndef WT_COVER_HARMONY_H
+#define WT_COVER_HARMONY_H
+
+#include "align/features/input_analysis.h"
+#include "align/features/sequence.h"
+#include "align/retrieval/cover/parameters.h"
+#include "align/retrieval/index.h"
+
+/* A stored frame is 12 bytes, from C, for 372 ms. */
+enum {
+    WT_HARMONY_HOPS = 4,
+    WT_FEWEST_HARMONY_FRAMES = 16,
+    WT_MOST_HARMONY_FRAMES = 3230 /* 20 minutes */
+};
+#define WT_HARMONY_PERIOD ((double)WT_HARMONY_HOPS * WT_CHROMA_HOP / WT_SAMPLE_RATE)
+
+GBytes *wt_encode_harmony(wt_input *input, wt_error *error);
+
+static inline size_t wt_harmony_frames(wt_blob data) {
+    return MIN(data.size / WT_OCTAVE, WT_MOST_HARMONY_FRAMES);
+}
+
+/* Vectors of about unit length, one for every `step` stored frames. */
+wt_sequence *wt_harmony_vectors(wt_blob data, const wt_harmony_style *style, double step);
+
+/* The paper's alphabet: the root of the strongest major or minor triad. */
+typedef struct wt_letter {
+    uint8_t root, runner_up;
+    float lead; /* of the one over the other */
+} wt_letter;
+
+wt_letter wt_letter_of(const float *vector);
+
+/* The same vectors or, for the features "letters", a 1 at each one's letter. */
+wt_sequence *wt_harmony_features(wt_blob data, const wt_harmony_style *style, double step,
+                                 int features);
+
+/* The vectors, `key` semitones lower. */
+wt_sequence *wt_harmony_lower(const wt_sequence *vectors, int key);
+
+/* The i-th of a design's tempos, from the slowest: how much longer the query is taken to be. */
+static inline double wt_cover_stretch(const wt_cover_parameters *parameters, int i) {
+    return pow(parameters->tempo_ratio, i - (parameters->tempos - 1) / 2.0);
+}
+
+#endif

@@ -1,0 +1,146 @@
+#include "align/base/sealed.h"
+#include "align/retrieval/hash/model.h"
+#include "align/retrieval/retriever.h"
+
+#include <string.h>
+
+#define FORMAT "warptune-retrieval-design"
+enum { VERSION = 1 };
+
+const wt_retriever *const WT_RETRIEVERS[] = {&wt_match_retriever, &wt_melody_retriever,
+                                             &wt_cover_retriever, NULL};
+
+const wt_retriever *wt_retriever_find(const char *kind, wt_error *error) {
+    for (const wt_retriever *const *retriever = WT_RETRIEVERS; *retriever; retriever++)
+        if (strcmp((*retriever)->kind, kind) == 0)
+            return *retriever;
+    wt_fail(error, "kind is \"%.60s\", but must be match, melody or cover", kind);
+    return NULL;
+}
+
+bool wt_retrieval_design_from_json(json_t *json, wt_retrieval_design *design, wt_error *error) {
+    const wt_retriever *retriever = design->retriever;
+    if (!wt_json_take_version(json, FORMAT, VERSION, error))
+        return false;
+    if (json_object_get(json, "kind") &&
+        strcmp(wt_json_get_text(json, "kind"), retriever->kind) != 0)
+        return wt_fail(error, "its kind is %.60s, not %s", wt_json_get_text(json, "kind"),
+                       retriever->kind);
+    json_object_del(json, "kind");
+    return wt_options_from_json(retriever->options, design, json, error);
+}
+
+json_t *wt_retrieval_design_to_json(const wt_retrieval_design *design) {
+    json_t *json = json_pack("{ss si ss}", "format", FORMAT, "version", VERSION, "kind",
+                             design->retriever->kind);
+    json_object_update_new(json, wt_options_to_json(design->retriever->options, design));
+    return json;
+}
+
+static wt_retrieval_design *new_default(const char *kind, wt_error *error) {
+    const wt_retriever *retriever = wt_retriever_find(kind, error);
+    if (!retriever)
+        return NULL;
+    wt_retrieval_design *design = g_new0(wt_retrieval_design, 1);
+    design->retriever = retriever;
+    retriever->set_named_values(design, "default");
+    return design;
+}
+
+static bool read_file(wt_retrieval_design *design, const char *path, wt_error *error) {
+    if (!g_file_test(path, G_FILE_TEST_EXISTS)) {
+        g_autofree char *names = g_strjoinv(", ", (char **)design->retriever->named_designs);
+        return wt_fail(error, "%s: no such file; a %s design is %s or a JSON file", path,
+                       design->retriever->kind, names);
+    }
+    json_auto_t *json = wt_json_read(path, error);
+    return json && (wt_retrieval_design_from_json(json, design, error) ||
+                    wt_fail(error, "%s: %s", path, error->message));
+}
+
+wt_retrieval_design *wt_retrieval_design_load(const char *kind, const char *name, wt_error *error) {
+    WT_AUTO(wt_retrieval_design) design = new_default(kind, error);
+    if (!design)
+        return NULL;
+    if (g_strv_contains(design->retriever->named_designs, name))
+        design->retriever->set_named_values(design, name);
+    else if (!read_file(design, name, error))
+        return NULL;
+    if (design->retriever == &wt_match_retriever && !(design->model = wt_hash_model_shipped(error)))
+        return NULL;
+    return g_steal_pointer(&design);
+}
+
+wt_retrieval_design *wt_retrieval_design_copy(const wt_retrieval_design *design) {
+    wt_retrieval_design *copy = g_memdup2(design, sizeof *design);
+    if (copy->model)
+        wt_hash_model_share(copy->model);
+    return copy;
+}
+
+void wt_retrieval_design_free(wt_retrieval_design *design) {
+    if (design)
+        wt_hash_model_free(design->model);
+    g_free(design);
+}
+
+bool wt_retrieval_design_set(wt_retrieval_design *design, const char *assignment, wt_error *error) {
+    return wt_options_assign(design->retriever->options, design, assignment, error);
+}
+
+bool wt_retrieval_design_use_model(wt_retrieval_design *design, const char *path, wt_error *error) {
+    if (!design->model)
+        return wt_fail(error, "%s: only the kind match uses a model", path);
+    wt_hash_model *model = wt_hash_model_read(path, error);
+    if (model) {
+        wt_hash_model_free(design->model);
+        design->model = model;
+    }
+    return model;
+}
+
+void wt_retrieval_design_adopt_model(wt_retrieval_design *design,
+                                     const wt_retrieval_design *other) {
+    if (!design->model || !other->model)
+        return;
+    wt_hash_model_share(other->model);
+    wt_hash_model_free(design->model);
+    design->model = other->model;
+}
+
+GBytes *wt_retrieval_design_seal(const wt_retrieval_design *design) {
+    json_auto_t *json = wt_retrieval_design_to_json(design);
+    g_autoptr(GBytes) model =
+        design->model ? wt_hash_model_seal(design->model) : g_bytes_new(NULL, 0);
+    return wt_seal(json, g_bytes_get_data(model, NULL), g_bytes_get_size(model));
+}
+
+wt_retrieval_design *wt_retrieval_design_unseal(GBytes *sealed, wt_error *error) {
+    g_autoptr(GBytes) model = NULL;
+    json_auto_t *json = wt_unseal(sealed, FORMAT, VERSION, &model, error);
+    WT_AUTO(wt_retrieval_design) design =
+        json ? new_default(wt_json_get_text(json, "kind"), error) : NULL;
+    if (!design || !wt_retrieval_design_from_json(json, design, error) ||
+        (design->retriever == &wt_match_retriever &&
+         !(design->model = wt_hash_model_unseal(model, error))))
+        return NULL;
+    return g_steal_pointer(&design);
+}
+
+bool wt_retrieval_design_fits(const wt_retrieval_design *stored, const wt_retrieval_design *wanted,
+                              wt_error *error) {
+    const wt_retriever *retriever = stored->retriever;
+    if (wanted->retriever != retriever)
+        return wt_fail(error, "it is an index of the kind %s, not %s", retriever->kind,
+                       wanted->retriever->kind);
+    if (stored->model && !wt_hash_models_equal(stored->model, wanted->model))
+        return wt_fail(error, "it was made with another model");
+    for (const char *const *name = retriever->built_in; *name; name++) {
+        const wt_option *option = wt_option_find(retriever->options, *name, error);
+        g_autofree char *value = wt_option_format(option, wt_option_get(option, stored));
+        if (wt_option_get(option, stored) != wt_option_get(option, wanted))
+            return wt_fail(error, "it was made with %s=%s; another value needs a new index", *name,
+                           value);
+    }
+    return true;
+}

@@ -1,0 +1,57 @@
+/* The inside of a retrieval design. */
+#ifndef WT_RETRIEVAL_DESIGN_H
+#define WT_RETRIEVAL_DESIGN_H
+
+#include "align/dtw/method.h"
+#include "align/retrieval/cover/parameters.h"
+#include "align/retrieval/hash/parameters.h"
+#include "align/retrieval/melody/parameters.h"
+
+#include <warptune/retrieval.h>
+
+typedef struct wt_retriever wt_retriever;
+
+struct wt_retrieval_design {
+    const wt_retriever *retriever;
+    int shortlist;              /* candidates that the second stage looks at */
+    wt_calibration calibration; /* of the score, which is a cost's negative */
+    wt_match_parameters match;
+    wt_melody_parameters melody;
+    wt_cover_parameters cover;
+    struct wt_hash_model *model; /* a reference of its own; NULL but for the kind "match" */
+};
+
+/* The rows that every kind's table has. */
+#define WT_RETRIEVAL_OPTIONS                                                                       \
+    {"shortlist", offsetof(wt_retrieval_design, shortlist), WT_INTEGER(0, 100000),                 \
+     "candidates that get a closer look"},                                                         \
+        {"confidence_midpoint", offsetof(wt_retrieval_design, calibration.confidence_midpoint),    \
+         WT_REAL(-1000, 1000), "the score at which confidence is 0.5"},                            \
+    {                                                                                              \
+        "confidence_width", offsetof(wt_retrieval_design, calibration.confidence_width),           \
+            WT_REAL(1e-4, 1000), "the change of score that changes the odds by e"                  \
+    }
+
+/* NULL-terminated. */
+extern const wt_retriever *const WT_RETRIEVERS[];
+
+const wt_retriever *wt_retriever_find(const char *kind, wt_error *error);
+
+wt_retrieval_design *wt_retrieval_design_copy(const wt_retrieval_design *design);
+
+/* Takes the other's model, if both have one. */
+void wt_retrieval_design_adopt_model(wt_retrieval_design *design, const wt_retrieval_design *other);
+
+/* Both leave the model out. `json` loses its format, version and kind. */
+json_t *wt_retrieval_design_to_json(const wt_retrieval_design *design);
+bool wt_retrieval_design_from_json(json_t *json, wt_retrieval_design *design, wt_error *error);
+
+/* With the model, as an index stores it. */
+GBytes *wt_retrieval_design_seal(const wt_retrieval_design *design);
+wt_retrieval_design *wt_retrieval_design_unseal(GBytes *sealed, wt_error *error);
+
+/* Fails, with the difference, unless an index made with `stored` can serve `wanted`. */
+bool wt_retrieval_design_fits(const wt_retrieval_design *stored, const wt_retrieval_design *wanted,
+                              wt_error *error);
+
+#endif

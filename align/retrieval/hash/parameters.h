@@ -1,0 +1,12 @@
+#ifndef WT_HASH_PARAMETERS_H
+#define WT_HASH_PARAMETERS_H
+
+#include <stdbool.h>
+
+typedef struct wt_match_parameters {
+    int keys, penalty, aligner;
+    bool soft;
+    double gully, hash_weight;
+} wt_match_parameters;
+
+#endif

@@ -1,0 +1,130 @@
+#include "align/retrieval/hash/spectra.h"
+
+#include "align/dtw/paper.h"
+#include "align/features/beats.h"
+#include "align/features/note_model.h"
+
+enum { HOPS_PER_FRAME = 4, LOOKS_PER_FRAME = 2, FEWEST_FRAMES = 16 };
+enum { FIRST_BIN = WT_PAPER_FIRST_NOTE - WT_PITCH_FIRST_NOTE, ENVELOPE_REACH = 6 };
+static const double FRAME_SECONDS = (double)HOPS_PER_FRAME * WT_PAPER_HOP / WT_SAMPLE_RATE;
+static const wt_timbre TIMBRE = {
+    .rolloff = 1.5, .decay = 1, .release = 0.1, .dynamics = 0.4, .drums = 0.3};
+
+static GArray *beat_times(wt_input *input, wt_error *error) {
+    if (wt_input_midi(input))
+        return wt_written_beats(wt_input_midi(input));
+    const wt_analysis *analysis = wt_input_analysis(input, WT_CONSTANT_Q, error);
+    return analysis ? wt_track_beats(analysis, &(double){120}) : NULL;
+}
+
+GArray *wt_hash_grid(const wt_hash_model *model, wt_input *input, wt_error *error) {
+    if (model->shape.time_scale == WT_TIME_BEATS) {
+        g_autoptr(GArray) beats = beat_times(input, error);
+        return beats ? wt_subdivide_beats(beats, WT_HASH_PAPER_BPM) : NULL;
+    }
+    double duration = wt_input_duration(input, WT_WIDE_CONSTANT_Q, error);
+    GArray *grid = duration < 0 ? NULL : g_array_new(FALSE, FALSE, sizeof(double));
+    for (size_t i = 0; grid && (double)i * FRAME_SECONDS <= duration; i++)
+        g_array_append_vals(grid, &(double){(double)i * FRAME_SECONDS}, 1);
+    return grid;
+}
+
+static wt_sequence *new_spectra(const GArray *grid) {
+    wt_sequence *spectra = wt_sequence_new(MAX(grid->len, 1) - 1, WT_PITCH_BINS);
+    for (size_t i = 0; i < spectra->frames; i++)
+        spectra->times[i] = g_array_index(grid, double, i);
+    return spectra;
+}
+
+wt_sequence *wt_hash_sound_spectra(wt_input *input, const GArray *grid, wt_error *error) {
+    const wt_analysis *analysis = wt_input_analysis(input, WT_WIDE_CONSTANT_Q, error);
+    if (!analysis || (analysis->bins < WT_PAPER_BINS &&
+                      !wt_fail(error, "%s: holds chroma, and matching needs a constant-Q spectrum",
+                               wt_input_path(input))))
+        return NULL;
+    wt_sequence *spectra = new_spectra(grid);
+    size_t bins = MIN(analysis->bins, WT_WIDE_BINS), last = wt_analysis_frames(analysis) - 1;
+    uint16_t peak = wt_analysis_peak(analysis, bins);
+    for (size_t i = 0; i < spectra->frames; i++) {
+        size_t first = (size_t)lround(spectra->times[i] / wt_analysis_period(analysis));
+        size_t end =
+            (size_t)lround(g_array_index(grid, double, i + 1) / wt_analysis_period(analysis));
+        end = MAX(end, first + 1);
+        float *out = wt_sequence_frame(spectra, i) + FIRST_BIN;
+        for (size_t hop = first; hop < end; hop++) {
+            const uint16_t *levels = wt_analysis_frame(analysis, MIN(hop, last));
+            for (size_t bin = 0; bin < bins; bin++)
+                out[bin] += wt_magnitude(levels[bin], peak) / (float)(end - first);
+        }
+    }
+    return spectra;
+}
+
+wt_sequence *wt_hash_note_spectra(const wt_midi *midi, unsigned channels, const wt_time_map *map,
+                                  const GArray *grid) {
+    wt_sequence *spectra = new_spectra(grid);
+    if (spectra->frames == 0)
+        return spectra;
+    /* The note model wants even frames, and beats are not. */
+    double step = FRAME_SECONDS / LOOKS_PER_FRAME;
+    WT_AUTO(wt_sequence) looks = wt_sequence_new(
+        (size_t)(g_array_index(grid, double, spectra->frames) / step) + 2, WT_PITCH_BINS);
+    for (size_t i = 0; i < looks->frames; i++)
+        looks->times[i] = ((double)i + 0.5) * step;
+    WT_AUTO(wt_note_model) notes = wt_note_model_new(midi, &TIMBRE, true);
+    wt_note_model_keep_channels(notes, channels);
+    wt_note_model_play(notes, map, 0, looks);
+    for (size_t i = 0; i < spectra->frames; i++) {
+        size_t first = (size_t)lround(spectra->times[i] / step);
+        size_t end = MAX((size_t)lround(g_array_index(grid, double, i + 1) / step), first + 1);
+        float *out = wt_sequence_frame(spectra, i);
+        for (size_t look = first; look < end; look++)
+            for (size_t bin = 0; bin < WT_PITCH_BINS; bin++)
+                out[bin] += sqrtf(wt_sequence_frame(looks, look)[bin]) / (float)(end - first);
+    }
+    return spectra;
+}
+
+wt_sequence *wt_hash_spectra(const wt_hash_model *model, wt_input *input, int side,
+                             wt_error *error) {
+    g_autoptr(GArray) grid = wt_hash_grid(model, input, error);
+    if (!grid ||
+        (grid->len <= FEWEST_FRAMES &&
+         !wt_fail(error, "%s: too short to match; it needs about 3 s", wt_input_path(input))))
+        return NULL;
+    if (side == WT_RECORDING_SIDE || !wt_input_midi(input))
+        return wt_hash_sound_spectra(input, grid, error);
+    WT_AUTO(wt_time_map) as_written = wt_time_map_new();
+    wt_time_map_add(as_written, 0, 0);
+    return wt_hash_note_spectra(wt_input_midi(input), ~0U, as_written, grid);
+}
+
+wt_sequence *wt_hash_features(const wt_sequence *spectra, size_t bins, int shift) {
+    wt_sequence *features = wt_sequence_new(spectra->frames, bins);
+    double total = 1e-12;
+    for (size_t i = 0; i < spectra->frames * WT_PITCH_BINS; i++)
+        total += spectra->values[i];
+    float quiet = (float)(0.05 * total / (double)(spectra->frames * WT_PITCH_BINS));
+    for (size_t frame = 0; frame < spectra->frames; frame++) {
+        const float *in = wt_sequence_frame(spectra, frame) + FIRST_BIN - shift;
+        float *out = wt_sequence_frame(features, frame), running[WT_WIDE_BINS + 1] = {0};
+        for (size_t bin = 0; bin < bins; bin++)
+            running[bin + 1] = running[bin] + in[bin];
+        /* Each bin beside its neighbours, the whole frame and, in a rest, the whole piece. */
+        for (size_t bin = 0; bin < bins; bin++) {
+            size_t from = bin - MIN(bin, ENVELOPE_REACH), to = MIN(bin + ENVELOPE_REACH + 1, bins);
+            float near = (running[to] - running[from]) / (float)(to - from);
+            out[bin] =
+                logf(1 + in[bin] / (0.7F * near + 0.3F * running[bins] / (float)bins + quiet));
+        }
+    }
+    return features;
+}
+
+void wt_hash_add_classes(const wt_sequence *features, size_t first, size_t end, double *classes) {
+    for (size_t frame = first; frame < MIN(end, features->frames); frame++) {
+        const float *values = wt_sequence_frame(features, frame);
+        for (size_t bin = 0; bin < features->dimensions; bin++)
+            classes[bin % WT_OCTAVE] += values[bin] * values[bin];
+    }
+}

@@ -1,0 +1,28 @@
+/* What the networks see. Spectra are magnitudes in WT_PITCH_BINS semitones, which leaves room to
+ * transpose; features are a window of them, with loudness and timbre evened out. */
+#ifndef WT_HASH_SPECTRA_H
+#define WT_HASH_SPECTRA_H
+
+#include "align/features/input_analysis.h"
+#include "align/retrieval/hash/model.h"
+
+/* The times between a model's frames, as doubles. NULL on failure. */
+GArray *wt_hash_grid(const wt_hash_model *model, wt_input *input, wt_error *error);
+
+wt_sequence *wt_hash_sound_spectra(wt_input *input, const GArray *grid, wt_error *error);
+
+/* The notes of some channels (a bit each), played at the audio times of `map`. */
+wt_sequence *wt_hash_note_spectra(const wt_midi *midi, unsigned channels, const wt_time_map *map,
+                                  const GArray *grid);
+
+/* Of a whole input, as a score or as a recording. Fails if it is too short for a few codes. */
+wt_sequence *wt_hash_spectra(const wt_hash_model *model, wt_input *input, int side,
+                             wt_error *error);
+
+/* `shift` raises the pitch by semitones, at most an octave either way. */
+wt_sequence *wt_hash_features(const wt_sequence *spectra, size_t bins, int shift);
+
+/* Adds the features of some frames to the twelve pitch classes. */
+void wt_hash_add_classes(const wt_sequence *features, size_t first, size_t end, double *classes);
+
+#endif

@@ -1,0 +1,68 @@
+/* Reading an index. Each block is checked against its checksum when it is first needed. */
+#ifndef WT_RETRIEVAL_INDEX_H
+#define WT_RETRIEVAL_INDEX_H
+
+#include "align/retrieval/index_format.h"
+
+#include <stdatomic.h>
+#include <warptune/retrieval.h>
+
+/* A view of some bytes, aligned to 8. */
+typedef struct wt_blob {
+    const void *bytes;
+    size_t size;
+} wt_blob;
+
+typedef struct wt_entry {
+    const char *path, *absolute;
+    uint64_t stamp;
+    float clip_start, clip_end;
+    wt_blob data;
+} wt_entry;
+
+typedef struct wt_segment {
+    const wt_index *index;
+    wt_segment_header header;
+    size_t first_entry; /* its entries' numbers in the index start here */
+    const uint64_t *checksums;
+    const uint8_t *body;
+    atomic_bool *checked;
+} wt_segment;
+
+struct wt_index {
+    char *path;
+    GBytes *bytes;
+    wt_index_header header;
+    wt_retrieval_design *design;
+    GArray *segments;
+    size_t entries;       /* the replaced ones too */
+    GHashTable *replaced; /* their numbers */
+};
+
+/* Takes a reference to the bytes, which must be aligned to 8. */
+wt_index *wt_index_parse(GBytes *bytes, const char *path, wt_error *error);
+
+/* Always returns false. */
+bool wt_index_damaged(const wt_index *index, wt_error *error);
+
+static inline const wt_segment *wt_index_segment(const wt_index *index, size_t number) {
+    return &g_array_index(index->segments, wt_segment, number);
+}
+
+static inline bool wt_index_is_current(const wt_index *index, size_t entry) {
+    return !g_hash_table_contains(index->replaced, GSIZE_TO_POINTER(entry));
+}
+
+/* A part of the layout, or NULL if it is damaged or lies outside. */
+const void *wt_segment_layout(const wt_segment *segment, size_t offset, size_t size,
+                              wt_error *error);
+
+/* Without `with_data` the data is left empty, and costs nothing. */
+bool wt_index_entry(const wt_index *index, size_t number, bool with_data, wt_entry *entry,
+                    wt_error *error);
+
+/* Opens the entry's file, with its clip, where it was or else beside the index. */
+wt_input *wt_entry_open(const wt_index *index, const wt_entry *entry, wt_input_settings settings,
+                        wt_error *error);
+
+#endif

@@ -1,0 +1,89 @@
+/* The kernels in plain C, which define what the vector versions must compute. */
+#include "align/retrieval/kernels.h"
+
+#include <glib.h>
+#include <string.h>
+
+static inline uint8_t add(uint8_t a, uint8_t b) {
+    return (uint8_t)MIN(a + b, UINT8_MAX);
+}
+
+static uint32_t scan_piece(const wt_code_scan *scan, size_t lane) {
+    uint8_t *costs = memset(scan->scratch, 0, scan->rows), base = 0;
+    uint32_t total = 0;
+    for (size_t column = 0; column < scan->columns; column++) {
+        const uint8_t *code = scan->codes + column * scan->code_bytes * WT_LANES + lane;
+        const uint8_t *table = scan->tables;
+        size_t bytes = column < scan->lengths[lane] ? scan->code_bytes : 0;
+        uint8_t diagonal = UINT8_MAX, above = UINT8_MAX, least = UINT8_MAX;
+        for (size_t row = 0; row < scan->rows; row++, table += 2 * scan->code_bytes * WT_NIBBLES) {
+            uint8_t distance = 0, left = costs[row] - base;
+            for (size_t byte = 0; byte < bytes; byte++)
+                distance +=
+                    (uint8_t)(table[2 * byte * WT_NIBBLES + code[byte * WT_LANES] % WT_NIBBLES] +
+                              table[(2 * byte + 1) * WT_NIBBLES +
+                                    code[byte * WT_LANES] / WT_NIBBLES]);
+            uint8_t straight = add(MIN(above, left), scan->penalty);
+            costs[row] = above = add(MIN(diagonal, straight), distance);
+            diagonal = left;
+            least = MIN(least, above);
+        }
+        base = (column + 1) % WT_REBASE_COLUMNS == 0 || column + 1 == scan->columns ? least : 0;
+        total += base;
+    }
+    return total;
+}
+
+static void scan_codes(const wt_code_scan *scan, uint32_t totals[WT_LANES]) {
+    for (size_t lane = 0; lane < WT_LANES; lane++)
+        totals[lane] = scan_piece(scan, lane);
+}
+
+static void scan_tune(const wt_tune_scan *scan, size_t lane) {
+    /* The last three columns. Row i is at i + 2, below a row that is closed and one that is free.
+     */
+    uint8_t costs[3][WT_MOST_TUNE_ROWS + 2];
+    memset(costs, UINT8_MAX, sizeof costs);
+    costs[0][1] = costs[1][1] = costs[2][1] = 0;
+    for (size_t column = 0, at = lane; column < scan->columns; column++, at += WT_LANES) {
+        uint8_t *now = costs[column % 3], *last = costs[(column + 2) % 3],
+                *older = costs[(column + 1) % 3], distance = UINT8_MAX;
+        for (size_t row = 0; row < scan->rows; row++) {
+            uint8_t slower = add(last[row], distance);
+            uint8_t bent = add(MIN(slower, older[row + 1]), scan->penalty);
+            distance = scan->tables[row * WT_NIBBLES + scan->symbols[at] % WT_NIBBLES];
+            now[row + 2] = add(MIN(last[row + 1], bent), distance);
+        }
+        if (now[scan->rows + 1] < scan->least[at]) {
+            scan->least[at] = now[scan->rows + 1];
+            scan->labels[at] = scan->label;
+        }
+    }
+}
+
+static void scan_tunes(const wt_tune_scan *scan) {
+    for (size_t lane = 0; lane < WT_LANES; lane++)
+        scan_tune(scan, lane);
+}
+
+static void align_row(const wt_local_row *shared) {
+    const wt_local_row row = *shared;
+    for (ptrdiff_t j = 0; j < (ptrdiff_t)row.columns; j++) {
+        int gapped = MAX(row.last[j - 2], row.older[j - 1]) - row.gap;
+        int jumped = row.other[j - 1] - row.jump, changed = MAX(gapped, jumped);
+        int cell = MAX(row.last[j - 1], changed) + row.scores[j];
+        row.cells[j] = (int16_t)CLAMP(cell, 0, INT16_MAX);
+        row.highest[j] = (int16_t)MAX(row.highest[j], row.cells[j]);
+    }
+}
+
+const wt_scan_kernels wt_scan_kernels_plain = {scan_codes, scan_tunes, align_row};
+
+const wt_scan_kernels *wt_scan_kernels_for(wt_cpu_level level) {
+#ifdef WT_X86_KERNELS
+    if (level != WT_CPU_PLAIN)
+        return level == WT_CPU_AVX512 ? &wt_scan_kernels_avx512 : &wt_scan_kernels_avx2;
+#endif
+    (void)level;
+    return &wt_scan_kernels_plain;
+}

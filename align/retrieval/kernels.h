@@ -1,0 +1,62 @@
+/* The hot loops of retrieval, in one version for each CPU level. They work on small integers, so
+ * every level gives the same bits.
+ *
+ * The two scans put one stored sequence in each byte lane. A stored symbol is a nibble, and a frame
+ * of the query is a table of 16 costs, so that one byte shuffle gives a distance for every lane. */
+#ifndef WT_RETRIEVAL_KERNELS_H
+#define WT_RETRIEVAL_KERNELS_H
+
+#include <stddef.h>
+#include <stdint.h>
+#include <warptune/cpu.h>
+
+enum { WT_LANES = 64, WT_NIBBLES = 16, WT_REBASE_COLUMNS = 4, WT_MOST_TUNE_ROWS = 64 };
+
+/* DTW that uses every column of a piece, and starts and ends on any row of the query:
+ * cost = distance + min(diagonal, min(above, left) + penalty).
+ * A byte holds a cost above the least of a recent column, so no length of query overflows it. A
+ * path that trails by more than a byte holds is charged only that much. */
+typedef struct wt_code_scan {
+    const uint8_t *tables; /* rows by nibbles of a code by WT_NIBBLES */
+    size_t rows, code_bytes /* 2 or 4 */, columns /* even, and under 128 */;
+    uint8_t penalty;
+    const uint8_t *codes;   /* columns by code_bytes by WT_LANES */
+    const uint8_t *lengths; /* by lane; later columns have no distance */
+    uint8_t *scratch;       /* rows by WT_LANES */
+} wt_code_scan;
+
+/* DTW that uses every row of the query, at a slope from 1/2 to 2. Costs saturate at 255. */
+typedef struct wt_tune_scan {
+    const uint8_t *tables; /* rows by WT_NIBBLES */
+    size_t rows, columns;
+    uint8_t penalty, label;
+    const uint8_t *symbols; /* columns by WT_LANES */
+    /* The same shape. Where a path ends at a lower cost, they take that cost and the label. */
+    uint8_t *least, *labels;
+} wt_tune_scan;
+
+enum { WT_ROW_MARGIN = 2, WT_ROW_MULTIPLE = 32 };
+
+/* A row of local alignment, in which a gap skips one frame of either side:
+ * cell[j] = max(0, score[j] + max(last[j-1], max(last[j-2], older[j-1]) - gap, other[j-1] - jump)).
+ * Rows have WT_ROW_MARGIN zeros before them. Cells saturate at INT16_MAX. */
+typedef struct wt_local_row {
+    const int16_t *scores, *last, *older, *other;
+    size_t columns; /* a multiple of WT_ROW_MULTIPLE */
+    int16_t gap, jump;
+    int16_t *cells;
+    int16_t *highest; /* by column: raised to the cells */
+} wt_local_row;
+
+typedef struct wt_scan_kernels {
+    void (*scan_codes)(const wt_code_scan *scan, uint32_t totals[WT_LANES]);
+    void (*scan_tunes)(const wt_tune_scan *scan);
+    void (*align_row)(const wt_local_row *row);
+} wt_scan_kernels;
+
+/* The level must be at most wt_cpu_best(). */
+const wt_scan_kernels *wt_scan_kernels_for(wt_cpu_level level);
+
+extern const wt_scan_kernels wt_scan_kernels_plain, wt_scan_kernels_avx2, wt_scan_kernels_avx512;
+
+#endif

@@ -1,0 +1,92 @@
+#include "align/retrieval/melody/hum.h"
+
+#include <gsl/gsl_statistics_float.h>
+#include <math.h>
+
+enum { SHORTEST_RUN = 4, ATTACK_REACH = 4, MOST_PER_FRAME = 64 };
+static const double LEAST_VOICED = 1.5; /* seconds */
+
+static wt_pitch_frame *frames_of(const GArray *track) {
+    return (wt_pitch_frame *)(void *)track->data;
+}
+
+/* Clicks and breaths can have a pitch for a moment. Returns the frames that keep theirs. */
+static size_t drop_blips(GArray *track) {
+    wt_pitch_frame *frames = frames_of(track);
+    size_t kept = 0;
+    for (size_t first = 0, end = 1; first < track->len; first = end++) {
+        while (end < track->len && fabsf(frames[end].pitch - frames[end - 1].pitch) < 3)
+            end++;
+        for (size_t i = first; i < end; i++) {
+            frames[i].pitch = end - first < SHORTEST_RUN ? 0 : frames[i].pitch;
+            kept += frames[i].pitch > 0;
+        }
+    }
+    return kept;
+}
+
+wt_hum *wt_hum_new(wt_input *input, wt_error *error) {
+    bool more = false;
+    WT_AUTO(wt_sound) sound = wt_input_sound(input, error);
+    g_autoptr(GArray) track = sound ? wt_track_pitch(sound, WT_LONGEST_HUM, &more, error) : NULL;
+    if (!track)
+        return NULL;
+    double voiced = (double)drop_blips(track) * WT_PITCH_PERIOD;
+    if (voiced < LEAST_VOICED) {
+        if (voiced == 0)
+            wt_fail(error, "%s: is silent, or has no pitch; hum, sing or whistle for 5 to 10 s",
+                    wt_input_path(input));
+        else
+            wt_fail(error, "%s: too short: %.1f s of it has a pitch, and a query needs %.1f s",
+                    wt_input_path(input), voiced, LEAST_VOICED);
+        return NULL;
+    }
+    if (more)
+        wt_warn(error, "%s: only its first %d s are used", wt_input_path(input), WT_LONGEST_HUM);
+    guint first = 0, end = track->len;
+    while (frames_of(track)[first].pitch == 0)
+        first++;
+    while (frames_of(track)[end - 1].pitch == 0)
+        end--;
+    g_array_remove_range(g_array_set_size(track, end), 0, first);
+    wt_hum *hum = g_new(wt_hum, 1);
+    *hum = (wt_hum){g_array_ref(track), first * WT_PITCH_PERIOD, track->len * WT_PITCH_PERIOD};
+    return hum;
+}
+
+void wt_hum_free(wt_hum *hum) {
+    if (hum)
+        g_array_unref(hum->track);
+    g_free(hum);
+}
+
+/* How far the level climbs out of a dip at this frame. */
+static float attack_at(const GArray *track, size_t frame) {
+    const wt_pitch_frame *frames = frames_of(track);
+    if (frame == 0 || (frames[frame].pitch > 0 && frames[frame - 1].pitch == 0))
+        return 1;
+    if (frames[frame].pitch == 0 || frame + ATTACK_REACH >= track->len ||
+        frames[frame].level > MIN(frames[frame - 1].level, frames[frame + 1].level))
+        return 0;
+    return fminf(fmaxf(frames[frame + ATTACK_REACH].level / frames[frame].level - 1.2F, 0), 1);
+}
+
+GArray *wt_hum_sample(const wt_hum *hum, double period) {
+    GArray *sampled = g_array_new(FALSE, FALSE, sizeof(wt_hum_frame));
+    float held = frames_of(hum->track)[0].pitch;
+    for (size_t first = 0, end = 0; first < hum->track->len; first = end) {
+        end = MIN((size_t)lround((sampled->len + 1) * period / WT_PITCH_PERIOD), hum->track->len);
+        float pitches[MOST_PER_FRAME];
+        size_t voiced = 0;
+        wt_hum_frame frame = {0};
+        for (size_t i = first; i < end && voiced < MOST_PER_FRAME; i++) {
+            pitches[voiced] = frames_of(hum->track)[i].pitch;
+            voiced += pitches[voiced] > 0;
+            frame.attack = fmaxf(frame.attack, attack_at(hum->track, i));
+        }
+        frame.voiced = (float)voiced / (float)(end - first);
+        frame.pitch = held = voiced ? (float)gsl_stats_float_median(pitches, 1, voiced) : held;
+        g_array_append_val(sampled, frame);
+    }
+    return sampled;
+}

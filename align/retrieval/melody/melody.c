@@ -1,0 +1,155 @@
+/* Finding a song from a hum. */
+#include "align/retrieval/melody/matchers.h"
+
+#include <string.h>
+
+#define FIELD(name) #name, offsetof(wt_retrieval_design, melody.name)
+
+static const wt_option OPTIONS[] = {
+    {FIELD(method), WT_CHOICE("cascade", "exhaustive", "notes"), "only the first uses the rest"},
+    {FIELD(scan_period), WT_REAL(0.1, 0.3), "seconds in a frame of the scan"},
+    {FIELD(scan_limit), WT_REAL(1, 4), "semitones beyond which it counts errors as equal"},
+    {FIELD(scan_penalty), WT_REAL(0, 2), "its cost of a change of pace"},
+    {FIELD(period), WT_REAL(0.04, 0.12), "seconds in a frame of the fine pass"},
+    {FIELD(limit), WT_REAL(0.8, 4), "semitones beyond which it counts errors as equal"},
+    {FIELD(tolerance), WT_REAL(0, 0.5), "semitones that it forgives"},
+    {FIELD(penalty), WT_REAL(0, 3), "its cost of a change of pace"},
+    {FIELD(drift), WT_REAL(0, 3), "how fast the key follows the singer, per second"},
+    {FIELD(octave_cost), WT_REAL(0, 3), "cost of a frame in another octave"},
+    {FIELD(rest_weight), WT_REAL(0, 1), "weight of a frame with no pitch"},
+    {FIELD(attack_weight), WT_REAL(0, 3), "cost of a sung attack where no note starts"},
+    {FIELD(repeat_weight), WT_REAL(0, 2), "cost of a note that starts with no sung attack"},
+    {FIELD(tempo_weight), WT_REAL(0, 0.6), "cost of the squared logarithm of the tempo ratio"},
+    WT_RETRIEVAL_OPTIONS,
+    {0},
+};
+
+static void set_named_values(wt_retrieval_design *design, const char *name) {
+    if (strcmp(name, "default") != 0) {
+        bool notes = strcmp(name, "notes") == 0;
+        design->melody.method = notes ? WT_MELODY_NOTES : WT_MELODY_EXHAUSTIVE;
+        design->shortlist = 10;
+        design->calibration = notes ? (wt_calibration){-0.9, 0.1} : (wt_calibration){-0.45, 0.05};
+        return;
+    }
+    design->melody = (wt_melody_parameters){.scan_period = 0.16,
+                                            .scan_limit = 2.5,
+                                            .scan_penalty = 0.5,
+                                            .period = 0.064,
+                                            .limit = 2,
+                                            .tolerance = 0.1,
+                                            .penalty = 0.8,
+                                            .drift = 0.7,
+                                            .octave_cost = 1,
+                                            .rest_weight = 0.3,
+                                            .attack_weight = 0.8,
+                                            .repeat_weight = 0.3,
+                                            .tempo_weight = 0.1};
+    design->shortlist = 2000;
+    design->calibration = (wt_calibration){-0.4, 0.05};
+}
+
+static GBytes *encode(const wt_retrieval_design *design, wt_input *input, wt_error *error) {
+    (void)design;
+    const wt_midi *midi = wt_input_midi(input);
+    g_autoptr(GBytes) steps = midi ? wt_encode_contours(midi) : NULL;
+    if (steps && g_bytes_get_size(steps) > 0)
+        return g_steal_pointer(&steps);
+    wt_fail(error, "%s: %s", wt_input_path(input),
+            midi ? "has no tune: only drums, or fewer than three notes together"
+                 : "not a MIDI file, which an index of melodies needs");
+    return NULL;
+}
+
+static void *prepare(const wt_lookup *lookup, wt_error *error) {
+    const wt_melody_parameters *parameters = &lookup->design->melody;
+    wt_hum *hum = wt_hum_new(lookup->input, error);
+    if (!hum)
+        return NULL;
+    wt_melody_query *query = g_new(wt_melody_query, 1);
+    *query = (wt_melody_query){hum, wt_hum_sample(hum, parameters->scan_period),
+                               wt_hum_sample(hum, parameters->scan_period),
+                               wt_hum_sample(hum, parameters->period)};
+    g_array_set_size(query->scan_frames, MIN(query->scan_frames->len, WT_MOST_TUNE_ROWS));
+    return query;
+}
+
+static void release(void *prepared) {
+    wt_melody_query *query = prepared;
+    wt_hum_free(query->hum);
+    g_array_unref(query->scan_frames);
+    g_array_unref(query->rough_frames);
+    g_array_unref(query->fine_frames);
+    g_free(query);
+}
+
+static void match_as_in_paper(const wt_lookup *lookup, const wt_contour *contour, wt_hit *hit) {
+    const wt_hum *hum = ((const wt_melody_query *)lookup->prepared)->hum;
+    (lookup->design->melody.method == WT_MELODY_NOTES ? wt_match_notes
+                                                      : wt_match_exhaustively)(hum, contour, hit);
+}
+
+static size_t count_parts(const wt_retrieval_design *design) {
+    (void)design;
+    return WT_MELODY_PARTS;
+}
+
+static bool scan(const wt_lookup *lookup, const wt_segment *segment, size_t part,
+                 wt_shortlist *found, wt_error *error) {
+    if (lookup->design->melody.method == WT_MELODY_CASCADE)
+        return wt_scan_tunes(lookup, segment, part, found, error);
+    for (size_t i = part; i < segment->header.entries; i += WT_MELODY_PARTS) {
+        wt_candidate best = {.score = -WT_OCTAVE, .entry = (uint32_t)(segment->first_entry + i)};
+        wt_hit hit = {.score = best.score};
+        wt_entry entry;
+        if (!wt_index_entry(lookup->index, best.entry, true, &entry, error))
+            return false;
+        for (wt_contour contour = wt_contour_at(entry.data, 0); contour.count;
+             contour = wt_contour_after(entry.data, &contour)) {
+            match_as_in_paper(lookup, &contour, &hit);
+            best.part = (float)hit.score > best.score ? (int32_t)contour.first : best.part;
+            best.score = (float)hit.score;
+        }
+        wt_shortlist_offer(found, best);
+    }
+    return true;
+}
+
+static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_aligner *aligner,
+                   wt_hit *hit, wt_error *error) {
+    (void)aligner;
+    const wt_melody_query *query = lookup->prepared;
+    wt_entry entry;
+    if (!wt_index_entry(lookup->index, candidate->entry, true, &entry, error))
+        return false;
+    wt_contour contour = wt_contour_at(entry.data, (uint32_t)candidate->part);
+    if (contour.count == 0)
+        return wt_index_damaged(lookup->index, error);
+    *hit = (wt_hit){.score = -WT_OCTAVE,
+                    .refined = true,
+                    .query_start = query->hum->start,
+                    .query_end = query->hum->start + query->hum->duration,
+                    .channel = wt_step_channel(contour.steps[0]) + 1};
+    if (lookup->design->melody.method == WT_MELODY_CASCADE)
+        wt_refine_tune(&lookup->design->melody, query, &contour, candidate, hit);
+    else
+        match_as_in_paper(lookup, &contour, hit);
+    return true;
+}
+
+const wt_retriever wt_melody_retriever = {
+    .kind = "melody",
+    .options = OPTIONS,
+    .named_designs = (const char *const[]){"default", "paper", "notes", NULL},
+    .built_in = (const char *const[]){"scan_period", NULL},
+    .untuned = (const char *const[]){"method", "scan_period", NULL},
+    .holds_midi = true,
+    .count_parts = count_parts,
+    .set_named_values = set_named_values,
+    .encode = encode,
+    .arrange = wt_arrange_tunes,
+    .prepare = prepare,
+    .release = release,
+    .scan = scan,
+    .refine = refine,
+};

@@ -1,0 +1,116 @@
+#include "align/base/files.h"
+#include "align/base/text.h"
+#include "align/retrieval/retriever.h"
+#include "cli/cli.h"
+
+static const char *const COLUMNS[] = {"score", "confidence",  "offset",    "transposition",
+                                      "tempo", "query_start", "query_end", "start",
+                                      "end",   "channel",     "scan_rank", "scan_score"};
+
+static void print_hit(const cli *run, const char *query, size_t rank, const wt_hit *hit) {
+    double known = hit->refined ? 0 : NAN;
+    double values[G_N_ELEMENTS(COLUMNS)] = {hit->score,
+                                            hit->confidence,
+                                            known + hit->query_start - hit->start,
+                                            known + hit->transposition,
+                                            known + hit->tempo,
+                                            known + hit->query_start,
+                                            known + hit->query_end,
+                                            known + hit->start,
+                                            known + hit->end,
+                                            hit->channel ? hit->channel : (double)NAN,
+                                            (double)hit->scan_rank,
+                                            hit->scan_score};
+    bool match = hit->confidence >= WT_CONFIDENCE_THRESHOLD;
+    json_auto_t *object =
+        json_pack("{so sI so sb}", "query", wt_json_text(query), "rank", (json_int_t)rank, "path",
+                  wt_json_text(hit->path), "match", match);
+    g_autoptr(GString) row = g_string_new(NULL);
+    wt_csv_append_path(row, query);
+    g_string_append_printf(row, ",%zu,", rank);
+    wt_csv_append_path(row, hit->path);
+    for (size_t i = 0; i < G_N_ELEMENTS(COLUMNS); i++) {
+        double value = round(values[i] * 1e5) / 1e5;
+        json_object_set_new(object, COLUMNS[i], wt_json_number(value));
+        g_string_append_c(row, ',');
+        if (isfinite(value))
+            g_string_append_printf(row, "%.10g", value);
+    }
+    if (run->json)
+        cli_print_json(json_incref(object));
+    else
+        printf("%s,%s\n", row->str, match ? "yes" : "no");
+}
+
+typedef struct request {
+    const wt_index *index;
+    const wt_retrieval_design *design;
+    size_t top;
+    gboolean matches_only;
+} request;
+
+static bool answer(cli *run, const request *asked, const char *path) {
+    WT_AUTO(wt_input) query = wt_input_open(path, &run->workshop->score, &run->error);
+    WT_AUTO(wt_hits) hits = wt_cluster_agree(run->workshop->cluster, query, &run->error)
+                                ? wt_retrieve(asked->index, asked->design, query, asked->top, NULL,
+                                              run->workshop, &run->error)
+                                : NULL;
+    for (size_t i = 0; hits && i < hits->count; i++)
+        if (!asked->matches_only || hits->at[i].confidence >= WT_CONFIDENCE_THRESHOLD)
+            print_hit(run, path, i + 1, &hits->at[i]);
+    fflush(stdout);
+    if (hits && (hits->count == 0 || hits->at[0].confidence < WT_CONFIDENCE_THRESHOLD))
+        cli_message("no match for ", path);
+    return hits;
+}
+
+static int answer_all(cli *run, const request *asked) {
+    const wt_retriever *retriever = asked->design->retriever;
+    g_autoptr(GPtrArray) queries = wt_find_files(
+        (const char *const *)run->operands + 1,
+        retriever == &wt_match_retriever ? WT_MIDI_EXTENSIONS : WT_RECORDING_EXTENSIONS,
+        &run->error);
+    if (queries->len == 0 &&
+        !wt_fail(&run->error, "%s: holds no queries for an index of the kind %s", run->operands[1],
+                 retriever->kind))
+        return cli_fail(run);
+    for (size_t i = 0; !run->json && i < G_N_ELEMENTS(COLUMNS); i++)
+        printf("%s,%s%s", i ? "" : "query,rank,path", COLUMNS[i],
+               i + 1 < G_N_ELEMENTS(COLUMNS) ? "" : ",match\n");
+    WT_AUTO(wt_failures) failures = wt_failures_new(queries->len);
+    for (guint i = 0; i < queries->len; i++) {
+        if (!answer(run, asked, ((wt_found_file *)queries->pdata[i])->path)) {
+            failures->messages[i] = g_strdup(run->error.message);
+            failures->count++;
+        }
+    }
+    return cli_list_skipped(failures);
+}
+
+int cli_query(cli *run) {
+    int top = 10;
+    gboolean matches_only = FALSE;
+    const GOptionEntry options[] = {
+        CLI_COUNT("top", &top, "Results for each query (10)"),
+        CLI_FLAG("matches-only", &matches_only, "Leave out those with a confidence under 0.5"),
+        {0}};
+    g_autofree char *epilogue = cli_describe_retrieval(NULL);
+    int status = cli_parse(
+        run,
+        &(cli_syntax){"INDEX QUERY...",
+                      "Finds the entries that are most like each query, and prints them as CSV.",
+                      "query recordings.index song.mid --top 3", 2, -1,
+                      CLI_RETRIEVAL | CLI_ALIGNING | CLI_JSON | CLI_RANKS, options, epilogue});
+    if (status != CLI_SUCCESS)
+        return status;
+    if (top == 0)
+        return cli_usage(run, "--top must be at least 1");
+    WT_AUTO(wt_index) index = wt_index_open(run->operands[0], &run->error);
+    if (!wt_cluster_agree(run->workshop->cluster, index, &run->error))
+        return cli_fail(run);
+    WT_AUTO(wt_retrieval_design) design = NULL;
+    status = cli_choose_retrieval(run, NULL, run->design_name, index, &design);
+    return status == CLI_SUCCESS
+               ? answer_all(run, &(request){index, design, (size_t)top, matches_only})
+               : status;
+}

@@ -1,0 +1,17 @@
+/* A whole evaluation of a search, in the form that is stored and reported. */
+#ifndef WT_EVAL_RETRIEVAL_RESULTS_H
+#define WT_EVAL_RETRIEVAL_RESULTS_H
+
+#include "eval/retrieval/exam.h"
+
+#define WT_RETRIEVAL_RESULTS "warptune-retrieval-results"
+
+/* With the kind's findings and no methods yet. */
+json_t *wt_retrieval_results_new(const wt_exam *exam, uint64_t seed);
+
+/* Runs the exam, and returns the new member of "methods": {"name", "design", "summary", "queries"}.
+ */
+const json_t *wt_retrieval_results_add(json_t *results, const wt_exam *exam, const char *name,
+                                       const wt_retrieval_design *design, const wt_error *warnings);
+
+#endif

@@ -1,0 +1,36 @@
+/* Aligned spectra of scores and recordings, and the minibatches that are drawn from them. */
+#ifndef WT_TRAINING_EXAMPLES_H
+#define WT_TRAINING_EXAMPLES_H
+
+#include "align/base/random.h"
+#include "eval/pairs.h"
+#include "search/training/recipe.h"
+
+enum { WT_STEMS = 3 };
+
+typedef struct wt_example {
+    wt_sequence *recording;
+    wt_sequence *stems[WT_STEMS]; /* of the score's channels, so that they can be mixed anew */
+    int transposition;            /* of the recording above the score */
+    const char *work;             /* belongs to the pair */
+} wt_example;
+
+typedef struct wt_examples {
+    GPtrArray *training, *validation; /* a tenth of the works, but at least two pairs */
+    char *checksum;
+} wt_examples;
+
+/* A pair with no truth is aligned with `design`, and skipped if that is not confident. The pairs
+ * must outlive the result. */
+wt_examples *wt_examples_load(const GPtrArray *pairs, const wt_hash_shape *shape,
+                              const wt_design *design, const wt_workshop *workshop,
+                              wt_error *error);
+void wt_examples_free(wt_examples *examples);
+WT_DEFINE_AUTO(wt_examples)
+
+/* Writes the features of `length` frames of the example, for each side. `disguise` is the recipe's,
+ * and `stranger` supplies sound that does not belong. */
+void wt_example_draw(const wt_example *example, const wt_example *stranger, double disguise,
+                     size_t length, size_t bins, gsl_rng *random, float *features[WT_SIDES]);
+
+#endif

@@ -1,0 +1,204 @@
+#include "search/training/trainer.h"
+
+#include "align/base/files.h"
+#include "align/base/output.h"
+#include "align/base/sealed.h"
+#include "eval/statistics.h"
+#include "search/training/minibatch.h"
+
+#include <math.h>
+#include <string.h>
+#include <warptune/limits.h>
+
+#define FORMAT "warptune-checkpoint"
+enum { VERSION = 1, VALIDATION_STEPS = 100, VALIDATION_BATCHES = 8, WARM_UP_STEPS = 50 };
+static const double WORTHWHILE = 0.99; /* of the lowest loss so far */
+
+typedef struct trainer {
+    const wt_training *task;
+    wt_hash_model *model;
+    wt_minibatch *batch;
+    size_t step, last_gain;
+    double lowest_loss, loss_at_gain;
+    float *squares, *best; /* as long as the model's values */
+} trainer;
+
+void wt_initialize_model(wt_hash_model *model, uint64_t seed) {
+    for (int side = 0; side < WT_SIDES; side++) {
+        /* Both sides start alike, and so already agree somewhat on what sounds alike. */
+        g_autoptr(gsl_rng) random = wt_random_stream(seed, "weights");
+        for (size_t i = 0; i < model->network.depth; i++) {
+            const wt_layer *layer = &model->network.layers[i];
+            double deviation = sqrt(2 / (double)wt_layer_inputs(layer));
+            /* The last would otherwise start with tanh saturated. */
+            deviation *= i + 1 == model->network.depth ? 0.1 : 1;
+            for (size_t k = 0; k < wt_layer_inputs(layer) * layer->filters; k++)
+                model->weights[side][layer->offset + k] =
+                    (float)gsl_ran_gaussian_ziggurat(random, deviation);
+        }
+        for (size_t bin = 0; bin < model->bins; bin++)
+            model->deviations[side][bin] = 1;
+    }
+}
+
+static void measure_features(trainer *run) {
+    enum { BATCHES = 20 };
+    wt_hash_model *model = run->model;
+    g_autoptr(gsl_rng) random = wt_random_stream(run->task->seed, "z-scores");
+    size_t bins = model->bins, frames = 0;
+    g_autofree double *sums = g_new0(double, WT_SIDES *bins);
+    g_autofree double *squares = g_new0(double, WT_SIDES *bins);
+    for (int round = 0; round < BATCHES; round++) {
+        wt_minibatch_draw(run->batch, run->task->examples->training, random);
+        size_t drawn = run->batch->codes.excerpts * run->batch->frames;
+        frames += drawn;
+        for (size_t side = 0; side < WT_SIDES; side++) {
+            for (size_t i = 0; i < drawn * bins; i++) {
+                sums[side * bins + i % bins] += run->batch->features[side][i];
+                squares[side * bins + i % bins] += pow(run->batch->features[side][i], 2);
+            }
+        }
+    }
+    for (size_t i = 0; i < WT_SIDES * bins; i++) {
+        double mean = sums[i] / (double)frames;
+        model->means[i / bins][i % bins] = (float)mean;
+        model->deviations[i / bins][i % bins] =
+            (float)sqrt(squares[i] / (double)frames - mean * mean + 1e-3);
+    }
+}
+
+/* On the same excerpts every time. */
+static double validate(const trainer *run, wt_distance_counts *counts) {
+    g_autoptr(gsl_rng) random = wt_random_stream(run->task->seed, "validation");
+    double loss = 0;
+    for (int round = 0; round < VALIDATION_BATCHES; round++) {
+        wt_minibatch_draw(run->batch, run->task->examples->validation, random);
+        loss += wt_minibatch_forward(run->batch) / VALIDATION_BATCHES;
+        wt_count_distances(&run->batch->codes, counts);
+    }
+    return loss;
+}
+
+static void take_step(trainer *run, float *gradient) {
+    const wt_recipe *recipe = &run->task->recipe;
+    g_autoptr(gsl_rng) random = wt_random_stream(run->task->seed, "step %zu", run->step);
+    wt_minibatch_draw(run->batch, run->task->examples->training, random);
+    wt_minibatch_forward(run->batch);
+    wt_minibatch_backward(run->batch, gradient);
+    double step = (double)++run->step;
+    /* The mean squares start at 0, so the first steps would be too long. */
+    double rate = recipe->learning_rate * sqrt(1 - pow(recipe->decay, step)) *
+                  fmin(step / WARM_UP_STEPS, 1) *
+                  (recipe->anneal ? 1 - (step - 1) / recipe->steps : 1);
+    float decay = (float)recipe->decay, *weights = run->model->values, *squares = run->squares;
+#pragma omp simd
+    for (size_t i = 0; i < WT_SIDES * run->model->network.weight_count; i++) {
+        squares[i] = decay * squares[i] + (1 - decay) * gradient[i] * gradient[i] + 1e-20F;
+        weights[i] -= (float)rate * gradient[i] / (sqrtf(squares[i]) + 1e-8F);
+    }
+}
+
+static json_t *describe_task(const wt_training *task) {
+    return json_pack(
+        "{so sI ss si si}", "recipe", wt_options_to_json(WT_RECIPE_OPTIONS, &task->recipe), "seed",
+        (json_int_t)task->seed, "data", task->examples->checksum, "training_pairs",
+        task->examples->training->len, "validation_pairs", task->examples->validation->len);
+}
+
+static bool save_checkpoint(const trainer *run, wt_error *error) {
+    size_t size = run->model->value_count * sizeof(float);
+    json_auto_t *description =
+        json_pack("{ss si so sI sI sf sf}", "format", FORMAT, "version", VERSION, "task",
+                  describe_task(run->task), "step", (json_int_t)run->step, "last_gain",
+                  (json_int_t)run->last_gain, "lowest_loss", run->lowest_loss, "loss_at_gain",
+                  run->loss_at_gain);
+    g_autoptr(GString) state = g_string_new_len((const char *)run->model->values, (gssize)size);
+    g_string_append_len(state, (const char *)run->squares, (gssize)size);
+    g_string_append_len(state, (const char *)run->best, (gssize)size);
+    return wt_write_bytes(run->task->checkpoint, wt_seal(description, state->str, state->len),
+                          error);
+}
+
+static bool load_checkpoint(trainer *run, wt_error *error) {
+    const char *path = run->task->checkpoint;
+    g_autoptr(GBytes) sealed = wt_file_read(path, 3 * (size_t)WT_MAX_MODEL_BYTES, error);
+    g_autoptr(GBytes) state = NULL;
+    json_auto_t *stored = sealed ? wt_unseal(sealed, FORMAT, VERSION, &state, error) : NULL;
+    json_auto_t *task = describe_task(run->task);
+    size_t size = run->model->value_count * sizeof(float);
+    if (!stored)
+        return sealed && wt_fail(error, "%s: %s", path, error->message);
+    if (!json_equal(task, json_object_get(stored, "task")) || g_bytes_get_size(state) != 3 * size)
+        return wt_fail(
+            error,
+            "%s: is of other data or settings; give the same command to resume, or delete it",
+            path);
+    const char *bytes = g_bytes_get_data(state, NULL);
+    memcpy(run->model->values, bytes, size);
+    memcpy(run->squares, bytes + size, size);
+    memcpy(run->best, bytes + 2 * size, size);
+    run->step = (size_t)json_integer_value(json_object_get(stored, "step"));
+    run->last_gain = (size_t)json_integer_value(json_object_get(stored, "last_gain"));
+    run->lowest_loss = wt_json_get_number(stored, "lowest_loss");
+    run->loss_at_gain = wt_json_get_number(stored, "loss_at_gain");
+    return true;
+}
+
+static void review(trainer *run) {
+    double loss = validate(run, &(wt_distance_counts){0});
+    if (loss < WORTHWHILE * run->loss_at_gain) {
+        run->loss_at_gain = loss;
+        run->last_gain = run->step;
+    }
+    if (loss < run->lowest_loss) {
+        run->lowest_loss = loss;
+        memcpy(run->best, run->model->values, run->model->value_count * sizeof(float));
+    }
+}
+
+static void conclude(trainer *run) {
+    wt_hash_model *model = run->model;
+    wt_distance_counts counts = {0};
+    memcpy(model->values, run->best, model->value_count * sizeof(float));
+    double loss = validate(run, &counts);
+    wt_values matching = {counts.matching, model->bits + 1},
+              other = {counts.other, model->bits + 1};
+    json_object_update_new(model->record, describe_task(run->task));
+    json_object_update_new(model->record,
+                           json_pack("{sI so so so so}", "steps", (json_int_t)run->step,
+                                     "validation_loss", wt_json_number(loss), "bhattacharyya",
+                                     wt_json_number(wt_bhattacharyya(matching, other)), "matching",
+                                     wt_json_numbers(matching.at, matching.count), "other",
+                                     wt_json_numbers(other.at, other.count)));
+}
+
+wt_hash_model *wt_train(const wt_training *training, wt_error *error) {
+    const wt_recipe *recipe = &training->recipe;
+    WT_AUTO(wt_hash_model) model = wt_hash_model_new(&recipe->shape);
+    WT_AUTO(wt_minibatch) batch = wt_minibatch_new(recipe, model, training->workshop->threads);
+    g_autofree float *memory = g_new0(float, 3 * model->value_count);
+    trainer run = {
+        training, model, batch, 0, 0, G_MAXFLOAT, G_MAXFLOAT, memory, memory + model->value_count};
+    if (training->checkpoint && g_file_test(training->checkpoint, G_FILE_TEST_EXISTS)) {
+        if (!load_checkpoint(&run, error))
+            return NULL;
+    } else {
+        wt_initialize_model(model, training->seed);
+        measure_features(&run);
+        review(&run);
+    }
+    size_t steps = training->pause_at ? training->pause_at : (size_t)recipe->steps;
+    while (run.step < steps && (run.step % VALIDATION_STEPS != 0 ||
+                                run.step < run.last_gain + (size_t)recipe->patience)) {
+        wt_workshop_report(training->workshop, "training", run.step, steps);
+        take_step(&run, memory + 2 * model->value_count);
+        if (run.step % VALIDATION_STEPS != 0 && run.step != (size_t)recipe->steps)
+            continue;
+        review(&run);
+        if (training->checkpoint && !save_checkpoint(&run, error))
+            return NULL;
+    }
+    wt_workshop_report(training->workshop, "training", steps, steps);
+    conclude(&run);
+    return g_steal_pointer(&model);
+}
