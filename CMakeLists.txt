@@ -1,6 +1,8 @@
 cmake_minimum_required(VERSION 3.18)
-project(warptune VERSION 0.1.0 LANGUAGES C)
+project(warptune VERSION 0.1.0 LANGUAGES C
+  DESCRIPTION "Aligns and matches MIDI files with recordings, and tunes the methods")
 
+option(WARPTUNE_MPI "Share work between the ranks of mpirun, if MPI is installed" ON)
 option(WARPTUNE_TESTS "Build the tests" OFF)
 option(WARPTUNE_STRICT "Treat warnings as errors" OFF)
 option(WARPTUNE_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
@@ -11,7 +13,9 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 set(CMAKE_C_STANDARD 17)
 set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON) # keeps the serial OpenBLAS
 
 add_compile_definitions(_DEFAULT_SOURCE WT_VERSION="${PROJECT_VERSION}")
 # Without contraction, plain C gives the same bits on every processor.
@@ -28,49 +32,82 @@ endif()
 if(WARPTUNE_FUZZ)
   # Instrumented loops cannot be vectorized.
   add_compile_options(-fsanitize=fuzzer-no-link -Wno-pass-failed)
+  add_compile_definitions(FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION)
 endif()
 
 find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED)
 pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET
-  glib-2.0 jansson fftw3f sndfile libmpg123 soxr smf fluidsynth libxxhash)
+  glib-2.0>=2.70 jansson fftw3f sndfile libmpg123 soxr smf fluidsynth libxxhash)
 pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3)
 find_library(GSL gsl REQUIRED)
 # The serial build, where there is one: OpenBLAS's threads fight OpenMP's.
 find_library(OPENBLAS openblas REQUIRED HINTS /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-serial)
+# Always kept, so that GSL calls it in place of its own slow BLAS.
+set(dependencies PkgConfig::LIBS ${GSL} OpenMP::OpenMP_C m
+  -Wl,--push-state,--no-as-needed ${OPENBLAS} -Wl,--pop-state)
 
-# One library for each folder. Each links only to the one below it.
+function(layer_sources folder variable)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.c)
+  if(NOT CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+    list(FILTER sources EXCLUDE REGEX "_avx[0-9]+\\.c$")
+  endif()
+  set(${variable} ${sources} PARENT_SCOPE)
+endfunction()
+
+function(embed source macro file)
+  set_source_files_properties(${source} PROPERTIES
+    COMPILE_DEFINITIONS ${macro}="${PROJECT_SOURCE_DIR}/${file}" OBJECT_DEPENDS ${PROJECT_SOURCE_DIR}/${file})
+endfunction()
+
+# The production library is compiled once, for the program and for the shared library.
+layer_sources(align sources)
+add_library(align_objects OBJECT ${sources})
+set_target_properties(align_objects PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_compile_options(align_objects PRIVATE -fno-semantic-interposition)
+target_include_directories(align_objects PUBLIC . align/include)
+target_link_libraries(align_objects PUBLIC ${dependencies})
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+  target_compile_definitions(align_objects PUBLIC WT_X86_KERNELS)
+endif()
+# Only these files may use the wider instructions, so that one binary runs on any x86-64.
+file(GLOB_RECURSE avx2 align/*_avx2.c)
+file(GLOB_RECURSE avx512 align/*_avx512.c)
+set_source_files_properties(${avx2} PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
+set_source_files_properties(${avx512} PROPERTIES COMPILE_OPTIONS "-mavx512f;-mavx512bw")
+set_source_files_properties(eval/references.c PROPERTIES
+  COMPILE_OPTIONS "-fno-tree-vectorize;-fno-tree-slp-vectorize")
+embed(align/retrieval/hash/shipped.c WT_SHIPPED_MODEL models/default.model)
+embed(eval/check/baseline.c WT_BASELINE eval/check/baseline.json)
+add_library(wt_align STATIC)
+target_link_libraries(wt_align PUBLIC align_objects)
+
+# One library for each further folder. Each links only to the one below it.
 function(add_layer name)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.c)
-  list(FILTER sources EXCLUDE REGEX "_avx[0-9]+\\.c$")
+  layer_sources(${name} sources)
   add_library(wt_${name} STATIC ${sources})
   target_link_libraries(wt_${name} PUBLIC ${ARGN})
 endfunction()
 
-add_layer(align PkgConfig::LIBS ${GSL} OpenMP::OpenMP_C m)
-target_include_directories(wt_align PUBLIC . align/include)
-set(model ${PROJECT_SOURCE_DIR}/models/default.model)
-set_source_files_properties(align/retrieval/hash/shipped.c PROPERTIES
-  COMPILE_DEFINITIONS WT_SHIPPED_MODEL="${model}" OBJECT_DEPENDS ${model})
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
-  # Only these files may use the wider instructions, so that one binary runs on any x86-64.
-  target_compile_definitions(wt_align PUBLIC WT_X86_KERNELS)
-  file(GLOB_RECURSE avx2 CONFIGURE_DEPENDS align/*_avx2.c)
-  file(GLOB_RECURSE avx512 CONFIGURE_DEPENDS align/*_avx512.c)
-  target_sources(wt_align PRIVATE ${avx2} ${avx512})
-  set_source_files_properties(${avx2} PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
-  set_source_files_properties(${avx512} PROPERTIES COMPILE_OPTIONS "-mavx512f;-mavx512bw")
-endif()
 add_layer(corrupt wt_align)
-add_layer(eval wt_corrupt)
-add_layer(search wt_eval PkgConfig::SQLITE)
+add_layer(eval wt_corrupt PkgConfig::SQLITE)
+add_layer(search wt_eval)
 add_layer(reports wt_search)
 
-file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.c)
-add_executable(warptune ${cli_sources})
+layer_sources(cli sources)
+add_executable(warptune ${sources})
 target_link_libraries(warptune PRIVATE wt_reports)
-# Kept, so that GSL calls it in place of its own slow BLAS.
-target_link_libraries(wt_align PUBLIC -Wl,--push-state,--no-as-needed ${OPENBLAS} -Wl,--pop-state)
+if(WARPTUNE_MPI)
+  pkg_check_modules(MPI IMPORTED_TARGET ompi-c)
+endif()
+if(WARPTUNE_MPI AND MPI_FOUND)
+  target_link_libraries(warptune PRIVATE PkgConfig::MPI)
+  target_compile_definitions(warptune PRIVATE WT_MPI)
+endif()
+
+if(NOT (WARPTUNE_SANITIZE OR WARPTUNE_FUZZ))
+  include(cmake/install.cmake)
+endif()
 
 if(WARPTUNE_TESTS OR WARPTUNE_FUZZ)
   enable_testing()

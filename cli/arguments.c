@@ -92,7 +92,7 @@ static bool open_workshop(cli *run) {
     run->workshop = wt_workshop_new(run->threads, &run->error);
     if (!run->workshop)
         return false;
-    run->workshop->progress = cli_progress;
+    run->workshop->progress = wt_cluster_leads(run->cluster) ? cli_progress : NULL;
     run->workshop->cluster = run->cluster;
     run->workshop->score = (wt_input_settings){.soundfont = run->score_font,
                                                .cache = run->no_cache ? NULL : run->cache};

@@ -1,5 +1,6 @@
 #include "cli/cli.h"
 #include "eval/bench_kernels.h"
+#include "eval/bench_scans.h"
 #include "eval/statistics.h"
 #include "search/test_functions.h"
 
@@ -42,6 +43,28 @@ static int bench_kernels(cli *run) {
     return CLI_SUCCESS;
 }
 
+static int bench_scans(cli *run) {
+    wt_cpu_level highest = WT_CPU_PLAIN;
+    if (!wt_cpu_choose(&highest, &run->error))
+        return cli_fail(run);
+    bool equal = true;
+    for (int i = 0; i < 2 * ((int)highest + 1); i++) {
+        json_auto_t *result =
+            (i % 2 ? wt_bench_local_alignment : wt_bench_hash_scan)((wt_cpu_level)(i / 2), REPEATS);
+        equal &= json_is_true(json_object_get(result, "equal"));
+        if (run->json)
+            cli_print_json(json_incref(result));
+        else
+            printf(
+                "%s, %s: %.2f us a pair, %.1f times as fast as scalar code (%.1f us); %s scores\n",
+                wt_json_get_text(result, "level"), wt_json_get_text(result, "benchmark"),
+                wt_json_get_number(result, "vector_us"), wt_json_get_number(result, "ratio"),
+                wt_json_get_number(result, "scalar_us"),
+                json_is_true(json_object_get(result, "equal")) ? "equal" : "DIFFERENT");
+    }
+    return equal ? CLI_SUCCESS : CLI_FAILURE;
+}
+
 static void bench_function(const cli *run, const wt_test_function *function) {
     double medians[2], found[SEEDS];
     for (int guided = 0; guided < 2; guided++) {
@@ -61,18 +84,21 @@ static void bench_function(const cli *run, const wt_test_function *function) {
 }
 
 int cli_bench(cli *run) {
-    int status = cli_parse(
-        run,
-        &(cli_syntax){
-            "[kernels|optimizer]",
-            "Times the DTW kernels at each CPU level, or runs the optimizer on standard functions.",
-            "bench --json", 0, 1, CLI_JSON | CLI_SEED, NULL, NULL});
+    int status =
+        cli_parse(run, &(cli_syntax){"[kernels|scans|optimizer]",
+                                     "Times the kernels of alignment and of the scans at each CPU "
+                                     "level, or runs the optimizer on standard functions.",
+                                     "bench --json", 0, 1, CLI_JSON | CLI_SEED, NULL, NULL});
     if (status != CLI_SUCCESS)
         return status;
-    if (!run->operands || g_str_equal(run->operands[0], "kernels"))
+    if (!run->operands)
+        return (status = bench_kernels(run)) == CLI_SUCCESS ? bench_scans(run) : status;
+    if (g_str_equal(run->operands[0], "kernels"))
         return bench_kernels(run);
+    if (g_str_equal(run->operands[0], "scans"))
+        return bench_scans(run);
     if (!g_str_equal(run->operands[0], "optimizer"))
-        return cli_usage(run, "the benchmarks are kernels and optimizer");
+        return cli_usage(run, "the benchmarks are kernels, scans, optimizer and index");
     bench_function(run, &WT_BRANIN);
     bench_function(run, &WT_HARTMANN_6);
     return CLI_SUCCESS;

@@ -69,6 +69,9 @@ int cli_usage(const cli *run, const char *format, ...) WT_PRINTF(2, 3);
 int cli_fail(const cli *run);
 int cli_list_skipped(const wt_failures *failures);
 
+/* From now on, only cli_message prints. */
+void cli_fall_silent(void);
+
 void cli_message(const char *kind, const char *text);
 void cli_progress(const char *stage, size_t done, size_t total);
 
@@ -104,6 +107,11 @@ int cli_eval_confidence(cli *run);
 int cli_eval_ratings(cli *run);
 int cli_listen(cli *run);
 int cli_bench(cli *run);
+int cli_bench_index(cli *run);
 int cli_train(cli *run);
+int cli_prepare(cli *run);
+int cli_check(cli *run);
+int cli_compare(cli *run);
+int cli_tune(cli *run);
 
 #endif

@@ -9,12 +9,20 @@ enum { BAR_WIDTH = 24 };
 static const double REDRAW_SECONDS = 0.1, LOG_SECONDS = 10; /* on a terminal, and elsewhere */
 static const char CLEAR_LINE[] = "\r\033[K";
 
+static bool silent;
+
+void cli_fall_silent(void) {
+    silent = freopen("/dev/null", "w", stdout);
+}
+
 void cli_message(const char *kind, const char *text) {
     g_autofree char *printable = wt_text_printable(text);
     fprintf(stderr, "%swarptune: %s%s\n", isatty(STDERR_FILENO) ? CLEAR_LINE : "", kind, printable);
 }
 
 int cli_usage(const cli *run, const char *format, ...) {
+    if (silent)
+        return CLI_USAGE;
     va_list arguments;
     va_start(arguments, format);
     g_autofree char *problem = g_strdup_vprintf(format, arguments);
@@ -25,16 +33,17 @@ int cli_usage(const cli *run, const char *format, ...) {
 }
 
 int cli_fail(const cli *run) {
-    cli_message("", run->error.message);
+    if (!silent)
+        cli_message("", run->error.message);
     return CLI_FAILURE;
 }
 
 int cli_list_skipped(const wt_failures *failures) {
     fflush(stdout); /* so that the list comes last where both go to one place */
-    for (size_t i = 0; i < failures->jobs; i++)
+    for (size_t i = 0; !silent && i < failures->jobs; i++)
         if (failures->messages[i])
             cli_message(failures->jobs > 1 ? "skipped " : "", failures->messages[i]);
-    if (failures->count && failures->jobs > 1)
+    if (!silent && failures->count && failures->jobs > 1)
         fprintf(stderr, "warptune: skipped %zu of %zu\n", failures->count, failures->jobs);
     return failures->count ? CLI_FAILURE : CLI_SUCCESS;
 }

@@ -29,7 +29,7 @@ int cli_corrupt(cli *run) {
         &(cli_syntax){"MIDI... -o DIR",
                       "Corrupts MIDI files in known ways, and writes the ground truth of each.",
                       "corrupt songs/ -o pairs --preset hard --set warp=10 --seed 7", 1, -1,
-                      CLI_SEED | CLI_THREADS, options, epilogue->str});
+                      CLI_SEED | CLI_THREADS | CLI_RANKS, options, epilogue->str});
     if (status != CLI_SUCCESS)
         return status;
     corrupter = (wt_corrupter){.preset = preset ? preset : "easy", .seed = (uint64_t)run->seed};

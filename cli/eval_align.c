@@ -39,11 +39,6 @@ static wt_failures *mark_maps(cli *run, const GPtrArray *pairs, const char *fold
                            &(marking){pairs, maps, outcomes}, &run->error);
 }
 
-static json_t *errors_to_json(const wt_outcome *outcome) {
-    return json_pack("{sf sf sf}", "event_error", outcome->event_error, "within_50ms",
-                     outcome->on_time, "path_error", outcome->path_error);
-}
-
 static void print_errors(const wt_outcome *outcome, const char *name) {
     printf("%9.1f %12.1f %8.1f  ", 1000 * outcome->event_error, 100 * outcome->on_time,
            1000 * outcome->path_error);
@@ -65,19 +60,17 @@ static void print_outcomes(const cli *run, const GPtrArray *pairs, const wt_outc
         mean.event_error += outcomes[i].event_error / pairs->len;
         mean.on_time += outcomes[i].on_time / pairs->len;
         mean.path_error += outcomes[i].path_error / pairs->len;
-        json_auto_t *line = json_pack("{so so so sb}", "pair", wt_json_text(pair->name), "cost",
-                                      wt_json_number(outcomes[i].cost), "confidence",
-                                      wt_json_number(outcomes[i].confidence), "failed",
-                                      failures->messages[i] != NULL);
-        json_object_update_new(line, errors_to_json(&outcomes[i]));
+        json_auto_t *line = wt_outcome_to_json(&outcomes[i], pair->name);
+        json_object_set_new(line, "failed", json_boolean(failures->messages[i]));
         if (run->json)
             cli_print_json(json_incref(line));
         else
             print_errors(&outcomes[i], pair->name);
     }
-    json_auto_t *summary = json_pack("{sb si si}", "summary", true, "pairs", pairs->len, "failed",
-                                     (int)failures->count);
-    json_object_update_new(summary, errors_to_json(&mean));
+    json_auto_t *summary =
+        json_pack("{sb si si sf sf sf}", "summary", true, "pairs", pairs->len, "failed",
+                  (int)failures->count, "event_error", mean.event_error, "within_50ms",
+                  mean.on_time, "path_error", mean.path_error);
     if (run->json)
         cli_print_json(json_incref(summary));
     else
@@ -94,7 +87,8 @@ int cli_eval_align(cli *run) {
                                               "Aligns labelled pairs and prints their errors. A "
                                               "pair that fails counts as wholly wrong.",
                                               "eval align pairs/pairs.csv --design gold", 1, 1,
-                                              CLI_ALIGNING | CLI_DESIGN | CLI_JSON, options, NULL});
+                                              CLI_ALIGNING | CLI_DESIGN | CLI_JSON | CLI_RANKS,
+                                              options, NULL});
     if (status != CLI_SUCCESS)
         return status;
     if (maps && (run->design_name || run->assignments))

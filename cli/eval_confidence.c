@@ -9,12 +9,12 @@ int cli_eval_confidence(cli *run) {
 
         {0}};
     int status = cli_parse(
-        run,
-        &(cli_syntax){"PAIRS.csv",
-                      "Aligns each score with its own recording and with others, and prints "
-                      "how well the cost tells them apart.",
-                      "eval confidence queries.csv --clip 60:90 --rivals 30", 1, 1,
-                      CLI_ALIGNING | CLI_DESIGN | CLI_JSON | CLI_SEED | CLI_CLIP, options, NULL});
+        run, &(cli_syntax){"PAIRS.csv",
+                           "Aligns each score with its own recording and with others, and prints "
+                           "how well the cost tells them apart.",
+                           "eval confidence queries.csv --clip 60:90 --rivals 30", 1, 1,
+                           CLI_ALIGNING | CLI_DESIGN | CLI_JSON | CLI_SEED | CLI_CLIP | CLI_RANKS,
+                           options, NULL});
     if (status != CLI_SUCCESS)
         return status;
     if (rivals == 0)

@@ -67,7 +67,8 @@ static int examine(cli *run, const request *asked, const wt_questions *questions
         if (!wt_cluster_agree(run->workshop->cluster, index, &run->error))
             return cli_fail(run);
         wt_exam exam = {questions, index, run->workshop};
-        *results = *results ? *results : wt_retrieval_results_new(&exam, (uint64_t)run->seed);
+        *results = *results ? *results
+                            : wt_retrieval_results_new(&exam, asked->folder, (uint64_t)run->seed);
         g_autofree char *name = g_path_get_basename(names[i]       ? names[i]
                                                     : asked->index ? "the index's design"
                                                                    : "default");

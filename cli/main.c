@@ -1,4 +1,5 @@
 #include "cli/cli.h"
+#include "cli/ranks.h"
 
 #include <locale.h>
 #include <signal.h>
@@ -25,21 +26,42 @@ static const struct {
     {"eval melody", "the same for hummed queries", cli_eval_retrieval},
     {"eval cover", "the same for cover songs", cli_eval_retrieval},
     {"train", "train the hashes that match MIDI files with recordings", cli_train},
+    {"prepare", "pair scraped MIDI files with a catalogue, and split them", cli_prepare},
+    {"check", "test the kernels' accuracy against a baseline", cli_check},
+    {"compare", "paired statistics of two designs or result files", cli_compare},
+    {"tune", "optimize the parameters of any command", cli_tune},
+    {"bench index", "pad an index with synthetic entries, to time it", cli_bench_index},
     {"bench", "measure the kernels and the optimizer", cli_bench},
 };
 
 static void list_commands(FILE *stream) {
-    fputs("Usage: warptune COMMAND [OPTION...]\n\nAligns MIDI files with recordings, and tunes and "
-          "evaluates the aligner.\n\n",
+    fputs("Usage: warptune COMMAND [OPTION...]\n\nAligns and matches MIDI files with recordings, "
+          "and tunes and "
+          "evaluates the methods.\n\n",
           stream);
     for (size_t i = 0; i < G_N_ELEMENTS(COMMANDS); i++)
         fprintf(stream, "  %-16s %s\n", COMMANDS[i].name, COMMANDS[i].summary);
     fputs("\nwarptune COMMAND --help gives the options and an example.\n", stream);
 }
 
+/* Ranks that follow repeat the leader's work, apart from their jobs, so they say nothing else. */
 static void warn(void *context, const char *message) {
-    (void)context;
-    cli_message("warning: ", message);
+    const wt_cluster *cluster = context;
+    if (wt_cluster_leads(cluster) || cli_rank_is_working(cluster))
+        cli_message("warning: ", message);
+}
+
+static int run_command(cli run, int (*command)(cli *run)) {
+    if (!cli_join_ranks(&run.cluster, &run.error))
+        return cli_fail(&run);
+    run.error.context = run.cluster;
+    if (!wt_cluster_leads(run.cluster))
+        cli_fall_silent();
+    int status = command(&run);
+    fflush(stdout);
+    cli_leave_ranks(run.cluster, run.error.message);
+    cli_clear(&run);
+    return status;
 }
 
 static int dispatch(int count, char **words) {
@@ -51,9 +73,7 @@ static int dispatch(int count, char **words) {
                        .arguments = words + 1 + compound,
                        .error.on_warning = warn,
                        .seed = 1};
-            int status = COMMANDS[i].run(&run);
-            cli_clear(&run);
-            return status;
+            return run_command(run, COMMANDS[i].run);
         }
     }
     const char *last = words[count - 1];

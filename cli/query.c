@@ -59,7 +59,8 @@ static bool answer(cli *run, const request *asked, const char *path) {
         if (!asked->matches_only || hits->at[i].confidence >= WT_CONFIDENCE_THRESHOLD)
             print_hit(run, path, i + 1, &hits->at[i]);
     fflush(stdout);
-    if (hits && (hits->count == 0 || hits->at[0].confidence < WT_CONFIDENCE_THRESHOLD))
+    if (hits && wt_cluster_leads(run->cluster) &&
+        (hits->count == 0 || hits->at[0].confidence < WT_CONFIDENCE_THRESHOLD))
         cli_message("no match for ", path);
     return hits;
 }

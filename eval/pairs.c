@@ -142,3 +142,28 @@ wt_failures *wt_pairs_score(wt_pair *const *pairs, size_t count, const wt_design
                              &(scoring){pairs, design, workshop, outcomes}, outcomes,
                              sizeof *outcomes, warnings);
 }
+
+json_t *wt_outcome_to_json(const wt_outcome *outcome, const char *name) {
+    return json_pack("{so so so sf sf sf}", "pair", wt_json_text(name), "cost",
+                     wt_json_number(outcome->cost), "confidence",
+                     wt_json_number(outcome->confidence), "event_error", outcome->event_error,
+                     "within_50ms", outcome->on_time, "path_error", outcome->path_error);
+}
+
+json_t *wt_pairs_results(const char *path, const wt_design *design, const wt_workshop *workshop,
+                         wt_error *error) {
+    g_autoptr(GPtrArray) pairs = wt_pairs_read(path, WT_TRUTH_NEEDED, error);
+    if (!pairs)
+        return NULL;
+    g_autofree wt_outcome *outcomes = g_new(wt_outcome, pairs->len);
+    WT_AUTO(wt_failures) failures = wt_pairs_score((wt_pair *const *)pairs->pdata, pairs->len,
+                                                   design, workshop, "aligning", outcomes, error);
+    json_t *rows = json_array();
+    for (guint i = 0; i < pairs->len; i++) {
+        if (failures->messages[i])
+            wt_warn(error, "counted as wholly wrong: %s", failures->messages[i]);
+        json_array_append_new(rows,
+                              wt_outcome_to_json(&outcomes[i], ((wt_pair *)pairs->pdata[i])->name));
+    }
+    return rows;
+}

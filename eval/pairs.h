@@ -2,6 +2,7 @@
 #ifndef WT_EVAL_PAIRS_H
 #define WT_EVAL_PAIRS_H
 
+#include "align/base/json.h"
 #include "align/work/workshop.h"
 
 #include <glib.h>
@@ -47,5 +48,12 @@ bool wt_pair_score(wt_pair *pair, const wt_design *design, const wt_workshop *wo
 wt_failures *wt_pairs_score(wt_pair *const *pairs, size_t count, const wt_design *design,
                             const wt_workshop *workshop, const char *stage, wt_outcome *outcomes,
                             const wt_error *warnings);
+
+/* {"pair", "cost", "confidence", "event_error", "within_50ms", "path_error"} */
+json_t *wt_outcome_to_json(const wt_outcome *outcome, const char *name);
+
+/* Those of every pair in a file. One that fails gets a warning. */
+json_t *wt_pairs_results(const char *path, const wt_design *design, const wt_workshop *workshop,
+                         wt_error *error);
 
 #endif

@@ -9,7 +9,7 @@ typedef struct tournament {
     size_t size, rivals;
     const wt_design *design;
     const wt_workshop *workshop;
-    json_t **contests;
+    GBytes **costs; /* of each score: its own recording's, then its rivals' */
 } tournament;
 
 static bool open_pair(void *context, size_t index, wt_aligner *aligner, wt_error *error) {
@@ -31,27 +31,19 @@ static bool hold_contest(void *context, size_t index, wt_aligner *aligner, wt_er
     for (size_t i = 0; i < round->size; i++)
         if (strcmp(round->pool[i]->work, query->work) == 0)
             g_hash_table_add(excluded, round->pool[i]->audio);
-    json_t *wrong = json_array();
-    for (size_t step = 1; step < round->size && json_array_size(wrong) < round->rivals; step++) {
+    g_autoptr(GArray) costs = wt_doubles_new();
+    wt_doubles_add(costs, right->cost);
+    for (size_t step = 1; step < round->size && costs->len <= round->rivals; step++) {
         const wt_pair *rival = round->pool[(index + step) % round->size];
         if (!rival->recording || !g_hash_table_add(excluded, rival->audio))
             continue;
         WT_AUTO(wt_alignment) alignment =
             wt_align(aligner, round->design, query->score, rival->recording, NULL, error);
         if (alignment)
-            json_array_append_new(wrong, json_real(alignment->cost));
+            wt_doubles_add(costs, alignment->cost);
     }
-    round->contests[index] = json_pack("{so sf so}", "pair", wt_json_text(query->name), "right",
-                                       right->cost, "wrong", wrong);
+    round->costs[index] = g_bytes_new(costs->data, costs->len * sizeof(double));
     return true;
-}
-
-static void run_step(tournament *round, const char *stage, wt_job *job, const wt_error *warnings) {
-    WT_AUTO(wt_failures) failures =
-        wt_workshop_run(round->workshop, stage, round->size, job, round, warnings);
-    for (size_t i = 0; i < round->size; i++)
-        if (failures->messages[i])
-            wt_warn(warnings, "skipped %s", failures->messages[i]);
 }
 
 json_t *wt_rivals_align(wt_pair *const *pairs, size_t count, size_t rivals, const wt_design *design,
@@ -60,14 +52,24 @@ json_t *wt_rivals_align(wt_pair *const *pairs, size_t count, size_t rivals, cons
     size_t pools = MAX(count / MAX(POOL, rivals + 1), 1);
     for (size_t pool = 0; pool < pools; pool++) {
         size_t first = pool * count / pools, size = (pool + 1) * count / pools - first;
-        g_autofree json_t **results = g_new0(json_t *, size);
+        g_autofree GBytes **results = g_new0(GBytes *, size);
         tournament round = {pairs + first, size, rivals, design, workshop, results};
-        run_step(&round, NULL, open_pair, warnings);
-        run_step(&round, stage, hold_contest, warnings);
+        wt_warn_of_failures(wt_workshop_run(workshop, NULL, size, open_pair, &round, warnings),
+                            warnings);
+        wt_warn_of_failures(wt_workshop_share(workshop, stage, size, hold_contest, &round, results,
+                                              WT_RESULT_BYTES, warnings),
+                            warnings);
         for (size_t i = 0; i < size; i++) {
             wt_pair_close(round.pool[i]);
-            if (results[i])
-                json_array_append_new(contests, results[i]);
+            g_autoptr(GBytes) bytes = results[i];
+            const double *costs = bytes ? g_bytes_get_data(bytes, NULL) : NULL;
+            if (costs)
+                json_array_append_new(
+                    contests,
+                    json_pack(
+                        "{so sf so}", "pair", wt_json_text(round.pool[i]->name), "right", costs[0],
+                        "wrong",
+                        wt_json_numbers(costs + 1, g_bytes_get_size(bytes) / sizeof *costs - 1)));
         }
     }
     return contests;

@@ -38,6 +38,8 @@ static bool add_parameter(wt_option_space *axes, void *base, const wt_option *op
         return false;
     if (count == 1) {
         wt_option_set(option, base, axis.levels[0]);
+    } else if (axes->space.dimensions == WT_MAX_DIMENSIONS) {
+        return wt_fail(error, "at most %d parameters can be searched at once", WT_MAX_DIMENSIONS);
     } else {
         axes->axes[axes->space.dimensions] = axis;
         axes->space.levels[axes->space.dimensions++] = wt_option_levels(option) ? count : 0;

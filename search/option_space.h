@@ -16,7 +16,7 @@ typedef struct wt_axis {
 } wt_axis;
 
 typedef struct wt_option_space {
-    const wt_option *table; /* of at most WT_MAX_DIMENSIONS rows */
+    const wt_option *table;
     wt_space space;
     wt_axis axes[WT_MAX_DIMENSIONS];
 } wt_option_space;

@@ -1,6 +1,5 @@
 #include "search/retrieval_tuning.h"
 
-#include "align/base/output.h"
 #include "eval/provenance.h"
 #include "eval/statistics.h"
 
@@ -70,11 +69,5 @@ json_t *wt_tune_retrieval(wt_tuning tuning, wt_retrieval_design *design,
     json_auto_t *best = wt_tune(&tuning, error);
     wt_index_free(work.index);
     json_auto_t *json = wt_retrieval_design_to_json(design);
-    g_autofree char *path = g_build_filename(tuning.folder, "best.json", NULL);
-    return best && (!wt_cluster_leads(tuning.workshop->cluster) ||
-                    wt_write_file(path,
-                                  wt_json_format(json, JSON_INDENT(2) | JSON_REAL_PRECISION(15)),
-                                  error))
-               ? json_incref(best)
-               : NULL;
+    return best && wt_tuning_keep_best(&tuning, json, error) ? json_incref(best) : NULL;
 }

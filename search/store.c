@@ -8,27 +8,20 @@
 #define APPLICATION_ID 1465144148 /* "WTST" */
 #define VERSION 1
 
+#define MARKS                                                                                      \
+    "PRAGMA application_id = " G_STRINGIFY(APPLICATION_ID) "; PRAGMA user_version = " G_STRINGIFY( \
+        VERSION) ";"
+
 static const char SCHEMA[] =
-    "BEGIN;"
-    "PRAGMA application_id = " G_STRINGIFY(
-        APPLICATION_ID) ";"
-                        "PRAGMA user_version = " G_STRINGIFY(
-                            VERSION) ";"
-                                     "CREATE TABLE facts (key TEXT PRIMARY KEY, value JSON);"
-                                     "CREATE TABLE pairs (id INTEGER PRIMARY KEY, collection TEXT, "
-                                     "name TEXT, searched INTEGER);"
-                                     "CREATE TABLE trials (run TEXT, number INTEGER, point JSON, "
-                                     "design JSON, error REAL,"
-                                     " scored INTEGER, stopped INTEGER, PRIMARY KEY (run, number));"
-                                     "CREATE TABLE trial_results (run TEXT, number INTEGER, pair "
-                                     "INTEGER, event_error REAL,"
-                                     " path_error REAL, PRIMARY KEY (run, number, pair)) WITHOUT "
-                                     "ROWID;"
-                                     "CREATE TABLE evaluations (design TEXT, pair INTEGER, "
-                                     "event_error REAL, path_error REAL,"
-                                     " on_time REAL, cost REAL, scores JSON, PRIMARY KEY (design, "
-                                     "pair));"
-                                     "COMMIT;";
+    "BEGIN;" MARKS "CREATE TABLE facts (key TEXT PRIMARY KEY, value JSON);"
+    "CREATE TABLE pairs (id INTEGER PRIMARY KEY, collection TEXT, name TEXT, searched INTEGER);"
+    "CREATE TABLE trials (run TEXT, number INTEGER, point JSON, design JSON, error REAL,"
+    " scored INTEGER, stopped INTEGER, PRIMARY KEY (run, number));"
+    "CREATE TABLE trial_results (run TEXT, number INTEGER, pair INTEGER, event_error REAL,"
+    " path_error REAL, PRIMARY KEY (run, number, pair)) WITHOUT ROWID;"
+    "CREATE TABLE evaluations (design TEXT, pair INTEGER, event_error REAL, path_error REAL,"
+    " on_time REAL, cost REAL, scores JSON, PRIMARY KEY (design, pair));"
+    "COMMIT;";
 
 struct wt_store {
     char *path;
@@ -150,6 +143,34 @@ wt_store *wt_store_open(const char *folder, bool create, wt_error *error) {
         note_fault(store);
     sqlite3_busy_timeout(store->database, 10000);
     return check_format(store, create, error) ? g_steal_pointer(&store) : NULL;
+}
+
+static wt_store *open_copy(const char *folder, GBytes *image) {
+    wt_store *store = g_new0(wt_store, 1);
+    store->path = g_build_filename(folder, "study.db", NULL);
+    size_t size = g_bytes_get_size(image);
+    unsigned char *bytes =
+        sqlite3_open(":memory:", &store->database) == SQLITE_OK ? sqlite3_malloc64(size) : NULL;
+    if (!bytes || sqlite3_deserialize(
+                      store->database, "main", memcpy(bytes, g_bytes_get_data(image, NULL), size),
+                      (sqlite3_int64)size, (sqlite3_int64)size,
+                      SQLITE_DESERIALIZE_FREEONCLOSE | SQLITE_DESERIALIZE_RESIZEABLE) != SQLITE_OK)
+        note_fault(store);
+    return store;
+}
+
+wt_store *wt_store_open_together(const char *folder, wt_cluster *cluster, wt_error *error) {
+    bool leads = wt_cluster_leads(cluster);
+    WT_AUTO(wt_store) store = leads ? wt_store_open(folder, true, error) : NULL;
+    if (!wt_cluster_agree(cluster, store || !leads, error))
+        return NULL;
+    sqlite3_int64 size = 0;
+    unsigned char *bytes =
+        store && cluster ? sqlite3_serialize(store->database, "main", &size, 0) : NULL;
+    g_autoptr(GBytes) mine =
+        g_bytes_new_with_free_func(bytes, bytes ? (size_t)size : 0, sqlite3_free, bytes);
+    g_autoptr(GBytes) image = wt_cluster_broadcast(cluster, mine);
+    return leads ? g_steal_pointer(&store) : open_copy(folder, image);
 }
 
 const char *wt_store_path(const wt_store *store) {

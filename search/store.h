@@ -3,12 +3,17 @@
 #define WT_SEARCH_STORE_H
 
 #include "align/base/json.h"
+#include "align/work/cluster.h"
 #include "search/space.h"
 
 typedef struct wt_store wt_store;
 
 /* Opens FOLDER/study.db. A file that is damaged, foreign or newer is refused and left untouched. */
 wt_store *wt_store_open(const char *folder, bool create, wt_error *error);
+
+/* The same for the leading rank. The others get a copy in memory, which they keep in step by making
+ * the same changes. */
+wt_store *wt_store_open_together(const char *folder, wt_cluster *cluster, wt_error *error);
 void wt_store_free(wt_store *store);
 WT_DEFINE_AUTO(wt_store)
 

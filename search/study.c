@@ -208,7 +208,7 @@ static bool begin_or_resume(wt_study *study, wt_error *error) {
 }
 
 bool wt_study_open(wt_study *study, wt_error *error) {
-    study->store = wt_store_open(study->folder, true, error);
+    study->store = wt_store_open_together(study->folder, study->workshop->cluster, error);
     json_auto_t *stored = study->store ? wt_store_get(study->store, "settings") : NULL;
     if (stored && json_integer_value(json_object_get(stored, "seed")) != (json_int_t)study->seed)
         return wt_fail(error,

@@ -111,8 +111,8 @@ static void add_usable(wt_study *study, const char *name, GPtrArray *pairs, bool
                        bool searchable, const wt_error *warnings) {
     g_autofree char *stage = g_strdup_printf("features (%s)", name);
     WT_AUTO(wt_failures) failures =
-        wt_workshop_run(study->workshop, stage, pairs->len, prepare_pair,
-                        &(preparation){study, pairs, synthetic}, warnings);
+        wt_workshop_share(study->workshop, stage, pairs->len, prepare_pair,
+                          &(preparation){study, pairs, synthetic}, NULL, 0, warnings);
     drop_failed(study, pairs, failures, warnings);
     wt_study_add(study, name, pairs, synthetic, searchable);
 }

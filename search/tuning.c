@@ -127,3 +127,10 @@ json_t *wt_tune(const wt_tuning *tuning, wt_error *error) {
     wt_workshop_report(tuning->workshop, "searching", tuning->trials, tuning->trials);
     return going ? adopt_best(tuning, trials, path, error) : NULL;
 }
+
+bool wt_tuning_keep_best(const wt_tuning *tuning, const json_t *best, wt_error *error) {
+    g_autofree char *path = g_build_filename(tuning->folder, "best.json", NULL);
+    return !wt_cluster_leads(tuning->workshop->cluster) ||
+           wt_write_file(path, wt_json_format(best, JSON_INDENT(2) | JSON_REAL_PRECISION(15)),
+                         error);
+}

@@ -26,4 +26,7 @@ typedef struct wt_tuning {
 /* Keeps FOLDER/trials.json. Returns the best trial: {"number", "values", "value"} and its notes. */
 json_t *wt_tune(const wt_tuning *tuning, wt_error *error);
 
+/* Writes FOLDER/best.json. */
+bool wt_tuning_keep_best(const wt_tuning *tuning, const json_t *best, wt_error *error);
+
 #endif

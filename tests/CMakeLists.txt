@@ -3,15 +3,18 @@ pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 add_library(test_support STATIC support.c songs.c)
 target_link_libraries(test_support PUBLIC wt_reports PkgConfig::CMOCKA)
 target_compile_definitions(test_support PUBLIC
-  WARPTUNE="$<TARGET_FILE:warptune>" PUBLISHED="${PROJECT_SOURCE_DIR}/reports/published")
+  WARPTUNE="$<TARGET_FILE:warptune>" PUBLISHED="${PROJECT_SOURCE_DIR}/reports/published"
+  FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 
 # A fuzzing build only describes the tests, for clang-tidy.
 if(WARPTUNE_FUZZ)
   set(on_request EXCLUDE_FROM_ALL)
-  foreach(parser midi table design npy audio)
+  foreach(parser midi table design npy audio index model)
     add_executable(fuzz_${parser} fuzz/${parser}.c)
     target_link_libraries(fuzz_${parser} PRIVATE wt_reports -fsanitize=fuzzer)
   endforeach()
+  add_executable(example EXCLUDE_FROM_ALL ../examples/align.c)
+  target_link_libraries(example PRIVATE wt_align)
   add_executable(fuzz_seeds fuzz/seeds.c)
   target_link_libraries(fuzz_seeds PRIVATE test_support)
 endif()
@@ -22,6 +25,9 @@ set(environment G_SLICE=always-malloc OMP_WAIT_POLICY=passive
   LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp:print_suppressions=0)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS test_*.c)
+if(NOT (WARPTUNE_MPI AND MPI_FOUND))
+  list(FILTER sources EXCLUDE REGEX test_ranks)
+endif()
 foreach(source ${sources})
   get_filename_component(name ${source} NAME_WE)
   add_executable(${name} ${on_request} ${source})
@@ -32,4 +38,12 @@ foreach(source ${sources})
 endforeach()
 
 target_sources(test_kernels PRIVATE align/emulated_avx512.c)
-set_source_files_properties(align/emulated_avx512.c PROPERTIES COMPILE_OPTIONS "-O1;-Wno-psabi")
+target_sources(test_scans PRIVATE align/emulated_scans_avx512.c)
+set_source_files_properties(align/emulated_avx512.c align/emulated_scans_avx512.c PROPERTIES
+  COMPILE_OPTIONS "-O1;-Wno-psabi")
+
+add_test(NAME check COMMAND warptune check)
+set_tests_properties(check PROPERTIES TIMEOUT 600 ENVIRONMENT "${environment}")
+if(TARGET library)
+  add_test(NAME install COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/install.sh ${PROJECT_BINARY_DIR})
+endif()

@@ -9,6 +9,7 @@
 
 #include "align/base/json.h"
 #include "align/base/random.h"
+#include "eval/check/music.h"
 
 #include <cmocka.h>
 #include <math.h>
@@ -50,9 +51,7 @@ extern char *last_stdout, *last_stderr;
 /* A line of the last program's output, as JSON; -1 is the last line. */
 json_t *output_line(int index);
 
-/* A synthetic song of chords, bass, melody and drums at 120 bpm, in 4/4, different for each seed.
- */
-wt_midi *make_song(uint64_t seed, int bars);
+/* A wt_make_song. */
 void write_song(const char *path, uint64_t seed, int bars);
 
 /* A standard MIDI file of 96 ticks a quarter around one track's bytes. */

@@ -176,7 +176,13 @@ static bool align(const wt_alignment_task *task, wt_alignment *result, wt_error 
     double bpm = 120, median = 0; /* the score's tempo is what the recording's is expected to be */
     WT_AUTO(wt_sequence) rows =
         check_memory(task, error) ? features_of(task->score, design, &bpm, error) : NULL;
-    WT_AUTO(wt_sequence) columns = rows ? features_of(task->recording, design, &bpm, error) : NULL;
+    wt_paper_parameters following =
+        *design; /* its beats are halved to come nearest to the score's */
+    if (rows && rows->frames > 1 && design->least_bpm > 0)
+        following.least_bpm =
+            60 * (double)(rows->frames - 1) / rows->times[rows->frames - 1] / G_SQRT2;
+    WT_AUTO(wt_sequence) columns =
+        rows ? features_of(task->recording, &following, &bpm, error) : NULL;
     if (!columns)
         return false;
     bool filled = wt_matrix_fill_with_median(task->matrix, rows, columns,

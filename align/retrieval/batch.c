@@ -59,7 +59,7 @@ static bool run_round(batch *work, size_t count, wt_failures *skipped, wt_error 
             continue;
         wt_entry entry =
             wt_entry_describe(work->files->pdata[work->wanted[i]], &work->workshop->recording);
-        entry.data.bytes = g_bytes_get_data(bytes, &entry.data.size);
+        entry.data = wt_blob_of(bytes);
         written = wt_index_writer_put(work->writer, &entry, error);
         g_free((char *)entry.absolute);
     }

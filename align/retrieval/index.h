@@ -13,6 +13,10 @@ typedef struct wt_blob {
     size_t size;
 } wt_blob;
 
+static inline wt_blob wt_blob_of(GBytes *bytes) {
+    return (wt_blob){g_bytes_get_data(bytes, NULL), g_bytes_get_size(bytes)};
+}
+
 typedef struct wt_entry {
     const char *path, *absolute;
     uint64_t stamp;

@@ -4,6 +4,10 @@
 #include <glib.h>
 #include <string.h>
 
+static inline uint8_t lesser(uint8_t a, uint8_t b) {
+    return a < b ? a : b;
+}
+
 static inline uint8_t add(uint8_t a, uint8_t b) {
     return (uint8_t)MIN(a + b, UINT8_MAX);
 }
@@ -15,16 +19,18 @@ static uint32_t scan_piece(const wt_code_scan *scan, size_t lane) {
         const uint8_t *code = scan->codes + column * scan->code_bytes * WT_LANES + lane;
         const uint8_t *table = scan->tables;
         size_t bytes = column < scan->lengths[lane] ? scan->code_bytes : 0;
-        uint8_t diagonal = UINT8_MAX, above = UINT8_MAX, least = UINT8_MAX;
+        uint8_t diagonal = UINT8_MAX, skipped = UINT8_MAX, above = UINT8_MAX, least = UINT8_MAX;
         for (size_t row = 0; row < scan->rows; row++, table += 2 * scan->code_bytes * WT_NIBBLES) {
-            uint8_t distance = 0, left = costs[row] - base;
+            uint8_t distance = 0,
+                    left = (uint8_t)(costs[row] == UINT8_MAX ? UINT8_MAX : costs[row] - base);
             for (size_t byte = 0; byte < bytes; byte++)
                 distance +=
                     (uint8_t)(table[2 * byte * WT_NIBBLES + code[byte * WT_LANES] % WT_NIBBLES] +
                               table[(2 * byte + 1) * WT_NIBBLES +
                                     code[byte * WT_LANES] / WT_NIBBLES]);
-            uint8_t straight = add(MIN(above, left), scan->penalty);
+            uint8_t straight = add(lesser(scan->skips ? skipped : above, left), scan->penalty);
             costs[row] = above = add(MIN(diagonal, straight), distance);
+            skipped = diagonal;
             diagonal = left;
             least = MIN(least, above);
         }
@@ -68,6 +74,7 @@ static void scan_tunes(const wt_tune_scan *scan) {
 
 static void align_row(const wt_local_row *shared) {
     const wt_local_row row = *shared;
+#pragma omp simd
     for (ptrdiff_t j = 0; j < (ptrdiff_t)row.columns; j++) {
         int gapped = MAX(row.last[j - 2], row.older[j - 1]) - row.gap;
         int jumped = row.other[j - 1] - row.jump, changed = MAX(gapped, jumped);
@@ -86,4 +93,9 @@ const wt_scan_kernels *wt_scan_kernels_for(wt_cpu_level level) {
 #endif
     (void)level;
     return &wt_scan_kernels_plain;
+}
+
+const wt_scan_kernels *wt_scan_kernels_chosen(void) {
+    wt_cpu_level level = WT_CPU_PLAIN;
+    return wt_scan_kernels_for(wt_cpu_choose(&level, &(wt_error){0}) ? level : WT_CPU_PLAIN);
 }

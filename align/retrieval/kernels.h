@@ -14,12 +14,15 @@ enum { WT_LANES = 64, WT_NIBBLES = 16, WT_REBASE_COLUMNS = 4, WT_MOST_TUNE_ROWS 
 
 /* DTW that uses every column of a piece, and starts and ends on any row of the query:
  * cost = distance + min(diagonal, min(above, left) + penalty).
+ * With `skips`, the cell two rows up in the last column stands for the one above, so that every
+ * path has one cell in each column.
  * A byte holds a cost above the least of a recent column, so no length of query overflows it. A
- * path that trails by more than a byte holds is charged only that much. */
+ * path that trails by more than a byte holds is dropped, as from a beam. */
 typedef struct wt_code_scan {
     const uint8_t *tables; /* rows by nibbles of a code by WT_NIBBLES */
     size_t rows, code_bytes /* 2 or 4 */, columns /* even, and under 128 */;
     uint8_t penalty;
+    bool skips;
     const uint8_t *codes;   /* columns by code_bytes by WT_LANES */
     const uint8_t *lengths; /* by lane; later columns have no distance */
     uint8_t *scratch;       /* rows by WT_LANES */
@@ -56,6 +59,9 @@ typedef struct wt_scan_kernels {
 
 /* The level must be at most wt_cpu_best(). */
 const wt_scan_kernels *wt_scan_kernels_for(wt_cpu_level level);
+
+/* Those of wt_cpu_choose, or the plain ones if that fails. */
+const wt_scan_kernels *wt_scan_kernels_chosen(void);
 
 extern const wt_scan_kernels wt_scan_kernels_plain, wt_scan_kernels_avx2, wt_scan_kernels_avx512;
 

@@ -25,11 +25,12 @@ SPECIALIZED void load_nibbles(const wt_code_scan *scan, size_t lane, size_t colu
 /* Advances every row by the columns that the planes hold. `base` comes off the costs first. Returns
  * the least cost if asked to. */
 SPECIALIZED vector sweep_rows(const wt_code_scan *scan, const vector nibbles[PLANES], size_t bytes,
-                              const vector *base, bool measure) {
+                              bool skips, const vector *base, bool measure) {
     const size_t planes = 2 * bytes, columns = PLANES / planes;
     const uint8_t *tables = scan->tables;
-    vector penalty = b_all(scan->penalty), least = b_all(UINT8_MAX);
-    vector above[2] = {least, least}, first_diagonal = least;
+    vector penalty = b_all(scan->penalty), closed = b_all(UINT8_MAX), least = closed;
+    /* The last row and the one before it, in the stored column and in each new one. */
+    vector above[3] = {closed, closed, closed}, higher[2] = {closed, closed};
     for (uint8_t *costs = scan->scratch, *end = costs + scan->rows * WIDTH; costs < end;
          costs += WIDTH, tables += planes * WT_NIBBLES) {
         vector distances[2];
@@ -40,15 +41,17 @@ SPECIALIZED vector sweep_rows(const wt_code_scan *scan, const vector nibbles[PLA
                 distances[c] = p ? b_add(distances[c], part) : part;
             }
         }
-        vector left = base ? b_subtract(v_load(costs), *base) : v_load(costs);
-        vector diagonal = first_diagonal;
-        first_diagonal = left;
+        vector left = v_load(costs);
+        if (base)
+            left = b_if_equal(left, closed, closed, b_subtract(left, *base));
         UNROLLED for (size_t c = 0; c < columns; c++) {
-            vector straight = b_add_saturated(b_min(above[c], left), penalty);
-            left = b_add_saturated(b_min(diagonal, straight), distances[c]);
-            diagonal = above[c];
+            vector diagonal = above[c], other = skips ? higher[c] : above[c + 1];
+            higher[c] = diagonal;
             above[c] = left;
+            left = b_add_saturated(b_min(diagonal, b_add_saturated(b_min(other, left), penalty)),
+                                   distances[c]);
         }
+        above[columns] = left;
         v_store(costs, left);
         if (measure)
             least = b_min(least, left);
@@ -56,7 +59,7 @@ SPECIALIZED vector sweep_rows(const wt_code_scan *scan, const vector nibbles[PLA
     return least;
 }
 
-SPECIALIZED void scan_pieces(const wt_code_scan *scan, size_t lane, size_t bytes,
+SPECIALIZED void scan_pieces(const wt_code_scan *scan, size_t lane, size_t bytes, bool skips,
                              uint32_t *totals) {
     const size_t step = PLANES / 2 / bytes;
     vector base = b_all(0), nibbles[PLANES];
@@ -65,12 +68,12 @@ SPECIALIZED void scan_pieces(const wt_code_scan *scan, size_t lane, size_t bytes
         load_nibbles(scan, lane, column, bytes, nibbles);
         bool opens = column % WT_REBASE_COLUMNS == 0;
         if ((column + step) % WT_REBASE_COLUMNS != 0 && column + step != scan->columns) {
-            opens ? sweep_rows(scan, nibbles, bytes, &base, false)
-                  : sweep_rows(scan, nibbles, bytes, NULL, false);
+            opens ? sweep_rows(scan, nibbles, bytes, skips, &base, false)
+                  : sweep_rows(scan, nibbles, bytes, skips, NULL, false);
             continue;
         }
-        base = opens ? sweep_rows(scan, nibbles, bytes, &base, true)
-                     : sweep_rows(scan, nibbles, bytes, NULL, true);
+        base = opens ? sweep_rows(scan, nibbles, bytes, skips, &base, true)
+                     : sweep_rows(scan, nibbles, bytes, skips, NULL, true);
         uint8_t bases[WIDTH];
         v_store(bases, base);
         for (size_t i = 0; i < WIDTH; i++)
@@ -83,9 +86,11 @@ static void scan_codes(const wt_code_scan *shared, uint32_t totals[WT_LANES]) {
     memset(totals, 0, WT_LANES * sizeof *totals);
     for (size_t lane = 0; lane < WT_LANES; lane += WIDTH) {
         if (scan.code_bytes == 2)
-            scan_pieces(&scan, lane, 2, totals);
+            scan.skips ? scan_pieces(&scan, lane, 2, true, totals)
+                       : scan_pieces(&scan, lane, 2, false, totals);
         else
-            scan_pieces(&scan, lane, 4, totals);
+            scan.skips ? scan_pieces(&scan, lane, 4, true, totals)
+                       : scan_pieces(&scan, lane, 4, false, totals);
     }
 }
 

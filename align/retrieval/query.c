@@ -136,13 +136,10 @@ static wt_hits *run_stages(stages *work, size_t top, const char *excluded, wt_er
 wt_hits *wt_retrieve(const wt_index *index, const wt_retrieval_design *design, wt_input *query,
                      size_t top, const char *excluded, const wt_workshop *workshop,
                      wt_error *error) {
-    wt_cpu_level level = WT_CPU_PLAIN;
-    if (!wt_cpu_choose(&level, error))
-        return NULL;
     size_t capacity = (size_t)design->shortlist + g_hash_table_size(index->replaced) + 1 +
                       MIN(top, index->entries) * CANDIDATES_PER_HIT;
     g_auto(wt_shortlist) best = wt_shortlist_make(capacity);
-    stages work = {.lookup = {index, design, workshop, wt_scan_kernels_for(level), query, NULL},
+    stages work = {.lookup = {index, design, workshop, wt_scan_kernels_chosen(), query, NULL},
                    .capacity = capacity,
                    .parts =
                        design->retriever->count_parts ? design->retriever->count_parts(design) : 1,

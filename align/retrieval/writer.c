@@ -195,7 +195,7 @@ bool wt_index_writer_add(wt_index_writer *writer, wt_input *input, wt_error *err
     g_autoptr(GBytes) data = writer->design->retriever->encode(writer->design, input, error);
     wt_entry entry = wt_entry_describe(wt_input_path(input), wt_input_settings_of(input));
     if (data)
-        entry.data.bytes = g_bytes_get_data(data, &entry.data.size);
+        entry.data = wt_blob_of(data);
     bool added = data && wt_index_writer_put(writer, &entry, error);
     g_free((char *)entry.absolute);
     return added;

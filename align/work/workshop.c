@@ -48,6 +48,13 @@ bool wt_all_succeeded(wt_failures *failures, wt_error *error) {
     return true;
 }
 
+void wt_warn_of_failures(wt_failures *failures, const wt_error *warnings) {
+    WT_AUTO(wt_failures) owned = failures;
+    for (size_t i = 0; i < owned->jobs; i++)
+        if (owned->messages[i])
+            wt_warn(warnings, "skipped %s", owned->messages[i]);
+}
+
 /* Runs the jobs that this process claims, and appends their numbers to `taken`. */
 static wt_failures *work(const wt_workshop *workshop, wt_cluster *cluster, const char *stage,
                          size_t jobs, wt_job *job, void *context, GArray *taken,

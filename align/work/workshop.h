@@ -14,7 +14,7 @@ typedef struct wt_workshop {
     wt_aligner **aligners;
     wt_input_settings score, recording;
     wt_progress *progress; /* may be NULL */
- wt_cluster *cluster; /* NULL for a process on its own */
+    wt_cluster *cluster;   /* NULL for a process on its own */
 } wt_workshop;
 
 /* 0 threads means one for each core. */
@@ -38,9 +38,9 @@ WT_DEFINE_AUTO(wt_failures)
 wt_failures *wt_workshop_run(const wt_workshop *workshop, const char *stage, size_t jobs,
                              wt_job *job, void *context, const wt_error *warnings);
 
-/* The same, with the jobs shared out over the cluster, all of whose ranks must make this call. Job i
- * writes the i-th item of `results`, and every rank ends with all items. A size of WT_RESULT_BYTES
- * stands for items that are GBytes pointers, or NULL. */
+/* The same, with the jobs shared out over the cluster, all of whose ranks must make this call. Job
+ * i writes the i-th item of `results`, and every rank ends with all items. A size of
+ * WT_RESULT_BYTES stands for items that are GBytes pointers, or NULL. */
 #define WT_RESULT_BYTES SIZE_MAX
 wt_failures *wt_workshop_share(const wt_workshop *workshop, const char *stage, size_t jobs,
                                wt_job *job, void *context, void *results, size_t item_size,
@@ -48,6 +48,9 @@ wt_failures *wt_workshop_share(const wt_workshop *workshop, const char *stage, s
 
 /* Takes the failures, and fails with the first of them, if there is one. */
 bool wt_all_succeeded(wt_failures *failures, wt_error *error);
+
+/* Takes the failures, and warns that each was skipped. */
+void wt_warn_of_failures(wt_failures *failures, const wt_error *warnings);
 
 void wt_workshop_report(const wt_workshop *workshop, const char *stage, size_t done, size_t total);
 

@@ -4,7 +4,6 @@
 #include "align/retrieval/batch.h"
 #include "eval/rivals.h"
 
-#include <glib/gstdio.h>
 #include <string.h>
 
 enum { DEEPEST_RANK = 20000 };
@@ -23,12 +22,11 @@ wt_index *wt_exam_index(const wt_questions *questions, const char *const *others
     if (!folder)
         return NULL;
     g_autofree char *path = g_build_filename(folder, "index", NULL);
-    WT_AUTO(wt_failures) skipped =
+    wt_failures *skipped =
         wt_index_files(path, design, files, &alone, &(wt_batch_summary){0}, error);
-    for (size_t i = 0; skipped && i < skipped->jobs; i++)
-        if (skipped->messages[i])
-            wt_warn(error, "skipped %s", skipped->messages[i]);
     wt_index *index = skipped ? wt_index_open(path, error) : NULL;
+    if (skipped)
+        wt_warn_of_failures(skipped, error);
     wt_remove_folder(folder);
     return index;
 }

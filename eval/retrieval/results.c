@@ -3,14 +3,15 @@
 #include "eval/provenance.h"
 #include "eval/retrieval/findings.h"
 
-json_t *wt_retrieval_results_new(const wt_exam *exam, uint64_t seed) {
+json_t *wt_retrieval_results_new(const wt_exam *exam, bool thorough, uint64_t seed) {
     const wt_retriever *retriever = exam->index->design->retriever;
     g_autoptr(GPtrArray) queries = g_ptr_array_new();
     for (guint i = 0; i < exam->questions->asked->len; i++)
         g_ptr_array_add(queries, wt_question_at(exam->questions, i)->path);
-    json_t *findings = retriever == &wt_match_retriever    ? wt_hash_findings(exam)
-                       : retriever == &wt_melody_retriever ? wt_pitch_findings(exam)
-                                                           : wt_word_findings(exam);
+    json_t *findings = retriever == &wt_melody_retriever  ? wt_pitch_findings(exam)
+                       : !thorough                        ? json_null()
+                       : retriever == &wt_match_retriever ? wt_hash_findings(exam)
+                                                          : wt_word_findings(exam);
     return json_pack("{ss si ss ss sI so s{so so} so s[]}", "format", WT_RETRIEVAL_RESULTS,
                      "version", 1, "warptune", WT_VERSION, "kind", retriever->kind, "seed",
                      (json_int_t)seed, "processor", wt_describe_processor(), "data", "queries",

@@ -6,8 +6,9 @@
 
 #define WT_RETRIEVAL_RESULTS "warptune-retrieval-results"
 
-/* With the kind's findings and no methods yet. */
-json_t *wt_retrieval_results_new(const wt_exam *exam, uint64_t seed);
+/* With no methods yet. The findings of hashes and of words take a while, and are made if
+ * `thorough`. */
+json_t *wt_retrieval_results_new(const wt_exam *exam, bool thorough, uint64_t seed);
 
 /* Runs the exam, and returns the new member of "methods": {"name", "design", "summary", "queries"}.
  */

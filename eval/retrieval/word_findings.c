@@ -55,10 +55,9 @@ static bool align_cover(void *context, size_t index, wt_aligner *aligner, wt_err
         !wt_index_entry(work->exam->index, g_array_index(answers, size_t, index % answers->len),
                         true, &entry, error))
         return false;
-    WT_AUTO(wt_sequence) query =
-        letters_of(work, (wt_blob){g_bytes_get_data(harmony, NULL), g_bytes_get_size(harmony)});
+    WT_AUTO(wt_sequence) query = letters_of(work, wt_blob_of(harmony));
     WT_AUTO(wt_sequence) cover = letters_of(work, entry.data);
-    g_auto(wt_local) local = {.kernels = wt_scan_kernels_for(wt_cpu_best())};
+    g_auto(wt_local) local = {.kernels = wt_scan_kernels_chosen()};
     if (!wt_score_features(work->paper, query, cover, 0, WT_OCTAVE, &local))
         return false;
     g_autoptr(GArray) path = wt_local_trace(&local, wt_local_align(&local));

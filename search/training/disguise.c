@@ -2,6 +2,7 @@
  * percussion, other sound, echo and colour. All of it works on spectra, where it is cheap. */
 #include "search/training/examples.h"
 
+#include "align/retrieval/hash/codes.h"
 #include "align/retrieval/hash/spectra.h"
 
 #include <string.h>
@@ -114,12 +115,16 @@ static void write_features(wt_sequence *power, size_t bins, float *features) {
 }
 
 void wt_example_draw(const wt_example *example, const wt_example *stranger, double disguise,
-                     size_t length, size_t bins, gsl_rng *random, float *features[WT_SIDES]) {
+                     const wt_hash_model *model, size_t length, gsl_rng *random,
+                     float *features[WT_SIDES]) {
     enum { SLIP = 2 }; /* frames by which two sides' codes can be out of step in a search */
     size_t frames = example->recording->frames;
     double start = SLIP + (double)gsl_rng_uniform_int(
                               random, frames - MIN(frames - 1, length + 2 * (size_t)SLIP));
-    int shift = disguise > 0 ? (int)gsl_rng_uniform_int(random, 9) - 4 : 0;
+    /* Keys are misjudged, mostly by a fifth. */
+    int error =
+        wt_random_chance(random, 0.2 * disguise) ? (wt_random_chance(random, 0.5) ? 5 : 7) : 0;
+    int shift = wt_shift_from(model, (example->key + error) % WT_OCTAVE);
     WT_AUTO(wt_sequence) score = wt_sequence_new(length, BINS);
     WT_AUTO(wt_sequence) recording = wt_sequence_new(length, BINS);
     double slipped = start + fmin(disguise, 1) * gsl_ran_flat(random, -SLIP, SLIP);
@@ -136,6 +141,6 @@ void wt_example_draw(const wt_example *example, const wt_example *stranger, doub
     add_power(recording, example->recording, start, shift, 1);
     if (disguise > 0)
         disguise_recording(recording, stranger, disguise, random);
-    write_features(score, bins, features[WT_SCORE_SIDE]);
-    write_features(recording, bins, features[WT_RECORDING_SIDE]);
+    write_features(score, model->bins, features[WT_SCORE_SIDE]);
+    write_features(recording, model->bins, features[WT_RECORDING_SIDE]);
 }

@@ -1,6 +1,7 @@
 #include "search/training/examples.h"
 
 #include "align/base/sealed.h"
+#include "align/retrieval/hash/codes.h"
 #include "align/retrieval/hash/spectra.h"
 
 #include <string.h>
@@ -71,6 +72,8 @@ static wt_example *make_example(const loading *work, wt_pair *pair, const wt_tim
         example->stems[stem] =
             wt_hash_note_spectra(wt_input_midi(pair->score), 0x9249U << stem, map, grid);
     example->transposition = find_transposition(example, work->model->bins);
+    WT_AUTO(wt_sequence) features = wt_hash_features(recording, work->model->bins, 0);
+    example->key = wt_find_key(features, 0, features->frames);
     return example;
 }
 
@@ -127,12 +130,9 @@ wt_examples *wt_examples_load(const GPtrArray *pairs, const wt_hash_shape *shape
                               wt_error *error) {
     WT_AUTO(wt_hash_model) model = wt_hash_model_new(shape);
     g_autofree wt_example **loaded = g_new0(wt_example *, pairs->len + 1);
-    WT_AUTO(wt_failures) failures =
-        wt_workshop_run(workshop, "features", pairs->len, load_one,
-                        &(loading){pairs, model, design, workshop, loaded}, error);
-    for (guint i = 0; i < pairs->len; i++)
-        if (failures->messages[i])
-            wt_warn(error, "skipped %s", failures->messages[i]);
+    wt_warn_of_failures(wt_workshop_run(workshop, "features", pairs->len, load_one,
+                                        &(loading){pairs, model, design, workshop, loaded}, error),
+                        error);
     WT_AUTO(wt_examples) examples = g_new0(wt_examples, 1);
     examples->training = g_ptr_array_new_with_free_func(free_example);
     examples->validation = g_ptr_array_new_with_free_func(free_example);

@@ -12,6 +12,7 @@ typedef struct wt_example {
     wt_sequence *recording;
     wt_sequence *stems[WT_STEMS]; /* of the score's channels, so that they can be mixed anew */
     int transposition;            /* of the recording above the score */
+    int key;                      /* of the recording */
     const char *work;             /* belongs to the pair */
 } wt_example;
 
@@ -31,6 +32,7 @@ WT_DEFINE_AUTO(wt_examples)
 /* Writes the features of `length` frames of the example, for each side. `disguise` is the recipe's,
  * and `stranger` supplies sound that does not belong. */
 void wt_example_draw(const wt_example *example, const wt_example *stranger, double disguise,
-                     size_t length, size_t bins, gsl_rng *random, float *features[WT_SIDES]);
+                     const wt_hash_model *model, size_t length, gsl_rng *random,
+                     float *features[WT_SIDES]);
 
 #endif

@@ -44,8 +44,7 @@ static double contrastive_loss(const wt_recipe *recipe, const wt_code_pairs *cod
     return total / (double)count;
 }
 
-/* The cross-entropy of picking each code's partner from those of the other excerpts, both ways. Its
- * own excerpt is left out, since music repeats. */
+/* The cross-entropy of picking each code's partner from those of the batch, both ways. */
 static double softmax_loss(const wt_recipe *recipe, const wt_code_pairs *codes) {
     size_t count = codes->excerpts * codes->length;
     int n = (int)count, bits = (int)codes->bits;
@@ -59,7 +58,7 @@ static double softmax_loss(const wt_recipe *recipe, const wt_code_pairs *codes) 
         size_t own = i / codes->length * codes->length;
         for (size_t j = 0; j < count; j++) {
             float *cell = &odds[i * count + j];
-            *cell = j - own >= codes->length || i == j ? expf(*cell) : 0;
+            *cell = j - own >= codes->length || i == j || recipe->rival_moments ? expf(*cell) : 0;
             rows[i] += *cell;
             columns[j] += *cell;
         }

@@ -14,11 +14,13 @@ const wt_option WT_RECIPE_OPTIONS[] = {
     {FIELD(temperature), WT_LOG_REAL(0.03, 1), "softmax: scale of the mean agreement of bits"},
     {FIELD(learning_rate), WT_LOG_REAL(1e-5, 1e-2), "of RMSProp"},
     {FIELD(decay), WT_REAL(0.5, 0.999), "of its mean squares"},
+    {FIELD(momentum), WT_REAL(0, 0.99), "of its steps"},
     {FIELD(anneal), WT_FLAG, "lower the rate to 0 over the steps"},
     {FIELD(steps), WT_INTEGER(1, 10000000), "most minibatches"},
     {FIELD(patience), WT_INTEGER(1, 10000000), "steps after the last gain of 1% in validation"},
     {FIELD(batch), WT_INTEGER(4, 128), "excerpts in a minibatch"},
     {FIELD(length), WT_INTEGER(16, 128), "frames in an excerpt"},
+    {FIELD(rival_moments), WT_FLAG, "softmax: also tell an excerpt's own codes apart"},
     {FIELD(disguise), WT_REAL(0, 2), "strength of added voices, noise, echo and colour"},
     {0},
 };
@@ -51,6 +53,7 @@ bool wt_recipe_preset(const char *name, wt_recipe *recipe, wt_error *error) {
                                     .filter_frames = 3,
                                     .filter_semitones = 15,
                                     .fold = true,
+                                    .in_c = true,
                                     .context = 3,
                                     .hidden_layers = 1,
                                     .hidden_units = 192};
@@ -60,6 +63,8 @@ bool wt_recipe_preset(const char *name, wt_recipe *recipe, wt_error *error) {
     recipe->steps = recipe->patience = 8000;
     recipe->batch = recipe->length = 40;
     recipe->disguise = 1;
+    recipe->momentum = 0.9;
+    recipe->rival_moments = true;
     return strcmp(name, "default") == 0 ||
            wt_fail(error, "unknown preset \"%s\"; the presets are default and paper", name);
 }

@@ -20,7 +20,7 @@ typedef struct trainer {
     wt_minibatch *batch;
     size_t step, last_gain;
     double lowest_loss, loss_at_gain;
-    float *squares, *best; /* as long as the model's values */
+    float *squares, *speeds, *best; /* as long as the model's values, one after the other */
 } trainer;
 
 void wt_initialize_model(wt_hash_model *model, uint64_t seed) {
@@ -90,11 +90,13 @@ static void take_step(trainer *run, float *gradient) {
     double rate = recipe->learning_rate * sqrt(1 - pow(recipe->decay, step)) *
                   fmin(step / WARM_UP_STEPS, 1) *
                   (recipe->anneal ? 1 - (step - 1) / recipe->steps : 1);
-    float decay = (float)recipe->decay, *weights = run->model->values, *squares = run->squares;
+    float decay = (float)recipe->decay, momentum = (float)recipe->momentum,
+          *weights = run->model->values, *squares = run->squares, *speeds = run->speeds;
 #pragma omp simd
     for (size_t i = 0; i < WT_SIDES * run->model->network.weight_count; i++) {
         squares[i] = decay * squares[i] + (1 - decay) * gradient[i] * gradient[i] + 1e-20F;
-        weights[i] -= (float)rate * gradient[i] / (sqrtf(squares[i]) + 1e-8F);
+        speeds[i] = momentum * speeds[i] + (1 - momentum) * gradient[i] + 1e-20F;
+        weights[i] -= (float)rate * speeds[i] / (sqrtf(squares[i]) + 1e-8F);
     }
 }
 
@@ -113,30 +115,28 @@ static bool save_checkpoint(const trainer *run, wt_error *error) {
                   (json_int_t)run->last_gain, "lowest_loss", run->lowest_loss, "loss_at_gain",
                   run->loss_at_gain);
     g_autoptr(GString) state = g_string_new_len((const char *)run->model->values, (gssize)size);
-    g_string_append_len(state, (const char *)run->squares, (gssize)size);
-    g_string_append_len(state, (const char *)run->best, (gssize)size);
+    g_string_append_len(state, (const char *)run->squares, (gssize)(3 * size));
     return wt_write_bytes(run->task->checkpoint, wt_seal(description, state->str, state->len),
                           error);
 }
 
 static bool load_checkpoint(trainer *run, wt_error *error) {
     const char *path = run->task->checkpoint;
-    g_autoptr(GBytes) sealed = wt_file_read(path, 3 * (size_t)WT_MAX_MODEL_BYTES, error);
+    g_autoptr(GBytes) sealed = wt_file_read(path, 4 * (size_t)WT_MAX_MODEL_BYTES, error);
     g_autoptr(GBytes) state = NULL;
     json_auto_t *stored = sealed ? wt_unseal(sealed, FORMAT, VERSION, &state, error) : NULL;
     json_auto_t *task = describe_task(run->task);
     size_t size = run->model->value_count * sizeof(float);
     if (!stored)
         return sealed && wt_fail(error, "%s: %s", path, error->message);
-    if (!json_equal(task, json_object_get(stored, "task")) || g_bytes_get_size(state) != 3 * size)
+    if (!json_equal(task, json_object_get(stored, "task")) || g_bytes_get_size(state) != 4 * size)
         return wt_fail(
             error,
             "%s: is of other data or settings; give the same command to resume, or delete it",
             path);
     const char *bytes = g_bytes_get_data(state, NULL);
     memcpy(run->model->values, bytes, size);
-    memcpy(run->squares, bytes + size, size);
-    memcpy(run->best, bytes + 2 * size, size);
+    memcpy(run->squares, bytes + size, 3 * size);
     run->step = (size_t)json_integer_value(json_object_get(stored, "step"));
     run->last_gain = (size_t)json_integer_value(json_object_get(stored, "last_gain"));
     run->lowest_loss = wt_json_get_number(stored, "lowest_loss");
@@ -156,10 +156,31 @@ static void review(trainer *run) {
     }
 }
 
+static void choose_decoys(wt_hash_model *model, const GPtrArray *examples, uint64_t seed) {
+    enum {
+        SONGS = 2,
+        CODES = WT_DECOY_CODES / SONGS
+    }; /* in each, since a song has more variety than an excerpt */
+    g_autoptr(gsl_rng) random = wt_random_stream(seed, "decoys");
+    size_t frames = CODES * wt_network_stride(&model->network);
+    WT_AUTO(wt_sequence) played = wt_sequence_new(frames, model->bins);
+    WT_AUTO(wt_sequence) heard = wt_sequence_new(frames, model->bins);
+    for (size_t i = 0; i < (size_t)WT_DECOYS * SONGS; i++) {
+        const wt_example *example = examples->pdata[gsl_rng_uniform_int(random, examples->len)];
+        wt_example_draw(example, example, 0, model, frames, random,
+                        (float *[]){played->values, heard->values});
+        WT_AUTO(wt_sequence) embedded = wt_hash_embed(model, WT_SCORE_SIDE, played);
+        for (size_t code = 0; code < CODES; code++)
+            model->decoys[i / SONGS][i % SONGS * CODES + code] =
+                wt_hash_code(wt_sequence_frame(embedded, code), model->bits);
+    }
+}
+
 static void conclude(trainer *run) {
     wt_hash_model *model = run->model;
     wt_distance_counts counts = {0};
     memcpy(model->values, run->best, model->value_count * sizeof(float));
+    choose_decoys(model, run->task->examples->training, run->task->seed);
     double loss = validate(run, &counts);
     wt_values matching = {counts.matching, model->bits + 1},
               other = {counts.other, model->bits + 1};
@@ -176,9 +197,17 @@ wt_hash_model *wt_train(const wt_training *training, wt_error *error) {
     const wt_recipe *recipe = &training->recipe;
     WT_AUTO(wt_hash_model) model = wt_hash_model_new(&recipe->shape);
     WT_AUTO(wt_minibatch) batch = wt_minibatch_new(recipe, model, training->workshop->threads);
-    g_autofree float *memory = g_new0(float, 3 * model->value_count);
-    trainer run = {
-        training, model, batch, 0, 0, G_MAXFLOAT, G_MAXFLOAT, memory, memory + model->value_count};
+    g_autofree float *memory = g_new0(float, 4 * model->value_count);
+    trainer run = {training,
+                   model,
+                   batch,
+                   0,
+                   0,
+                   G_MAXFLOAT,
+                   G_MAXFLOAT,
+                   memory,
+                   memory + model->value_count,
+                   memory + 2 * model->value_count};
     if (training->checkpoint && g_file_test(training->checkpoint, G_FILE_TEST_EXISTS)) {
         if (!load_checkpoint(&run, error))
             return NULL;
@@ -191,7 +220,7 @@ wt_hash_model *wt_train(const wt_training *training, wt_error *error) {
     while (run.step < steps && (run.step % VALIDATION_STEPS != 0 ||
                                 run.step < run.last_gain + (size_t)recipe->patience)) {
         wt_workshop_report(training->workshop, "training", run.step, steps);
-        take_step(&run, memory + 2 * model->value_count);
+        take_step(&run, memory + 3 * model->value_count);
         if (run.step % VALIDATION_STEPS != 0 && run.step != (size_t)recipe->steps)
             continue;
         review(&run);

@@ -121,7 +121,7 @@ TEST(what_cannot_be_played_is_refused) {
 }
 
 TEST(every_prefix_and_random_damage_is_read_or_refused) {
-    WT_AUTO(wt_midi) song = make_song(1, 2);
+    WT_AUTO(wt_midi) song = wt_make_song(1, 2);
     g_autoptr(GString) whole = wt_smf_format(song);
     g_autoptr(gsl_rng) random = wt_random_stream(1, "damage");
     for (size_t i = 1; i <= 3 * whole->len; i++) {
@@ -209,7 +209,7 @@ static void check_rendered_times(const wt_midi *song, const wt_midi *retimed,
 }
 
 TEST(retiming_follows_the_map_and_keeps_the_bars) {
-    WT_AUTO(wt_midi) song = make_song(1, 16);
+    WT_AUTO(wt_midi) song = wt_make_song(1, 16);
     g_autoptr(gsl_rng) random = wt_random_stream(1, "retime");
     for (int trial = 0; trial < 40; trial++) {
         WT_AUTO(wt_time_map) map = wt_time_map_new();
@@ -232,7 +232,7 @@ TEST(retiming_follows_the_map_and_keeps_the_bars) {
 }
 
 TEST(retiming_holds_through_a_pause_longer_than_the_slowest_tempo_and_a_cut) {
-    WT_AUTO(wt_midi) song = make_song(2, 8);
+    WT_AUTO(wt_midi) song = wt_make_song(2, 8);
     wt_time_map map = {
         (wt_time_point[]){{0, 0}, {3.1, 3}, {3.2, 15}, {8, 20}, {12, 20.001}, {16, 24}}, 6, 6};
     WT_AUTO(wt_midi) retimed = wt_midi_retime(song, &map, &(wt_error){0});

@@ -25,7 +25,7 @@ static bool has_onset(const wt_midi *midi, double time) {
 }
 
 TEST(the_truth_is_exact_in_the_written_file_even_where_the_warp_would_run_backwards) {
-    WT_AUTO(wt_midi) song = make_song(1, 8);
+    WT_AUTO(wt_midi) song = wt_make_song(1, 8);
     for (uint64_t seed = 0; seed < 60; seed++) {
         wt_corruption corruption = preset(seed % 2 ? "hard" : "easy");
         corruption.middle_crop_chance = 0.5;
@@ -45,7 +45,7 @@ TEST(the_truth_is_exact_in_the_written_file_even_where_the_warp_would_run_backwa
 }
 
 TEST(a_seed_gives_the_same_bytes_and_another_gives_others) {
-    WT_AUTO(wt_midi) song = make_song(1, 8);
+    WT_AUTO(wt_midi) song = wt_make_song(1, 8);
     GString *files[3];
     for (uint64_t i = 0; i < 3; i++) {
         WT_AUTO(wt_performance) performance = perform(song, preset("human"), i / 2);
@@ -79,7 +79,7 @@ TEST(the_warp_and_the_crops_have_the_papers_statistics) {
 }
 
 TEST(one_instrument_always_stays) {
-    WT_AUTO(wt_midi) song = make_song(1, 4);
+    WT_AUTO(wt_midi) song = wt_make_song(1, 4);
     wt_corruption corruption = preset("none");
     corruption.drop_chance = 1;
     WT_AUTO(wt_performance) performance = perform(song, corruption, 1);
@@ -91,7 +91,7 @@ TEST(one_instrument_always_stays) {
 }
 
 TEST(programs_velocities_and_pitches_change_as_asked) {
-    WT_AUTO(wt_midi) song = make_song(1, 40);
+    WT_AUTO(wt_midi) song = wt_make_song(1, 40);
     wt_corruption corruption = preset("none");
     corruption.program_shift = 1;
     corruption.velocity_jitter = 0.1;

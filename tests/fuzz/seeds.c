@@ -1,9 +1,28 @@
 /* Writes a first corpus for each fuzz target into a folder. */
+#include "align/base/output.h"
+#include "align/retrieval/design.h"
+#include "align/retrieval/hash/model.h"
 #include "tests/support.h"
 
 #include <unistd.h>
 
 #define SEED(path, bytes) write_bytes(path, bytes, sizeof(bytes) - 1)
+
+static void write_stored_seeds(void) {
+    wt_error error = {0};
+    g_mkdir_with_parents("index", 0777);
+    g_mkdir_with_parents("model", 0777);
+    WT_AUTO(wt_hash_model) model =
+        wt_hash_model_new(&(wt_hash_shape){0, 0, 2, 1, 1, 2, 1, 1, 4, true, true});
+    wt_write_bytes("model/small", wt_hash_model_seal(model), &error);
+    WT_AUTO(wt_retrieval_design) design = wt_retrieval_design_load("melody", "default", &error);
+    wt_write_bytes("model/design", wt_retrieval_design_seal(design), &error);
+    WT_AUTO(wt_input) song = wt_input_open("midi/song", &(wt_input_settings){0}, &error);
+    unlink("index/melody");
+    WT_AUTO(wt_index_writer) writer = wt_index_writer_open("index/melody", design, &error);
+    assert_true(wt_index_writer_add(writer, song, &error) &&
+                wt_index_writer_commit(writer, &error));
+}
 
 int main(int count, char **words) {
     if (count != 2 || g_mkdir_with_parents(words[1], 0777) != 0 || chdir(words[1]) != 0)
@@ -32,5 +51,6 @@ int main(int count, char **words) {
                       "ftypM4A \0\0\0\0\0\0\0\1moov\0\0\0\0\0\0\0\x14"
                       "elst");
     SEED("audio/mp3", "ID3\3\0\0\0\0\0\1\0\xFF\xFB\x90\0");
+    write_stored_seeds();
     return 0;
 }

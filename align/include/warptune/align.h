@@ -5,6 +5,8 @@
 #include <warptune/design.h>
 #include <warptune/input.h>
 
+WT_BEGIN_API
+
 /* The paper's eight scores: the sum of the distances on the path, with any of these steps. */
 enum {
     WT_SCORE_PENALTIES = 1, /* add the penalties */
@@ -46,5 +48,7 @@ wt_alignment *wt_align(wt_aligner *aligner, const wt_design *design, wt_input *s
                        wt_input *recording, const wt_time_map *anchors, wt_error *error);
 void wt_alignment_free(wt_alignment *alignment);
 WT_DEFINE_AUTO(wt_alignment)
+
+WT_END_API
 
 #endif

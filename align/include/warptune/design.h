@@ -4,6 +4,8 @@
 
 #include <warptune/error.h>
 
+WT_BEGIN_API
+
 typedef struct wt_design wt_design;
 
 /* "default", "gold", "beats", or the path of a JSON file. */
@@ -14,5 +16,7 @@ WT_DEFINE_AUTO(wt_design)
 
 /* Changes one parameter, as in "penalty=0.5". */
 bool wt_design_set(wt_design *design, const char *assignment, wt_error *error);
+
+WT_END_API
 
 #endif

@@ -4,6 +4,19 @@
 
 #include <stdbool.h>
 
+/* What lies between these two is exported by the shared library, and nothing else is. */
+#ifdef __cplusplus
+#define WT_BEGIN_API _Pragma("GCC visibility push(default)") extern "C" {
+#define WT_END_API                                                                                 \
+    }                                                                                              \
+    _Pragma("GCC visibility pop")
+#else
+#define WT_BEGIN_API _Pragma("GCC visibility push(default)")
+#define WT_END_API _Pragma("GCC visibility pop")
+#endif
+
+WT_BEGIN_API
+
 #define WT_PRINTF(string, first) __attribute__((format(printf, string, first)))
 
 /* Pass one to every call that can fail; `wt_error error = {0}` ignores warnings. */
@@ -26,5 +39,7 @@ wt_error wt_error_fork(const wt_error *parent);
     __attribute__((unused)) static inline void type##_autofree(struct type **object) {             \
         type##_free(*object);                                                                      \
     }
+
+WT_END_API
 
 #endif

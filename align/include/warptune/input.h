@@ -4,6 +4,8 @@
 
 #include <warptune/sound.h>
 
+WT_BEGIN_API
+
 typedef enum wt_input_kind { WT_INPUT_MIDI, WT_INPUT_AUDIO, WT_INPUT_FEATURES } wt_input_kind;
 
 /* All zero is valid: the default SoundFont, no cache, the whole file. */
@@ -31,5 +33,7 @@ const wt_midi *wt_input_midi(const wt_input *input);
 wt_sound *wt_input_sound(const wt_input *input, wt_error *error);
 
 bool wt_input_identify(const char *path, wt_input_kind *kind, wt_error *error);
+
+WT_END_API
 
 #endif

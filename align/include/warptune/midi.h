@@ -5,6 +5,8 @@
 #include <stdint.h>
 #include <warptune/time_map.h>
 
+WT_BEGIN_API
+
 typedef struct wt_note {
     double start, end; /* seconds; `end` is when the key comes up */
     double release;    /* when the pedal lets the note go; at least `end` */
@@ -44,5 +46,7 @@ wt_midi *wt_midi_retime(const wt_midi *midi, const wt_time_map *map, wt_error *e
 
 /* Moves all but the drums by a number of semitones. */
 void wt_midi_transpose(wt_midi *midi, int semitones);
+
+WT_END_API
 
 #endif

@@ -4,6 +4,8 @@
 
 #include <warptune/input.h>
 
+WT_BEGIN_API
+
 /* A kind of search and the values of its parameters. See docs/retrieval.md. */
 typedef struct wt_retrieval_design wt_retrieval_design;
 
@@ -68,5 +70,7 @@ wt_hits *wt_index_query(const wt_index *index, wt_input *query, size_t top, int 
                         wt_error *error);
 void wt_hits_free(wt_hits *hits);
 WT_DEFINE_AUTO(wt_hits)
+
+WT_END_API
 
 #endif

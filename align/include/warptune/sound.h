@@ -4,6 +4,8 @@
 
 #include <warptune/midi.h>
 
+WT_BEGIN_API
+
 enum { WT_SAMPLE_RATE = 22050 }; /* of every stream */
 
 typedef struct wt_sound wt_sound;
@@ -31,5 +33,7 @@ WT_DEFINE_AUTO(wt_soundfont)
 /* Plays until a second after the last note. `midi` and `font` must outlive the stream. */
 wt_sound *wt_sound_synthesize(const wt_midi *midi, wt_soundfont *font, bool reverb,
                               wt_error *error);
+
+WT_END_API
 
 #endif

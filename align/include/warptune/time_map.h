@@ -5,6 +5,8 @@
 #include <stddef.h>
 #include <warptune/error.h>
 
+WT_BEGIN_API
+
 typedef struct wt_time_point {
     double midi, audio; /* seconds */
 } wt_time_point;
@@ -36,5 +38,7 @@ wt_time_map *wt_time_map_simplify(const wt_time_map *map, double tolerance);
 /* CSV with the columns midi_time and audio_time, in any order of rows. */
 wt_time_map *wt_time_map_read(const char *path, wt_error *error);
 bool wt_time_map_write(const wt_time_map *map, const char *path, wt_error *error);
+
+WT_END_API
 
 #endif

@@ -6,7 +6,7 @@
 #include "align/retrieval/cover/words.h"
 #include "align/retrieval/retriever.h"
 
-enum { WT_MOST_TEMPOS = 7 };
+enum { WT_MOST_TEMPOS = 7, WT_MOST_CLUSTERS = 16 };
 
 typedef struct wt_seed {
     uint32_t word;
@@ -22,16 +22,17 @@ typedef struct wt_cover_query {
     wt_sequence *features[WT_MOST_TEMPOS];
 } wt_cover_query;
 
-static inline wt_blob wt_cover_query_blob(const wt_cover_query *query) {
-    return (wt_blob){g_bytes_get_data(query->harmony, NULL), g_bytes_get_size(query->harmony)};
-}
-
 /* Fills the seeds and features of a query that has its harmony. */
 bool wt_choose_seeds(const wt_lookup *lookup, wt_cover_query *query, wt_error *error);
 
 /* Candidates have their key as `shift`, or -1. */
 bool wt_scan_seeds(const wt_lookup *lookup, const wt_segment *segment, wt_shortlist *found,
                    wt_error *error);
+
+/* The alignment's features at a mean length of 1, since an extension cannot standardize its scores.
+ */
+wt_sequence *wt_extension_features(const wt_cover_parameters *parameters, wt_blob data,
+                                   double step);
 
 /* The score of the best path through a cell, which is followed both ways until it has dropped by
  * `x_drop`. The query is taken `key` semitones lower. */

@@ -1,10 +1,11 @@
 /* The diagonal filter. Hits are sorted by track, so that one small table serves each track in turn.
  */
 #include "align/retrieval/cover/blast.h"
+#include "align/retrieval/cover/decoys.h"
 
 #include <stdlib.h>
 
-enum { BANDS = 256, CELLS = WT_MOST_TEMPOS * WT_OCTAVE * BANDS, EXTENDED_CLUSTERS = 4 };
+enum { BANDS = 256, CELLS = WT_MOST_TEMPOS * WT_OCTAVE * BANDS };
 
 typedef struct hit {
     uint16_t cell, column; /* a cell is a tempo, a key and a band of diagonals */
@@ -100,12 +101,11 @@ static bool extend(sieve *work, wt_candidate *candidate, wt_error *error) {
     wt_entry entry;
     if (!wt_index_entry(work->lookup->index, candidate->entry, true, &entry, error))
         return false;
-    WT_AUTO(wt_sequence) track =
-        wt_harmony_features(entry.data, &parameters->style, parameters->step, parameters->features);
+    WT_AUTO(wt_sequence) track = wt_extension_features(parameters, entry.data, parameters->step);
     int middle = (parameters->seed_length - 1) * parameters->seed_spacing / 2;
-    cluster clusters[EXTENDED_CLUSTERS];
+    cluster clusters[WT_MOST_CLUSTERS];
     float best = 0;
-    for (size_t i = 0; i < EXTENDED_CLUSTERS; i++) {
+    for (size_t i = 0; i < (size_t)parameters->clusters; i++) {
         hit seed = (clusters[i] =
                         strongest(work, candidate->entry - work->segment->first_entry, clusters, i))
                        .member;
@@ -116,7 +116,8 @@ static bool extend(sieve *work, wt_candidate *candidate, wt_error *error) {
         candidate->shift = score > best ? key : candidate->shift;
         best = MAX(best, score);
     }
-    candidate->score += best;
+    candidate->score = (candidate->score + best) /
+                       powf(wt_chance_of(entry.data), (float)parameters->seed_discount);
     return true;
 }
 

@@ -106,7 +106,7 @@ static void rank_keys(wt_blob query, wt_blob track, int hint, size_t *keys) {
     double means[2][WT_OCTAVE], misfits[WT_OCTAVE] = {0};
     for (int side = 0; side < 2; side++) {
         WT_AUTO(wt_sequence) vectors =
-            wt_harmony_vectors(side ? track : query, &(wt_harmony_style){1, 4, 0, 1}, 4);
+            wt_harmony_vectors(side ? track : query, &(wt_harmony_style){1, 4, 0, 1, 0, 0.1}, 4);
         wt_sequence_mean(vectors, 0, vectors->frames - 1, means[side]);
     }
     for (int key = 0; key < WT_OCTAVE; key++)
@@ -145,7 +145,7 @@ bool wt_compare_tracks(const wt_cover_parameters *parameters, const wt_scan_kern
     g_auto(wt_local) local = {.kernels = kernels};
     WT_AUTO(wt_sequence) columns =
         wt_harmony_features(track, &parameters->style, parameters->step, parameters->features);
-    double best = 0, total = 0;
+    double best = 0;
     for (int tempo = 0; tempo < parameters->tempos; tempo++) {
         double stretch = wt_cover_stretch(parameters, tempo);
         WT_AUTO(wt_sequence) rows = wt_harmony_features(
@@ -157,18 +157,14 @@ bool wt_compare_tracks(const wt_cover_parameters *parameters, const wt_scan_kern
             int found = wt_local_align(&local);
             double score =
                 (float)found / UNIT * sqrt(stretch); /* more rows would otherwise score more */
-            total += score;
+
             if (score > best)
                 describe_path(&local, found, rows, columns, (int)keys[i], hit);
             best = fmax(best, score);
         }
     }
-    /* The other keys and tempos tell what these two tracks score by chance. */
-    double others = (double)tried * parameters->tempos - 1,
-           usual = others > 0 ? (total - best) / others : 0;
     double area = (double)wt_harmony_frames(query) * (double)wt_harmony_frames(track);
-    hit->score =
-        (best - parameters->chance * usual) / pow(area / (600 * 600), parameters->length_power);
+    hit->score = best / pow(area / (600 * 600), parameters->length_power);
     hit->refined = true;
     return true;
 }

@@ -1,6 +1,7 @@
 /* Finding other versions of a song. See docs/covers.md. */
 #include "align/retrieval/cover/blast.h"
 #include "align/retrieval/cover/compare.h"
+#include "align/retrieval/cover/decoys.h"
 
 #include <string.h>
 
@@ -23,20 +24,25 @@ static const wt_option OPTIONS[] = {
     {FIELD(rarity), WT_REAL(0, 1), "exponent that weights rare seeds up"},
     {FIELD(band), WT_INTEGER(1, 24), "diagonals in half a cluster"},
     {FIELD(extensions), WT_INTEGER(0, WT_SEGMENT_ENTRIES), "tracks of a segment that are extended"},
+    {FIELD(clusters), WT_INTEGER(1, WT_MOST_CLUSTERS), "clusters of each"},
+
     {FIELD(extension_threshold), WT_REAL(0.1, 0.7), "likeness at which an extension gains"},
     {FIELD(x_drop), WT_REAL(1, 12), "loss at which it stops"},
     {FIELD(seed_weight), WT_LOG_REAL(0.003, 1), "of a cluster beside its extension"},
-    {STYLE(power), WT_REAL(0.3, 1.2), "exponent of the chroma"},
+    {FIELD(seed_discount), WT_REAL(0, 1.5), "exponent of what the track scores by chance"},
+    {STYLE(power), WT_REAL(0.2, 1.2), "exponent of the chroma's power"},
     {STYLE(smoothing), WT_REAL(1, 5), "stored frames behind a vector"},
     {STYLE(centring), WT_REAL(0, 1), "share of the passage's mean that it leaves out"},
     {STYLE(memory), WT_LOG_REAL(16, 600), "stored frames in that passage"},
+    {STYLE(sharpening), WT_REAL(0, 0.8), "share of its neighbours that a pitch class loses"},
+    {STYLE(quiet), WT_LOG_REAL(0.05, 2), "length under which a vector stays short"},
     {FIELD(context), WT_INTEGER(1, 12), "frames that are compared together"},
     {FIELD(threshold), WT_REAL(0.3, 1.6), "standard deviations at which they gain"},
     {FIELD(ceiling), WT_REAL(0.4, 2.5), "most that they gain or lose"},
     {FIELD(gap), WT_REAL(0, 2), "cost of skipping a frame"},
     {FIELD(jump), WT_REAL(0, 100), "cost of a local transposition; 0 for none"},
     {FIELD(keys), WT_INTEGER(1, 12), "without those, the likeliest keys to try"},
-    {FIELD(chance), WT_REAL(0, 1.5), "weight of what the other keys and tempos score"},
+    {FIELD(discount), WT_REAL(0, 1.2), "exponent of what the tracks score by chance"},
     {FIELD(length_power), WT_REAL(0, 0.7), "exponent of the lengths that divide the score"},
     WT_RETRIEVAL_OPTIONS,
     {0},
@@ -46,7 +52,7 @@ static void set_default(wt_retrieval_design *design) {
     design->cover = (wt_cover_parameters){.step = 2,
                                           .tempos = 3,
                                           .tempo_ratio = 1.25,
-                                          .seed_style = {1, 3, 0.5, 60},
+                                          .seed_style = {0.5, 3, 0.5, 60, 0, 0.1},
                                           .seed_length = 5,
                                           .seed_spacing = 2,
                                           .doubt = 0.1,
@@ -54,17 +60,19 @@ static void set_default(wt_retrieval_design *design) {
                                           .rarity = 0.3,
                                           .band = 8,
                                           .extensions = 64,
+                                          .clusters = 10,
+                                          .seed_discount = 1,
                                           .extension_threshold = 0.3,
                                           .x_drop = 6,
                                           .seed_weight = 0.1,
-                                          .style = {0.7, 2, 0.8, 60},
+                                          .style = {0.45, 2, 0.8, 40, 0.35, 0.3},
                                           .context = 6,
                                           .threshold = 0.9,
-                                          .ceiling = 1,
+                                          .ceiling = 1.3,
                                           .gap = 0.4,
                                           .keys = 4,
-                                          .chance = 0.5,
-                                          .length_power = 0.3};
+                                          .discount = 0.6,
+                                          .length_power = 0.4};
     design->shortlist = 100;
     design->calibration = (wt_calibration){30, 5};
 }
@@ -74,9 +82,9 @@ static void set_paper(wt_retrieval_design *design) {
     wt_cover_parameters *paper = &design->cover;
     paper->features = WT_COVER_LETTERS;
     paper->step = paper->tempos = paper->seed_spacing = 1;
-    paper->style = paper->seed_style = (wt_harmony_style){1, 2, 0, paper->seed_style.memory};
+    paper->style = paper->seed_style = (wt_harmony_style){0.5, 2, 0, 60, 0, 0.1};
     paper->seed_length = 7;
-    paper->doubt = paper->rarity = paper->chance = paper->length_power = 0;
+    paper->seed_discount = paper->doubt = paper->rarity = paper->discount = paper->length_power = 0;
     paper->budget = 100000;
     paper->extensions = WT_SEGMENT_ENTRIES;
     paper->extension_threshold = 0.5;
@@ -101,7 +109,8 @@ static void set_named_values(wt_retrieval_design *design, const char *name) {
 
 static GBytes *encode(const wt_retrieval_design *design, wt_input *input, wt_error *error) {
     (void)design;
-    return wt_encode_harmony(input, error);
+    GBytes *frames = wt_encode_harmony(input, error);
+    return frames ? wt_append_chance(frames, wt_measure_chance(wt_blob_of(frames))) : NULL;
 }
 
 static void release(void *prepared) {
@@ -115,8 +124,9 @@ static void release(void *prepared) {
 
 static void *prepare(const wt_lookup *lookup, wt_error *error) {
     wt_cover_query *query = g_new(wt_cover_query, 1);
-    *query = (wt_cover_query){
-        wt_encode_harmony(lookup->input, error), g_array_new(FALSE, FALSE, sizeof(wt_seed)), {0}};
+    *query = (wt_cover_query){encode(lookup->design, lookup->input, error),
+                              g_array_new(FALSE, FALSE, sizeof(wt_seed)),
+                              {0}};
     if (query->harmony && (lookup->design->cover.method == WT_COVER_EXHAUSTIVE ||
                            wt_choose_seeds(lookup, query, error)))
         return query;
@@ -127,15 +137,17 @@ static void *prepare(const wt_lookup *lookup, wt_error *error) {
 static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_aligner *aligner,
                    wt_hit *hit, wt_error *error) {
     (void)aligner;
+    wt_blob query = wt_blob_of(((const wt_cover_query *)lookup->prepared)->harmony);
     wt_entry entry;
     if (!wt_index_entry(lookup->index, candidate->entry, true, &entry, error))
         return false;
     if (wt_harmony_frames(entry.data) < WT_FEWEST_HARMONY_FRAMES)
         return wt_index_damaged(lookup->index, error);
-    if (!wt_compare_tracks(&lookup->design->cover, lookup->kernels,
-                           wt_cover_query_blob(lookup->prepared), entry.data, candidate->shift,
-                           hit))
+    if (!wt_compare_tracks(&lookup->design->cover, lookup->kernels, query, entry.data,
+                           candidate->shift, hit))
         return wt_fail(error, "%s: out of memory while aligning it", entry.path);
+    hit->score /=
+        pow(wt_chance_of(query) * wt_chance_of(entry.data), lookup->design->cover.discount);
     hit->start += entry.clip_start;
     hit->end += entry.clip_start;
     return true;
@@ -168,7 +180,7 @@ const wt_retriever wt_cover_retriever = {
     .built_in = (const char *const[]){"step", "seed_smoothing", "seed_centring", "seed_length",
                                       "seed_spacing", NULL},
     .untuned = (const char *const[]){"method", "features", "step", "tempos", "budget", "extensions",
-                                     "jump", "keys", NULL},
+                                     "clusters", "jump", "keys", NULL},
     .count_parts = count_parts,
     .set_named_values = set_named_values,
     .encode = encode,

@@ -4,6 +4,18 @@
 enum { REACH = 24, WIDTH = 2 * REACH + 1 }; /* diagonals that a path may visit */
 static const float DEAD = -1e6F;
 
+wt_sequence *wt_extension_features(const wt_cover_parameters *parameters, wt_blob data,
+                                   double step) {
+    wt_sequence *features =
+        wt_harmony_features(data, &parameters->style, step, parameters->features);
+    size_t count = features->frames * WT_OCTAVE;
+    float scale = sqrtf((float)features->frames /
+                        (wt_dot(features->values, features->values, count) + 1e-6F));
+    for (size_t i = 0; i < count; i++)
+        features->values[i] *= scale;
+    return features;
+}
+
 /* Cell d of a row lies d - REACH off the seed's diagonal. */
 static float extend_one_way(const wt_cover_parameters *parameters, const wt_sequence *query,
                             const wt_sequence *track, int key, int row, int column, int direction) {

@@ -117,15 +117,19 @@ wt_sequence *wt_harmony_vectors(wt_blob data, const wt_harmony_style *style, dou
     accumulate(sums);
     wt_sequence *vectors = wt_sequence_new((size_t)((double)frames / step), WT_OCTAVE);
     for (size_t i = 0; i < vectors->frames; i++) {
-        float *out = wt_sequence_frame(vectors, i), usual[WT_OCTAVE];
+        float *out = wt_sequence_frame(vectors, i), usual[WT_OCTAVE], ring[WT_OCTAVE + 2];
         double centre = ((double)i + 0.5) * step;
         vectors->times[i] = (double)i * step * WT_HARMONY_PERIOD;
         mean_around(sums, centre, style->smoothing, out);
         /* What a passage has throughout, such as its key, is shared by too many other songs. */
         mean_around(sums, centre, style->memory, usual);
         for (int k = 0; k < WT_OCTAVE; k++)
-            out[k] -= (float)style->centring * usual[k];
-        shorten(out, QUIET);
+            ring[k + 1] = out[k] - (float)style->centring * usual[k];
+        ring[0] = ring[WT_OCTAVE];
+        ring[WT_OCTAVE + 1] = ring[1];
+        for (int k = 0; k < WT_OCTAVE; k++)
+            out[k] = ring[k + 1] - (float)style->sharpening / 2 * (ring[k] + ring[k + 2]);
+        shorten(out, (float)style->quiet);
     }
     return vectors;
 }

@@ -27,15 +27,15 @@ static void list_seeds(const wt_cover_parameters *parameters, wt_cover_query *qu
     for (int tempo = 0; tempo < parameters->tempos; tempo++) {
         double step = parameters->step * wt_cover_stretch(parameters, tempo);
         WT_AUTO(wt_sequence) vectors =
-            wt_harmony_vectors(wt_cover_query_blob(query), &parameters->seed_style, step);
+            wt_harmony_vectors(wt_blob_of(query->harmony), &parameters->seed_style, step);
         g_autofree wt_letter *letters = g_new(wt_letter, vectors->frames + 1);
         for (size_t i = 0; i < vectors->frames; i++)
             letters[i] = wt_letter_of(wt_sequence_frame(vectors, i));
         for (size_t at = 0; at + reach < vectors->frames; at++)
             add_words(parameters, letters + at,
                       (wt_seed){.position = (uint16_t)at, .tempo = (uint8_t)tempo}, query->seeds);
-        query->features[tempo] = wt_harmony_features(wt_cover_query_blob(query), &parameters->style,
-                                                     step, parameters->features);
+        query->features[tempo] =
+            wt_extension_features(parameters, wt_blob_of(query->harmony), step);
     }
 }
 

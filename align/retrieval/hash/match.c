@@ -7,9 +7,11 @@
 #define FIELD(name) #name, offsetof(wt_retrieval_design, match.name)
 
 static const wt_option OPTIONS[] = {
-    {FIELD(keys), WT_INTEGER(0, 12), "likely keys to try, besides the written one"},
+    {FIELD(keys), WT_INTEGER(0, 12), "of the query's likely keys to try, besides each piece's own"},
     {FIELD(soft), WT_FLAG, "weight each bit by the network's certainty"},
     {FIELD(penalty), WT_INTEGER(0, 16), "cost of a straight step, in bits"},
+    {FIELD(skips), WT_FLAG, "a step may skip a code of the query, in place of staying"},
+    {FIELD(discount), WT_REAL(0, 1.5), "weight of what a piece scores by chance"},
     {FIELD(gully), WT_REAL(0.3, 1), "share of a piece that must lie within the query"},
     {FIELD(aligner), WT_CHOICE("default", "gold", "beats"), "design that aligns the short list"},
     {FIELD(hash_weight), WT_REAL(0, 3), "weight of the hashes' score beside the aligner's"},
@@ -23,13 +25,17 @@ static void set_named_values(wt_retrieval_design *design, const char *name) {
         design->calibration = (wt_calibration){0.22, 0.03};
         return;
     }
-    design->match = (wt_match_parameters){
-        .keys = 3, .soft = true, .penalty = 4, .gully = 0.7, .hash_weight = 0.5};
+    design->match = (wt_match_parameters){.keys = 3,
+                                          .soft = true,
+                                          .skips = true,
+                                          .penalty = 6,
+                                          .discount = 1,
+                                          .gully = 0.7,
+                                          .hash_weight = 0.5};
     design->shortlist = 12;
     design->calibration = (wt_calibration){0.35, 0.03};
 }
 
-enum { LOWEST_SHIFT = -5 };
 /* The share of its bits that a code is taken to differ by, where one side has nothing. */
 static const double ABSENT = 0.375;
 
@@ -39,31 +45,32 @@ typedef struct query {
     wt_sequence *spectra;
     int side;
     size_t margin, rows;
-    uint8_t *tables[WT_OCTAVE]; /* by shift, modulo 12 */
+    uint8_t *tables[WT_OCTAVE]; /* by the key that the query is taken to be in */
     bool likely[WT_OCTAVE];     /* keys of the query */
     wt_design *aligner;
 } query;
 
-static int shift_of(size_t rotation) {
-    return ((int)rotation - LOWEST_SHIFT) % WT_OCTAVE + LOWEST_SHIFT;
-}
-
-static bool make_tables(void *context, size_t rotation, wt_aligner *aligner, wt_error *error) {
+static bool make_tables(void *context, size_t key, wt_aligner *aligner, wt_error *error) {
     (void)aligner;
     (void)error;
     query *asked = context;
     const wt_hash_model *model = asked->model;
     size_t row_size = model->bits / 4 * WT_NIBBLES;
     WT_AUTO(wt_sequence) features =
-        wt_hash_features(asked->spectra, model->bins, shift_of(rotation));
+        wt_hash_features(asked->spectra, model->bins, wt_shift_from(model, (int)key));
     WT_AUTO(wt_sequence) embedded = wt_hash_embed(model, asked->side, features);
-    uint8_t *tables = asked->tables[rotation] = g_malloc0(asked->rows * row_size);
+    uint8_t *tables = asked->tables[key] = g_malloc0(asked->rows * row_size);
     for (size_t row = 0; row < asked->rows; row++, tables += row_size) {
-        if (row - asked->margin < embedded->frames)
-            wt_distance_tables(wt_sequence_frame(embedded, row - asked->margin), model->bits,
-                               asked->parameters->soft, tables);
-        else
+        const float *values = row - asked->margin < embedded->frames
+                                  ? wt_sequence_frame(embedded, row - asked->margin)
+                                  : NULL;
+        if (!values)
             memset(tables, (int)(ABSENT * (double)model->bits), WT_NIBBLES);
+        else if (asked->parameters->soft)
+            wt_soft_tables(values, model->bits, tables);
+        else
+            wt_hamming_tables(&(uint32_t){wt_hash_code(values, model->bits)}, 1, model->bits,
+                              tables);
     }
     return true;
 }
@@ -92,8 +99,8 @@ static void choose_keys(query *asked) {
 
 static void release(void *prepared) {
     query *asked = prepared;
-    for (int rotation = 0; rotation < WT_OCTAVE; rotation++)
-        g_free(asked->tables[rotation]);
+    for (int key = 0; key < WT_OCTAVE; key++)
+        g_free(asked->tables[key]);
     wt_sequence_free(asked->spectra);
     wt_design_free(asked->aligner);
     g_free(asked);
@@ -120,7 +127,7 @@ static void *prepare(const wt_lookup *lookup, wt_error *error) {
                      codes + 2 * margin,
                      .aligner = wt_design_load(aligner, error)};
     choose_keys(asked);
-    wt_failures_free(wt_workshop_run(lookup->workshop, NULL, parameters->keys ? WT_OCTAVE : 1,
+    wt_failures_free(wt_workshop_run(lookup->workshop, NULL, model->shape.in_c ? WT_OCTAVE : 1,
                                      make_tables, asked, error));
     return asked;
 }
@@ -130,20 +137,29 @@ static void scan_group(const wt_lookup *lookup, const wt_piece_group *group, uin
                        float *scores) {
     const query *asked = lookup->prepared;
     size_t columns = asked->model->piece, bits = asked->model->bits;
-    wt_code_scan job = {
-        NULL,         asked->rows,    bits / 8, columns, (uint8_t)asked->parameters->penalty,
-        group->codes, group->lengths, scratch};
-    for (size_t rotation = 0; rotation < WT_OCTAVE; rotation++) {
-        if (rotation != 0 && !asked->likely[(group->key + WT_OCTAVE - rotation) % WT_OCTAVE])
+    wt_code_scan job = {NULL,
+                        asked->rows,
+                        bits / 8,
+                        columns,
+                        (uint8_t)asked->parameters->penalty,
+                        asked->parameters->skips,
+                        group->codes,
+                        group->lengths,
+                        scratch};
+    for (size_t key = 0; key < WT_OCTAVE; key++) {
+        if (asked->model->shape.in_c ? key != group->key && !asked->likely[key] : key != 0)
             continue;
         uint32_t totals[WT_LANES];
-        job.tables = asked->tables[rotation];
+        job.tables = asked->tables[key];
         lookup->kernels->scan_codes(&job, totals);
         for (size_t lane = 0; lane < WT_LANES && group->lengths[lane]; lane++) {
-            double missing = (double)columns - group->lengths[lane];
-            double share = (totals[lane] / (double)bits + ABSENT * missing) / (double)columns;
+            double missing = ABSENT * (double)bits * ((double)columns - group->lengths[lane]);
+            double unit = 2 / (double)(columns * bits),
+                   chance = 1 - unit * (group->chance[lane] + missing);
+            double score =
+                1 - unit * (totals[lane] + missing) - asked->parameters->discount * chance;
             float *best = &scores[group->entries[lane] % WT_SEGMENT_ENTRIES];
-            *best = MAX(*best, (float)(1 - 2 * share));
+            *best = MAX(*best, (float)score);
         }
     }
 }
@@ -157,7 +173,7 @@ static bool scan(const wt_lookup *lookup, const wt_segment *segment, size_t part
     g_autofree uint8_t *memory = g_malloc((asked->rows + 1) * WT_LANES);
     uint8_t *scratch = memory + (WT_LANES - (uintptr_t)memory % WT_LANES);
     for (size_t entry = 0; entry < WT_SEGMENT_ENTRIES; entry++)
-        scores[entry] = -1;
+        scores[entry] = -3;
     for (size_t offset = 0; offset < segment->header.layout_size; offset += size) {
         const wt_piece_group *group = wt_segment_layout(segment, offset, size, error);
         if (!group)

@@ -10,10 +10,12 @@
 
 enum { WT_SCORE_SIDE, WT_RECORDING_SIDE, WT_SIDES };
 
+enum { WT_DECOYS = 24, WT_DECOY_CODES = 96 };
+
 typedef struct wt_hash_shape {
     int time_scale, wide_codes, filters, filter_frames, filter_semitones, convolutions;
     int context, hidden_layers, hidden_units;
-    bool fold;
+    bool fold, in_c;
 } wt_hash_shape;
 
 /* The shape's rows, for the table of a struct that starts with one. */
@@ -28,6 +30,7 @@ typedef struct wt_hash_shape {
         {WT_SHAPE_ROW(filter_semitones), WT_INTEGER(1, 37), "their height"},                       \
         {WT_SHAPE_ROW(fold), WT_FLAG,                                                              \
          "pool octaves; else neighbouring bins, doubling the filters"},                            \
+        {WT_SHAPE_ROW(in_c), WT_FLAG, "transpose all music to C, so that there is less to learn"}, \
         {WT_SHAPE_ROW(context), WT_INTEGER(1, 5), "frames that the first dense layer sees"},       \
         {WT_SHAPE_ROW(hidden_layers), WT_INTEGER(1, 3), "hidden dense layers"}, {                  \
         WT_SHAPE_ROW(hidden_units), WT_INTEGER(4, 2048), "units in each"                           \
@@ -42,6 +45,8 @@ typedef struct wt_hash_model {
     size_t value_count;
     float *values; /* the three below, for each side */
     float *weights[WT_SIDES], *means[WT_SIDES], *deviations[WT_SIDES];
+    /* Codes of some scores, which show how well a recording matches by chance. */
+    uint32_t decoys[WT_DECOYS][WT_DECOY_CODES];
 } wt_hash_model;
 
 /* With all values 0. Models are counted references: `share` takes one, and `free` drops one. */

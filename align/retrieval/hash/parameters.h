@@ -5,8 +5,8 @@
 
 typedef struct wt_match_parameters {
     int keys, penalty, aligner;
-    bool soft;
-    double gully, hash_weight;
+    bool soft, skips;
+    double gully, discount, hash_weight;
 } wt_match_parameters;
 
 #endif

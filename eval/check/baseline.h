@@ -1,0 +1,20 @@
+/* Stored measures of cases, and what has got worse since. */
+#ifndef WT_CHECK_BASELINE_H
+#define WT_CHECK_BASELINE_H
+
+#include "align/base/json.h"
+
+/* The cases of a file or, for NULL, of the baseline that is built in. */
+json_t *wt_baseline_read(const char *path, wt_error *error);
+
+/* Never replaces a file that is not a baseline which this version can read. */
+bool wt_baseline_write(const char *path, const json_t *cases, wt_error *error);
+
+/* A verdict for each case of either side: {"case", "faults": [{"measure", "baseline", "now",
+ * "allowed"}]}. A case or a measure that one side lacks is a fault. */
+json_t *wt_baseline_judge(const json_t *baseline, const json_t *cases);
+
+/* From an object of such lists, by CPU level. */
+GString *wt_verdicts_junit(json_t *verdicts);
+
+#endif

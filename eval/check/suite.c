@@ -1,0 +1,179 @@
+#include "eval/check/suite.h"
+
+#include "align/base/files.h"
+
+#include "align/retrieval/retriever.h"
+#include "align/retrieval/writer.h"
+#include "corrupt/performance.h"
+#include "eval/check/music.h"
+#include "eval/metrics.h"
+
+enum { SONGS = 8, QUERIES = 4, BARS = 16 };
+/* Each song's files. The hum is of the tune, and the cover is in another key and tempo. */
+enum { SCORE, PLAYED_SCORE, PERFORMANCE, HUM, COVER, ROLES };
+
+struct wt_suite {
+    char *folder;
+    wt_input *inputs[SONGS][ROLES];
+    wt_time_map *truths[SONGS];
+};
+
+static bool play_files(const wt_midi *song, const wt_midi *performed, size_t number, char **paths,
+                       wt_error *error) {
+    double turn = (double)number;
+    return wt_midi_write(song, paths[SCORE], error) &&
+           wt_play_song(song, (wt_playing){.tempo = 1}, paths[PLAYED_SCORE], error) &&
+           wt_play_song(performed, (wt_playing){.tempo = 1, .noise = 0.02}, paths[PERFORMANCE],
+                        error) &&
+           wt_play_song(
+               song,
+               (wt_playing){4 + 2 * turn, 7, 0.8 + 0.13 * turn, -14.3 + 1.7 * turn, true, 0.01},
+               paths[HUM], error) &&
+           wt_play_song(song,
+                        (wt_playing){.tempo = 0.85 + 0.1 * turn,
+                                     .transposition = 2 * turn - 3,
+                                     .noise = 0.05},
+                        paths[COVER], error);
+}
+
+static bool make_song_files(void *context, size_t number, wt_aligner *aligner, wt_error *error) {
+    (void)aligner;
+    wt_suite *suite = context;
+    WT_AUTO(wt_midi) song = wt_make_song(100 + number, BARS);
+    wt_corruption corruption;
+    wt_corruption_preset(number % 2 ? "hard" : "easy", &corruption, error);
+    corruption.drop_chance = 0;
+    corruption.warp /= 4; /* the songs are short */
+    WT_AUTO(wt_performance) performance = wt_perform(song, &corruption, number, "check", error);
+    g_auto(GStrv) paths = g_new0(char *, ROLES + 1);
+    for (int role = 0; role < ROLES; role++)
+        paths[role] = g_strdup_printf("%s/%zu-%d.%s", suite->folder, number, role,
+                                      role == SCORE ? "mid" : "wav");
+    bool made = performance && play_files(song, performance->midi, number, paths, error);
+    for (int role = 0; made && role < ROLES; role++)
+        made = (suite->inputs[number][role] =
+                    wt_input_open(paths[role], &(wt_input_settings){0}, error));
+    suite->truths[number] = made ? g_steal_pointer(&performance->truth) : NULL;
+    return made;
+}
+
+wt_suite *wt_suite_new(const wt_workshop *workshop, wt_error *error) {
+    WT_AUTO(wt_suite) suite = g_new0(wt_suite, 1);
+    suite->folder = wt_make_temporary_folder(error);
+    return suite->folder &&
+                   wt_all_succeeded(
+                       wt_workshop_run(workshop, NULL, SONGS, make_song_files, suite, error), error)
+               ? g_steal_pointer(&suite)
+               : NULL;
+}
+
+void wt_suite_free(wt_suite *suite) {
+    if (!suite)
+        return;
+    for (int number = 0; number < SONGS; number++) {
+        wt_time_map_free(suite->truths[number]);
+        for (int role = 0; role < ROLES; role++)
+            wt_input_free(suite->inputs[number][role]);
+    }
+    if (suite->folder)
+        wt_remove_folder(suite->folder);
+    g_free(suite->folder);
+    g_free(suite);
+}
+
+static const char *const ALIGNERS[] = {"default", "gold", "beats"};
+enum { ALIGNMENTS = G_N_ELEMENTS(ALIGNERS) * QUERIES };
+
+typedef struct aligning {
+    const wt_suite *suite;
+    json_t *cases[ALIGNMENTS];
+} aligning;
+
+static bool align_song(void *context, size_t index, wt_aligner *aligner, wt_error *error) {
+    aligning *work = context;
+    size_t song = index % QUERIES;
+    const char *name = ALIGNERS[index / QUERIES];
+    WT_AUTO(wt_design) design = wt_design_load(name, error);
+    /* The papers' designs would play a MIDI score on whatever SoundFont this machine has. */
+    wt_input *score = work->suite->inputs[song][index < QUERIES ? SCORE : PLAYED_SCORE];
+    WT_AUTO(wt_alignment) right =
+        wt_align(aligner, design, score, work->suite->inputs[song][PERFORMANCE], NULL, error);
+    WT_AUTO(wt_alignment) wrong =
+        right ? wt_align(aligner, design, score, work->suite->inputs[song + QUERIES][PERFORMANCE],
+                         NULL, error)
+              : NULL;
+    if (!wrong)
+        return false;
+    wt_event_errors errors = wt_event_error(right->map, work->suite->truths[song]);
+    work->cases[index] = json_pack(
+        "{so so so so so so}", "case", json_sprintf("align/%s/%zu", name, song), "event_error",
+        wt_json_number(errors.mean), "within_50ms", wt_json_number(errors.on_time), "cost",
+        wt_json_number(right->cost), "confidence", wt_json_number(right->confidence),
+        "wrong_song_confidence", wt_json_number(wrong->confidence));
+    return true;
+}
+
+typedef struct search {
+    const char *kind, *design;
+    int indexed, asked; /* roles */
+} search;
+
+static wt_index *make_index(const wt_suite *suite, search what, const wt_retrieval_design *design,
+                            wt_error *error) {
+    g_autofree char *path = g_build_filename(suite->folder, "index", NULL);
+    wt_remove_folder(path);
+    WT_AUTO(wt_index_writer) writer = wt_index_writer_open(path, design, error);
+    bool sound = writer;
+    for (size_t song = 0; sound && song < SONGS; song++)
+        sound = wt_index_writer_add(writer, suite->inputs[song][what.indexed], error);
+    return sound && wt_index_writer_commit(writer, error) ? wt_index_open(path, error) : NULL;
+}
+
+static bool add_search_cases(const wt_suite *suite, search what, const wt_workshop *workshop,
+                             json_t *cases, wt_error *error) {
+    WT_AUTO(wt_retrieval_design) design = wt_retrieval_design_load(what.kind, what.design, error);
+    WT_AUTO(wt_index) index = design ? make_index(suite, what, design, error) : NULL;
+    if (!index || (design->model && !wt_retrieval_design_set(design, "shortlist=2", error)))
+        return false;
+    for (size_t song = 0; song < QUERIES; song++) {
+        WT_AUTO(wt_hits) hits = wt_retrieve(index, design, suite->inputs[song][what.asked], SONGS,
+                                            NULL, workshop, error);
+        if (!hits)
+            return false;
+        json_t *found =
+            json_pack("{so}", "case", json_sprintf("%s/%s/%zu", what.kind, what.design, song));
+        for (size_t i = 0; i < hits->count; i++) {
+            const wt_hit *hit = &hits->at[i];
+            if (hit->entry == song)
+                json_object_update_new(
+                    found, json_pack("{si si so so so so}", "rank", (int)i + 1, "scan_rank",
+                                     (int)hit->scan_rank, "score", wt_json_number(hit->score),
+                                     "scan_score", wt_json_number(hit->scan_score), "offset",
+                                     wt_json_number(hit->query_start - hit->start), "transposition",
+                                     wt_json_number(hit->transposition)));
+        }
+        json_array_append_new(cases, found);
+    }
+    return true;
+}
+
+json_t *wt_suite_run(const wt_suite *suite, const wt_workshop *workshop, wt_error *error) {
+    static const search SEARCHES[] = {{"match", "default", COVER, SCORE},
+                                      {"melody", "default", SCORE, HUM},
+                                      {"melody", "notes", SCORE, HUM},
+                                      {"cover", "default", PLAYED_SCORE, COVER},
+                                      {"cover", "paper-exhaustive", PLAYED_SCORE, COVER}};
+    wt_cpu_level level = WT_CPU_PLAIN;
+    json_auto_t *cases = json_array();
+    if (!wt_cpu_choose(&level, error))
+        return NULL;
+    wt_add_kernel_cases(level, cases);
+    aligning work = {.suite = suite};
+    bool sound = wt_all_succeeded(
+        wt_workshop_run(workshop, NULL, ALIGNMENTS, align_song, &work, error), error);
+    for (size_t i = 0; i < ALIGNMENTS; i++)
+        json_array_append_new(cases, work.cases[i]);
+    for (size_t i = 0; sound && i < G_N_ELEMENTS(SEARCHES); i++)
+        sound = add_search_cases(suite, SEARCHES[i], workshop, cases, error);
+    return sound ? json_incref(cases) : NULL;
+}
