@@ -69,9 +69,9 @@ static bool try_recipe(void *context, double *value, json_t *notes, wt_error *er
 
 static bool tune_recipe(cli *run, const request *asked, const char *folder, wt_training *training) {
     /* The examples depend on the first, and the others only cost time. */
-    static const char *const FIXED[] = {
-        "time_scale", "bits",     "fold",  "in_c",   "rival_moments", "loss", "anneal",
-        "steps",      "patience", "batch", "length", "disguise",      NULL};
+    static const char *const FIXED[] = {"time_scale",    "bits",   "fold",     "centre", "in_c",
+                                        "rival_moments", "loss",   "anneal",   "steps",  "patience",
+                                        "batch",         "length", "disguise", NULL};
     json_auto_t *subject = json_string(training->examples->checksum);
     json_auto_t *best = wt_tune(&(wt_tuning){folder, (size_t)asked->trials, training->seed,
                                              WT_RECIPE_OPTIONS, &training->recipe, asked->space,

@@ -9,14 +9,15 @@
 
 enum { PASSAGE_FRAMES = 32 }; /* 12 s: longer than a seed, and shorter than a cover */
 
-static GBytes *random_piece(const wt_hash_model *model, gsl_rng *random) {
-    size_t size = sizeof(wt_piece) + wt_piece_bytes(model);
-    wt_piece *piece = g_malloc(size);
-    piece->key = (uint8_t)gsl_rng_uniform_int(random, WT_OCTAVE);
+/* With the key profile of a real piece, since that decides how many transpositions are scanned. */
+static GBytes *random_piece(const wt_hash_model *model, const GArray *real, gsl_rng *random) {
+    wt_blob from = g_array_index(real, wt_blob, gsl_rng_uniform_int(random, real->len));
+    wt_piece *piece = g_malloc0(wt_piece_size(model));
+    memcpy(piece, from.bytes, MIN(from.size, sizeof *piece));
     piece->length = (uint8_t)model->piece;
-    for (size_t i = 0; i < wt_piece_bytes(model); i++)
+    for (size_t i = 0; i < wt_piece_size(model) - sizeof *piece; i++)
         piece->codes[i] = (uint8_t)gsl_rng_get(random);
-    return g_bytes_new_take(piece, size);
+    return g_bytes_new_take(piece, wt_piece_size(model));
 }
 
 static GBytes *spliced_track(const GArray *real, gsl_rng *random) {
@@ -58,7 +59,7 @@ bool wt_write_padded_index(const wt_index *source, const char *path, size_t entr
     g_autoptr(gsl_rng) random = wt_random_stream(1, "synthetic entries");
     for (size_t number = real->len; sound && number < entries; number++) {
         g_autoptr(GBytes) data =
-            design->model ? random_piece(design->model, random) : spliced_track(real, random);
+            design->model ? random_piece(design->model, real, random) : spliced_track(real, random);
         g_autofree char *name = g_strdup_printf("synthetic/%zu", number);
         sound = wt_index_writer_put(
             writer, &(wt_entry){.path = name, .absolute = name, .data = wt_blob_of(data)}, error);

@@ -1,4 +1,4 @@
-#include "align/retrieval/hash/codes.h"
+#include "align/retrieval/hash/keys.h"
 #include "align/retrieval/hash/spectra.h"
 #include "eval/retrieval/findings.h"
 #include "eval/statistics.h"
@@ -71,7 +71,7 @@ static bool pair_codes(void *context, size_t index, wt_aligner *aligner, wt_erro
         WT_AUTO(wt_sequence) played =
             wt_hash_note_spectra(wt_input_midi(score), ~0U, found->map, grid);
         WT_AUTO(wt_sequence) features = wt_hash_features(heard, model->bins, 0);
-        int shift = wt_shift_from(model, wt_find_key(features, 0, features->frames));
+        int shift = model->shape.in_c ? wt_shift_from(wt_find_key(features)) : 0;
         g_free(pair->codes[WT_SCORE_SIDE]);
         g_free(pair->codes[WT_RECORDING_SIDE]);
         pair->codes[WT_SCORE_SIDE] =

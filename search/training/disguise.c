@@ -2,9 +2,10 @@
  * percussion, other sound, echo and colour. All of it works on spectra, where it is cheap. */
 #include "search/training/examples.h"
 
-#include "align/retrieval/hash/codes.h"
+#include "align/retrieval/hash/keys.h"
 #include "align/retrieval/hash/spectra.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { BINS = WT_PITCH_BINS, LOWEST_VOICE = 48 - WT_PITCH_FIRST_NOTE, VOICE_RANGE = 26 };
@@ -121,10 +122,15 @@ void wt_example_draw(const wt_example *example, const wt_example *stranger, doub
     size_t frames = example->recording->frames;
     double start = SLIP + (double)gsl_rng_uniform_int(
                               random, frames - MIN(frames - 1, length + 2 * (size_t)SLIP));
-    /* Keys are misjudged, mostly by a fifth. */
-    int error =
-        wt_random_chance(random, 0.2 * disguise) ? (wt_random_chance(random, 0.5) ? 5 : 7) : 0;
-    int shift = wt_shift_from(model, (example->key + error) % WT_OCTAVE);
+    /* Keys are misjudged, mostly by a fifth, and two that are moved to C can end an octave apart.
+     */
+    int error = model->shape.in_c && wt_random_chance(random, 0.2)
+                    ? (wt_random_chance(random, 0.5) ? 5 : 7)
+                    : 0;
+    int shift = model->shape.in_c ? wt_shift_from((example->key + error) % WT_OCTAVE) : 0;
+    int score_shift = example->transposition + shift;
+    if (abs(shift) >= 4 && wt_random_chance(random, 0.25))
+        score_shift -= shift > 0 ? WT_OCTAVE : -WT_OCTAVE;
     WT_AUTO(wt_sequence) score = wt_sequence_new(length, BINS);
     WT_AUTO(wt_sequence) recording = wt_sequence_new(length, BINS);
     double slipped = start + fmin(disguise, 1) * gsl_ran_flat(random, -SLIP, SLIP);
@@ -135,8 +141,7 @@ void wt_example_draw(const wt_example *example, const wt_example *stranger, doub
         double gain = wt_random_chance(random, 0.1 * disguise)
                           ? 0.05
                           : exp(disguise * gsl_ran_gaussian(random, 0.4));
-        add_power(score, example->stems[stem], slipped,
-                  example->transposition + shift + WT_OCTAVE * octave, gain);
+        add_power(score, example->stems[stem], slipped, score_shift + WT_OCTAVE * octave, gain);
     }
     add_power(recording, example->recording, start, shift, 1);
     if (disguise > 0)

@@ -1,7 +1,7 @@
 #include "search/training/examples.h"
 
 #include "align/base/sealed.h"
-#include "align/retrieval/hash/codes.h"
+#include "align/retrieval/hash/keys.h"
 #include "align/retrieval/hash/spectra.h"
 
 #include <string.h>
@@ -73,7 +73,7 @@ static wt_example *make_example(const loading *work, wt_pair *pair, const wt_tim
             wt_hash_note_spectra(wt_input_midi(pair->score), 0x9249U << stem, map, grid);
     example->transposition = find_transposition(example, work->model->bins);
     WT_AUTO(wt_sequence) features = wt_hash_features(recording, work->model->bins, 0);
-    example->key = wt_find_key(features, 0, features->frames);
+    example->key = wt_find_key(features);
     return example;
 }
 

@@ -15,6 +15,8 @@ const wt_option WT_RECIPE_OPTIONS[] = {
     {FIELD(learning_rate), WT_LOG_REAL(1e-5, 1e-2), "of RMSProp"},
     {FIELD(decay), WT_REAL(0.5, 0.999), "of its mean squares"},
     {FIELD(momentum), WT_REAL(0, 0.99), "of its steps"},
+    {FIELD(weight_decay), WT_REAL(0, 2), "pull of the weights towards 0"},
+    {FIELD(centre), WT_FLAG, "keep the sum of each later filter at 0"},
     {FIELD(anneal), WT_FLAG, "lower the rate to 0 over the steps"},
     {FIELD(steps), WT_INTEGER(1, 10000000), "most minibatches"},
     {FIELD(patience), WT_INTEGER(1, 10000000), "steps after the last gain of 1% in validation"},
@@ -37,7 +39,7 @@ bool wt_recipe_preset(const char *name, wt_recipe *recipe, wt_error *error) {
                           .loss = WT_LOSS_CONTRASTIVE,
                           .alpha = 0.5,
                           .margin = 4,
-                          .temperature = 0.12,
+                          .temperature = 0.1,
                           .learning_rate = 0.001,
                           .decay = 0.65,
                           .steps = 100000,
@@ -49,20 +51,22 @@ bool wt_recipe_preset(const char *name, wt_recipe *recipe, wt_error *error) {
     recipe->shape = (wt_hash_shape){.time_scale = WT_TIME_FRAMES,
                                     .wide_codes = 1,
                                     .convolutions = 2,
-                                    .filters = 16,
+                                    .filters = 20,
                                     .filter_frames = 3,
                                     .filter_semitones = 15,
                                     .fold = true,
                                     .in_c = true,
                                     .context = 3,
                                     .hidden_layers = 1,
-                                    .hidden_units = 192};
+                                    .hidden_units = 224};
     recipe->loss = WT_LOSS_SOFTMAX;
     recipe->decay = 0.99;
-    recipe->anneal = true;
-    recipe->steps = recipe->patience = 8000;
+    recipe->learning_rate = 0.0025;
+    recipe->weight_decay = 0.4;
+    recipe->anneal = recipe->centre = true;
+    recipe->steps = recipe->patience = 9000;
     recipe->batch = recipe->length = 40;
-    recipe->disguise = 1;
+    recipe->disguise = 0.45;
     recipe->momentum = 0.9;
     recipe->rival_moments = true;
     return strcmp(name, "default") == 0 ||

@@ -79,6 +79,23 @@ static double validate(const trainer *run, wt_distance_counts *counts) {
     return loss;
 }
 
+/* Rectified inputs are all positive, so a step that moves all of a filter's weights one way shifts
+ * it far, and can switch it off for good. Keeping each filter's sum at 0 prevents that. */
+static void centre_filters(const wt_hash_model *model, float *values) {
+    for (size_t i = WT_SIDES; i < WT_SIDES * model->network.depth; i++) {
+        const wt_layer *layer = &model->network.layers[i / WT_SIDES];
+        float *weights = values + i % WT_SIDES * model->network.weight_count + layer->offset;
+        size_t inputs = wt_layer_inputs(layer), filters = layer->filters;
+        g_autofree float *sums = g_new0(float, filters);
+        for (size_t input = 0; input < inputs; input++)
+            for (size_t k = 0; k < filters; k++)
+                sums[k] += weights[input * filters + k];
+        for (size_t input = 0; input < inputs; input++)
+            for (size_t k = 0; k < filters; k++)
+                weights[input * filters + k] -= sums[k] / (float)inputs;
+    }
+}
+
 static void take_step(trainer *run, float *gradient) {
     const wt_recipe *recipe = &run->task->recipe;
     g_autoptr(gsl_rng) random = wt_random_stream(run->task->seed, "step %zu", run->step);
@@ -90,14 +107,17 @@ static void take_step(trainer *run, float *gradient) {
     double rate = recipe->learning_rate * sqrt(1 - pow(recipe->decay, step)) *
                   fmin(step / WARM_UP_STEPS, 1) *
                   (recipe->anneal ? 1 - (step - 1) / recipe->steps : 1);
+    float shrink = (float)recipe->weight_decay;
     float decay = (float)recipe->decay, momentum = (float)recipe->momentum,
           *weights = run->model->values, *squares = run->squares, *speeds = run->speeds;
 #pragma omp simd
     for (size_t i = 0; i < WT_SIDES * run->model->network.weight_count; i++) {
         squares[i] = decay * squares[i] + (1 - decay) * gradient[i] * gradient[i] + 1e-20F;
         speeds[i] = momentum * speeds[i] + (1 - momentum) * gradient[i] + 1e-20F;
-        weights[i] -= (float)rate * speeds[i] / (sqrtf(squares[i]) + 1e-8F);
+        weights[i] -= (float)rate * (speeds[i] / (sqrtf(squares[i]) + 1e-8F) + shrink * weights[i]);
     }
+    if (recipe->centre)
+        centre_filters(run->model, weights);
 }
 
 static json_t *describe_task(const wt_training *task) {

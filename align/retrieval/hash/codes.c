@@ -2,26 +2,8 @@
 
 #include "align/retrieval/hash/spectra.h"
 
-void wt_fit_keys(const wt_sequence *features, size_t first, size_t end, double *fits) {
-    /* The degrees of a major scale, weighted between its tonic's chord and its relative minor's. */
-    static const double SCALE[WT_OCTAVE] = {1, 0, 0.8, 0, 1, 0.6, 0, 1, 0, 0.9, 0.1, 0.6};
-    double classes[WT_OCTAVE] = {0};
-    wt_hash_add_classes(features, first, end, classes);
-    for (int key = 0; key < WT_OCTAVE; key++) {
-        fits[key] = 0;
-        for (int degree = 0; degree < WT_OCTAVE; degree++)
-            fits[key] += SCALE[degree] * classes[(key + degree) % WT_OCTAVE];
-    }
-}
-
-int wt_find_key(const wt_sequence *features, size_t first, size_t end) {
-    double fits[WT_OCTAVE];
-    wt_fit_keys(features, first, end, fits);
-    int best = 0;
-    for (int key = 1; key < WT_OCTAVE; key++)
-        best = fits[key] > fits[best] ? key : best;
-    return best;
-}
+#include <gsl/gsl_sort_uint.h>
+#include <string.h>
 
 static void encode_piece(const wt_hash_model *model, const wt_sequence *spectra, size_t first,
                          wt_piece *piece) {
@@ -29,9 +11,12 @@ static void encode_piece(const wt_hash_model *model, const wt_sequence *spectra,
     wt_sequence part = {piece->length * stride, spectra->dimensions,
                         wt_sequence_frame(spectra, first * stride), NULL};
     WT_AUTO(wt_sequence) as_played = wt_hash_features(&part, model->bins, 0);
-    piece->key = (uint8_t)wt_find_key(as_played, 0, part.frames);
-    WT_AUTO(wt_sequence) features =
-        wt_hash_features(&part, model->bins, wt_shift_from(model, piece->key));
+    piece->key = model->shape.in_c ? (uint8_t)wt_find_key(as_played) : 0;
+    float profile[WT_PROFILE_SIZE];
+    wt_key_profile(as_played, 0, part.frames, piece->key, profile);
+    for (size_t k = 0; k < WT_PROFILE_SIZE; k++)
+        piece->profile[k] = (int8_t)lroundf(WT_PROFILE_UNIT * profile[k]);
+    WT_AUTO(wt_sequence) features = wt_hash_features(&part, model->bins, wt_shift_from(piece->key));
     WT_AUTO(wt_sequence) embedded = wt_hash_embed(model, WT_RECORDING_SIDE, features);
     for (size_t byte = 0; byte < embedded->frames * model->bits / 8; byte++)
         piece->codes[byte] = (uint8_t)wt_hash_code(embedded->values + 8 * byte, 8);
@@ -43,12 +28,12 @@ GBytes *wt_encode_pieces(const wt_retrieval_design *design, wt_input *input, wt_
     if (!spectra)
         return NULL;
     size_t codes = spectra->frames / wt_network_stride(&model->network);
-    size_t length = MIN(codes, model->piece), size = sizeof(wt_piece) + wt_piece_bytes(model);
+    size_t length = MIN(codes, model->piece), size = wt_piece_size(model);
     /* Pieces overlap so as to cover it all, but a short remainder is not worth another. */
     size_t count = MAX((codes + model->piece * 2 / 3) / model->piece, 1);
     uint8_t *data = g_malloc0(count * size);
     for (size_t i = 0; i < count; i++) {
-        wt_piece *piece = (wt_piece *)(data + i * size);
+        wt_piece *piece = (void *)(data + i * size);
         piece->length = (uint8_t)length;
         encode_piece(model, spectra,
                      count > 1 ? i * (codes - length) / (count - 1) : (codes - length) / 2, piece);
@@ -63,51 +48,59 @@ void wt_hamming_tables(const uint32_t *codes, size_t count, size_t bits, uint8_t
                 *tables++ = (uint8_t)__builtin_popcount((codes[i] >> first ^ nibble) % WT_NIBBLES);
 }
 
-/* A drone or a loop of two chords comes close to every query, which is discounted by this. */
-static void measure_chance(const wt_hash_model *model, const GArray *groups) {
-    enum { PENALTY = 6 };
-    size_t size = WT_DECOY_CODES * model->bits / 4 * WT_NIBBLES;
-    g_autofree uint8_t *tables = g_malloc(size * WT_DECOYS);
-    for (size_t i = 0; i < WT_DECOYS; i++)
-        wt_hamming_tables(model->decoys[i], WT_DECOY_CODES, model->bits, tables + i * size);
+bool wt_batch_add(wt_piece_batch *batch, const wt_hash_model *model, const wt_piece *piece) {
+    size_t lane = batch->count++, bytes = wt_piece_size(model) - sizeof *piece;
+    batch->pieces[lane] = piece;
+    batch->lengths[lane] = (uint8_t)MIN(piece->length, model->piece);
+    for (size_t byte = 0; byte < bytes; byte++)
+        batch->codes[byte][lane] = piece->codes[byte];
+    return batch->count == WT_LANES;
+}
+
+/* A drone, or a loop of two chords, comes close to many queries. How close is the mean cost of the
+ * decoys that suit a piece best. */
+static void measure_chance(const wt_hash_model *model, const uint8_t *tables,
+                           wt_piece_batch *batch) {
+    enum { PENALTY = 7, NEAREST = WT_DECOYS / 8 };
     const wt_scan_kernels *kernels = wt_scan_kernels_chosen();
     uint8_t scratch[WT_DECOY_CODES * WT_LANES];
-    for (size_t i = 0; i < groups->len; i++) {
-        wt_piece_group *group =
-            (void *)(groups->data + i * g_array_get_element_size((GArray *)groups));
-        uint32_t totals[WT_LANES], sums[WT_LANES] = {0};
-        for (size_t decoy = 0; decoy < WT_DECOYS; decoy++) {
-            kernels->scan_codes(&(wt_code_scan){tables + decoy * size, WT_DECOY_CODES,
-                                                model->bits / 8, model->piece, PENALTY, true,
-                                                group->codes, group->lengths, scratch},
-                                totals);
-            for (size_t lane = 0; lane < WT_LANES; lane++)
-                group->chance[lane] = (uint16_t)((sums[lane] += totals[lane]) / WT_DECOYS);
-        }
+    uint32_t totals[WT_DECOYS][WT_LANES], nearest[NEAREST];
+    for (size_t decoy = 0; decoy < WT_DECOYS;
+         decoy++, tables += WT_DECOY_CODES * model->bits / 4 * WT_NIBBLES)
+        kernels->scan_codes(&(wt_code_scan){tables, WT_DECOY_CODES, model->bits / 8, model->piece,
+                                            PENALTY, true, batch->codes[0], batch->lengths,
+                                            scratch},
+                            totals[decoy]);
+    for (size_t lane = 0; lane < batch->count; lane++) {
+        gsl_sort_uint_smallest(nearest, NEAREST, (const uint32_t *)totals + lane, WT_LANES,
+                               WT_DECOYS);
+        uint32_t sum = 0;
+        for (size_t i = 0; i < NEAREST; i++)
+            sum += nearest[i];
+        ((wt_piece *)batch->pieces[lane])->chance = (uint16_t)(sum / NEAREST);
     }
+    batch->count = 0;
 }
 
 GBytes *wt_arrange_pieces(const wt_retrieval_design *design, const wt_blob *entries, size_t count) {
-    size_t bytes = wt_piece_bytes(design->model), piece_size = sizeof(wt_piece) + bytes;
-    size_t group_size = sizeof(wt_piece_group) + bytes * WT_LANES;
-    g_autoptr(GArray) groups = g_array_new(FALSE, TRUE, (guint)group_size);
-    size_t open[WT_OCTAVE] = {0}, filled[WT_OCTAVE] = {0};
+    const wt_hash_model *model = design->model;
+    size_t size = wt_piece_size(model), total = 0, codes = (size_t)WT_DECOYS * WT_DECOY_CODES;
+    for (size_t entry = 0; entry < count; entry++)
+        total += entries[entry].size / size;
+    g_autofree uint8_t *tables = g_malloc(codes * model->bits / 4 * WT_NIBBLES);
+    wt_hamming_tables((const uint32_t *)model->decoys, codes, model->bits, tables);
+    uint8_t *layout = g_malloc(total * size), *next = layout;
+    wt_piece_batch batch = {0};
     for (size_t entry = 0; entry < count; entry++) {
-        for (size_t at = 0; at + piece_size <= entries[entry].size; at += piece_size) {
-            const wt_piece *piece = (const void *)((const uint8_t *)entries[entry].bytes + at);
-            size_t key = piece->key % WT_OCTAVE, lane = filled[key]++ % WT_LANES;
-            if (lane == 0)
-                open[key] = g_array_set_size(groups, groups->len + 1)->len - 1;
-            wt_piece_group *group = (void *)(groups->data + open[key] * group_size);
-            group->key = (uint8_t)key;
-            group->entries[lane] = (uint16_t)entry;
-            group->lengths[lane] = piece->length;
-            for (size_t byte = 0; byte < bytes; byte++)
-                group->codes[byte * WT_LANES + lane] = piece->codes[byte];
+        for (size_t at = 0; at + size <= entries[entry].size; at += size, next += size) {
+            wt_piece *piece = memcpy(next, (const uint8_t *)entries[entry].bytes + at, size);
+            piece->entry = (uint16_t)entry;
+            if (wt_batch_add(&batch, model, piece))
+                measure_chance(model, tables, &batch);
         }
     }
-    measure_chance(design->model, groups);
-    return g_bytes_new(groups->data, groups->len * group_size);
+    measure_chance(model, tables, &batch);
+    return g_bytes_new_take(layout, total * size);
 }
 
 void wt_soft_tables(const float *values, size_t bits, uint8_t *tables) {

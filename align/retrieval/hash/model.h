@@ -10,7 +10,7 @@
 
 enum { WT_SCORE_SIDE, WT_RECORDING_SIDE, WT_SIDES };
 
-enum { WT_DECOYS = 24, WT_DECOY_CODES = 96 };
+enum { WT_DECOYS = 64, WT_DECOY_CODES = 96, WT_MOST_PIECE_BYTES = 46 * 4 };
 
 typedef struct wt_hash_shape {
     int time_scale, wide_codes, filters, filter_frames, filter_semitones, convolutions;

@@ -6,7 +6,7 @@
 typedef struct wt_match_parameters {
     int keys, penalty, aligner;
     bool soft, skips;
-    double gully, discount, hash_weight;
+    double key_margin, key_weight, gully, discount, hash_weight;
 } wt_match_parameters;
 
 #endif

@@ -120,11 +120,3 @@ wt_sequence *wt_hash_features(const wt_sequence *spectra, size_t bins, int shift
     }
     return features;
 }
-
-void wt_hash_add_classes(const wt_sequence *features, size_t first, size_t end, double *classes) {
-    for (size_t frame = first; frame < MIN(end, features->frames); frame++) {
-        const float *values = wt_sequence_frame(features, frame);
-        for (size_t bin = 0; bin < features->dimensions; bin++)
-            classes[bin % WT_OCTAVE] += values[bin] * values[bin];
-    }
-}

@@ -22,7 +22,4 @@ wt_sequence *wt_hash_spectra(const wt_hash_model *model, wt_input *input, int si
 /* `shift` raises the pitch by semitones, at most an octave either way. */
 wt_sequence *wt_hash_features(const wt_sequence *spectra, size_t bins, int shift);
 
-/* Adds the features of some frames to the twelve pitch classes. */
-void wt_hash_add_classes(const wt_sequence *features, size_t first, size_t end, double *classes);
-
 #endif

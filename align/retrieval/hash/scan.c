@@ -1,0 +1,156 @@
+#include "align/retrieval/hash/scan.h"
+
+#include "align/retrieval/hash/spectra.h"
+
+#include <string.h>
+
+enum { PIECES_AT_A_TIME = 128 };
+/* The share of its bits that a code is taken to differ by, where one side has nothing. */
+static const double ABSENT = 0.4;
+static const float NO_SCORE = -9;
+
+typedef struct hashing {
+    const wt_retrieval_design *design;
+    const wt_sequence *spectra;
+    int side;
+    size_t margin;
+    wt_match_query *query;
+} hashing;
+
+static bool make_tables(void *context, size_t key, wt_aligner *aligner, wt_error *error) {
+    (void)aligner;
+    (void)error;
+    const hashing *work = context;
+    const wt_hash_model *model = work->design->model;
+    size_t row_size = model->bits / 4 * WT_NIBBLES;
+    WT_AUTO(wt_sequence) features =
+        wt_hash_features(work->spectra, model->bins, wt_shift_from((int)key));
+    WT_AUTO(wt_sequence) embedded = wt_hash_embed(model, work->side, features);
+    uint8_t *tables = work->query->tables[key] = g_malloc0(work->query->rows * row_size);
+    for (size_t row = 0; row < work->query->rows; row++, tables += row_size) {
+        const float *values = row - work->margin < embedded->frames
+                                  ? wt_sequence_frame(embedded, row - work->margin)
+                                  : NULL;
+        if (!values)
+            memset(tables, (int)(ABSENT * (double)model->bits), WT_NIBBLES);
+        else if (work->design->match.soft)
+            wt_soft_tables(values, model->bits, tables);
+        else
+            wt_hamming_tables(&(uint32_t){wt_hash_code(values, model->bits)}, 1, model->bits,
+                              tables);
+    }
+    return true;
+}
+
+bool wt_hash_query(const wt_lookup *lookup, wt_match_query *query, wt_error *error) {
+    const wt_hash_model *model = lookup->design->model;
+    const wt_match_parameters *parameters = &lookup->design->match;
+    int side = wt_input_midi(lookup->input) ? WT_SCORE_SIDE : WT_RECORDING_SIDE;
+    WT_AUTO(wt_sequence) spectra = wt_hash_spectra(model, lookup->input, side, error);
+    if (!spectra)
+        return false;
+    size_t stride = wt_network_stride(&model->network), codes = spectra->frames / stride;
+    /* Rows beyond either end let a piece overhang the query, or contain it. */
+    size_t margin = MAX((size_t)lround((1 - parameters->gully) * (double)model->piece),
+                        model->piece - MIN(codes, model->piece));
+    WT_AUTO(wt_sequence) features = wt_hash_features(spectra, model->bins, 0);
+    query->profiles = wt_key_profiles(features, model->piece * stride);
+    query->rows = codes + 2 * margin;
+    return wt_all_succeeded(
+        wt_workshop_run(lookup->workshop, NULL,
+                        parameters->keys || model->shape.in_c ? WT_OCTAVE : 1, make_tables,
+                        &(hashing){lookup->design, spectra, side, margin, query}, error),
+        error);
+}
+
+typedef struct scanner {
+    wt_piece_batch batches[WT_OCTAVE];
+    float fits[WT_OCTAVE][WT_LANES];
+    float scores[WT_SEGMENT_ENTRIES];
+    const wt_lookup *lookup;
+    _Alignas(WT_LANES) uint8_t scratch[];
+} scanner;
+
+/* Raises each entry's score to that of its pieces in the batch. */
+static void scan_batch(scanner *work, int key) {
+    const wt_match_parameters *parameters = &work->lookup->design->match;
+    const wt_match_query *query = work->lookup->prepared;
+    wt_piece_batch *batch = &work->batches[key];
+    size_t columns = work->lookup->design->model->piece, bits = work->lookup->design->model->bits;
+    uint32_t totals[WT_LANES];
+    work->lookup->kernels->scan_codes(&(wt_code_scan){query->tables[key], query->rows, bits / 8,
+                                                      columns, (uint8_t)parameters->penalty,
+                                                      parameters->skips, batch->codes[0],
+                                                      batch->lengths, work->scratch},
+                                      totals);
+    for (size_t lane = 0; lane < batch->count; lane++) {
+        const wt_piece *piece = batch->pieces[lane];
+        /* 1 for equal codes, and 0 for unrelated ones. */
+        double unit = 2 / (double)(columns * bits),
+               top = 1 - unit * ABSENT * (double)bits * ((double)columns - piece->length);
+        double score = top - unit * totals[lane] -
+                       parameters->discount * (top - unit * piece->chance) +
+                       parameters->key_weight * (work->fits[key][lane] - 1);
+        float *best = &work->scores[piece->entry % WT_SEGMENT_ENTRIES];
+        *best = MAX(*best, (float)score);
+    }
+    batch->count = 0;
+}
+
+/* Into the batches of the keys that fit it best, or nearly. */
+static void enlist(scanner *work, const wt_piece *piece, float *fits) {
+    const wt_retrieval_design *design = work->lookup->design;
+    float least = 0;
+    for (int tried = 0; tried < MAX(design->match.keys, 1); tried++) {
+        int key = design->model->shape.in_c ? piece->key % WT_OCTAVE : 0; /* as it is written */
+        for (int other = 0; design->match.keys > 0 && other < WT_OCTAVE; other++)
+            key = fits[other] > fits[key] ? other : key;
+        if (fits[key] < least)
+            return;
+        least = tried ? least : fits[key] - (float)design->match.key_margin;
+        work->fits[key][work->batches[key].count] = fits[key];
+        fits[key] = NO_SCORE;
+        if (wt_batch_add(&work->batches[key], design->model, piece))
+            scan_batch(work, key);
+    }
+}
+
+static void scan_some(scanner *work, const uint8_t *pieces, size_t count, size_t size) {
+    WT_AUTO(wt_sequence) profiles = wt_sequence_new(count, WT_PROFILE_SIZE);
+    for (size_t i = 0; i < count; i++)
+        for (size_t k = 0; k < WT_PROFILE_SIZE; k++)
+            wt_sequence_frame(profiles, i)[k] =
+                (float)((const wt_piece *)(const void *)(pieces + i * size))->profile[k] *
+                (1.0F / WT_PROFILE_UNIT);
+    WT_AUTO(wt_sequence) fits =
+        wt_fit_profiles(profiles, ((const wt_match_query *)work->lookup->prepared)->profiles);
+    for (size_t i = 0; i < count; i++)
+        enlist(work, (const void *)(pieces + i * size), wt_sequence_frame(fits, i));
+}
+
+bool wt_scan_pieces(const wt_lookup *lookup, const wt_segment *segment, size_t part,
+                    wt_shortlist *found, wt_error *error) {
+    (void)part;
+    size_t size = wt_piece_size(lookup->design->model), count = segment->header.layout_size / size;
+    const uint8_t *pieces = wt_segment_layout(segment, 0, count * size, error);
+    wt_scratch memory = {0};
+    size_t rows = ((const wt_match_query *)lookup->prepared)->rows;
+    scanner *work = pieces ? wt_scratch_reserve(&memory, sizeof *work + rows * WT_LANES, 0) : NULL;
+    if (!work)
+        return pieces && wt_fail(error, "%s: out of memory", wt_input_path(lookup->input));
+    memset(work, 0, sizeof *work);
+    work->lookup = lookup;
+    for (size_t entry = 0; entry < WT_SEGMENT_ENTRIES; entry++)
+        work->scores[entry] = NO_SCORE;
+    for (size_t first = 0; first < count; first += PIECES_AT_A_TIME)
+        scan_some(work, pieces + first * size, MIN(count - first, PIECES_AT_A_TIME), size);
+    for (int key = 0; key < WT_OCTAVE; key++)
+        if (work->batches[key].count > 0)
+            scan_batch(work, key);
+    for (size_t entry = 0; entry < segment->header.entries; entry++)
+        wt_shortlist_offer(found,
+                           (wt_candidate){.score = work->scores[entry],
+                                          .entry = (uint32_t)(segment->first_entry + entry)});
+    wt_scratch_release(&memory);
+    return true;
+}
