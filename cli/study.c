@@ -8,7 +8,7 @@
 
 typedef struct request {
     char *folder, *method, *space, *start, *presets, *kind, *works;
-    int trials, songs, search_songs, rivals;
+    int trials, planned, songs, search_songs, rivals;
     gboolean no_control;
 } request;
 
@@ -57,9 +57,10 @@ static bool choose_space(const request *asked, wt_study *study, wt_point *start,
 }
 
 static int tune_retrieval(cli *run, const request *asked) {
-    if (asked->method || asked->search_songs || asked->no_control)
-        return cli_usage(run,
-                         "--method, --search-songs and --no-control are for alignment, not --kind");
+    if (asked->method || asked->planned || asked->search_songs || asked->no_control)
+        return cli_usage(
+            run,
+            "--method, --planned, --search-songs and --no-control are for alignment, not --kind");
     WT_AUTO(wt_retrieval_design) design = NULL;
     int status = cli_choose_retrieval(run, asked->kind, asked->start, NULL, &design);
     if (status != CLI_SUCCESS)
@@ -101,6 +102,7 @@ static int conduct(cli *run, const request *asked, bool corrupting) {
     study->folder = asked->folder;
     study->seed = (uint64_t)run->seed;
     study->trials = (size_t)asked->trials;
+    study->planned = (size_t)asked->planned;
     study->search_songs = (size_t)asked->search_songs;
     study->rivals = (size_t)asked->rivals;
     study->control = !asked->no_control;
@@ -126,6 +128,7 @@ static int parse_and_conduct(cli *run, cli_syntax syntax, bool corrupting) {
         CLI_TEXT("output", 'o', &asked.folder, "The study's folder; the same command resumes it",
                  "DIR"),
         CLI_COUNT("trials", &asked.trials, "Designs to try (150)"),
+        CLI_COUNT("planned", &asked.planned, "Trials to plan for, if you will go on later"),
         CLI_COUNT("search-songs", &asked.search_songs,
                   "Songs that the search may see (200, and at most two thirds)"),
         CLI_TEXT("method", 0, &asked.method,

@@ -161,7 +161,7 @@ static json_t *describe_settings(const wt_study *study, wt_error *error) {
 }
 
 static void record_beginning(wt_study *study, json_t *settings) {
-    wt_schedule schedule = wt_schedule_for(study->trials);
+    wt_schedule schedule = wt_schedule_for(study->planned ? study->planned : study->trials);
     json_t *collections = json_array();
     wt_store_run(study->store, "BEGIN", NULL);
     for (guint i = 0; i < study->collections->len; i++)

@@ -25,6 +25,7 @@ typedef struct wt_study {
     /* Set by the caller. */
     const char *folder;
     uint64_t seed;
+    size_t planned; /* trials that a new study's schedule is made for; 0 for `trials` */
     size_t trials, search_songs /* 0 for two thirds, and at most 200 */, rivals;
     bool control; /* also run a random search of as many trials */
     wt_design_space space;

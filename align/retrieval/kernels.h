@@ -1,5 +1,5 @@
-/* The hot loops of retrieval, in one version for each CPU level. They work on small integers, so
- * every level gives the same bits.
+/* The hot loops of retrieval, in one version for each CPU level. All but the last work on small
+ * integers, so every level gives the same bits.
  *
  * The two scans put one stored sequence in each byte lane. A stored symbol is a nibble, and a frame
  * of the query is a table of 16 costs, so that one byte shuffle gives a distance for every lane. */
@@ -51,10 +51,26 @@ typedef struct wt_local_row {
     int16_t *highest; /* by column: raised to the cells */
 } wt_local_row;
 
+enum { WT_CLASSES = 12 };
+
+/* Scores for local alignment. The likeness of `context` frames scores by how far it stands out of
+ * its row and of its column, in standard deviations, so that passages that resemble everything
+ * count for little. Each side has context - 1 frames more than the scores have rows or columns. */
+typedef struct wt_likeness_job {
+    const float *query; /* frames by WT_CLASSES */
+    const float *track; /* WT_CLASSES by frames */
+    size_t rows, columns, context;
+    float least_spread, threshold, ceiling, unit;
+    float *scratch; /* (the query's frames + 4) * (the track's frames + 2) */
+    int16_t *scores;
+    size_t width; /* from one row of scores to the next */
+} wt_likeness_job;
+
 typedef struct wt_scan_kernels {
     void (*scan_codes)(const wt_code_scan *scan, uint32_t totals[WT_LANES]);
     void (*scan_tunes)(const wt_tune_scan *scan);
     void (*align_row)(const wt_local_row *row);
+    void (*score_likeness)(const wt_likeness_job *job);
 } wt_scan_kernels;
 
 /* The level must be at most wt_cpu_best(). */

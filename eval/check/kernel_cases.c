@@ -17,7 +17,7 @@ static json_t *digest_of(const void *bytes, size_t size) {
 static wt_sequence *whole_numbers(size_t frames, gsl_rng *random) {
     wt_sequence *sequence = wt_sequence_new(frames, 7);
     for (size_t i = 0; i < frames * sequence->dimensions; i++)
-        sequence->values[i] = (float)gsl_rng_uniform_int(random, 9);
+        sequence->values[i] = (float)gsl_rng_uniform_int(random, 9) - 4;
     return sequence;
 }
 
@@ -28,7 +28,7 @@ static void add_dtw_case(wt_cpu_level level, size_t rows, size_t columns, json_t
     WT_AUTO(wt_matrix) matrix = wt_matrix_new(wt_kernels_for(level));
     double median = 0;
     WT_AUTO(wt_path) path =
-        wt_matrix_fill_with_median(matrix, first, second, WT_SQUARED_EUCLIDEAN, &median)
+        wt_matrix_fill_with_median(matrix, first, second, WT_NEGATIVE_DOT, &median)
             ? wt_path_find(matrix, &(wt_path_rules){8, 1, 0.9, NULL})
             : NULL;
     json_array_append_new(

@@ -22,6 +22,12 @@ static wt_sequence *letters_of(const survey *work, wt_blob data) {
     return wt_harmony_features(data, &work->paper->style, work->paper->step, WT_COVER_LETTERS);
 }
 
+/* One letter for each stored frame. */
+static uint8_t *spell(const survey *work, wt_blob data) {
+    WT_AUTO(wt_sequence) vectors = wt_harmony_vectors(data, &work->paper->style, 1);
+    return wt_spell(vectors);
+}
+
 static runs measure_runs(const wt_local *local, const GArray *path, const uint8_t *letters) {
     runs found = {.aligned = true};
     wt_local_cell later = {-1, 0, 0};
@@ -61,7 +67,7 @@ static bool align_cover(void *context, size_t index, wt_aligner *aligner, wt_err
     if (!wt_score_features(work->paper, query, cover, 0, WT_OCTAVE, &local))
         return false;
     g_autoptr(GArray) path = wt_local_trace(&local, wt_local_align(&local));
-    g_autofree uint8_t *letters = wt_spell(query);
+    g_autofree uint8_t *letters = spell(work, wt_blob_of(harmony));
     work->found[index] = measure_runs(&local, path, letters);
     return true;
 }
@@ -75,9 +81,8 @@ static double count_words(const survey *work, size_t length, GHashTable *counts)
         if (!wt_index_is_current(index, number) ||
             !wt_index_entry(index, number, true, &entry, &(wt_error){0}))
             continue;
-        WT_AUTO(wt_sequence) track = letters_of(work, entry.data);
-        g_autofree uint8_t *letters = wt_spell(track);
-        for (size_t at = 0; at + length <= track->frames; at++, total++) {
+        g_autofree uint8_t *letters = spell(work, entry.data);
+        for (size_t at = 0; at + length <= wt_harmony_frames(entry.data); at++, total++) {
             gpointer word = GUINT_TO_POINTER(wt_word_of(letters + at, length, 1));
             g_hash_table_insert(
                 counts, word,

@@ -1,101 +1,136 @@
-/* The diagonal filter. Hits are sorted by track, so that one small table serves each track in turn.
- */
+/* The diagonal filter. The hits of a few tracks at a time are sorted by track, within the cache, so
+ * that one small table serves each track in turn. */
 #include "align/retrieval/cover/blast.h"
 #include "align/retrieval/cover/decoys.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-enum { BANDS = 256, CELLS = WT_MOST_TEMPOS * WT_OCTAVE * BANDS };
+enum { BANDS = 256, CELLS = WT_MOST_TEMPOS * WT_OCTAVE * BANDS, TRACKS_AT_A_TIME = 256 };
+static const float WEIGHT_UNIT = 64;
 
 typedef struct hit {
     uint16_t cell, column; /* a cell is a tempo, a key and a band of diagonals */
     uint16_t row, weight;
 } hit;
 
-static const float WEIGHT_UNIT = 256;
+/* A seed's postings, which are in order of track. */
+typedef struct cursor {
+    const wt_posting *next, *stop, *end;
+    uint16_t row, weight, cells[WT_NIBBLES]; /* by the posting's first letter */
+} cursor;
 
 typedef struct sieve {
     const wt_lookup *lookup;
     const wt_segment *segment;
-    uint32_t *ends; /* of each track's hits */
-    hit *hits;
-    uint32_t sums[CELLS + 1];
-    uint16_t counted[CELLS + 1]; /* 1 + the last row that a cell counted */
+    GArray *cursors, *hits;
+    uint32_t ends[TRACKS_AT_A_TIME + 1]; /* of each track's hits */
+    struct {
+        uint16_t sum, counted; /* 1 + the last row that the sum has */
+    } cells[CELLS + 1];
 } sieve;
 
-static void scatter(sieve *work, const wt_seed *seed, const wt_posting *postings, size_t count) {
-    unsigned reciprocal = (1U << 16) / (unsigned)work->lookup->design->cover.band;
-    uint16_t weight = (uint16_t)fminf(seed->weight * WEIGHT_UNIT, UINT16_MAX), cells[WT_NIBBLES];
-    for (unsigned letter = 0; letter < WT_NIBBLES; letter++)
-        cells[letter] = (uint16_t)((seed->tempo * WT_OCTAVE +
-                                    (seed->letter + 2U * WT_OCTAVE - letter) % WT_OCTAVE) *
-                                   BANDS);
-    for (size_t i = 0; i < count; i++) {
-        int column = wt_posting_position(postings[i]);
-        unsigned band = ((unsigned)(column - seed->position + 8192) * reciprocal >> 16) % BANDS;
-        work->hits[work->ends[wt_posting_track(postings[i])]++] =
-            (hit){(uint16_t)(cells[wt_posting_letter(postings[i])] + band), (uint16_t)column,
-                  seed->position, weight};
-    }
-}
-
-static bool gather(sieve *work, const GArray *seeds, wt_error *error) {
-    g_autofree wt_blob *lists = g_new(wt_blob, seeds->len + 1);
-    size_t total = 0;
+static bool open_cursors(sieve *work, const GArray *seeds, wt_error *error) {
     for (guint k = 0; k < seeds->len; k++) {
+        const wt_seed *seed = &g_array_index(seeds, wt_seed, k);
         wt_word_span span;
-        if (!wt_find_word(work->segment, g_array_index(seeds, wt_seed, k).word, &span, error))
-            return false;
-        const wt_posting *postings =
-            wt_segment_layout(work->segment, span.offset, span.count * sizeof *postings, error);
+        const wt_posting *postings = wt_find_word(work->segment, seed->word, &span, error)
+                                         ? wt_segment_layout(work->segment, span.offset,
+                                                             span.count * sizeof *postings, error)
+                                         : NULL;
         if (!postings)
             return false;
-        lists[k] = (wt_blob){postings, span.count};
-        total += span.count;
-        for (size_t i = 0; i < span.count; i++)
-            work->ends[wt_posting_track(postings[i]) + 1]++;
+        cursor list = {postings,
+                       postings,
+                       postings + span.count,
+                       seed->position,
+                       (uint16_t)(seed->weight * WEIGHT_UNIT),
+                       {0}};
+        for (unsigned letter = 0; letter < WT_NIBBLES; letter++)
+            list.cells[letter] = (uint16_t)((seed->tempo * WT_OCTAVE +
+                                             (seed->letter + 2U * WT_OCTAVE - letter) % WT_OCTAVE) *
+                                            BANDS);
+        if (span.count > 0)
+            g_array_append_val(work->cursors, list);
     }
-    work->hits = total < UINT32_MAX ? g_try_new(hit, total + 1) : NULL;
-    if (!work->hits)
-        return wt_fail(error, "%s: has too many seeds in the index; lower the budget",
-                       wt_input_path(work->lookup->input));
-    for (size_t track = 0; track < WT_SEGMENT_ENTRIES; track++)
-        work->ends[track + 1] += work->ends[track];
-    for (guint k = 0; k < seeds->len; k++)
-        scatter(work, &g_array_index(seeds, wt_seed, k), lists[k].bytes, lists[k].size);
     return true;
 }
 
-typedef struct cluster {
-    hit member;
-    uint32_t sum;
-} cluster;
+static inline hit hit_of(const cursor *list, wt_posting posting, unsigned reciprocal) {
+    int column = wt_posting_position(posting);
+    unsigned band = ((unsigned)(column - list->row + 8192) * reciprocal >> 16) % BANDS;
+    return (hit){(uint16_t)(list->cells[wt_posting_letter(posting)] + band), (uint16_t)column,
+                 list->row, list->weight};
+}
 
-/* A cluster is two neighbouring bands. Each place in the query counts once in it. Hits in `ignored`
- * clusters, and next to them, are left out. */
-static cluster strongest(sieve *work, size_t track, const cluster *ignored, size_t ignored_count) {
-    const hit *first = work->hits + (track ? work->ends[track - 1] : 0),
-              *end = work->hits + work->ends[track];
-    cluster best = {0};
-    for (const hit *next = first; next < end; next++) {
-        bool wanted = true;
-        for (size_t i = 0; i < ignored_count; i++)
-            wanted &= abs(next->cell - ignored[i].member.cell) > 1;
-        for (size_t cell = next->cell; wanted && cell <= next->cell + 1U; cell++) {
-            work->sums[cell] += work->counted[cell] == next->row + 1 ? 0 : next->weight;
-            work->counted[cell] = (uint16_t)(next->row + 1);
-            if (work->sums[cell] > best.sum)
-                best = (cluster){*next, work->sums[cell]};
+static unsigned band_reciprocal(const sieve *work) {
+    return (1U << 16) / (unsigned)work->lookup->design->cover.band;
+}
+
+/* The next hits, up to but not including those of the track `end`. */
+static void sort_hits(sieve *work, size_t end) {
+    cursor *lists = (cursor *)(void *)work->cursors->data;
+    uint32_t *ends = memset(work->ends, 0, sizeof work->ends);
+    for (cursor *list = lists; list < lists + work->cursors->len; list++) {
+        const wt_posting *posting = list->next = list->stop;
+        for (; posting < list->end && wt_posting_track(*posting) < end; posting++)
+            ends[wt_posting_track(*posting) % TRACKS_AT_A_TIME + 1]++;
+        list->stop = posting;
+        __builtin_prefetch(posting + 16);
+    }
+    for (size_t track = 0; track < TRACKS_AT_A_TIME; track++)
+        ends[track + 1] += ends[track];
+    hit *hits = (hit *)(void *)g_array_set_size(work->hits, ends[TRACKS_AT_A_TIME] + 1)->data;
+    unsigned reciprocal = band_reciprocal(work);
+    for (guint k = 0; k < work->cursors->len; k++) {
+        const cursor list = lists[k];
+        for (const wt_posting *posting = list.next; posting < list.stop; posting++)
+            hits[ends[wt_posting_track(*posting) % TRACKS_AT_A_TIME]++] =
+                hit_of(&list, *posting, reciprocal);
+    }
+}
+
+/* A cluster is two neighbouring bands, in which each place of the query counts once. Returns the
+ * sum of the strongest, above the index of one of its hits. */
+static uint64_t strongest(sieve *work, const hit *hits, uint32_t count) {
+    uint64_t best = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        hit next = hits[i];
+        uint32_t highest = 0;
+        for (size_t cell = next.cell; cell <= next.cell + 1U; cell++) {
+            uint32_t sum = work->cells[cell].sum +
+                           (work->cells[cell].counted == next.row + 1 ? 0U : next.weight);
+            work->cells[cell].sum = (uint16_t)MIN(sum, UINT16_MAX);
+            work->cells[cell].counted = (uint16_t)(next.row + 1);
+            highest = MAX(highest, sum);
         }
+        uint64_t found = (uint64_t)highest << 32 | i;
+        best = MAX(best, found);
     }
-    for (const hit *next = first; next < end; next++) {
-        work->sums[next->cell] = work->sums[next->cell + 1] = 0;
-        work->counted[next->cell] = work->counted[next->cell + 1] = 0;
-    }
+    for (uint32_t i = 0; i < count; i++)
+        memset(&work->cells[hits[i].cell], 0, 2 * sizeof *work->cells);
     return best;
 }
 
-static bool extend(sieve *work, wt_candidate *candidate, wt_error *error) {
+/* A track that gets on the list keeps its hits, whose place and number are its `part` and `place`.
+ */
+static void offer_tracks(sieve *work, size_t first, wt_shortlist *clustered, GArray *kept) {
+    const hit *hits = (const hit *)(void *)work->hits->data;
+    float scale = (float)work->lookup->design->cover.seed_weight / WEIGHT_UNIT;
+    for (size_t i = 0; i < MIN(TRACKS_AT_A_TIME, work->segment->header.entries - first); i++) {
+        uint32_t start = i ? work->ends[i - 1] : 0, count = work->ends[i] - start;
+        uint64_t best = strongest(work, hits + start, count);
+        wt_candidate candidate = {
+            scale * (float)(best >> 32), (uint32_t)(work->segment->first_entry + first + i),
+            (int32_t)kept->len, (int32_t)count,
+            count ? hits[start + (uint32_t)best].cell / BANDS % WT_OCTAVE : -1};
+        if (candidate.score >= clustered->floor)
+            g_array_append_vals(kept, hits + start, count);
+        wt_shortlist_offer(clustered, candidate);
+    }
+}
+
+static bool extend(sieve *work, hit *hits, wt_candidate *candidate, wt_error *error) {
     const wt_cover_parameters *parameters = &work->lookup->design->cover;
     const wt_cover_query *query = work->lookup->prepared;
     wt_entry entry;
@@ -103,18 +138,20 @@ static bool extend(sieve *work, wt_candidate *candidate, wt_error *error) {
         return false;
     WT_AUTO(wt_sequence) track = wt_extension_features(parameters, entry.data, parameters->step);
     int middle = (parameters->seed_length - 1) * parameters->seed_spacing / 2;
-    cluster clusters[WT_MOST_CLUSTERS];
+    uint32_t count = (uint32_t)candidate->place;
     float best = 0;
-    for (size_t i = 0; i < (size_t)parameters->clusters; i++) {
-        hit seed = (clusters[i] =
-                        strongest(work, candidate->entry - work->segment->first_entry, clusters, i))
-                       .member;
+    for (int cluster = 0; cluster < parameters->clusters && count > 0; cluster++) {
+        hit seed = hits[(uint32_t)strongest(work, hits, count)];
         int key = seed.cell / BANDS % WT_OCTAVE, tempo = seed.cell / BANDS / WT_OCTAVE;
-        float score = clusters[i].sum ? wt_extend_seed(parameters, query->features[tempo], track,
-                                                       key, seed.row + middle, seed.column + middle)
-                                      : 0;
+        float score = wt_extend_seed(parameters, query->features[tempo], track, key,
+                                     seed.row + middle, seed.column + middle);
         candidate->shift = score > best ? key : candidate->shift;
         best = MAX(best, score);
+        uint32_t others = 0;
+        for (uint32_t i = 0; i < count; i++)
+            if (abs(hits[i].cell - seed.cell) > 1)
+                hits[others++] = hits[i];
+        count = others;
     }
     candidate->score = (candidate->score + best) /
                        powf(wt_chance_of(entry.data), (float)parameters->seed_discount);
@@ -123,29 +160,25 @@ static bool extend(sieve *work, wt_candidate *candidate, wt_error *error) {
 
 bool wt_scan_seeds(const wt_lookup *lookup, const wt_segment *segment, wt_shortlist *found,
                    wt_error *error) {
-    const wt_cover_parameters *parameters = &lookup->design->cover;
-    g_autofree uint32_t *ends = g_new0(uint32_t, WT_SEGMENT_ENTRIES + 1);
+    size_t extensions = (size_t)lookup->design->cover.extensions;
     g_autofree sieve *work = g_new0(sieve, 1);
+    g_autoptr(GArray) cursors = work->cursors = g_array_new(FALSE, FALSE, sizeof(cursor));
+    g_autoptr(GArray) hits = work->hits = g_array_new(FALSE, FALSE, sizeof(hit));
+    g_autoptr(GArray) kept = g_array_sized_new(FALSE, FALSE, sizeof(hit), 1);
     work->lookup = lookup;
     work->segment = segment;
-    work->ends = ends;
-    bool sound = gather(work, ((const wt_cover_query *)lookup->prepared)->seeds, error);
-    g_auto(wt_shortlist) clustered =
-        wt_shortlist_make(MAX(found->capacity, (size_t)parameters->extensions));
-    for (size_t track = 0; sound && track < segment->header.entries; track++) {
-        cluster best = strongest(work, track, NULL, 0);
-        wt_shortlist_offer(
-            &clustered,
-            (wt_candidate){.score = (float)(parameters->seed_weight * best.sum / WEIGHT_UNIT),
-                           .entry = (uint32_t)(segment->first_entry + track),
-                           .shift = best.sum ? best.member.cell / BANDS % WT_OCTAVE : -1});
+    bool sound = open_cursors(work, ((const wt_cover_query *)lookup->prepared)->seeds, error);
+    g_auto(wt_shortlist) clustered = wt_shortlist_make(MAX(found->capacity, extensions));
+    for (size_t first = 0; sound && first < segment->header.entries; first += TRACKS_AT_A_TIME) {
+        sort_hits(work, first + TRACKS_AT_A_TIME);
+        offer_tracks(work, first, &clustered, kept);
     }
     wt_shortlist_settle(&clustered);
     for (guint i = 0; sound && i < clustered.candidates->len; i++) {
         wt_candidate *candidate = wt_shortlist_at(&clustered, i);
-        sound = i >= (guint)parameters->extensions || extend(work, candidate, error);
+        sound = i >= extensions ||
+                extend(work, &g_array_index(kept, hit, candidate->part), candidate, error);
         wt_shortlist_offer(found, *candidate);
     }
-    g_free(work->hits);
     return sound;
 }

@@ -1,73 +1,21 @@
 #include "align/retrieval/cover/compare.h"
 
-#include <gsl/gsl_cblas.h>
 #include <gsl/gsl_sort_double.h>
-#include <string.h>
+#include <gsl/gsl_statistics_float.h>
 
 static const float UNIT = 16;            /* a score of 1 as an integer */
 static const float LEAST_SPREAD = 0.02F; /* of the likeness of a frame */
 
-/* Sums the likeness of `context` frames along each diagonal, in place, into the first one's cell.
- */
-static void add_context(float *likeness, size_t rows, size_t columns, size_t stride,
-                        size_t context) {
-    for (size_t row = 0; row < rows; row++) {
-        float *sums = likeness + row * stride;
-        size_t next = 1;
-        for (; next + 2 <= context; next += 2) {
-            const float *one = sums + next * (stride + 1), *two = one + stride + 1;
-#pragma omp simd
-            for (size_t column = 0; column < columns; column++)
-                sums[column] += one[column] + two[column];
-        }
-        for (size_t column = 0; next < context && column < columns; column++)
-            sums[column] += sums[next * (stride + 1) + column];
-    }
-}
-
-static float half_precision(float mean, float square, float least) {
-    return 0.5F / (sqrtf(fmaxf(square - mean * mean, 0)) + least);
-}
-
-/* A cell scores by how far it stands out of its row and of its column, in standard deviations, so
- * that passages that resemble everything count for little. */
-static void standardize(const wt_cover_parameters *parameters, const float *likeness, size_t stride,
-                        size_t layer, const wt_local *local) {
-    size_t rows = local->rows, columns = local->columns;
-    float least = LEAST_SPREAD * (float)parameters->context,
-          ceiling = UNIT * (float)parameters->ceiling;
-    g_autofree float *offsets = g_new0(float, columns);
-    g_autofree float *scales = g_new0(float, columns);
-    g_autofree float *row_means = g_new(float, rows);
-    g_autofree float *row_scales = g_new(float, rows);
-    for (size_t row = 0; row < rows; row++) {
-        const float *values = likeness + row * stride;
-        float sum = 0, squares = 0;
-#pragma omp simd reduction(+ : sum, squares)
-        for (size_t column = 0; column < columns; column++) {
-            sum += values[column];
-            squares += values[column] * values[column];
-            offsets[column] += values[column];
-            scales[column] += values[column] * values[column];
-        }
-        row_means[row] = sum / (float)columns;
-        row_scales[row] = UNIT * half_precision(row_means[row], squares / (float)columns, least);
-    }
-    for (size_t column = 0; column < columns; column++) {
-        float mean = offsets[column] / (float)rows;
-        scales[column] = UNIT * half_precision(mean, scales[column] / (float)rows, least);
-        offsets[column] = mean * scales[column] + UNIT * (float)parameters->threshold;
-    }
-    for (size_t row = 0; row < rows; row++) {
-        const float *values = likeness + row * stride, scale = row_scales[row],
-                    offset = row_means[row] * scale;
+/* 1 for equal letters, and -1 for others. */
+static void score_letters(const wt_sequence *query, const float *track, size_t layer,
+                          const wt_local *local) {
+    for (size_t row = 0; row < local->rows; row++) {
+        const float *present =
+            track +
+            gsl_stats_float_max_index(wt_sequence_frame(query, row), 1, WT_OCTAVE) * local->columns;
         int16_t *scores = wt_local_scores(local, layer, row);
-#pragma omp simd
-        for (size_t column = 0; column < columns; column++) {
-            float score = values[column] * (scale + scales[column]) - offset - offsets[column];
-            score = MIN(score, ceiling);
-            scores[column] = (int16_t)MAX(score, -ceiling);
-        }
+        for (size_t column = 0; column < local->columns; column++)
+            scores[column] = (int16_t)(UNIT * (2 * present[column] - 1));
     }
 }
 
@@ -76,27 +24,27 @@ bool wt_score_features(const wt_cover_parameters *parameters, const wt_sequence 
     bool letters = parameters->features == WT_COVER_LETTERS;
     size_t context =
         letters ? 1 : MIN((size_t)parameters->context, MIN(query->frames, track->frames));
-    size_t stride = track->frames, rows = query->frames - context + 1,
-           columns = stride - context + 1;
-    float *likeness =
-        wt_scratch_reserve(&local->likeness, query->frames * stride * sizeof(float), 0);
+    size_t frames = track->frames, rows = query->frames - context + 1,
+           columns = frames - context + 1;
+    float *by_class = wt_scratch_reserve(
+        &local->likeness, (query->frames + 4 + WT_OCTAVE) * (frames + 2) * sizeof(float), 0);
     local->gap = (int16_t)lround(UNIT * parameters->gap);
     local->jump = (int16_t)lround(UNIT * parameters->jump);
-    if (!likeness || !wt_local_resize(local, layers, rows, columns))
+    if (!by_class || !wt_local_resize(local, layers, rows, columns))
         return false;
     for (size_t layer = 0; layer < layers; layer++) {
-        WT_AUTO(wt_sequence) lowered = wt_harmony_lower(query, first_key + (int)layer);
-        cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasTrans, (int)query->frames, (int)stride,
-                    WT_OCTAVE, 1, lowered->values, WT_OCTAVE, track->values, WT_OCTAVE, 0, likeness,
-                    (int)stride);
-        add_context(likeness, rows, columns, stride, context);
-        if (!letters)
-            standardize(parameters, likeness, stride, layer, local);
-        for (size_t row = 0; letters && row < rows; row++) {
-            int16_t *scores = wt_local_scores(local, layer, row);
-            for (size_t column = 0; column < columns; column++)
-                scores[column] = (int16_t)(UNIT * (2 * likeness[row * stride + column] - 1));
-        }
+        /* The track is raised, which is as good as lowering the query. */
+        for (size_t k = 0; k < WT_OCTAVE; k++)
+            for (size_t frame = 0, raised = (k + (size_t)first_key + layer) % WT_OCTAVE;
+                 frame < frames; frame++)
+                by_class[raised * frames + frame] = wt_sequence_frame(track, frame)[k];
+        if (letters)
+            score_letters(query, by_class, layer, local);
+        else
+            local->kernels->score_likeness(&(wt_likeness_job){
+                query->values, by_class, rows, columns, context, LEAST_SPREAD * (float)context,
+                (float)parameters->threshold, (float)parameters->ceiling, UNIT,
+                by_class + WT_OCTAVE * frames, wt_local_scores(local, layer, 0), local->width});
     }
     return true;
 }

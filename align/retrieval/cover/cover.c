@@ -48,31 +48,32 @@ static const wt_option OPTIONS[] = {
     {0},
 };
 
+/* Midway between the winners of two folds of works; see reports/published. */
 static void set_default(wt_retrieval_design *design) {
     design->cover = (wt_cover_parameters){.step = 2,
                                           .tempos = 3,
-                                          .tempo_ratio = 1.25,
-                                          .seed_style = {0.5, 3, 0.5, 60, 0, 0.1},
+                                          .tempo_ratio = 1.29,
+                                          .seed_style = {0.5, 4.9, 0.52, 60, 0, 0.1},
                                           .seed_length = 5,
                                           .seed_spacing = 2,
-                                          .doubt = 0.1,
-                                          .budget = 80,
-                                          .rarity = 0.3,
-                                          .band = 8,
+                                          .doubt = 0.06,
+                                          .budget = 100,
+                                          .rarity = 0.43,
+                                          .band = 4,
                                           .extensions = 64,
                                           .clusters = 10,
+                                          .extension_threshold = 0.28,
+                                          .x_drop = 5.8,
+                                          .seed_weight = 0.07,
                                           .seed_discount = 1,
-                                          .extension_threshold = 0.3,
-                                          .x_drop = 6,
-                                          .seed_weight = 0.1,
-                                          .style = {0.45, 2, 0.8, 40, 0.35, 0.3},
+                                          .style = {0.34, 2.1, 0.89, 47, 0.24, 0.49},
                                           .context = 6,
-                                          .threshold = 0.9,
-                                          .ceiling = 1.3,
-                                          .gap = 0.4,
+                                          .threshold = 0.81,
+                                          .ceiling = 1.45,
+                                          .gap = 0.38,
                                           .keys = 4,
-                                          .discount = 0.6,
-                                          .length_power = 0.4};
+                                          .discount = 0.63,
+                                          .length_power = 0.36};
     design->shortlist = 100;
     design->calibration = (wt_calibration){30, 5};
 }
@@ -86,6 +87,7 @@ static void set_paper(wt_retrieval_design *design) {
     paper->seed_length = 7;
     paper->seed_discount = paper->doubt = paper->rarity = paper->discount = paper->length_power = 0;
     paper->budget = 100000;
+    paper->band = 8;
     paper->extensions = WT_SEGMENT_ENTRIES;
     paper->extension_threshold = 0.5;
     paper->seed_weight = 0.003;

@@ -163,11 +163,3 @@ wt_sequence *wt_harmony_features(wt_blob data, const wt_harmony_style *style, do
     }
     return vectors;
 }
-
-wt_sequence *wt_harmony_lower(const wt_sequence *vectors, int key) {
-    wt_sequence *lowered = wt_sequence_new(vectors->frames, WT_OCTAVE);
-    for (size_t i = 0; i < vectors->frames; i++)
-        for (int k = 0; k < WT_OCTAVE; k++)
-            wt_sequence_frame(lowered, i)[k] = wt_sequence_frame(vectors, i)[(k + key) % WT_OCTAVE];
-    return lowered;
-}

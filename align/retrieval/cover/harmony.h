@@ -36,9 +36,6 @@ wt_letter wt_letter_of(const float *vector);
 wt_sequence *wt_harmony_features(wt_blob data, const wt_harmony_style *style, double step,
                                  int features);
 
-/* The vectors, `key` semitones lower. */
-wt_sequence *wt_harmony_lower(const wt_sequence *vectors, int key);
-
 /* The i-th of a design's tempos, from the slowest: how much longer the query is taken to be. */
 static inline double wt_cover_stretch(const wt_cover_parameters *parameters, int i) {
     return pow(parameters->tempo_ratio, i - (parameters->tempos - 1) / 2.0);

@@ -84,10 +84,13 @@ static int value_at(const wt_local *local, wt_local_cell cell) {
 
 static wt_local_cell find_end(const wt_local *local, int score) {
     for (int32_t row = 0; row < (int32_t)local->rows; row++)
-        for (int32_t layer = 0; layer < (int32_t)local->layers; layer++)
-            for (int32_t column = 0; column < (int32_t)local->columns; column++)
-                if (cells_of(local, (size_t)layer, row)[column] == score)
+        for (int32_t layer = 0; layer < (int32_t)local->layers; layer++) {
+            const int16_t *cells = cells_of(local, (size_t)layer, row);
+            for (int32_t column = 0, present = highest_of(cells, local->columns) == score; present;
+                 column++)
+                if (cells[column] == score)
                     return (wt_local_cell){layer, row, column};
+        }
     return (wt_local_cell){0, -1, -1};
 }
 
