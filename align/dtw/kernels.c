@@ -71,7 +71,20 @@ static double saturate(size_t rounds, float *result) {
     return 2.0 * CHAINS * (double)rounds;
 }
 
-const wt_kernels wt_kernels_plain = {distances, bracket, sweep, saturate};
+static void multiply(const wt_product_job *shared, float *product) {
+    const wt_product_job job = *shared;
+    memset(product, 0, job.rows * job.columns * sizeof *product);
+    for (size_t row = 0; row < job.rows; row++, product += job.columns) {
+        for (size_t k = 0; k < job.inner; k++) {
+            float factor = job.first[row * job.inner + k];
+#pragma omp simd
+            for (size_t column = 0; column < job.columns; column++)
+                product[column] += factor * job.second[k * job.columns + column];
+        }
+    }
+}
+
+const wt_kernels wt_kernels_plain = {distances, bracket, sweep, saturate, multiply};
 
 const wt_kernels *wt_kernels_for(wt_cpu_level level) {
 #ifdef WT_X86_KERNELS
@@ -80,4 +93,9 @@ const wt_kernels *wt_kernels_for(wt_cpu_level level) {
 #endif
     (void)level;
     return &wt_kernels_plain;
+}
+
+const wt_kernels *wt_kernels_chosen(void) {
+    wt_cpu_level level = WT_CPU_PLAIN;
+    return wt_kernels_for(wt_cpu_choose(&level, &(wt_error){0}) ? level : WT_CPU_PLAIN);
 }

@@ -53,6 +53,12 @@ typedef struct wt_sweep_job {
     wt_moves *moves;
 } wt_sweep_job;
 
+/* product = first * second, all row by row with no gaps. */
+typedef struct wt_product_job {
+    const float *first, *second;
+    size_t rows, inner, columns;
+} wt_product_job;
+
 typedef struct wt_kernels {
     void (*distances)(const wt_distance_job *job, float *cells);
     /* Copies the values from `low` to `high`, and adds the number of lower ones to `below`. */
@@ -61,10 +67,15 @@ typedef struct wt_kernels {
     void (*sweep)(const wt_sweep_job *job);
     /* Does nothing but arithmetic, to measure the peak. Returns the operations done. */
     double (*saturate)(size_t rounds, float *result);
+    /* For hashes, which many threads make at once, in place of BLAS. */
+    void (*multiply)(const wt_product_job *job, float *product);
 } wt_kernels;
 
 /* The level must be at most wt_cpu_best(). */
 const wt_kernels *wt_kernels_for(wt_cpu_level level);
+
+/* Those of wt_cpu_choose, or the plain ones if that fails. */
+const wt_kernels *wt_kernels_chosen(void);
 
 extern const wt_kernels wt_kernels_plain, wt_kernels_avx2, wt_kernels_avx512;
 

@@ -35,4 +35,4 @@ static inline vector v_compress(vector values, unsigned mask) {
 
 #include "align/dtw/kernels_vector.h"
 
-const wt_kernels wt_kernels_avx2 = {distances, bracket, sweep, saturate};
+const wt_kernels wt_kernels_avx2 = {distances, bracket, sweep, saturate, multiply};

@@ -27,4 +27,4 @@ static inline vector v_shift(vector values, vector carry) {
 
 #include "align/dtw/kernels_vector.h"
 
-const wt_kernels wt_kernels_avx512 = {distances, bracket, sweep, saturate};
+const wt_kernels wt_kernels_avx512 = {distances, bracket, sweep, saturate, multiply};

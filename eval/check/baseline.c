@@ -17,7 +17,7 @@ WT_EMBED(built_in_baseline, WT_BASELINE)
 
 enum { HIGHER_IS_WORSE = 1, LOWER_IS_WORSE = 2, ANY_CHANGE = 3 };
 
-/* The allowances cover what fused multiply-add and other BLAS kernels change. Any other measure is
+/* The allowances cover what fused multiply-add and the order of sums change. Any other measure is
  * of whole numbers, and must be equal. */
 static const struct rule {
     const char *measure;

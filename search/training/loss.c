@@ -1,6 +1,7 @@
 #include "search/training/loss.h"
 
-#include <gsl/gsl_cblas.h>
+#include "align/base/blas.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -47,13 +48,13 @@ static double contrastive_loss(const wt_recipe *recipe, const wt_code_pairs *cod
 /* The cross-entropy of picking each code's partner from those of the batch, both ways. */
 static double softmax_loss(const wt_recipe *recipe, const wt_code_pairs *codes) {
     size_t count = codes->excerpts * codes->length;
-    int n = (int)count, bits = (int)codes->bits;
-    float scale = (float)(1 / (recipe->temperature * bits));
+    size_t bits = codes->bits;
+    float scale = (float)(1 / (recipe->temperature * (double)bits));
     g_autofree float *odds = g_new(float, count *count);
     g_autofree float *rows = g_new0(float, count);
     g_autofree float *columns = g_new0(float, count);
-    cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasTrans, n, n, bits, scale, codes->values[0], bits,
-                codes->values[1], bits, 0, odds, n);
+    wt_blas_multiply(scale, (wt_factor){codes->values[0], count, bits, false},
+                     (wt_factor){codes->values[1], count, bits, true}, false, odds);
     for (size_t i = 0; i < count; i++) {
         size_t own = i / codes->length * codes->length;
         for (size_t j = 0; j < count; j++) {
@@ -71,10 +72,10 @@ static double softmax_loss(const wt_recipe *recipe, const wt_code_pairs *codes) 
         odds[i * count + i] -= 2;
     }
     for (int side = 0; side < WT_SIDES; side++)
-        cblas_sgemm(CblasRowMajor, side ? CblasTrans : CblasNoTrans, CblasNoTrans, n, bits, n,
-                    scale / (float)(2 * n), odds, n, codes->values[1 - side], bits, 0,
-                    codes->slopes[side], bits);
-    return total / (2 * n);
+        wt_blas_multiply(scale / (float)(2 * count), (wt_factor){odds, count, count, side == 1},
+                         (wt_factor){codes->values[1 - side], count, bits, false}, false,
+                         codes->slopes[side]);
+    return total / (double)(2 * count);
 }
 
 double wt_hash_loss(const wt_recipe *recipe, const wt_code_pairs *codes) {

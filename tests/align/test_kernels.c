@@ -243,6 +243,29 @@ TEST(the_level_can_be_forced) {
     g_unsetenv("WARPTUNE_CPU");
 }
 
+TEST(products_are_exact_at_every_level_and_shape) {
+    static const size_t SHAPES[][3] = {{1, 1, 1}, {5, 45, 20}, {13, 300, 49}, {9, 513, 24}};
+    g_autoptr(gsl_rng) random = wt_random_stream(1, "products");
+    for (size_t shape = 0; shape < G_N_ELEMENTS(SHAPES); shape++) {
+        size_t rows = SHAPES[shape][0], inner = SHAPES[shape][1], columns = SHAPES[shape][2];
+        WT_AUTO(wt_sequence) first = random_sequence(random, rows, inner, true);
+        WT_AUTO(wt_sequence) second = random_sequence(random, inner, columns, true);
+        WT_AUTO(wt_sequence) product = random_sequence(random, rows, columns, true);
+        for (int level = 0; kernels_number(level); level++) {
+            kernels_number(level)->multiply(
+                &(wt_product_job){first->values, second->values, rows, inner, columns},
+                product->values);
+            for (size_t i = 0; i < rows * columns; i++) {
+                float sum = 0;
+                for (size_t k = 0; k < inner; k++)
+                    sum += wt_sequence_frame(first, i / columns)[k] *
+                           wt_sequence_frame(second, k)[i % columns];
+                assert_near(product->values[i], sum, 0);
+            }
+        }
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(distances_median_and_mean_match_their_definitions),
@@ -252,6 +275,7 @@ int main(void) {
         cmocka_unit_test(every_level_finds_the_same_cheapest_path_across_strips),
         cmocka_unit_test(ties_prefer_the_diagonal),
         cmocka_unit_test(the_level_can_be_forced),
+        cmocka_unit_test(products_are_exact_at_every_level_and_shape),
     };
     return RUN_TESTS(tests);
 }

@@ -103,7 +103,8 @@ TEST(an_extension_crosses_a_small_loss_and_stops_at_a_large_one) {
         wt_sequence_frame(query, i)[(5 * i + 2) % WT_OCTAVE] = 1;
         wt_sequence_frame(track, i)[5 * i % WT_OCTAVE] = i < 20 || i >= 25;
     }
-    wt_cover_parameters rules = {.extension_threshold = 0.5, .gap = 10, .x_drop = 6};
+    wt_cover_parameters rules = {
+        .extension_threshold = 0.5, .extension_ceiling = 1, .gap = 10, .x_drop = 6};
     assert_near(wt_extend_seed(&rules, query, track, 2, 10, 10), 35 - 5, 1e-4);
     rules.x_drop = 4;
     assert_near(wt_extend_seed(&rules, query, track, 2, 10, 10), 20, 1e-4);

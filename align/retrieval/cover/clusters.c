@@ -153,8 +153,9 @@ static bool extend(sieve *work, hit *hits, wt_candidate *candidate, wt_error *er
                 hits[others++] = hits[i];
         count = others;
     }
-    candidate->score = (candidate->score + best) /
-                       powf(wt_chance_of(entry.data), (float)parameters->seed_discount);
+    candidate->score = (float)((candidate->score + best) /
+                               pow(wt_chance_of(entry.data), parameters->seed_discount) /
+                               wt_length_discount(parameters, entry.data));
     return true;
 }
 

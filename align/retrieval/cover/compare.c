@@ -111,8 +111,8 @@ bool wt_compare_tracks(const wt_cover_parameters *parameters, const wt_scan_kern
             best = fmax(best, score);
         }
     }
-    double area = (double)wt_harmony_frames(query) * (double)wt_harmony_frames(track);
-    hit->score = best / pow(area / (600 * 600), parameters->length_power);
+    hit->score =
+        best / wt_length_discount(parameters, query) / wt_length_discount(parameters, track);
     hit->refined = true;
     return true;
 }

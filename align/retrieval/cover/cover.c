@@ -27,6 +27,7 @@ static const wt_option OPTIONS[] = {
     {FIELD(clusters), WT_INTEGER(1, WT_MOST_CLUSTERS), "clusters of each"},
 
     {FIELD(extension_threshold), WT_REAL(0.1, 0.7), "likeness at which an extension gains"},
+    {FIELD(extension_ceiling), WT_REAL(0.4, 3), "most that it gains or loses in a frame"},
     {FIELD(x_drop), WT_REAL(1, 12), "loss at which it stops"},
     {FIELD(seed_weight), WT_LOG_REAL(0.003, 1), "of a cluster beside its extension"},
     {FIELD(seed_discount), WT_REAL(0, 1.5), "exponent of what the track scores by chance"},
@@ -54,15 +55,16 @@ static void set_default(wt_retrieval_design *design) {
                                           .tempos = 3,
                                           .tempo_ratio = 1.29,
                                           .seed_style = {0.5, 4.9, 0.52, 60, 0, 0.1},
-                                          .seed_length = 5,
+                                          .seed_length = 6,
                                           .seed_spacing = 2,
                                           .doubt = 0.06,
                                           .budget = 100,
                                           .rarity = 0.43,
                                           .band = 4,
                                           .extensions = 64,
-                                          .clusters = 10,
+                                          .clusters = 12,
                                           .extension_threshold = 0.28,
+                                          .extension_ceiling = 0.8,
                                           .x_drop = 5.8,
                                           .seed_weight = 0.07,
                                           .seed_discount = 1,
@@ -90,6 +92,7 @@ static void set_paper(wt_retrieval_design *design) {
     paper->band = 8;
     paper->extensions = WT_SEGMENT_ENTRIES;
     paper->extension_threshold = 0.5;
+    paper->extension_ceiling = 1;
     paper->seed_weight = 0.003;
     paper->gap = 1;
     paper->jump = 10;

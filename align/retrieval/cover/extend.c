@@ -35,6 +35,7 @@ static float extend_one_way(const wt_cover_parameters *parameters, const wt_sequ
     for (int i = 0; i < 3 * (WIDTH + 2); i++)
         rows[i / (WIDTH + 2)][i % (WIDTH + 2)] = DEAD;
     rows[0][REACH + 1] = 0;
+    float ceiling = (float)parameters->extension_ceiling;
     int low = REACH, high = REACH, last_low = REACH, last_high = REACH;
     for (int step = 1; MIN(low, last_low) < WIDTH && (size_t)row < query->frames;
          step++, row += direction, column += direction) {
@@ -55,9 +56,9 @@ static float extend_one_way(const wt_cover_parameters *parameters, const wt_sequ
             int place = column + direction * (d - REACH);
             if (score < floor || (size_t)place >= track->frames)
                 continue;
-            now[d] =
-                score + scale * (likeness(twice + key, wt_sequence_frame(track, (size_t)place)) -
-                                 threshold);
+            float gain = scale * (likeness(twice + key, wt_sequence_frame(track, (size_t)place)) -
+                                  threshold);
+            now[d] = score + CLAMP(gain, -ceiling, ceiling);
             best = MAX(best, now[d]);
             low = MIN(low, d);
             high = d;

@@ -36,6 +36,11 @@ wt_letter wt_letter_of(const float *vector);
 wt_sequence *wt_harmony_features(wt_blob data, const wt_harmony_style *style, double step,
                                  int features);
 
+/* Long tracks have more room for a match by chance. 1 for one of the usual length. */
+static inline double wt_length_discount(const wt_cover_parameters *parameters, wt_blob data) {
+    return pow(fmax((double)wt_harmony_frames(data), 1) / 600, parameters->length_power);
+}
+
 /* The i-th of a design's tempos, from the slowest: how much longer the query is taken to be. */
 static inline double wt_cover_stretch(const wt_cover_parameters *parameters, int i) {
     return pow(parameters->tempo_ratio, i - (parameters->tempos - 1) / 2.0);

@@ -18,7 +18,8 @@ typedef struct wt_cover_parameters {
     wt_harmony_style seed_style;
     int seed_length, seed_spacing, band, budget, extensions, clusters;
 
-    double rarity, doubt, seed_weight, seed_discount, extension_threshold, x_drop;
+    double rarity, doubt, seed_weight, seed_discount, extension_threshold, extension_ceiling,
+        x_drop;
     /* The local alignment. */
     wt_harmony_style style;
     int context, keys;

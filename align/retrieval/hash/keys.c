@@ -1,6 +1,7 @@
 #include "align/retrieval/hash/keys.h"
 
-#include <gsl/gsl_cblas.h>
+#include "align/dtw/kernels.h"
+
 #include <stdint.h>
 
 enum { BASS_BINS = 2 * WT_OCTAVE };
@@ -43,26 +44,29 @@ int wt_find_key(const wt_sequence *features) {
 
 wt_sequence *wt_key_profiles(const wt_sequence *features, size_t length) {
     size_t hop = length / 2, count = MAX(features->frames / hop, 2) - 1;
-    wt_sequence *profiles = wt_sequence_new(count * WT_OCTAVE, WT_PROFILE_SIZE);
-    for (size_t i = 0; i < profiles->frames; i++) {
-        size_t stretch = i / WT_OCTAVE;
-        wt_key_profile(features, stretch * hop,
-                       stretch + 1 < count ? stretch * hop + length : SIZE_MAX,
-                       (int)(i % WT_OCTAVE), wt_sequence_frame(profiles, i));
+    wt_sequence *profiles = wt_sequence_new(WT_PROFILE_SIZE, count * WT_OCTAVE);
+    for (size_t i = 0; i < profiles->dimensions; i++) {
+        size_t first = i / WT_OCTAVE * hop;
+        float profile[WT_PROFILE_SIZE];
+        wt_key_profile(features, first, i / WT_OCTAVE + 1 < count ? first + length : SIZE_MAX,
+                       (int)(i % WT_OCTAVE), profile);
+        for (size_t k = 0; k < WT_PROFILE_SIZE; k++)
+            wt_sequence_frame(profiles, k)[i] = profile[k];
     }
     return profiles;
 }
 
 wt_sequence *wt_fit_profiles(const wt_sequence *pieces, const wt_sequence *stretches) {
-    WT_AUTO(wt_sequence) all = wt_sequence_new(pieces->frames, stretches->frames);
-    cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasTrans, (int)pieces->frames,
-                (int)stretches->frames, WT_PROFILE_SIZE, 1, pieces->values, WT_PROFILE_SIZE,
-                stretches->values, WT_PROFILE_SIZE, 1, all->values, (int)stretches->frames);
+    size_t columns = stretches->dimensions;
+    g_autofree float *all = g_new(float, pieces->frames *columns);
+    wt_kernels_chosen()->multiply(&(wt_product_job){pieces->values, stretches->values,
+                                                    pieces->frames, WT_PROFILE_SIZE, columns},
+                                  all);
     wt_sequence *best = wt_sequence_new(pieces->frames, WT_OCTAVE);
     for (size_t piece = 0; piece < pieces->frames; piece++) {
         float *out = wt_sequence_frame(best, piece);
-        for (size_t first = 0; first < stretches->frames; first += WT_OCTAVE) {
-            const float *fits = wt_sequence_frame(all, piece) + first;
+        for (size_t first = 0; first < columns; first += WT_OCTAVE) {
+            const float *fits = all + piece * columns + first;
 #pragma omp simd
             for (size_t key = 0; key < WT_OCTAVE; key++)
                 out[key] = MAX(out[key], fits[key]);

@@ -1,7 +1,9 @@
 #include "align/retrieval/hash/network.h"
 
+#include "align/base/blas.h"
+#include "align/dtw/kernels.h"
+
 #include <glib.h>
-#include <gsl/gsl_cblas.h>
 #include <math.h>
 #include <string.h>
 
@@ -121,14 +123,14 @@ static void unroll(const wt_layer *layer, float *padded, size_t frames, float *p
 
 static void convolve(wt_pass *pass, const wt_layer *layer, stage *values, const float *weights) {
     size_t inputs = wt_layer_inputs(layer), filters = layer->filters, bins = sum_bins(layer);
+    const wt_kernels *kernels = wt_kernels_chosen();
     float *sums = resized(values->sums, values->frames * bins * filters);
     for (size_t first = 0; first < values->frames; first += frames_at_a_time(layer)) {
         size_t frames = MIN(frames_at_a_time(layer), values->frames - first);
         float *patches = resized(pass->patches, frames * bins * inputs);
         unroll(layer, floats(values->padded) + first * padded_width(layer), frames, patches, false);
-        cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)(frames * bins), (int)filters,
-                    (int)inputs, 1, patches, (int)inputs, weights, (int)filters, 0,
-                    sums + first * bins * filters, (int)filters);
+        kernels->multiply(&(wt_product_job){patches, weights, frames * bins, inputs, filters},
+                          sums + first * bins * filters);
     }
 }
 
@@ -204,19 +206,19 @@ static void route_slopes(wt_pass *pass, const wt_layer *layer, const stage *valu
 /* `padded_slopes` is NULL for the first layer, whose input is not learned. */
 static void convolve_back(wt_pass *pass, const wt_layer *layer, const stage *values,
                           const float *weights, float *gradient, float *padded_slopes) {
-    int inputs = (int)wt_layer_inputs(layer), filters = (int)layer->filters;
+    size_t inputs = wt_layer_inputs(layer), filters = layer->filters;
     for (size_t first = 0; first < values->frames; first += frames_at_a_time(layer)) {
         size_t frames = MIN(frames_at_a_time(layer), values->frames - first);
         size_t rows = frames * sum_bins(layer), start = first * padded_width(layer);
         const float *slopes = floats(pass->sum_slopes) + first * sum_bins(layer) * layer->filters;
-        float *patches = resized(pass->patches, rows * (size_t)inputs);
+        float *patches = resized(pass->patches, rows * inputs);
         unroll(layer, floats(values->padded) + start, frames, patches, false);
-        cblas_sgemm(CblasRowMajor, CblasTrans, CblasNoTrans, inputs, filters, (int)rows, 1, patches,
-                    inputs, slopes, filters, 1, gradient, filters);
+        wt_blas_multiply(1, (wt_factor){patches, rows, inputs, true},
+                         (wt_factor){slopes, rows, filters, false}, true, gradient);
         if (!padded_slopes)
             continue;
-        cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasTrans, (int)rows, inputs, filters, 1, slopes,
-                    filters, weights, filters, 0, patches, inputs);
+        wt_blas_multiply(1, (wt_factor){slopes, rows, filters, false},
+                         (wt_factor){weights, inputs, filters, true}, false, patches);
         unroll(layer, padded_slopes + start, frames, patches, true);
     }
 }

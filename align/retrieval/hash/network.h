@@ -1,4 +1,4 @@
-/* A convolutional network on BLAS, forwards and backwards. Values are frames by bins by channels.
+/* A convolutional network, forwards and, on BLAS, backwards. Values are frames by bins by channels.
  */
 #ifndef WT_HASH_NETWORK_H
 #define WT_HASH_NETWORK_H

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Renders the synthetic data behind the shipped hash model and its test.
-# Usage: hash_data.sh LAKH FOLDER, where LAKH holds Artist/Title.mid.
+# Usage: render.sh LAKH FOLDER, where LAKH holds Artist/Title.mid.
 # Needs fluid-soundfont-gm and musescore-general-soundfont-small.
 set -euo pipefail
 lakh=$(realpath "$1") out=$2 warptune=${WARPTUNE:-warptune}
