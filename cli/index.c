@@ -45,9 +45,12 @@ int cli_index(cli *run) {
         return status;
     if (!path)
         return cli_usage(run, "-o must name the index");
-    /* One that cannot be opened is refused, with its cause, when it is to be written. */
-    WT_AUTO(wt_index) earlier = wt_index_open(path, &(wt_error){0});
+    bool exists = g_file_test(path, G_FILE_TEST_EXISTS);
+    WT_AUTO(wt_index) earlier = exists ? wt_index_open(path, &run->error) : NULL;
+    if (!wt_cluster_agree(run->cluster, earlier || !exists, &run->error))
+        return cli_fail(run);
     WT_AUTO(wt_retrieval_design) design = NULL;
     status = cli_choose_retrieval(run, kind, run->design_name, earlier, &design);
+    wt_index_free(g_steal_pointer(&earlier));
     return status == CLI_SUCCESS ? add_files(run, path, design) : status;
 }

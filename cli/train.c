@@ -72,11 +72,12 @@ static bool tune_recipe(cli *run, const request *asked, const char *folder, wt_t
     static const char *const FIXED[] = {"time_scale",    "bits",   "fold",     "centre", "in_c",
                                         "rival_moments", "loss",   "anneal",   "steps",  "patience",
                                         "batch",         "length", "disguise", NULL};
-    json_auto_t *subject = json_string(training->examples->checksum);
-    json_auto_t *best = wt_tune(&(wt_tuning){folder, (size_t)asked->trials, training->seed,
-                                             WT_RECIPE_OPTIONS, &training->recipe, asked->space,
-                                             FIXED, subject, try_recipe, training, run->workshop},
-                                &run->error);
+
+    json_auto_t *best =
+        wt_tune(&(wt_tuning){folder, (size_t)asked->trials, training->seed, WT_RECIPE_OPTIONS,
+                             &training->recipe, asked->space, FIXED, training->examples->checksum,
+                             try_recipe, training, run->workshop},
+                &run->error);
     return best;
 }
 

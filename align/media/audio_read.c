@@ -35,20 +35,33 @@ static bool check_length(const audio_reader *reader, double seconds, wt_error *e
            wt_fail(error, "%s: longer than the limit of %d hours", reader->file.path, WT_MAX_HOURS);
 }
 
-static void mix_down(audio_reader *reader) {
-    size_t channels = (size_t)reader->decoder->channels;
-    float scale = 1 / (float)channels, peak = reader->peak;
-    for (size_t frame = 0; frame < reader->filled; frame++) {
+static inline void add_channels(float *block, size_t frames, size_t channels) {
+#pragma omp simd
+    for (size_t frame = 0; frame < frames; frame++) {
         float sum = 0;
         for (size_t channel = 0; channel < channels; channel++)
-            sum += reader->block[frame * channels + channel];
-        if (!(fabsf(sum) < LOUDEST_SAMPLE)) {
-            reader->invalid_samples = true;
-            sum = 0;
-        }
-        reader->block[frame] = sum * scale;
-        peak = MAX(peak, fabsf(sum * scale));
+            sum += block[frame * channels + channel];
+        block[frame] = sum;
     }
+}
+
+static void mix_down(audio_reader *reader) {
+    size_t channels = reader->decoder->mixes ? 1 : (size_t)reader->decoder->channels,
+           frames = reader->filled;
+    float scale = 1 / (float)channels, peak = reader->peak, *block = reader->block;
+    int invalid = 0;
+    if (channels == 2) /* as a constant, which the compiler can vectorize */
+        add_channels(block, frames, 2);
+    else if (channels > 2)
+        add_channels(block, frames, channels);
+#pragma omp simd reduction(max : peak) reduction(| : invalid)
+    for (size_t frame = 0; frame < frames; frame++) {
+        int valid = fabsf(block[frame]) < LOUDEST_SAMPLE;
+        invalid |= !valid;
+        block[frame] = valid ? block[frame] * scale : 0;
+        peak = MAX(peak, fabsf(block[frame]));
+    }
+    reader->invalid_samples |= invalid;
     reader->peak = peak;
 }
 

@@ -23,6 +23,7 @@ struct wt_decoder {
     double likely_seconds; /* 0 if there is no telling */
     bool damaged;          /* set while decoding */
     bool unknown_delay;
+    bool mixes; /* gives the mean of the channels, which it can find faster */
 };
 
 void wt_decoder_free(wt_decoder *decoder);

@@ -16,7 +16,7 @@ typedef struct mpeg_decoder {
 static ptrdiff_t decode(wt_decoder *base, float *frames, size_t count, wt_error *error) {
     (void)error;
     mpeg_decoder *decoder = (mpeg_decoder *)base;
-    size_t frame_size = sizeof *frames * (size_t)base->channels, bytes = 0;
+    size_t frame_size = sizeof *frames, bytes = 0;
     while (bytes == 0 && !decoder->finished) {
         int status = mpg123_read(decoder->handle, frames, count * frame_size, &bytes);
         decoder->finished = status != MPG123_OK && status != MPG123_NEW_FORMAT;
@@ -33,24 +33,28 @@ static bool open_stream(mpeg_decoder *decoder) {
     mpg123_handle *handle = decoder->handle;
     int file = decoder->base.file->descriptor, encoding = 0;
     long rate = 0;
+    struct mpg123_frameinfo first;
     if (!handle || lseek(file, 0, SEEK_SET) != 0 ||
         mpg123_param(handle, MPG123_ADD_FLAGS,
-                     MPG123_QUIET | MPG123_FORCE_FLOAT | MPG123_GAPLESS | MPG123_SKIP_ID3V2,
+                     MPG123_QUIET | MPG123_MONO_MIX | MPG123_FORCE_FLOAT | MPG123_GAPLESS |
+                         MPG123_SKIP_ID3V2,
                      0) != MPG123_OK ||
         mpg123_param(handle, MPG123_RESYNC_LIMIT, -1, 0) != MPG123_OK ||
         mpg123_open_fd(handle, file) != MPG123_OK ||
-        mpg123_getformat(handle, &rate, &decoder->base.channels, &encoding) != MPG123_OK)
+        mpg123_getformat(handle, &rate, &decoder->base.channels, &encoding) != MPG123_OK ||
+        mpg123_info(handle, &first) != MPG123_OK)
         return false;
     decoder->base.rate = (int)rate;
+    decoder->base.channels = first.mode == MPG123_M_MONO ? 1 : 2;
     /* Hold the format, should a joined file change it. */
     return mpg123_format_none(handle) == MPG123_OK &&
-           mpg123_format(handle, rate, decoder->base.channels, MPG123_ENC_FLOAT_32) == MPG123_OK;
+           mpg123_format(handle, rate, MPG123_MONO, MPG123_ENC_FLOAT_32) == MPG123_OK;
 }
 
 wt_decoder *wt_decoder_mpeg(const wt_encoded_file *file, wt_error *error) {
     mpeg_decoder *decoder = g_new0(mpeg_decoder, 1);
     WT_AUTO(wt_decoder) base = &decoder->base;
-    *base = (wt_decoder){.decode = decode, .destroy = destroy, .file = file};
+    *base = (wt_decoder){.decode = decode, .destroy = destroy, .file = file, .mixes = true};
     decoder->handle = mpg123_new(NULL, NULL);
     if (!open_stream(decoder)) {
         wt_fail(error, "%s: damaged MP3: it has no frame that can be decoded", file->path);
@@ -67,7 +71,7 @@ wt_decoder *wt_decoder_mpeg(const wt_encoded_file *file, wt_error *error) {
     /* The length is a guess from one frame, until the headers of all are read. */
     if (mpg123_scan(decoder->handle) == MPG123_OK)
         base->likely_seconds = (double)mpg123_length(decoder->handle) / base->rate;
-    float skipped[2 * USUAL_DELAY];
+    float skipped[USUAL_DELAY];
     decode(base, skipped, USUAL_DELAY, error);
     return g_steal_pointer(&base);
 }

@@ -1,8 +1,9 @@
 #include "search/training/examples.h"
 
-#include "align/base/sealed.h"
 #include "align/retrieval/hash/keys.h"
 #include "align/retrieval/hash/spectra.h"
+
+#include "eval/provenance.h"
 
 #include <string.h>
 
@@ -103,10 +104,10 @@ static bool load_one(void *context, size_t index, wt_aligner *aligner, wt_error 
 }
 
 /* Every tenth work, and more at the start until there are enough to compare. */
-static void split(wt_example **loaded, size_t count, wt_examples *examples) {
+static void split(wt_example **loaded, const GPtrArray *pairs, wt_examples *examples) {
     g_autoptr(GHashTable) sides = g_hash_table_new(g_str_hash, g_str_equal);
-    g_autoptr(GChecksum) checksum = g_checksum_new(G_CHECKSUM_MD5);
-    for (size_t i = 0; i < count; i++) {
+    g_autoptr(GPtrArray) files = g_ptr_array_new();
+    for (guint i = 0; i < pairs->len; i++) {
         if (!loaded[i])
             continue;
         GPtrArray *side = g_hash_table_lookup(sides, loaded[i]->work);
@@ -117,12 +118,10 @@ static void split(wt_example **loaded, size_t count, wt_examples *examples) {
             g_hash_table_insert(sides, (gpointer)loaded[i]->work, side);
         }
         g_ptr_array_add(side, loaded[i]);
-        const wt_sequence *sound = loaded[i]->recording;
-        uint64_t digest =
-            wt_checksum(sound->values, sound->frames * sound->dimensions * sizeof(float));
-        g_checksum_update(checksum, (const guchar *)&digest, sizeof digest);
+        g_ptr_array_add(files, ((wt_pair *)pairs->pdata[i])->midi);
+        g_ptr_array_add(files, ((wt_pair *)pairs->pdata[i])->audio);
     }
-    examples->checksum = g_strdup(g_checksum_get_string(checksum));
+    examples->checksum = wt_data_checksum(files);
 }
 
 wt_examples *wt_examples_load(const GPtrArray *pairs, const wt_hash_shape *shape,
@@ -136,7 +135,7 @@ wt_examples *wt_examples_load(const GPtrArray *pairs, const wt_hash_shape *shape
     WT_AUTO(wt_examples) examples = g_new0(wt_examples, 1);
     examples->training = g_ptr_array_new_with_free_func(free_example);
     examples->validation = g_ptr_array_new_with_free_func(free_example);
-    split(loaded, pairs->len, examples);
+    split(loaded, pairs, examples);
     return examples->training->len >= FEWEST_EXAMPLES ||
                    wt_fail(error, "training needs at least %d usable songs", 2 * FEWEST_EXAMPLES)
                ? g_steal_pointer(&examples)
@@ -148,6 +147,6 @@ void wt_examples_free(wt_examples *examples) {
         return;
     g_ptr_array_unref(examples->training);
     g_ptr_array_unref(examples->validation);
-    g_free(examples->checksum);
+    json_decref(examples->checksum);
     g_free(examples);
 }

@@ -18,7 +18,7 @@ typedef struct wt_example {
 
 typedef struct wt_examples {
     GPtrArray *training, *validation; /* a tenth of the works, but at least two pairs */
-    char *checksum;
+    json_t *checksum;
 } wt_examples;
 
 /* A pair with no truth is aligned with `design`, and skipped if that is not confident. The pairs

@@ -122,7 +122,7 @@ static void take_step(trainer *run, float *gradient) {
 
 static json_t *describe_task(const wt_training *task) {
     return json_pack(
-        "{so sI ss si si}", "recipe", wt_options_to_json(WT_RECIPE_OPTIONS, &task->recipe), "seed",
+        "{so sI sO si si}", "recipe", wt_options_to_json(WT_RECIPE_OPTIONS, &task->recipe), "seed",
         (json_int_t)task->seed, "data", task->examples->checksum, "training_pairs",
         task->examples->training->len, "validation_pairs", task->examples->validation->len);
 }
