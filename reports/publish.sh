@@ -114,9 +114,9 @@ report_melody() {
     evaluate melody-48 melody singers-unseen.csv "$data/qbsh/songs" --design default --design paper --design notes
     warptune index --kind melody "$data/qbsh/songs" "$data/lakh" -o melodies.index
     evaluate melody-1048 melody singers-unseen.csv --index melodies.index --design default --design notes
-    # The exhaustive matcher takes minutes for each query at this size.
-    head -2 singers-unseen.csv >one-singer.csv
-    evaluate melody-exhaustive melody one-singer.csv --index melodies.index --design default --design paper
+    # The exhaustive matcher would take many minutes for each query there, so it is timed on a part.
+    head -3 singers-unseen.csv >two-queries.csv
+    evaluate melody-speed melody two-queries.csv "$data/qbsh/songs" "$data"/lakh/A[A-Ca-l]* --design default --design paper
 }
 
 report_cover-folds() {

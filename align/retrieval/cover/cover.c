@@ -77,7 +77,7 @@ static void set_default(wt_retrieval_design *design) {
                                           .discount = 0.63,
                                           .length_power = 0.36};
     design->shortlist = 100;
-    design->calibration = (wt_calibration){30, 5};
+    design->calibration = (wt_calibration){44, 3};
 }
 
 /* Martin et al. (2012): frames of 743 ms that overlap by half, and words of 7 letters. */

@@ -4,7 +4,13 @@
 
 #include <string.h>
 
-enum { SCALES = 9, KEYS = WT_QUARTER_TONES, UNITS = 8 /* of a semitone */, CLOSED = 16000 };
+enum {
+    SCALES = 9,
+    LOOK_EVERY = 8,
+    KEYS = WT_QUARTER_TONES,
+    UNITS = 8 /* of a semitone */,
+    CLOSED = 16000
+};
 static const double PERIOD = 0.1;
 
 /* The keys go side by side. The longest hum cannot overflow one. */
@@ -18,34 +24,43 @@ typedef struct search {
     costs *last, *now; /* the beam, between two closed cells */
 } search;
 
-/* The least cost and its key, or CLOSED once that cannot be below `bound`. `pitches` has a beam's
- * worth of frames before it. */
+static inline int16_t lesser(int16_t a, int16_t b) {
+    return (int16_t)(a < b ? a : b);
+}
+
+/* One cell from three neighbouring ones of the last row. */
+static inline void advance(const int16_t *last, const int16_t *distances, int16_t *now) {
+#pragma omp simd
+    for (int k = 0; k < KEYS; k++)
+        now[k] =
+            (int16_t)(lesser(last[k + KEYS], lesser(last[k], last[k + 2 * KEYS])) + distances[k]);
+}
+
+/* The least cost and its key, or CLOSED once that cannot be below `bound`. `pitches` are classes,
+ * with a beam's worth of frames before it. */
 static int warp_from(search work, const uint8_t *pitches, int bound, int *key) {
     size_t width = 2 * work.beam + 1;
     for (size_t i = 0; i < width + 2; i++)
         for (int k = 0; k < KEYS; k++)
             work.now[i].in[k] = work.last[i].in[k] = i == work.beam + 1 ? 0 : CLOSED;
-    int least = 0;
+    int16_t least = 0;
     for (size_t row = 0; row < work.rows; row++) {
-        costs lowest = work.last[0];
-        for (size_t i = 1; i <= width; i++) {
-            const costs *distance =
-                &work.distances[row * WT_OCTAVE + pitches[row + i - 1] % WT_OCTAVE];
-#pragma omp simd
-            for (int k = 0; k < KEYS; k++) {
-                int16_t bent = MIN(work.last[i - 1].in[k], work.last[i + 1].in[k]);
-                int16_t cost = (int16_t)(MIN(work.last[i].in[k], bent) + distance->in[k]);
-                work.now[i].in[k] = cost;
-                lowest.in[k] = MIN(lowest.in[k], cost);
-            }
+        const costs *distances = work.distances + row * WT_OCTAVE;
+        for (size_t i = 1; i <= width; i++)
+            advance((const int16_t *)&work.last[i - 1], distances[pitches[row + i - 1]].in,
+                    work.now[i].in);
+        if (row % LOOK_EVERY == 0 || row + 1 == work.rows) {
+            const int16_t *all = (const int16_t *)work.now;
+            least = CLOSED;
+            for (size_t i = 0; i < (width + 1) * KEYS; i++)
+                least = lesser(least, all[i]);
+            if (least >= bound)
+                return CLOSED;
         }
-        *key = 0;
-        for (int k = 1; k < KEYS; k++)
-            *key = lowest.in[k] < lowest.in[*key] ? k : *key;
-        if ((least = lowest.in[*key]) >= bound)
-            return CLOSED;
         work = (search){work.distances, work.rows, work.beam, work.now, work.last};
     }
+    for (size_t i = 0; i < (width + 1) * KEYS; i++)
+        *key = work.last[i / KEYS].in[i % KEYS] == least ? (int)(i % KEYS) : *key;
     return least;
 }
 
@@ -74,6 +89,8 @@ void wt_match_exhaustively(const wt_hum *hum, const wt_contour *contour, wt_hit 
         g_autofree uint8_t *pitches = g_new(uint8_t, count);
         wt_contour_sample(contour, contour->start - (double)beam * period, period, count, pitches,
                           NULL);
+        for (size_t i = 0; i < count; i++)
+            pitches[i] %= WT_OCTAVE;
         for (size_t start = 0; start == 0 || start + rows / 2 < starts; start++) {
             int cost = warp_from(work, pitches + start, bound, &key);
             if (cost >= bound)

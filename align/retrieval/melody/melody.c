@@ -29,24 +29,23 @@ static void set_named_values(wt_retrieval_design *design, const char *name) {
         bool notes = strcmp(name, "notes") == 0;
         design->melody.method = notes ? WT_MELODY_NOTES : WT_MELODY_EXHAUSTIVE;
         design->shortlist = 10;
-        design->calibration = notes ? (wt_calibration){-0.9, 0.1} : (wt_calibration){-0.45, 0.05};
+        design->calibration = notes ? (wt_calibration){-1.2, 0.1} : (wt_calibration){-0.5, 0.05};
         return;
     }
+    /* The winner of reports/published/melody-search. */
     design->melody = (wt_melody_parameters){.scan_period = 0.16,
-                                            .scan_limit = 2.5,
-                                            .scan_penalty = 0.5,
-                                            .period = 0.064,
-                                            .limit = 2,
-                                            .tolerance = 0.1,
-                                            .penalty = 0.8,
-                                            .drift = 0.7,
-                                            .octave_cost = 1,
-                                            .rest_weight = 0.3,
-                                            .attack_weight = 0.8,
-                                            .repeat_weight = 0.3,
-                                            .tempo_weight = 0.1};
+                                            .scan_limit = 3.572,
+                                            .scan_penalty = 0.5607,
+                                            .period = 0.0501,
+                                            .limit = 2.538,
+                                            .penalty = 1.134,
+                                            .drift = 2.468,
+                                            .octave_cost = 0.1885,
+                                            .attack_weight = 3,
+                                            .repeat_weight = 1.162,
+                                            .tempo_weight = 0.2361};
     design->shortlist = 2000;
-    design->calibration = (wt_calibration){-0.4, 0.05};
+    design->calibration = (wt_calibration){-0.57, 0.045};
 }
 
 static GBytes *encode(const wt_retrieval_design *design, wt_input *input, wt_error *error) {
