@@ -131,7 +131,7 @@ TEST(the_tune_scan_finds_the_cheapest_ending_and_its_key) {
         uint8_t least[CELLS], labels[CELLS] = {0}, expected[CELLS], keys[CELLS] = {0};
         memset(least, UINT8_MAX, CELLS);
         memset(expected, UINT8_MAX, CELLS);
-        for (uint8_t key = 0; key < KEYS; key++) {
+        for (uint8_t key = 0; key < (uint8_t)KEYS; key++) {
             wt_tune_scan scan = {
                 tables + (size_t)key * TABLES, ROWS, COLUMNS, 7, key, symbols, least, labels};
             level_at(level)->scan_tunes(&scan);

@@ -101,7 +101,7 @@ TEST(an_extension_crosses_a_small_loss_and_stops_at_a_large_one) {
     WT_AUTO(wt_sequence) track = wt_sequence_new(FRAMES, WT_OCTAVE);
     for (size_t i = 0; i < FRAMES; i++) {
         wt_sequence_frame(query, i)[(5 * i + 2) % WT_OCTAVE] = 1;
-        wt_sequence_frame(track, i)[5 * i % WT_OCTAVE] = i < 20 || i >= 25;
+        wt_sequence_frame(track, i)[5 * i % WT_OCTAVE] = (float)(i < 20 || i >= 25);
     }
     wt_cover_parameters rules = {
         .extension_threshold = 0.5, .extension_ceiling = 1, .gap = 10, .x_drop = 6};

@@ -6,7 +6,7 @@
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     wt_error error = {0};
     g_autoptr(GBytes) sealed = g_bytes_new(bytes, size);
-    WT_AUTO(wt_retrieval_design) design = wt_retrieval_design_unseal(sealed, &error);
+    wt_retrieval_design_free(wt_retrieval_design_unseal(sealed, &error));
     WT_AUTO(wt_hash_model) model = wt_hash_model_unseal(sealed, &error);
     if (!model)
         return 0;

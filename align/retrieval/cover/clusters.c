@@ -163,9 +163,11 @@ bool wt_scan_seeds(const wt_lookup *lookup, const wt_segment *segment, wt_shortl
                    wt_error *error) {
     size_t extensions = (size_t)lookup->design->cover.extensions;
     g_autofree sieve *work = g_new0(sieve, 1);
-    g_autoptr(GArray) cursors = work->cursors = g_array_new(FALSE, FALSE, sizeof(cursor));
-    g_autoptr(GArray) hits = work->hits = g_array_new(FALSE, FALSE, sizeof(hit));
+    g_autoptr(GArray) cursors = g_array_new(FALSE, FALSE, sizeof(cursor));
+    g_autoptr(GArray) hits = g_array_new(FALSE, FALSE, sizeof(hit));
     g_autoptr(GArray) kept = g_array_sized_new(FALSE, FALSE, sizeof(hit), 1);
+    work->cursors = cursors;
+    work->hits = hits;
     work->lookup = lookup;
     work->segment = segment;
     bool sound = open_cursors(work, ((const wt_cover_query *)lookup->prepared)->seeds, error);

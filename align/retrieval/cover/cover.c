@@ -49,33 +49,33 @@ static const wt_option OPTIONS[] = {
     {0},
 };
 
-/* Midway between the winners of two folds of works; see reports/published. */
+/* Midway between the winners of the two folds in reports/published/cover-folds. */
 static void set_default(wt_retrieval_design *design) {
     design->cover = (wt_cover_parameters){.step = 2,
                                           .tempos = 3,
-                                          .tempo_ratio = 1.29,
-                                          .seed_style = {0.5, 4.9, 0.52, 60, 0, 0.1},
+                                          .tempo_ratio = 1.27,
+                                          .seed_style = {0.5, 4.9, 0.5, 60, 0, 0.1},
                                           .seed_length = 6,
                                           .seed_spacing = 2,
-                                          .doubt = 0.06,
+                                          .doubt = 0.18,
                                           .budget = 100,
-                                          .rarity = 0.43,
+                                          .rarity = 0.63,
                                           .band = 4,
                                           .extensions = 64,
                                           .clusters = 12,
-                                          .extension_threshold = 0.28,
-                                          .extension_ceiling = 0.8,
-                                          .x_drop = 5.8,
-                                          .seed_weight = 0.07,
-                                          .seed_discount = 1,
-                                          .style = {0.34, 2.1, 0.89, 47, 0.24, 0.49},
+                                          .extension_threshold = 0.23,
+                                          .extension_ceiling = 0.58,
+                                          .x_drop = 4.6,
+                                          .seed_weight = 0.03,
+                                          .seed_discount = 0.95,
+                                          .style = {0.3, 1.67, 0.74, 38, 0.32, 0.3},
                                           .context = 6,
-                                          .threshold = 0.81,
-                                          .ceiling = 1.45,
-                                          .gap = 0.38,
+                                          .threshold = 0.89,
+                                          .ceiling = 1.8,
+                                          .gap = 0.28,
                                           .keys = 4,
-                                          .discount = 0.63,
-                                          .length_power = 0.36};
+                                          .discount = 0.74,
+                                          .length_power = 0.37};
     design->shortlist = 100;
     design->calibration = (wt_calibration){44, 3};
 }
@@ -95,6 +95,7 @@ static void set_paper(wt_retrieval_design *design) {
     paper->extension_ceiling = 1;
     paper->seed_weight = 0.003;
     paper->gap = 1;
+    paper->x_drop = 6;
     paper->jump = 10;
     design->shortlist = 0;
     design->calibration = (wt_calibration){70, 10};

@@ -47,7 +47,7 @@ GBytes *wt_encode_harmony(wt_input *input, wt_error *error) {
     const wt_analysis *analysis = wt_input_analysis(input, WT_PITCH_CLASSES, error);
     if (!analysis)
         return NULL;
-    size_t hops = WT_HARMONY_HOPS * WT_CHROMA_HOP / (size_t)analysis->hop,
+    size_t hops = (size_t)WT_HARMONY_HOPS * WT_CHROMA_HOP / (size_t)analysis->hop,
            frames = wt_analysis_frames(analysis) / hops;
     if (frames < WT_FEWEST_HARMONY_FRAMES &&
         !wt_fail(error, "%s: too short to find covers of; it needs 6 s", wt_input_path(input)))
@@ -139,12 +139,12 @@ wt_letter wt_letter_of(const float *vector) {
     memcpy(twice, vector, WT_OCTAVE * sizeof *vector);
     memcpy(twice + WT_OCTAVE, vector, WT_OCTAVE * sizeof *vector);
     wt_letter letter = {0};
-    for (uint8_t root = 0; root < WT_OCTAVE; root++) {
+    for (int root = 0; root < WT_OCTAVE; root++) {
         float strength = twice[root] + MAX(twice[root + 3], twice[root + 4]) + twice[root + 7];
-        letter.runner_up = strength > best     ? letter.root
-                           : strength > second ? root
-                                               : letter.runner_up;
-        letter.root = strength > best ? root : letter.root;
+        letter.runner_up = (uint8_t)(strength > best     ? letter.root
+                                     : strength > second ? root
+                                                         : letter.runner_up);
+        letter.root = (uint8_t)(strength > best ? root : letter.root);
         second = MAX(second, MIN(best, strength));
         best = MAX(best, strength);
     }

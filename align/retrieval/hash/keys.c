@@ -43,7 +43,7 @@ int wt_find_key(const wt_sequence *features) {
 }
 
 wt_sequence *wt_key_profiles(const wt_sequence *features, size_t length) {
-    size_t hop = length / 2, count = MAX(features->frames / hop, 2) - 1;
+    size_t hop = length / 4, count = MAX(features->frames / hop, 4) - 3;
     wt_sequence *profiles = wt_sequence_new(WT_PROFILE_SIZE, count * WT_OCTAVE);
     for (size_t i = 0; i < profiles->dimensions; i++) {
         size_t first = i / WT_OCTAVE * hop;

@@ -32,11 +32,11 @@ static void set_named_values(wt_retrieval_design *design, const char *name) {
                                           .penalty = 5,
                                           .key_margin = 0.15,
                                           .key_weight = 0.15,
-                                          .discount = 0.85,
+                                          .discount = 1,
                                           .gully = 0.7,
                                           .hash_weight = 0.5};
-    design->shortlist = 12;
-    design->calibration = (wt_calibration){0.35, 0.03};
+    design->shortlist = 16;
+    design->calibration = (wt_calibration){0.25, 0.025};
 }
 
 static void release(void *prepared) {

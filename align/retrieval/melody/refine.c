@@ -65,7 +65,7 @@ static void sample(const wt_contour *contour, const window *tune) {
     for (size_t j = 0; j < tune->columns; j++) {
         tune->pitches[j] = pitches[j];
         tune->attacks[j] = attacks[j + 1];
-        tune->near_attacks[j] = attacks[j] || attacks[j + 1] || attacks[j + 2];
+        tune->near_attacks[j] = (float)(attacks[j] || attacks[j + 1] || attacks[j + 2]);
     }
 }
 
