@@ -49,25 +49,26 @@ static const wt_option OPTIONS[] = {
     {0},
 };
 
-/* Midway between the winners of the two folds in reports/published/cover-folds. */
+/* From reports/published/cover-folds: the index of the first fold, and an alignment midway between
+ * those of both. */
 static void set_default(wt_retrieval_design *design) {
     design->cover = (wt_cover_parameters){.step = 2,
                                           .tempos = 3,
                                           .tempo_ratio = 1.27,
-                                          .seed_style = {0.5, 4.9, 0.5, 60, 0, 0.1},
+                                          .seed_style = {0.5, 4.771, 0.4937, 60, 0, 0.1},
                                           .seed_length = 6,
                                           .seed_spacing = 2,
-                                          .doubt = 0.18,
+                                          .doubt = 0.06955,
                                           .budget = 100,
-                                          .rarity = 0.63,
+                                          .rarity = 0.3819,
                                           .band = 4,
                                           .extensions = 64,
                                           .clusters = 12,
-                                          .extension_threshold = 0.23,
-                                          .extension_ceiling = 0.58,
-                                          .x_drop = 4.6,
-                                          .seed_weight = 0.03,
-                                          .seed_discount = 0.95,
+                                          .extension_threshold = 0.2623,
+                                          .extension_ceiling = 0.6627,
+                                          .x_drop = 4.849,
+                                          .seed_weight = 0.04697,
+                                          .seed_discount = 0.9375,
                                           .style = {0.3, 1.67, 0.74, 38, 0.32, 0.3},
                                           .context = 6,
                                           .threshold = 0.89,
@@ -77,7 +78,7 @@ static void set_default(wt_retrieval_design *design) {
                                           .discount = 0.74,
                                           .length_power = 0.37};
     design->shortlist = 100;
-    design->calibration = (wt_calibration){44, 3};
+    design->calibration = (wt_calibration){52, 3};
 }
 
 /* Martin et al. (2012): frames of 743 ms that overlap by half, and words of 7 letters. */
