@@ -6,10 +6,12 @@ set -euo pipefail
 REPORTS=(lakh default default-real alignment match melody-search melody cover-folds cover speed)
 root=$(cd "$(dirname "$0")/.." && pwd)
 [[ -d ${1:-} ]] || { echo "Usage: publish.sh DATA [REPORT...], of: ${REPORTS[*]}" >&2 && exit 2; }
-data=$(realpath "$1") published=$root/reports/published
+published=$root/reports/published
 export WARPTUNE=${WARPTUNE:-$root/build/warptune}
 mkdir -p "${WORK:=$root/build/publish}"
+ln -sfn "$(realpath "$1")" "$WORK/data" # so that no report has a path of this machine
 cd "$WORK"
+data=data
 
 warptune() { "$WARPTUNE" "$@"; }
 
@@ -114,9 +116,13 @@ report_melody() {
     evaluate melody-48 melody singers-unseen.csv "$data/qbsh/songs" --design default --design paper --design notes
     warptune index --kind melody "$data/qbsh/songs" "$data/lakh" -o melodies.index
     evaluate melody-1048 melody singers-unseen.csv --index melodies.index --design default --design notes
-    # The exhaustive matcher would take many minutes for each query there, so it is timed on a part.
-    head -3 singers-unseen.csv >two-queries.csv
-    evaluate melody-speed melody two-queries.csv "$data/qbsh/songs" "$data"/lakh/A[A-Ca-l]* --design default --design paper
+    melody_speed
+}
+
+# The exhaustive matcher takes minutes for one query of the large index.
+melody_speed() {
+    head -2 singers-unseen.csv >one-query.csv
+    evaluate melody-speed melody one-query.csv --index melodies.index --design default --design paper
 }
 
 report_cover-folds() {
@@ -140,6 +146,10 @@ report_cover() {
         --design paper-exhaustive --design paper --design paper-clusters
     "$root/eval/peers/cover_renderings.sh" "$WARPTUNE" "$data/lakh" renderings
     evaluate cover-mp3 cover renderings/mp3.csv
+    python3 -m venv python
+    python/bin/pip install -q librosa
+    python/bin/python "$root/eval/peers/librosa_chroma.py" renderings/mp3.csv renderings/chroma.csv
+    evaluate cover-librosa cover renderings/chroma.csv
 }
 
 report_speed() {

@@ -17,14 +17,15 @@ static double number_at(const json_t *root, const char *path) {
 
 static void write_methods(wt_document *page, const json_t *methods) {
     wt_document_heading(page, "Methods");
-    wt_document_table(page, "method|MRR|MAP|AUROC|MRR of the scan|scan's top 1% (%)|ms a query");
+    wt_document_table(page, "method|MRR|MAP|AUROC|scan's MRR|in its top 1% (%)|ms a query");
     for (size_t i = 0; i < json_array_size(methods); i++) {
         const json_t *method = json_array_get(methods, i),
                      *summary = json_object_get(method, "summary");
-        static const char *const ESTIMATES[] = {"mrr", "map", "auroc", "scan_mrr"};
+        static const char *const ESTIMATES[] = {"mrr", "map", "auroc"};
         wt_document_cell(page, "%s", wt_json_get_text(method, "name"));
         for (size_t k = 0; k < G_N_ELEMENTS(ESTIMATES); k++)
             wt_document_estimate(page, json_object_get(summary, ESTIMATES[k]), 1, 3);
+        wt_document_number(page, number_at(summary, "scan_mrr/value"), 3);
         wt_document_number(page, 100 * wt_json_get_number(summary, "scan_top_percent"), 1);
         wt_document_number(page, 1000 * wt_json_get_number(summary, "median_seconds"), 0);
     }

@@ -1,5 +1,5 @@
 /* The published studies stand for files that a release stored. */
-#include "align/dtw/method.h"
+#include "align/retrieval/design.h"
 #include "tests/support.h"
 
 TEST(default_is_the_winner_of_its_study) {
@@ -8,6 +8,22 @@ TEST(default_is_the_winner_of_its_study) {
     json_auto_t *expected = wt_options_to_json(winner->method->options, winner);
     json_auto_t *actual = wt_options_to_json(shipped.method->options, &shipped);
     assert_true(json_equal(expected, actual));
+}
+
+static void assert_default_is(const char *kind, const char *path) {
+    WT_AUTO(wt_retrieval_design) winner = wt_retrieval_design_load(kind, path, &(wt_error){0});
+    WT_AUTO(wt_retrieval_design) shipped =
+        wt_retrieval_design_load(kind, "default", &(wt_error){0});
+    winner->shortlist = shipped->shortlist;
+    winner->calibration = shipped->calibration;
+    json_auto_t *expected = wt_retrieval_design_to_json(winner);
+    json_auto_t *actual = wt_retrieval_design_to_json(shipped);
+    assert_true(json_equal(expected, actual));
+}
+
+TEST(the_searches_defaults_are_winners_too) {
+    assert_default_is("melody", PUBLISHED "/melody-search/best.json");
+    assert_default_is("cover", PUBLISHED "/cover-folds/index-0/best.json");
 }
 
 TEST(a_stored_study_still_gives_its_results) {
@@ -26,6 +42,7 @@ TEST(a_stored_study_still_gives_its_results) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(default_is_the_winner_of_its_study),
+        cmocka_unit_test(the_searches_defaults_are_winners_too),
         cmocka_unit_test(a_stored_study_still_gives_its_results),
     };
     return RUN_TESTS(tests);

@@ -49,12 +49,11 @@ static const wt_option OPTIONS[] = {
     {0},
 };
 
-/* From reports/published/cover-folds: the index of the first fold, and an alignment midway between
- * those of both. */
+/* The winner of reports/published/cover-folds/index-0. */
 static void set_default(wt_retrieval_design *design) {
     design->cover = (wt_cover_parameters){.step = 2,
                                           .tempos = 3,
-                                          .tempo_ratio = 1.27,
+                                          .tempo_ratio = 1.29,
                                           .seed_style = {0.5, 4.771, 0.4937, 60, 0, 0.1},
                                           .seed_length = 6,
                                           .seed_spacing = 2,
@@ -69,16 +68,16 @@ static void set_default(wt_retrieval_design *design) {
                                           .x_drop = 4.849,
                                           .seed_weight = 0.04697,
                                           .seed_discount = 0.9375,
-                                          .style = {0.3, 1.67, 0.74, 38, 0.32, 0.3},
+                                          .style = {0.34, 2.1, 0.89, 47, 0.24, 0.49},
                                           .context = 6,
-                                          .threshold = 0.89,
-                                          .ceiling = 1.8,
-                                          .gap = 0.28,
+                                          .threshold = 0.81,
+                                          .ceiling = 1.45,
+                                          .gap = 0.38,
                                           .keys = 4,
-                                          .discount = 0.74,
-                                          .length_power = 0.37};
+                                          .discount = 0.63,
+                                          .length_power = 0.36};
     design->shortlist = 100;
-    design->calibration = (wt_calibration){52, 3};
+    design->calibration = (wt_calibration){44, 3};
 }
 
 /* Martin et al. (2012): frames of 743 ms that overlap by half, and words of 7 letters. */
