@@ -153,9 +153,11 @@ report_cover() {
 }
 
 report_speed() {
+    [[ -d hashes/clips-more ]] || "$root/models/render.sh" "$data/lakh" hashes
     mkdir -p speed
     warptune bench --json >speed/kernels.json
     "$root/eval/peers/scale.sh" "$WARPTUNE" "$data" scale >speed/scale.csv
+    "$root/eval/peers/ranks.sh" "$WARPTUNE" "$data" . >speed/ranks.csv
     keep speed
 }
 
