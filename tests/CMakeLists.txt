@@ -40,7 +40,7 @@ endforeach()
 target_sources(test_kernels PRIVATE align/emulated_avx512.c)
 target_sources(test_scans PRIVATE align/emulated_scans_avx512.c)
 set_source_files_properties(align/emulated_avx512.c align/emulated_scans_avx512.c PROPERTIES
-  COMPILE_OPTIONS "-O1;-Wno-psabi")
+  COMPILE_OPTIONS "-O1;-fwrapv;-Wno-psabi")
 
 add_test(NAME check COMMAND warptune check)
 set_tests_properties(check PROPERTIES TIMEOUT 600 ENVIRONMENT "${environment}")

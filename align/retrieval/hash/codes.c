@@ -109,7 +109,7 @@ void wt_soft_tables(const float *values, size_t bits, uint8_t *tables) {
             float distance = 0.5F;
             for (unsigned bit = 0; bit < 4; bit++)
                 distance += (1 + (nibble >> bit & 1 ? -values[bit] : values[bit])) / 2;
-            *tables++ = distance >= 0 ? (uint8_t)distance : 0;
+            *tables++ = (uint8_t)(distance >= 0 ? distance : 0);
         }
     }
 }
