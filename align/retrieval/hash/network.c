@@ -26,7 +26,7 @@ static size_t sum_bins(const wt_layer *layer) {
 }
 
 static size_t output_bins(const wt_layer *layer) {
-    return sum_bins(layer) / (layer->pool_gap ? 2 : 1);
+    return layer->pool_gap ? MAX(layer->bins / 2, 1) : MAX(sum_bins(layer), 1);
 }
 
 /* Floats in a frame of the padded input. */
