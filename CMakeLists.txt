@@ -75,7 +75,7 @@ file(GLOB_RECURSE avx2 align/*_avx2.c)
 file(GLOB_RECURSE avx512 align/*_avx512.c)
 set_source_files_properties(${avx2} PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
 set_source_files_properties(${avx512} PROPERTIES COMPILE_OPTIONS "-mavx512f;-mavx512bw")
-set_source_files_properties(eval/references.c PROPERTIES
+set_source_files_properties(eval/bench/references.c PROPERTIES
   COMPILE_OPTIONS "-fno-tree-vectorize;-fno-tree-slp-vectorize")
 embed(align/retrieval/hash/shipped.c WT_SHIPPED_MODEL models/default.model)
 embed(eval/check/baseline.c WT_BASELINE eval/check/baseline.json)

@@ -1,6 +1,6 @@
 #include "align/base/files.h"
-#include "cli/cli.h"
-#include "eval/corpus.h"
+#include "cli/commands.h"
+#include "eval/alignment/corpus.h"
 #include "reports/products.h"
 
 #include <math.h>
@@ -75,7 +75,7 @@ static bool align_pair(void *context, size_t index, wt_aligner *aligner, wt_erro
     wt_pair *pair = work->pairs->pdata[index];
     char *const *paths = (char *const *)work->paths->pdata + index * WT_PRODUCT_KINDS;
     WT_AUTO(wt_alignment) alignment =
-        wt_pair_open(pair, run->workshop, error)
+        wt_pair_open(pair, run->workers, error)
             ? wt_align(aligner, run->design, pair->score, pair->recording, work->anchors, error)
             : NULL;
     wt_aligned_pair aligned = {run->design,           pair->score,
@@ -175,8 +175,8 @@ static int align_all(cli *run, const request *asked) {
         g_ptr_array_add(paths, g_strdup(asked->paths[kind]));
     if (asked->pairs && !name_batch_outputs(asked, &work, &run->error))
         return cli_usage(run, "%s", run->error.message);
-    WT_AUTO(wt_failures) failures = wt_workshop_run(run->workshop, asked->pairs ? "aligning" : NULL,
-                                                    pairs->len, align_pair, &work, &run->error);
+    WT_AUTO(wt_failures) failures = wt_worker_pool_run(
+        run->workers, asked->pairs ? "aligning" : NULL, pairs->len, align_pair, &work, &run->error);
     for (guint i = 0; i < pairs->len; i++) {
         json_auto_t *result = results[i];
         if (result && run->json)

@@ -1,6 +1,6 @@
 /* Parses a command's arguments, and sets up what the shared options describe. */
+#include "cli/arguments.h"
 #include "align/dtw/method.h"
-#include "cli/cli.h"
 
 #include <warptune/limits.h>
 
@@ -76,7 +76,7 @@ static bool parse_clip(const char *clip, wt_input_settings *settings) {
            settings->clip_end <= WT_MAX_SECONDS;
 }
 
-static bool open_workshop(cli *run) {
+static bool open_workers(cli *run) {
     const char *cache = g_getenv("WARPTUNE_CACHE");
     if (!run->cache)
         run->cache = cache && *cache ? g_strdup(cache)
@@ -89,17 +89,17 @@ static bool open_workshop(cli *run) {
     for (size_t i = 0; i < G_N_ELEMENTS(named); i++)
         if (named[i] && !g_file_test(named[i], G_FILE_TEST_IS_REGULAR))
             return wt_fail(&run->error, "%s: no such SoundFont", named[i]);
-    run->workshop = wt_workshop_new(run->threads, &run->error);
-    if (!run->workshop)
+    run->workers = wt_worker_pool_new(run->threads, &run->error);
+    if (!run->workers)
         return false;
-    run->workshop->progress = wt_cluster_leads(run->cluster) ? cli_progress : NULL;
-    run->workshop->cluster = run->cluster;
-    run->workshop->score = (wt_input_settings){.soundfont = run->score_font,
-                                               .cache = run->no_cache ? NULL : run->cache};
-    run->workshop->recording = (wt_input_settings){
+    run->workers->progress = wt_cluster_leads(run->cluster) ? cli_progress : NULL;
+    run->workers->cluster = run->cluster;
+    run->workers->score = (wt_input_settings){.soundfont = run->score_font,
+                                              .cache = run->no_cache ? NULL : run->cache};
+    run->workers->recording = (wt_input_settings){
         .soundfont = run->recording_font ? run->recording_font : run->score_font,
         .reverb = run->reverb,
-        .cache = run->workshop->score.cache};
+        .cache = run->workers->score.cache};
     return true;
 }
 
@@ -141,15 +141,15 @@ int cli_parse(cli *run, const cli_syntax *syntax) {
         return cli_usage(run, "%s does not share its work between ranks; run it without mpirun",
                          run->command);
     run->no_cache |= !(syntax->shared & CLI_CACHE);
-    if (!open_workshop(run))
+    if (!open_workers(run))
         return cli_fail(run);
-    if (run->clip && !parse_clip(run->clip, &run->workshop->recording))
+    if (run->clip && !parse_clip(run->clip, &run->workers->recording))
         return cli_usage(run, "--clip takes two increasing times in seconds, as in 60:90");
     return CLI_SUCCESS;
 }
 
 void cli_clear(cli *run) {
-    wt_workshop_free(run->workshop);
+    wt_worker_pool_free(run->workers);
     wt_design_free(run->design);
     wt_soundfont_free(run->score_font);
     wt_soundfont_free(run->recording_font);

@@ -1,7 +1,7 @@
-#include "cli/cli.h"
-#include "eval/bench_kernels.h"
-#include "eval/bench_scans.h"
-#include "eval/statistics.h"
+#include "cli/commands.h"
+#include "eval/bench/kernels.h"
+#include "eval/bench/scans.h"
+#include "eval/metrics/statistics.h"
 #include "search/test_functions.h"
 
 enum { ROWS = 5000, COLUMNS = 4500, BINS = 48, REPEATS = 9, PLAIN_REPEATS = 2, SEEDS = 10 };

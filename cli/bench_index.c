@@ -1,6 +1,6 @@
-#include "eval/bench_index.h"
-#include "cli/cli.h"
-#include "eval/statistics.h"
+#include "cli/commands.h"
+#include "eval/bench/index.h"
+#include "eval/metrics/statistics.h"
 
 #include <sys/resource.h>
 #include <sys/stat.h>
@@ -23,8 +23,7 @@ int cli_bench_index(cli *run) {
         return cli_usage(run, "-o must name the new index");
     WT_AUTO(wt_index) source = wt_index_open(run->operands[0], &run->error);
     gint64 start = g_get_monotonic_time();
-    if (!source ||
-        !wt_write_padded_index(source, path, (size_t)entries, run->workshop, &run->error))
+    if (!source || !wt_write_padded_index(source, path, (size_t)entries, run->workers, &run->error))
         return cli_fail(run);
     struct rusage usage = {0};
     struct stat file = {0};

@@ -1,9 +1,9 @@
 #include "align/base/output.h"
 #include "align/base/text.h"
-#include "cli/cli.h"
+#include "cli/commands.h"
+#include "eval/alignment/pairs.h"
 #include "eval/check/baseline.h"
 #include "eval/check/suite.h"
-#include "eval/pairs.h"
 
 typedef struct request {
     char *baseline, *record, *pairs, *junit;
@@ -20,14 +20,14 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(request, request_clear)
 /* The cache is left out, as it would hide a change to the features. */
 static json_t *run_at(cli *run, const request *asked, const wt_suite *suite, wt_cpu_level level) {
     g_setenv("WARPTUNE_CPU", wt_cpu_name(level), TRUE);
-    WT_AUTO(wt_workshop) workshop = wt_workshop_new(run->workshop->threads, &run->error);
-    if (!workshop)
+    WT_AUTO(wt_worker_pool) workers = wt_worker_pool_new(run->workers->threads, &run->error);
+    if (!workers)
         return NULL;
-    workshop->score = run->workshop->score;
-    workshop->recording = run->workshop->recording;
-    workshop->progress = run->workshop->progress;
-    return suite ? wt_suite_run(suite, workshop, &run->error)
-                 : wt_pairs_results(asked->pairs, run->design, workshop, &run->error);
+    workers->score = run->workers->score;
+    workers->recording = run->workers->recording;
+    workers->progress = run->workers->progress;
+    return suite ? wt_suite_run(suite, workers, &run->error)
+                 : wt_pairs_results(asked->pairs, run->design, workers, &run->error);
 }
 
 static size_t print_faults(const cli *run, const char *level, const json_t *verdicts) {
@@ -61,7 +61,7 @@ static int check(cli *run, const request *asked) {
     json_auto_t *baseline = asked->record ? NULL : wt_baseline_read(asked->baseline, &run->error);
     if ((!asked->record && !baseline) || !wt_cpu_choose(&highest, &run->error))
         return cli_fail(run);
-    WT_AUTO(wt_suite) suite = asked->pairs ? NULL : wt_suite_new(run->workshop, &run->error);
+    WT_AUTO(wt_suite) suite = asked->pairs ? NULL : wt_suite_new(run->workers, &run->error);
     if (!asked->pairs && !suite)
         return cli_fail(run);
     json_auto_t *verdicts = json_object();

@@ -1,12 +1,12 @@
-#include "cli/cli.h"
-#include "eval/comparison.h"
-#include "eval/pairs.h"
+#include "cli/commands.h"
+#include "eval/alignment/pairs.h"
+#include "eval/results/comparison.h"
 
 static json_t *rows_of(cli *run, const char *operand, const char *pairs) {
     if (!pairs)
         return wt_read_result_rows(operand, &run->error);
     WT_AUTO(wt_design) design = wt_design_load(operand, &run->error);
-    return design ? wt_pairs_results(pairs, design, run->workshop, &run->error) : NULL;
+    return design ? wt_pairs_results(pairs, design, run->workers, &run->error) : NULL;
 }
 
 static void print_measure(const json_t *measure) {

@@ -1,6 +1,6 @@
 /* Everything that is printed for a person. Threads share standard error. */
+#include "cli/console.h"
 #include "align/base/text.h"
-#include "cli/cli.h"
 
 #include <stdarg.h>
 #include <unistd.h>

@@ -1,5 +1,5 @@
-#include "cli/cli.h"
-#include "eval/corpus.h"
+#include "cli/commands.h"
+#include "eval/alignment/corpus.h"
 
 static bool configure(wt_corrupter *corrupter, char **assignments, wt_error *error) {
     if (!wt_corruption_preset(corrupter->preset, &corrupter->corruption, error))
@@ -44,6 +44,6 @@ int cli_corrupt(cli *run) {
         return cli_fail(run);
     WT_AUTO(wt_failures) failures = NULL;
     g_autoptr(GPtrArray) pairs =
-        wt_corpus_write(songs, &corrupter, folder, run->workshop, &failures, &run->error);
+        wt_corpus_write(songs, &corrupter, folder, run->workers, &failures, &run->error);
     return pairs ? cli_list_skipped(failures) : cli_fail(run);
 }

@@ -1,6 +1,6 @@
-#include "cli/cli.h"
-#include "eval/corpus.h"
-#include "eval/metrics.h"
+#include "cli/commands.h"
+#include "eval/alignment/corpus.h"
+#include "eval/metrics/alignment.h"
 
 #include <math.h>
 
@@ -35,8 +35,8 @@ static wt_failures *mark_maps(cli *run, const GPtrArray *pairs, const char *fold
         g_autofree char *stem = wt_output_stem(((const wt_pair *)pairs->pdata[i])->name, taken);
         g_ptr_array_add(maps, g_strdup_printf("%s/%s.map.csv", folder, stem));
     }
-    return wt_workshop_run(run->workshop, NULL, pairs->len, mark_map,
-                           &(marking){pairs, maps, outcomes}, &run->error);
+    return wt_worker_pool_run(run->workers, NULL, pairs->len, mark_map,
+                              &(marking){pairs, maps, outcomes}, &run->error);
 }
 
 static void print_errors(const wt_outcome *outcome, const char *name) {
@@ -99,8 +99,8 @@ int cli_eval_align(cli *run) {
     g_autofree wt_outcome *outcomes = g_new(wt_outcome, pairs->len);
     WT_AUTO(wt_failures) failures =
         maps ? mark_maps(run, pairs, maps, outcomes)
-             : wt_pairs_score((wt_pair *const *)pairs->pdata, pairs->len, run->design,
-                              run->workshop, "aligning", outcomes, &run->error);
+             : wt_pairs_score((wt_pair *const *)pairs->pdata, pairs->len, run->design, run->workers,
+                              "aligning", outcomes, &run->error);
     print_outcomes(run, pairs, outcomes, failures);
     return cli_list_skipped(failures);
 }

@@ -1,5 +1,5 @@
-#include "cli/cli.h"
-#include "eval/rivals.h"
+#include "cli/commands.h"
+#include "eval/alignment/wrong_pairs.h"
 
 int cli_eval_confidence(cli *run) {
 
@@ -23,9 +23,9 @@ int cli_eval_confidence(cli *run) {
     if (!pairs)
         return cli_fail(run);
     json_auto_t *contests =
-        wt_rivals_align((wt_pair *const *)pairs->pdata, pairs->len, (size_t)rivals, run->design,
-                        run->workshop, "aligning", &run->error);
-    json_auto_t *summary = wt_rivals_summarize(contests, (uint64_t)run->seed);
+        wt_wrong_pairs_align((wt_pair *const *)pairs->pdata, pairs->len, (size_t)rivals,
+                             run->design, run->workers, "aligning", &run->error);
+    json_auto_t *summary = wt_wrong_pairs_summarize(contests, (uint64_t)run->seed);
     json_object_set_new(summary, "summary", json_true());
     for (size_t i = 0; run->json && i < json_array_size(contests); i++)
         cli_print_json(json_incref(json_array_get(contests, i)));

@@ -1,5 +1,6 @@
 /* eval match, eval melody and eval cover. */
-#include "cli/cli.h"
+#include "cli/commands.h"
+#include "cli/retrieval.h"
 #include "eval/retrieval/results.h"
 #include "reports/retrieval_report.h"
 
@@ -45,8 +46,7 @@ static void print_method(const cli *run, const json_t *method, const json_t *fin
     }
 }
 
-static int examine(cli *run, const request *asked, const wt_questions *questions,
-                   json_t **results) {
+static int examine(cli *run, const request *asked, const wt_query_set *queries, json_t **results) {
     const char *kind = strchr(run->command, ' ') + 1;
     const char *const *names =
         asked->designs ? (const char *const *)asked->designs : (const char *[]){NULL};
@@ -61,18 +61,20 @@ static int examine(cli *run, const request *asked, const wt_questions *questions
             return status;
         if (!index || !wt_retrieval_design_fits(index->design, design, &run->error)) {
             wt_index_free(index);
-            index = wt_exam_index(questions, (const char *const *)run->operands + 1, design,
-                                  run->workshop, &run->error);
+            index = wt_evaluation_index(queries, (const char *const *)run->operands + 1, design,
+                                        run->workers, &run->error);
         }
-        if (!wt_cluster_agree(run->workshop->cluster, index, &run->error))
+        if (!wt_cluster_agree(run->workers->cluster, index, &run->error))
             return cli_fail(run);
-        wt_exam exam = {questions, index, run->workshop};
-        *results = *results ? *results
-                            : wt_retrieval_results_new(&exam, asked->folder, (uint64_t)run->seed);
+        wt_evaluation evaluation = {queries, index, run->workers};
+        *results = *results
+                       ? *results
+                       : wt_retrieval_results_new(&evaluation, asked->folder, (uint64_t)run->seed);
         g_autofree char *name = g_path_get_basename(names[i]       ? names[i]
                                                     : asked->index ? "the index's design"
                                                                    : "default");
-        print_method(run, wt_retrieval_results_add(*results, &exam, name, design, &run->error),
+        print_method(run,
+                     wt_retrieval_results_add(*results, &evaluation, name, design, &run->error),
                      json_object_get(*results, "findings"));
     }
     double pitch =
@@ -109,12 +111,12 @@ int cli_eval_retrieval(cli *run) {
         return status;
     if (asked.index && (run->operands[1] || run->clip))
         return cli_usage(run, "--index makes nothing, so it takes no inputs and no --clip");
-    WT_AUTO(wt_questions) questions = wt_questions_read(run->operands[0], asked.works, &run->error);
+    WT_AUTO(wt_query_set) queries = wt_query_set_read(run->operands[0], asked.works, &run->error);
     json_auto_t *results = NULL;
-    status = questions ? examine(run, &asked, questions, &results) : cli_fail(run);
+    status = queries ? examine(run, &asked, queries, &results) : cli_fail(run);
     if (status != CLI_SUCCESS)
         return status;
-    if (asked.folder && wt_cluster_leads(run->workshop->cluster)) {
+    if (asked.folder && wt_cluster_leads(run->workers->cluster)) {
         g_autofree char *answer = wt_retrieval_publish(asked.folder, results, &run->error);
         if (!answer)
             return cli_fail(run);

@@ -1,5 +1,6 @@
 #include "align/retrieval/batch.h"
-#include "cli/cli.h"
+#include "cli/commands.h"
+#include "cli/retrieval.h"
 
 static int add_files(cli *run, const char *path, const wt_retrieval_design *design) {
     g_autoptr(GPtrArray) files =
@@ -9,7 +10,7 @@ static int add_files(cli *run, const char *path, const wt_retrieval_design *desi
         return cli_fail(run);
     wt_batch_summary summary;
     WT_AUTO(wt_failures) skipped =
-        wt_index_files(path, design, files, run->workshop, &summary, &run->error);
+        wt_index_files(path, design, files, run->workers, &summary, &run->error);
     if (!skipped)
         return cli_fail(run);
     if (run->json)

@@ -1,7 +1,7 @@
 #include "align/base/files.h"
 #include "align/features/analysis.h"
 #include "align/media/audio_file.h"
-#include "cli/cli.h"
+#include "cli/commands.h"
 
 static json_t *describe_midi(const char *path, wt_error *error) {
     WT_AUTO(wt_midi) midi = wt_midi_read(path, error);
@@ -77,8 +77,8 @@ int cli_info(cli *run) {
         !wt_fail(&run->error, "%s: holds no MIDI, audio or feature files", run->operands[0]))
         return cli_fail(run);
     g_autofree json_t **descriptions = g_new0(json_t *, files->len);
-    WT_AUTO(wt_failures) failures = wt_workshop_run(run->workshop, "reading", files->len, describe,
-                                                    &(survey){files, descriptions}, &run->error);
+    WT_AUTO(wt_failures) failures = wt_worker_pool_run(
+        run->workers, "reading", files->len, describe, &(survey){files, descriptions}, &run->error);
     for (guint i = 0; i < files->len; i++) {
         json_auto_t *description = descriptions[i];
         if (failures->messages[i])

@@ -1,5 +1,5 @@
 /* Both ends of a listening evaluation: listen, and eval ratings. */
-#include "cli/cli.h"
+#include "cli/commands.h"
 #include "reports/listening.h"
 
 int cli_listen(cli *run) {
@@ -19,7 +19,7 @@ int cli_listen(cli *run) {
         return cli_usage(run, "-o must name a folder");
     g_autoptr(GPtrArray) pairs = wt_pairs_read(run->operands[0], WT_TRUTH_IGNORED, &run->error);
     WT_AUTO(wt_failures) failures =
-        pairs ? wt_listening_prepare(pairs, run->design, run->workshop, (uint64_t)run->seed, folder,
+        pairs ? wt_listening_prepare(pairs, run->design, run->workers, (uint64_t)run->seed, folder,
                                      &run->error)
               : NULL;
     if (!failures)

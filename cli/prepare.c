@@ -1,5 +1,5 @@
 #include "eval/prepare/prepare.h"
-#include "cli/cli.h"
+#include "cli/commands.h"
 
 int cli_prepare(cli *run) {
     g_autofree char *folder = NULL;
@@ -26,7 +26,7 @@ int cli_prepare(cli *run) {
                                 : "-o must name a folder");
     json_auto_t *counts = wt_prepare(&(wt_preparation){(const char *const *)run->operands,
                                                        catalogue, trusting ? NULL : run->design,
-                                                       folder, (uint64_t)run->seed, run->workshop},
+                                                       folder, (uint64_t)run->seed, run->workers},
                                      &run->error);
     if (!counts)
         return cli_fail(run);

@@ -1,7 +1,8 @@
 #include "align/base/files.h"
 #include "align/base/text.h"
 #include "align/retrieval/retriever.h"
-#include "cli/cli.h"
+#include "cli/commands.h"
+#include "cli/retrieval.h"
 
 static const char *const COLUMNS[] = {"score", "confidence",  "offset",    "transposition",
                                       "tempo", "query_start", "query_end", "start",
@@ -50,10 +51,10 @@ typedef struct request {
 } request;
 
 static bool answer(cli *run, const request *asked, const char *path) {
-    WT_AUTO(wt_input) query = wt_input_open(path, &run->workshop->score, &run->error);
-    WT_AUTO(wt_hits) hits = wt_cluster_agree(run->workshop->cluster, query, &run->error)
+    WT_AUTO(wt_input) query = wt_input_open(path, &run->workers->score, &run->error);
+    WT_AUTO(wt_hits) hits = wt_cluster_agree(run->workers->cluster, query, &run->error)
                                 ? wt_retrieve(asked->index, asked->design, query, asked->top, NULL,
-                                              run->workshop, &run->error)
+                                              run->workers, &run->error)
                                 : NULL;
     for (size_t i = 0; hits && i < hits->count; i++)
         if (!asked->matches_only || hits->at[i].confidence >= WT_CONFIDENCE_THRESHOLD)
@@ -107,7 +108,7 @@ int cli_query(cli *run) {
     if (top == 0)
         return cli_usage(run, "--top must be at least 1");
     WT_AUTO(wt_index) index = wt_index_open(run->operands[0], &run->error);
-    if (!wt_cluster_agree(run->workshop->cluster, index, &run->error))
+    if (!wt_cluster_agree(run->workers->cluster, index, &run->error))
         return cli_fail(run);
     WT_AUTO(wt_retrieval_design) design = NULL;
     status = cli_choose_retrieval(run, NULL, run->design_name, index, &design);

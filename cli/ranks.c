@@ -1,6 +1,6 @@
 #include "cli/ranks.h"
 
-#include "cli/cli.h"
+#include "cli/console.h"
 
 #include <stdlib.h>
 

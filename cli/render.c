@@ -1,6 +1,6 @@
 #include "align/base/files.h"
 #include "align/media/audio_file.h"
-#include "cli/cli.h"
+#include "cli/commands.h"
 
 int cli_render(cli *run) {
     g_autofree char *output = NULL;
@@ -16,7 +16,7 @@ int cli_render(cli *run) {
     if (!output || wt_same_file(output, run->operands[0]))
         return cli_usage(run, "-o must name a file other than the input");
     WT_AUTO(wt_input) input =
-        wt_input_open(run->operands[0], &run->workshop->recording, &run->error);
+        wt_input_open(run->operands[0], &run->workers->recording, &run->error);
     WT_AUTO(wt_sound) sound = input ? wt_input_sound(input, &run->error) : NULL;
     WT_AUTO(wt_outputs) outputs = wt_outputs_new();
     bool written = sound && wt_audio_write(outputs, output, &sound, &(float){1}, 1, &run->error) &&

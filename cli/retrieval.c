@@ -1,6 +1,7 @@
 /* What the commands of match, melody and cover search share. */
+#include "cli/retrieval.h"
 #include "align/retrieval/retriever.h"
-#include "cli/cli.h"
+#include "cli/console.h"
 
 char *cli_describe_retrieval(const char *kind) {
     GString *text = g_string_new(NULL);

@@ -1,6 +1,7 @@
 /* study and search, which differ only in where their pairs come from; and report. */
 #include "search/study.h"
-#include "cli/cli.h"
+#include "cli/commands.h"
+#include "cli/retrieval.h"
 #include "corrupt/corruption.h"
 #include "reports/retrieval_report.h"
 #include "reports/study_report.h"
@@ -65,15 +66,14 @@ static int tune_retrieval(cli *run, const request *asked) {
     int status = cli_choose_retrieval(run, asked->kind, asked->start, NULL, &design);
     if (status != CLI_SUCCESS)
         return status;
-    WT_AUTO(wt_questions) questions =
-        wt_questions_read(run->operands[0], asked->works, &run->error);
+    WT_AUTO(wt_query_set) queries = wt_query_set_read(run->operands[0], asked->works, &run->error);
     wt_tuning tuning = {.folder = asked->folder,
                         .trials = (size_t)asked->trials,
                         .seed = (uint64_t)run->seed,
                         .space_path = asked->space,
-                        .workshop = run->workshop};
-    json_auto_t *best = questions
-                            ? wt_tune_retrieval(tuning, design, questions,
+                        .workers = run->workers};
+    json_auto_t *best = queries
+                            ? wt_tune_retrieval(tuning, design, queries,
                                                 (const char *const *)run->operands + 1, &run->error)
                             : NULL;
     if (!best)
@@ -106,7 +106,7 @@ static int conduct(cli *run, const request *asked, bool corrupting) {
     study->search_songs = (size_t)asked->search_songs;
     study->rivals = (size_t)asked->rivals;
     study->control = !asked->no_control;
-    study->workshop = run->workshop;
+    study->workers = run->workers;
     study->recording_soundfont = run->recording_font;
     wt_point start;
     const char *const *inputs = (const char *const *)run->operands;

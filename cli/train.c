@@ -1,6 +1,6 @@
 #include "align/base/output.h"
-#include "cli/cli.h"
-#include "eval/corpus.h"
+#include "cli/commands.h"
+#include "eval/alignment/corpus.h"
 #include "search/training/trainer.h"
 #include "search/tuning.h"
 
@@ -34,7 +34,7 @@ static bool render_songs(cli *run, const char *folder, GPtrArray *pairs) {
         wt_find_files((const char *const *)run->operands, WT_MIDI_EXTENSIONS, &run->error);
     WT_AUTO(wt_failures) failures = NULL;
     GPtrArray *made =
-        wt_corpus_write(songs, &corrupter, folder, run->workshop, &failures, &run->error);
+        wt_corpus_write(songs, &corrupter, folder, run->workers, &failures, &run->error);
     if (!made)
         return false;
     cli_list_skipped(failures);
@@ -58,9 +58,9 @@ static bool gather_pairs(cli *run, const request *asked, const char *folder, GPt
 static bool try_recipe(void *context, double *value, json_t *notes, wt_error *error) {
     (void)notes;
     wt_training trial = *(const wt_training *)context;
-    wt_workshop silent = *trial.workshop;
+    wt_worker_pool silent = *trial.workers;
     silent.progress = NULL;
-    trial.workshop = &silent;
+    trial.workers = &silent;
     trial.checkpoint = NULL;
     WT_AUTO(wt_hash_model) model = wt_train(&trial, error);
     *value = model ? -wt_json_get_number(model->record, "bhattacharyya") : (double)NAN;
@@ -76,7 +76,7 @@ static bool tune_recipe(cli *run, const request *asked, const char *folder, wt_t
     json_auto_t *best =
         wt_tune(&(wt_tuning){folder, (size_t)asked->trials, training->seed, WT_RECIPE_OPTIONS,
                              &training->recipe, asked->space, FIXED, training->examples->checksum,
-                             try_recipe, training, run->workshop},
+                             try_recipe, training, run->workers},
                 &run->error);
     return best;
 }
@@ -89,7 +89,7 @@ static int train(cli *run, const request *asked, wt_training *training) {
         wt_design_load(run->design_name ? run->design_name : "default", &run->error);
     WT_AUTO(wt_examples) examples =
         design && gather_pairs(run, asked, folder, pairs)
-            ? wt_examples_load(pairs, &training->recipe.shape, design, run->workshop, &run->error)
+            ? wt_examples_load(pairs, &training->recipe.shape, design, run->workers, &run->error)
             : NULL;
     training->examples = examples;
     training->checkpoint = checkpoint;
@@ -147,6 +147,6 @@ int cli_train(cli *run) {
     for (char **assignment = run->assignments; valid && assignment && *assignment; assignment++)
         valid = wt_options_assign(WT_RECIPE_OPTIONS, &training.recipe, *assignment, &run->error);
     training.seed = (uint64_t)run->seed;
-    training.workshop = run->workshop;
+    training.workers = run->workers;
     return valid ? train(run, &asked, &training) : cli_usage(run, "%s", run->error.message);
 }

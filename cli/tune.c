@@ -1,4 +1,4 @@
-#include "cli/cli.h"
+#include "cli/commands.h"
 #include "search/command_tuning.h"
 
 int cli_tune(cli *run) {
@@ -30,7 +30,7 @@ int cli_tune(cli *run) {
     wt_tuning tuning = {.folder = folder,
                         .trials = (size_t)trials,
                         .seed = (uint64_t)run->seed,
-                        .workshop = run->workshop};
+                        .workers = run->workers};
     json_auto_t *best =
         wt_tune_command(tuning, space, (const char *const *)run->operands, maximize, &run->error);
     if (!best)

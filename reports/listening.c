@@ -4,7 +4,7 @@
 #include "align/base/random.h"
 #include "align/base/table.h"
 #include "align/base/text.h"
-#include "eval/rivals.h"
+#include "eval/alignment/wrong_pairs.h"
 #include "reports/document.h"
 #include "reports/plot.h"
 #include "reports/products.h"
@@ -22,7 +22,7 @@ typedef struct item {
 typedef struct preparation {
     item *items;
     const wt_design *design;
-    const wt_workshop *workshop;
+    const wt_worker_pool *workers;
     const char *folder;
 } preparation;
 
@@ -31,12 +31,12 @@ static bool prepare_item(void *context, size_t index, wt_aligner *aligner, wt_er
     item *entry = &work->items[index];
     wt_pair *pair = entry->pair;
     WT_AUTO(wt_alignment) alignment =
-        wt_pair_open(pair, work->workshop, error)
+        wt_pair_open(pair, work->workers, error)
             ? wt_align(aligner, work->design, pair->score, pair->recording, NULL, error)
             : NULL;
     g_autofree char *path = g_build_filename(work->folder, entry->file, NULL);
     wt_aligned_pair aligned = {
-        work->design, pair->score, pair->recording, alignment, work->workshop->score.soundfont,
+        work->design, pair->score, pair->recording, alignment, work->workers->score.soundfont,
         NULL,         true};
     bool written =
         alignment &&
@@ -50,7 +50,7 @@ static bool prepare_item(void *context, size_t index, wt_aligner *aligner, wt_er
 }
 
 wt_failures *wt_listening_prepare(const GPtrArray *pairs, const wt_design *design,
-                                  const wt_workshop *workshop, uint64_t seed, const char *folder,
+                                  const wt_worker_pool *workers, uint64_t seed, const char *folder,
                                   wt_error *error) {
     g_autofree char *sheet_path = g_build_filename(folder, "ratings.csv", NULL);
     g_autofree char *key_path = g_build_filename(folder, "key.csv", NULL);
@@ -68,8 +68,8 @@ wt_failures *wt_listening_prepare(const GPtrArray *pairs, const wt_design *desig
     for (guint i = 0; i < pairs->len; i++)
         g_snprintf(items[i].file, sizeof items[i].file, "%04u.flac", i + 1);
     WT_AUTO(wt_failures) failures =
-        wt_workshop_run(workshop, "making stereo files", pairs->len, prepare_item,
-                        &(preparation){items, design, workshop, folder}, error);
+        wt_worker_pool_run(workers, "making stereo files", pairs->len, prepare_item,
+                           &(preparation){items, design, workers, folder}, error);
     g_autoptr(GString) sheet = g_string_new("file,rating\n");
     g_autoptr(GString) key = g_string_new("file,cost,confidence,recording\n");
     for (guint i = 0; i < pairs->len; i++) {

@@ -3,12 +3,12 @@
 #define WT_REPORTS_LISTENING_H
 
 #include "align/base/json.h"
-#include "eval/pairs.h"
+#include "eval/alignment/pairs.h"
 
 /* Writes a stereo file for each pair, numbered in a random order, ratings.csv to fill in, and
  * key.csv with the hidden scores. Returns which pairs failed, or NULL. */
 wt_failures *wt_listening_prepare(const GPtrArray *pairs, const wt_design *design,
-                                  const wt_workshop *workshop, uint64_t seed, const char *folder,
+                                  const wt_worker_pool *workers, uint64_t seed, const char *folder,
                                   wt_error *error);
 
 /* Reads the ratings, writes the folder's report, and returns its figures. */

@@ -3,7 +3,7 @@
 #define WT_REPORTS_PLOT_H
 
 #include "align/base/json.h"
-#include "eval/statistics.h"
+#include "eval/metrics/statistics.h"
 
 /* A script with the house style. Line types 1, 2 and 3 are blue, gold and grey. */
 GString *wt_plot_new(int width, int height);

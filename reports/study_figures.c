@@ -1,6 +1,6 @@
 #include "reports/study_figures.h"
 
-#include "eval/rivals.h"
+#include "eval/alignment/wrong_pairs.h"
 #include "reports/plot.h"
 #include "search/design_space.h"
 
@@ -175,8 +175,8 @@ static outcomes outcomes_of(const wt_results *results, int design) {
     outcomes costs = {wt_doubles_new(), wt_doubles_new(), wt_doubles_new(), wt_doubles_new()};
     json_auto_t *unseen = wt_rows_select(results->evaluations[design], NULL, true);
     wt_rows_split_costs(unseen, costs.successes, costs.failures);
-    wt_rivals_costs(json_object_get(results->contests, WT_DESIGN_LABELS[design]), costs.right,
-                    costs.wrong);
+    wt_wrong_pairs_costs(json_object_get(results->contests, WT_DESIGN_LABELS[design]), costs.right,
+                         costs.wrong);
     return costs;
 }
 

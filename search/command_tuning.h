@@ -4,7 +4,7 @@
 
 #include "search/tuning.h"
 
-/* `tuning` gives the folder, trials, seed and workshop. `space_path` defines the parameters, as
+/* `tuning` gives the folder, trials, seed and workers. `space_path` defines the parameters, as
  * docs/studies.md describes. `command` is run without a shell, with {name} replaced in its
  * arguments, and the last number that it prints is its result. Returns the best trial, with that as
  * "result", which also goes to FOLDER/best.json. */

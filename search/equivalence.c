@@ -1,6 +1,6 @@
 #include "search/equivalence.h"
 
-#include "eval/statistics.h"
+#include "eval/metrics/statistics.h"
 
 static const double SIGNIFICANT = 0.05;
 

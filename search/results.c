@@ -1,7 +1,7 @@
 #include "search/results.h"
 
-#include "eval/metrics.h"
-#include "eval/rivals.h"
+#include "eval/alignment/wrong_pairs.h"
+#include "eval/metrics/alignment.h"
 #include "search/design_space.h"
 #include "search/equivalence.h"
 #include "search/optimizer.h"
@@ -89,12 +89,13 @@ static json_t *summarize_confidence(const wt_results *results, int design, uint6
     g_autoptr(GArray) successes = wt_doubles_new();
     g_autoptr(GArray) failures = wt_doubles_new();
     wt_rows_split_costs(unseen, successes, failures);
-    return json_pack(
-        "{so so s{si si so}}", "tau", taus, "right_against_wrong",
-        wt_rivals_summarize(json_object_get(results->contests, WT_DESIGN_LABELS[design]), seed),
-        "success_against_failure", "successes", successes->len, "failures", failures->len, "auroc",
-        wt_estimate_to_json(
-            wt_bootstrap_auroc(wt_values_of(successes), wt_values_of(failures), seed)));
+    return json_pack("{so so s{si si so}}", "tau", taus, "right_against_wrong",
+                     wt_wrong_pairs_summarize(
+                         json_object_get(results->contests, WT_DESIGN_LABELS[design]), seed),
+                     "success_against_failure", "successes", successes->len, "failures",
+                     failures->len, "auroc",
+                     wt_estimate_to_json(wt_bootstrap_auroc(wt_values_of(successes),
+                                                            wt_values_of(failures), seed)));
 }
 
 static json_t *rank_parameters(const wt_results *results, const wt_design_space *space,

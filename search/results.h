@@ -2,7 +2,7 @@
 #ifndef WT_SEARCH_RESULTS_H
 #define WT_SEARCH_RESULTS_H
 
-#include "eval/statistics.h"
+#include "eval/metrics/statistics.h"
 #include "search/store.h"
 
 typedef struct wt_results {

@@ -1,13 +1,13 @@
 #include "search/retrieval_tuning.h"
 
-#include "eval/provenance.h"
-#include "eval/statistics.h"
+#include "eval/metrics/statistics.h"
+#include "eval/results/provenance.h"
 
 typedef struct trials {
     wt_retrieval_design *design;
-    const wt_questions *questions;
+    const wt_query_set *queries;
     const char *const *others;
-    wt_workshop workshop;
+    wt_worker_pool workers;
     wt_index *index;
     bool warned;
 } trials;
@@ -33,13 +33,13 @@ static bool try_design(void *context, double *value, json_t *notes, wt_error *er
     if (!work->index || !wt_retrieval_design_fits(work->index->design, work->design, &quiet)) {
         wt_index_free(work->index);
         work->index =
-            wt_exam_index(work->questions, work->others, work->design, &work->workshop, said);
+            wt_evaluation_index(work->queries, work->others, work->design, &work->workers, said);
     }
-    if (!wt_cluster_agree(work->workshop.cluster, work->index, said))
+    if (!wt_cluster_agree(work->workers.cluster, work->index, said))
         return wt_fail(error, "%s", said->message);
-    json_auto_t *rows = wt_exam_run(&(wt_exam){work->questions, work->index, &work->workshop},
-                                    work->design, NULL, said);
-    json_auto_t *summary = wt_exam_summarize(rows, wt_index_size(work->index), 1);
+    json_auto_t *rows = wt_evaluation_run(
+        &(wt_evaluation){work->queries, work->index, &work->workers}, work->design, NULL, said);
+    json_auto_t *summary = wt_evaluation_summarize(rows, wt_index_size(work->index), 1);
     json_object_set(notes, "mrr", wt_json_at(summary, "mrr/value"));
     json_object_set(notes, "map", wt_json_at(summary, "map/value"));
     *value = 1 - (wt_json_get_number(notes, "map") + mean_lead(rows)) / 2;
@@ -47,19 +47,18 @@ static bool try_design(void *context, double *value, json_t *notes, wt_error *er
 }
 
 json_t *wt_tune_retrieval(wt_tuning tuning, wt_retrieval_design *design,
-                          const wt_questions *questions, const char *const *others,
-                          wt_error *error) {
+                          const wt_query_set *queries, const char *const *others, wt_error *error) {
     g_autoptr(GStrvBuilder) names = g_strv_builder_new();
     g_strv_builder_addv(names, (const char **)design->retriever->untuned);
     g_strv_builder_add_many(names, "shortlist", "confidence_midpoint", "confidence_width", NULL);
     g_auto(GStrv) fixed = g_strv_builder_end(names);
     g_autoptr(GPtrArray) files = g_ptr_array_new();
-    g_ptr_array_extend(files, questions->answers, NULL, NULL);
-    for (guint i = 0; i < questions->asked->len; i++)
-        g_ptr_array_add(files, wt_question_at(questions, i)->path);
+    g_ptr_array_extend(files, queries->answers, NULL, NULL);
+    for (guint i = 0; i < queries->asked->len; i++)
+        g_ptr_array_add(files, wt_labelled_query_at(queries, i)->path);
     json_auto_t *subject = wt_data_checksum(files);
-    trials work = {design, questions, others, *tuning.workshop, NULL, false};
-    work.workshop.progress = NULL;
+    trials work = {design, queries, others, *tuning.workers, NULL, false};
+    work.workers.progress = NULL;
     tuning.table = design->retriever->options;
     tuning.object = design;
     tuning.fixed = (const char *const *)fixed;

@@ -155,8 +155,8 @@ static json_t *describe_settings(const wt_study *study, wt_error *error) {
     return json_pack("{sI so so s[oo] si ss}", "seed", (json_int_t)study->seed, "space",
                      wt_design_space_to_json(&study->space), "start",
                      study->start ? wt_options_to_json(start.method->options, &start) : json_null(),
-                     "soundfonts", describe_soundfont(&study->workshop->score),
-                     describe_soundfont(&study->workshop->recording), "searched_pairs",
+                     "soundfonts", describe_soundfont(&study->workers->score),
+                     describe_soundfont(&study->workers->recording), "searched_pairs",
                      (int)study->searched, "data", g_checksum_get_string(data));
 }
 
@@ -208,7 +208,7 @@ static bool begin_or_resume(wt_study *study, wt_error *error) {
 }
 
 bool wt_study_open(wt_study *study, wt_error *error) {
-    study->store = wt_store_open_together(study->folder, study->workshop->cluster, error);
+    study->store = wt_store_open_together(study->folder, study->workers->cluster, error);
     json_auto_t *stored = study->store ? wt_store_get(study->store, "settings") : NULL;
     if (stored && json_integer_value(json_object_get(stored, "seed")) != (json_int_t)study->seed)
         return wt_fail(error,

@@ -2,7 +2,7 @@
 #ifndef WT_SEARCH_STUDY_H
 #define WT_SEARCH_STUDY_H
 
-#include "eval/pairs.h"
+#include "eval/alignment/pairs.h"
 #include "search/design_space.h"
 #include "search/optimizer.h"
 #include "search/store.h"
@@ -30,7 +30,7 @@ typedef struct wt_study {
     bool control; /* also run a random search of as many trials */
     wt_design_space space;
     const wt_point *start; /* the first trial, or NULL */
-    const wt_workshop *workshop;
+    const wt_worker_pool *workers;
     wt_soundfont *recording_soundfont; /* for presets that render; NULL for the usual other one */
     /* Filled as it runs. */
     GArray *collections; /* wt_collection */

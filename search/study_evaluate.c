@@ -2,8 +2,8 @@
 #include "search/study.h"
 
 #include "align/dtw/picture.h"
-#include "eval/provenance.h"
-#include "eval/rivals.h"
+#include "eval/alignment/wrong_pairs.h"
+#include "eval/results/provenance.h"
 #include "search/equivalence.h"
 
 #include <math.h>
@@ -13,8 +13,8 @@ enum { FINALISTS = 20, MOST_QUERIES = 200, EXHIBITS = 4, PICTURE_SIZE = 160 };
 static void score_all(const wt_study *study, const char *label, const wt_design *design,
                       wt_pair *const *pairs, wt_outcome *outcomes, const wt_error *warnings) {
     g_autofree char *stage = g_strdup_printf("evaluating %s", label);
-    WT_AUTO(wt_failures) failures = wt_pairs_score(
-        pairs, study->pairs->len, design, study->workshop, stage, outcomes, &(wt_error){0});
+    WT_AUTO(wt_failures) failures = wt_pairs_score(pairs, study->pairs->len, design, study->workers,
+                                                   stage, outcomes, &(wt_error){0});
     for (guint id = 0; id < study->pairs->len; id++) {
         const wt_outcome *outcome = &outcomes[id];
         if (failures->messages[id])
@@ -37,15 +37,15 @@ static json_t *hold_contests(const wt_study *study, const char *label, const wt_
             g_ptr_array_add(queries, entry->pair);
     }
     g_autofree char *stage = g_strdup_printf("wrong songs for %s", label);
-    return wt_rivals_align((wt_pair *const *)queries->pdata, queries->len, study->rivals, design,
-                           study->workshop, stage, &(wt_error){0});
+    return wt_wrong_pairs_align((wt_pair *const *)queries->pdata, queries->len, study->rivals,
+                                design, study->workers, stage, &(wt_error){0});
 }
 
 static json_t *exhibit(const wt_study *study, const wt_design *design, size_t id) {
     wt_error quiet = {0};
     wt_pair *pair = wt_study_pair_at(study, id)->pair;
-    WT_AUTO(wt_alignment) alignment = wt_pair_open(pair, study->workshop, &quiet)
-                                          ? wt_align(study->workshop->aligners[0], design,
+    WT_AUTO(wt_alignment) alignment = wt_pair_open(pair, study->workers, &quiet)
+                                          ? wt_align(study->workers->aligners[0], design,
                                                      pair->score, pair->recording, NULL, &quiet)
                                           : NULL;
     json_t *picture = alignment ? wt_picture_draw(design, pair->score, pair->recording, alignment,
@@ -78,7 +78,7 @@ static json_t *draw_exhibits(const wt_study *study, const wt_design *design) {
 static void calibrate(wt_design *design, const json_t *contests) {
     g_autoptr(GArray) right = wt_doubles_new();
     g_autoptr(GArray) wrong = wt_doubles_new();
-    wt_rivals_costs(contests, right, wrong);
+    wt_wrong_pairs_costs(contests, right, wrong);
     double midpoint = 0, width = 0;
     if (wt_fit_logistic(wt_values_of(right), wt_values_of(wrong), &midpoint, &width) &&
         fabs(midpoint) < 100 && width < 100)
@@ -109,11 +109,11 @@ static const json_t *choose_winner(const wt_study *study, const json_t *equivale
     for (size_t i = 0; i < finalists; i++) {
         const json_t *trial = json_array_get(equivalent, i * count / finalists);
         wt_design design;
-        wt_workshop_report(study->workshop, "choosing among equals", i, finalists);
+        wt_worker_pool_report(study->workers, "choosing among equals", i, finalists);
         if (!design_of(study, trial, &design, &(wt_error){0}))
             continue;
         wt_failures_free(wt_pairs_score((wt_pair *const *)others->pdata, others->len, &design,
-                                        study->workshop, NULL, outcomes, &(wt_error){0}));
+                                        study->workers, NULL, outcomes, &(wt_error){0}));
         double total = wt_json_get_number(trial, "error") * (double)study->searched;
         for (guint k = 0; k < others->len; k++)
             total += outcomes[k].event_error;
@@ -122,7 +122,7 @@ static const json_t *choose_winner(const wt_study *study, const json_t *equivale
             winner = trial;
         }
     }
-    wt_workshop_report(study->workshop, "choosing among equals", finalists, finalists);
+    wt_worker_pool_report(study->workers, "choosing among equals", finalists, finalists);
     return winner;
 }
 

@@ -3,7 +3,7 @@
 
 #include "align/features/input_analysis.h"
 #include "align/media/sound_source.h"
-#include "eval/corpus.h"
+#include "eval/alignment/corpus.h"
 
 #include <string.h>
 
@@ -24,7 +24,7 @@ static bool screen_song(void *context, size_t index, wt_aligner *aligner, wt_err
     (void)aligner;
     const screening *work = context;
     const char *path = work->candidates[index].file->path;
-    WT_AUTO(wt_input) song = wt_input_open(path, &work->study->workshop->score, error);
+    WT_AUTO(wt_input) song = wt_input_open(path, &work->study->workers->score, error);
     if (!song)
         return false;
     if (!wt_input_midi(song))
@@ -49,8 +49,8 @@ static GPtrArray *choose_songs(wt_study *study, const GPtrArray *files, size_t l
     for (guint i = 0; i < files->len; i++)
         candidates[i].file = files->pdata[i];
     WT_AUTO(wt_failures) failures =
-        wt_workshop_run(study->workshop, "reading", files->len, screen_song,
-                        &(screening){study, candidates}, warnings);
+        wt_worker_pool_run(study->workers, "reading", files->len, screen_song,
+                           &(screening){study, candidates}, warnings);
     for (guint i = 0; i < files->len; i++)
         if (failures->messages[i])
             wt_study_skip(study, candidates[i].file->name, candidates[i].file->path,
@@ -86,7 +86,7 @@ static bool prepare_pair(void *context, size_t index, wt_aligner *aligner, wt_er
     wt_error quiet = {0};
     wt_error *said = work->synthetic ? &quiet : error;
     bool usable =
-        wt_pair_open(pair, work->study->workshop, said) &&
+        wt_pair_open(pair, work->study->workers, said) &&
         wt_input_analysis(pair->score, WT_CONSTANT_Q, said) &&
         (wt_input_analysis(pair->recording, work->study->space.base.method->transform, said) ||
          work->synthetic);
@@ -111,8 +111,8 @@ static void add_usable(wt_study *study, const char *name, GPtrArray *pairs, bool
                        bool searchable, const wt_error *warnings) {
     g_autofree char *stage = g_strdup_printf("features (%s)", name);
     WT_AUTO(wt_failures) failures =
-        wt_workshop_share(study->workshop, stage, pairs->len, prepare_pair,
-                          &(preparation){study, pairs, synthetic}, NULL, 0, warnings);
+        wt_worker_pool_share(study->workers, stage, pairs->len, prepare_pair,
+                             &(preparation){study, pairs, synthetic}, NULL, 0, warnings);
     drop_failed(study, pairs, failures, warnings);
     wt_study_add(study, name, pairs, synthetic, searchable);
 }
@@ -132,7 +132,7 @@ static bool add_preset(wt_study *study, const GPtrArray *songs, const char *pres
     WT_AUTO(wt_failures) failures = NULL;
     wt_error quiet = {0}; /* each song's warnings were given when it was screened */
     GPtrArray *pairs =
-        wt_corpus_write(songs, &corrupter, folder, study->workshop, &failures, &quiet);
+        wt_corpus_write(songs, &corrupter, folder, study->workers, &failures, &quiet);
     if (!pairs)
         return wt_fail(error, "%s", quiet.message);
     drop_failed(study, pairs, failures, error);
@@ -154,7 +154,7 @@ static void ignore_own_files(const wt_study *study, GPtrArray *files) {
 
 bool wt_study_corrupt(wt_study *study, const char *const *paths, size_t songs,
                       const char *const *presets, wt_error *error) {
-    if (!wt_soundfont_checksum(study->workshop->score.soundfont, error))
+    if (!wt_soundfont_checksum(study->workers->score.soundfont, error))
         return false;
     g_autoptr(GPtrArray) files = wt_find_files(paths, WT_MIDI_EXTENSIONS, error);
     ignore_own_files(study, files);

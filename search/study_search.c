@@ -1,8 +1,8 @@
 /* The trials of a study. Each is stored whole when it ends, so a kill loses at most one. */
 #include "search/study.h"
 
-#include "eval/metrics.h"
-#include "eval/statistics.h"
+#include "eval/metrics/alignment.h"
+#include "eval/metrics/statistics.h"
 
 #include <math.h>
 
@@ -56,7 +56,7 @@ static void score_until_hopeless(const wt_study *study, const run *search, wt_pa
             !is_hopeless(wt_values_of(errors), wt_values_of(search->best_errors)))) {
         size_t done = errors->len, round = done ? MAX(done / 6 * 2, SMALLEST_ROUND) : FIRST_ROUND;
         round = MIN(round, study->searched - done);
-        wt_failures_free(wt_pairs_score(pairs + done, round, design, study->workshop, NULL,
+        wt_failures_free(wt_pairs_score(pairs + done, round, design, study->workers, NULL,
                                         outcomes + done, &quiet));
         for (size_t i = done; i < done + round; i++)
             wt_doubles_add(errors, outcomes[i].event_error);
@@ -114,10 +114,10 @@ static bool complete_run(const wt_study *study, run search, const wt_point *star
                wt_fail(error, "%s: the results of its best trial are missing",
                        wt_store_path(study->store));
     while (history->len < study->trials && wt_store_check(study->store, error)) {
-        wt_workshop_report(study->workshop, search.stage, history->len, study->trials);
+        wt_worker_pool_report(study->workers, search.stage, history->len, study->trials);
         run_trial(study, &search, pairs, history->len == 0 ? start : NULL);
     }
-    wt_workshop_report(study->workshop, search.stage, history->len, history->len);
+    wt_worker_pool_report(study->workers, search.stage, history->len, history->len);
     return wt_store_check(study->store, error);
 }
 
@@ -126,8 +126,7 @@ bool wt_study_search(wt_study *study, wt_error *error) {
     wt_error quiet = {0};
     for (size_t i = 0; i < study->searched; i++) {
         pairs[i] = wt_study_pair_at(study, i)->pair;
-        if (!wt_pair_open(pairs[i], study->workshop,
-                          &quiet)) /* and their features stay in memory */
+        if (!wt_pair_open(pairs[i], study->workers, &quiet)) /* and their features stay in memory */
             return wt_fail(error, "%s", quiet.message);
     }
     /* The control shares the random phase, and then goes on at random. */

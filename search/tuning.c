@@ -106,7 +106,7 @@ static json_t *adopt_best(const wt_tuning *tuning, const json_t *trials, const c
 }
 
 json_t *wt_tune(const wt_tuning *tuning, wt_error *error) {
-    wt_cluster *cluster = tuning->workshop->cluster;
+    wt_cluster *cluster = tuning->workers->cluster;
     wt_option_space axes;
     if (!make_space(tuning, &axes, error) || !wt_make_folder(tuning->folder, error))
         return NULL;
@@ -118,19 +118,20 @@ json_t *wt_tune(const wt_tuning *tuning, wt_error *error) {
     bool going = wt_cluster_agree(cluster, resume(path, record, error), error);
     const json_t *trials = json_object_get(record, "trials");
     while (going && json_array_size(trials) < tuning->trials) {
-        wt_workshop_report(tuning->workshop, "searching", json_array_size(trials), tuning->trials);
+        wt_worker_pool_report(tuning->workers, "searching", json_array_size(trials),
+                              tuning->trials);
         going = run_trial(tuning, &axes, record, error) &&
                 (!wt_cluster_leads(cluster) ||
                  wt_write_file(path, wt_json_format(record, JSON_INDENT(1)), error));
         going = wt_cluster_agree(cluster, going, error);
     }
-    wt_workshop_report(tuning->workshop, "searching", tuning->trials, tuning->trials);
+    wt_worker_pool_report(tuning->workers, "searching", tuning->trials, tuning->trials);
     return going ? adopt_best(tuning, trials, path, error) : NULL;
 }
 
 bool wt_tuning_keep_best(const wt_tuning *tuning, const json_t *best, wt_error *error) {
     g_autofree char *path = g_build_filename(tuning->folder, "best.json", NULL);
-    return !wt_cluster_leads(tuning->workshop->cluster) ||
+    return !wt_cluster_leads(tuning->workers->cluster) ||
            wt_write_file(path, wt_json_format(best, JSON_INDENT(2) | JSON_REAL_PRECISION(15)),
                          error);
 }

@@ -2,7 +2,7 @@
 #ifndef WT_SEARCH_TUNING_H
 #define WT_SEARCH_TUNING_H
 
-#include "align/work/workshop.h"
+#include "align/work/worker_pool.h"
 #include "search/option_space.h"
 
 /* Scores the tuning's object; lower is better, and NaN is a trial that failed. It may add members
@@ -20,7 +20,7 @@ typedef struct wt_tuning {
     const json_t *subject;    /* what else must be the same to resume */
     wt_objective *objective;
     void *context;
-    const wt_workshop *workshop;
+    const wt_worker_pool *workers;
 } wt_tuning;
 
 /* Keeps FOLDER/trials.json. Returns the best trial: {"number", "values", "value"} and its notes. */

@@ -13,7 +13,7 @@ typedef enum wt_distance {
     WT_EUCLIDEAN,
     WT_SQUARED_EUCLIDEAN,
     WT_COSINE,       /* 1 where a frame is all zeros */
-    WT_NEGATIVE_DOT, /* a reward for likeness, so that longer matches cost less */
+    WT_NEGATIVE_DOT, /* a reward for similarity, so that longer matches cost less */
 } wt_distance;
 
 typedef struct wt_strip {

@@ -15,7 +15,7 @@ GPtrArray *wt_find_indexable(const wt_retriever *retriever, const char *const *i
 /* Adds the files that are new or have changed, and commits every half minute, so that running again
  * resumes. Returns why any were skipped, or NULL if the index cannot be written. */
 wt_failures *wt_index_files(const char *path, const wt_retrieval_design *design,
-                            const GPtrArray *files, const wt_workshop *workshop,
+                            const GPtrArray *files, const wt_worker_pool *workers,
                             wt_batch_summary *summary, wt_error *error);
 
 #endif

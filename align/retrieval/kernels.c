@@ -1,5 +1,5 @@
 /* The kernels in plain C, which define what the vector versions must compute. */
-#include "align/retrieval/kernels_likeness.h"
+#include "align/retrieval/kernels_similarity.h"
 
 #include <glib.h>
 #include <string.h>
@@ -84,7 +84,7 @@ static void align_row(const wt_local_row *shared) {
     }
 }
 
-const wt_scan_kernels wt_scan_kernels_plain = {scan_codes, scan_tunes, align_row, score_likeness};
+const wt_scan_kernels wt_scan_kernels_plain = {scan_codes, scan_tunes, align_row, score_similarity};
 
 const wt_scan_kernels *wt_scan_kernels_for(wt_cpu_level level) {
 #ifdef WT_X86_KERNELS

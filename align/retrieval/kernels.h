@@ -53,10 +53,10 @@ typedef struct wt_local_row {
 
 enum { WT_CLASSES = 12 };
 
-/* Scores for local alignment. The likeness of `context` frames scores by how far it stands out of
+/* Scores for local alignment. The similarity of `context` frames scores by how far it stands out of
  * its row and of its column, in standard deviations, so that passages that resemble everything
  * count for little. Each side has context - 1 frames more than the scores have rows or columns. */
-typedef struct wt_likeness_job {
+typedef struct wt_similarity_job {
     const float *query; /* frames by WT_CLASSES */
     const float *track; /* WT_CLASSES by frames */
     size_t rows, columns, context;
@@ -64,13 +64,13 @@ typedef struct wt_likeness_job {
     float *scratch; /* (the query's frames + 4) * (the track's frames + 2) */
     int16_t *scores;
     size_t width; /* from one row of scores to the next */
-} wt_likeness_job;
+} wt_similarity_job;
 
 typedef struct wt_scan_kernels {
     void (*scan_codes)(const wt_code_scan *scan, uint32_t totals[WT_LANES]);
     void (*scan_tunes)(const wt_tune_scan *scan);
     void (*align_row)(const wt_local_row *row);
-    void (*score_likeness)(const wt_likeness_job *job);
+    void (*score_similarity)(const wt_similarity_job *job);
 } wt_scan_kernels;
 
 /* The level must be at most wt_cpu_best(). */

@@ -23,4 +23,4 @@ enum { WIDTH = 32 };
 
 #include "align/retrieval/kernels_vector.h"
 
-const wt_scan_kernels wt_scan_kernels_avx2 = {scan_codes, scan_tunes, align_row, score_likeness};
+const wt_scan_kernels wt_scan_kernels_avx2 = {scan_codes, scan_tunes, align_row, score_similarity};

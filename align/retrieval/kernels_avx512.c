@@ -25,4 +25,5 @@ enum { WIDTH = 64 };
 
 #include "align/retrieval/kernels_vector.h"
 
-const wt_scan_kernels wt_scan_kernels_avx512 = {scan_codes, scan_tunes, align_row, score_likeness};
+const wt_scan_kernels wt_scan_kernels_avx512 = {scan_codes, scan_tunes, align_row,
+                                                score_similarity};

@@ -1,6 +1,6 @@
 /* The kernels for any vector width. A level's file defines the type `vector`, its WIDTH in bytes,
  * and the operations on bytes (b_) and on 16-bit words (w_), then includes this. */
-#include "align/retrieval/kernels_likeness.h"
+#include "align/retrieval/kernels_similarity.h"
 
 #include <stdbool.h>
 #include <string.h>

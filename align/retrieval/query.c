@@ -47,8 +47,8 @@ static bool scan_all(stages *work, wt_error *error) {
     const wt_lookup *lookup = &work->lookup;
     size_t jobs = lookup->index->segments->len * work->parts;
     g_autofree GBytes **offered = work->offered = g_new0(GBytes *, jobs + 1);
-    bool scanned = wt_all_succeeded(wt_workshop_share(lookup->workshop, NULL, jobs, scan_part, work,
-                                                      offered, WT_RESULT_BYTES, error),
+    bool scanned = wt_all_succeeded(wt_worker_pool_share(lookup->workers, NULL, jobs, scan_part,
+                                                         work, offered, WT_RESULT_BYTES, error),
                                     error);
     for (size_t job = 0; job < jobs; job++) {
         g_autoptr(GBytes) bytes = offered[job];
@@ -127,25 +127,25 @@ static wt_hits *run_stages(stages *work, size_t top, const char *excluded, wt_er
         return NULL;
     size_t count = work->best.candidates->len;
     g_autofree wt_hit *hits = work->hits = g_new0(wt_hit, count + 1);
-    wt_failures *failures = wt_workshop_share(work->lookup.workshop, NULL,
-                                              MIN(count, (size_t)work->lookup.design->shortlist),
-                                              refine_one, work, hits, sizeof *hits, error);
+    wt_failures *failures = wt_worker_pool_share(work->lookup.workers, NULL,
+                                                 MIN(count, (size_t)work->lookup.design->shortlist),
+                                                 refine_one, work, hits, sizeof *hits, error);
     return wt_all_succeeded(failures, error) ? rank(work, top, error) : NULL;
 }
 
 wt_hits *wt_retrieve(const wt_index *index, const wt_retrieval_design *design, wt_input *query,
-                     size_t top, const char *excluded, const wt_workshop *workshop,
+                     size_t top, const char *excluded, const wt_worker_pool *workers,
                      wt_error *error) {
     size_t capacity = (size_t)design->shortlist + g_hash_table_size(index->replaced) + 1 +
                       MIN(top, index->entries) * CANDIDATES_PER_HIT;
     g_auto(wt_shortlist) best = wt_shortlist_make(capacity);
-    stages work = {.lookup = {index, design, workshop, wt_scan_kernels_chosen(), query, NULL},
+    stages work = {.lookup = {index, design, workers, wt_scan_kernels_chosen(), query, NULL},
                    .capacity = capacity,
                    .parts =
                        design->retriever->count_parts ? design->retriever->count_parts(design) : 1,
                    .best = best};
     void *prepared = work.lookup.prepared = design->retriever->prepare(&work.lookup, error);
-    wt_hits *hits = wt_cluster_agree(workshop->cluster, prepared, error)
+    wt_hits *hits = wt_cluster_agree(workers->cluster, prepared, error)
                         ? run_stages(&work, top, excluded, error)
                         : NULL;
     if (prepared)
@@ -155,8 +155,8 @@ wt_hits *wt_retrieve(const wt_index *index, const wt_retrieval_design *design, w
 
 wt_hits *wt_index_query(const wt_index *index, wt_input *query, size_t top, int threads,
                         wt_error *error) {
-    WT_AUTO(wt_workshop) workshop = wt_workshop_new(threads, error);
-    return workshop ? wt_retrieve(index, index->design, query, top, NULL, workshop, error) : NULL;
+    WT_AUTO(wt_worker_pool) workers = wt_worker_pool_new(threads, error);
+    return workers ? wt_retrieve(index, index->design, query, top, NULL, workers, error) : NULL;
 }
 
 void wt_hits_free(wt_hits *hits) {

@@ -7,13 +7,13 @@
 #include "align/retrieval/index.h"
 #include "align/retrieval/kernels.h"
 #include "align/retrieval/shortlist.h"
-#include "align/work/workshop.h"
+#include "align/work/worker_pool.h"
 
 /* One query on its way. Threads share it, and change nothing in it. */
 typedef struct wt_lookup {
     const wt_index *index;
     const wt_retrieval_design *design;
-    const wt_workshop *workshop;
+    const wt_worker_pool *workers;
     const wt_scan_kernels *kernels;
     wt_input *input;
     void *prepared;
@@ -47,10 +47,10 @@ struct wt_retriever {
 
 extern const wt_retriever wt_match_retriever, wt_melody_retriever, wt_cover_retriever;
 
-/* wt_index_query with another design that fits the index, on a workshop's threads and cluster.
+/* wt_index_query with another design that fits the index, on a workers's threads and cluster.
  * The entry of the file `excluded`, unless that is NULL, is never a hit. */
 wt_hits *wt_retrieve(const wt_index *index, const wt_retrieval_design *design, wt_input *query,
-                     size_t top, const char *excluded, const wt_workshop *workshop,
+                     size_t top, const char *excluded, const wt_worker_pool *workers,
                      wt_error *error);
 
 #endif

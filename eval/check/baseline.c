@@ -3,8 +3,8 @@
 #include "align/base/embedded.h"
 #include "align/base/output.h"
 #include "align/base/text.h"
-#include "eval/comparison.h"
-#include "eval/provenance.h"
+#include "eval/results/comparison.h"
+#include "eval/results/provenance.h"
 
 #include <math.h>
 #include <string.h>

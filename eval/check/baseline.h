@@ -1,6 +1,6 @@
 /* Stored measures of cases, and what has got worse since. */
-#ifndef WT_CHECK_BASELINE_H
-#define WT_CHECK_BASELINE_H
+#ifndef WT_EVAL_CHECK_BASELINE_H
+#define WT_EVAL_CHECK_BASELINE_H
 
 #include "align/base/json.h"
 

@@ -1,6 +1,6 @@
 /* Synthetic music that needs no SoundFont, and so is the same on every machine. */
-#ifndef WT_CHECK_MUSIC_H
-#define WT_CHECK_MUSIC_H
+#ifndef WT_EVAL_CHECK_MUSIC_H
+#define WT_EVAL_CHECK_MUSIC_H
 
 #include <warptune/midi.h>
 

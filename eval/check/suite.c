@@ -6,7 +6,7 @@
 #include "align/retrieval/writer.h"
 #include "corrupt/performance.h"
 #include "eval/check/music.h"
-#include "eval/metrics.h"
+#include "eval/metrics/alignment.h"
 
 enum { SONGS = 8, QUERIES = 4, BARS = 16 };
 /* Each song's files. The hum is of the tune, and the cover is in another key and tempo. */
@@ -57,12 +57,12 @@ static bool make_song_files(void *context, size_t number, wt_aligner *aligner, w
     return made;
 }
 
-wt_suite *wt_suite_new(const wt_workshop *workshop, wt_error *error) {
+wt_suite *wt_suite_new(const wt_worker_pool *workers, wt_error *error) {
     WT_AUTO(wt_suite) suite = g_new0(wt_suite, 1);
     suite->folder = wt_make_temporary_folder(error);
-    return suite->folder &&
-                   wt_all_succeeded(
-                       wt_workshop_run(workshop, NULL, SONGS, make_song_files, suite, error), error)
+    return suite->folder && wt_all_succeeded(wt_worker_pool_run(workers, NULL, SONGS,
+                                                                make_song_files, suite, error),
+                                             error)
                ? g_steal_pointer(&suite)
                : NULL;
 }
@@ -129,7 +129,7 @@ static wt_index *make_index(const wt_suite *suite, search what, const wt_retriev
     return sound && wt_index_writer_commit(writer, error) ? wt_index_open(path, error) : NULL;
 }
 
-static bool add_search_cases(const wt_suite *suite, search what, const wt_workshop *workshop,
+static bool add_search_cases(const wt_suite *suite, search what, const wt_worker_pool *workers,
                              json_t *cases, wt_error *error) {
     WT_AUTO(wt_retrieval_design) design = wt_retrieval_design_load(what.kind, what.design, error);
     WT_AUTO(wt_index) index = design ? make_index(suite, what, design, error) : NULL;
@@ -137,7 +137,7 @@ static bool add_search_cases(const wt_suite *suite, search what, const wt_worksh
         return false;
     for (size_t song = 0; song < QUERIES; song++) {
         WT_AUTO(wt_hits) hits = wt_retrieve(index, design, suite->inputs[song][what.asked], SONGS,
-                                            NULL, workshop, error);
+                                            NULL, workers, error);
         if (!hits)
             return false;
         json_t *found =
@@ -157,7 +157,7 @@ static bool add_search_cases(const wt_suite *suite, search what, const wt_worksh
     return true;
 }
 
-json_t *wt_suite_run(const wt_suite *suite, const wt_workshop *workshop, wt_error *error) {
+json_t *wt_suite_run(const wt_suite *suite, const wt_worker_pool *workers, wt_error *error) {
     static const search SEARCHES[] = {{"match", "default", COVER, SCORE},
                                       {"melody", "default", SCORE, HUM},
                                       {"melody", "notes", SCORE, HUM},
@@ -170,10 +170,10 @@ json_t *wt_suite_run(const wt_suite *suite, const wt_workshop *workshop, wt_erro
     wt_add_kernel_cases(level, cases);
     aligning work = {.suite = suite};
     bool sound = wt_all_succeeded(
-        wt_workshop_run(workshop, NULL, ALIGNMENTS, align_song, &work, error), error);
+        wt_worker_pool_run(workers, NULL, ALIGNMENTS, align_song, &work, error), error);
     for (size_t i = 0; i < ALIGNMENTS; i++)
         json_array_append_new(cases, work.cases[i]);
     for (size_t i = 0; sound && i < G_N_ELEMENTS(SEARCHES); i++)
-        sound = add_search_cases(suite, SEARCHES[i], workshop, cases, error);
+        sound = add_search_cases(suite, SEARCHES[i], workers, cases, error);
     return sound ? json_incref(cases) : NULL;
 }

@@ -1,22 +1,22 @@
 /* The fixed, seeded cases of `warptune check`. A case is {"case": its name} with its measures. */
-#ifndef WT_CHECK_SUITE_H
-#define WT_CHECK_SUITE_H
+#ifndef WT_EVAL_CHECK_SUITE_H
+#define WT_EVAL_CHECK_SUITE_H
 
 #include "align/base/json.h"
-#include "align/work/workshop.h"
+#include "align/work/worker_pool.h"
 
 #include <warptune/cpu.h>
 
 /* The synthetic files that the cases use, in a temporary folder. */
 typedef struct wt_suite wt_suite;
 
-wt_suite *wt_suite_new(const wt_workshop *workshop, wt_error *error);
+wt_suite *wt_suite_new(const wt_worker_pool *workers, wt_error *error);
 void wt_suite_free(wt_suite *suite);
 WT_DEFINE_AUTO(wt_suite)
 
-/* Runs every case at the CPU level that the workshop was made for, which must still be the chosen
+/* Runs every case at the CPU level that the workers was made for, which must still be the chosen
  * one. */
-json_t *wt_suite_run(const wt_suite *suite, const wt_workshop *workshop, wt_error *error);
+json_t *wt_suite_run(const wt_suite *suite, const wt_worker_pool *workers, wt_error *error);
 
 /* Its first part: the kernels and transforms alone, on sizes that end inside a vector. */
 void wt_add_kernel_cases(wt_cpu_level level, json_t *cases);

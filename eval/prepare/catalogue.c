@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const double LEAST_LIKENESS = 0.75;
+static const double LEAST_SIMILARITY = 0.75;
 
 typedef struct listing {
     wt_listing public;
@@ -56,7 +56,7 @@ static char *normalize(const char *text, bool sorted) {
 }
 
 /* Dice's coefficient of the pairs of neighbouring bytes, without the spaces. */
-static double likeness(const char *first, const char *second) {
+static double similarity(const char *first, const char *second) {
     g_autoptr(GString) a = g_string_new(first);
     g_autoptr(GString) b = g_string_new(second);
     g_string_replace(a, " ", "", 0);
@@ -177,9 +177,9 @@ static void find_spelling(wt_catalogue *catalogue, const char *raw_artist, const
         listing *entry = &g_array_index(catalogue->listings, listing,
                                         sqlite3_column_int64(catalogue->search, 0));
         bool included = is_within(artist, entry->artist) || is_within(entry->artist, artist);
-        double of_artist = included ? 1 : likeness(artist, entry->artist),
-               of_title = likeness(title, entry->title);
-        if (MIN(of_artist, of_title) < LEAST_LIKENESS || of_artist + of_title < *best)
+        double of_artist = included ? 1 : similarity(artist, entry->artist),
+               of_title = similarity(title, entry->title);
+        if (MIN(of_artist, of_title) < LEAST_SIMILARITY || of_artist + of_title < *best)
             continue;
         if (of_artist + of_title > *best)
             g_ptr_array_set_size(found, 0);

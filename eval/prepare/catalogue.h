@@ -1,6 +1,6 @@
 /* Fuzzy matching of MIDI files' paths to a catalogue of recordings, by artist and title. */
-#ifndef WT_EVAL_CATALOGUE_H
-#define WT_EVAL_CATALOGUE_H
+#ifndef WT_EVAL_PREPARE_CATALOGUE_H
+#define WT_EVAL_PREPARE_CATALOGUE_H
 
 #include <glib.h>
 #include <warptune/error.h>

@@ -4,7 +4,7 @@
 #include "align/base/output.h"
 #include "align/base/random.h"
 #include "align/base/text.h"
-#include "eval/pairs.h"
+#include "eval/alignment/pairs.h"
 #include "eval/prepare/catalogue.h"
 
 enum { UNIQUE, LEFT_OUT, TRAIN, DEV, TEST, LISTS };
@@ -46,7 +46,7 @@ static GPtrArray *group_copies(lists *work, const GPtrArray *files, const wt_err
         char *path = ((wt_found_file *)files->pdata[i])->path;
         wt_error error = wt_error_fork(warnings);
         g_autofree char *checksum = wt_file_checksum(path, &error);
-        wt_workshop_report(work->task->workshop, "reading", i + 1, files->len);
+        wt_worker_pool_report(work->task->workers, "reading", i + 1, files->len);
         if (!checksum) {
             leave_out_failure(work, path, NULL, error.message, warnings);
             continue;
@@ -88,7 +88,7 @@ static bool verify_pair(void *context, size_t index, wt_aligner *aligner, wt_err
     const lists *work = context;
     wt_pair *pair = work->pairs->pdata[index];
     WT_AUTO(wt_alignment) alignment =
-        wt_pair_open(pair, work->task->workshop, error)
+        wt_pair_open(pair, work->task->workers, error)
             ? wt_align(aligner, work->task->design, pair->score, pair->recording, NULL, error)
             : NULL;
     wt_pair_close(pair);
@@ -100,8 +100,8 @@ static void verify_and_split(lists *work, const wt_error *warnings) {
     const wt_preparation *task = work->task;
     g_autofree double *confidences = work->confidences = g_new0(double, work->pairs->len + 1);
     WT_AUTO(wt_failures) failures =
-        task->design ? wt_workshop_run(task->workshop, "aligning", work->pairs->len, verify_pair,
-                                       work, warnings)
+        task->design ? wt_worker_pool_run(task->workers, "aligning", work->pairs->len, verify_pair,
+                                          work, warnings)
                      : wt_failures_new(work->pairs->len);
     for (guint i = 0; i < work->pairs->len; i++) {
         const wt_pair *pair = work->pairs->pdata[i];

@@ -1,9 +1,9 @@
 /* From scraped MIDI files and a catalogue to pairs for training, development and test. */
-#ifndef WT_EVAL_PREPARE_H
-#define WT_EVAL_PREPARE_H
+#ifndef WT_EVAL_PREPARE_PREPARE_H
+#define WT_EVAL_PREPARE_PREPARE_H
 
 #include "align/base/json.h"
-#include "align/work/workshop.h"
+#include "align/work/worker_pool.h"
 
 typedef struct wt_preparation {
     const char *const *inputs;
@@ -11,7 +11,7 @@ typedef struct wt_preparation {
     const wt_design *design; /* that must align a pair with confidence; NULL to trust the names */
     const char *folder;
     uint64_t seed;
-    const wt_workshop *workshop;
+    const wt_worker_pool *workers;
 } wt_preparation;
 
 /* Writes unique.csv and left-out.csv and, given a catalogue, train.csv, dev.csv and test.csv, with

@@ -1,21 +1,22 @@
 #include "align/retrieval/hash/keys.h"
 #include "align/retrieval/hash/spectra.h"
+#include "eval/metrics/statistics.h"
 #include "eval/retrieval/findings.h"
-#include "eval/statistics.h"
 
 #include <string.h>
 
 enum { MOST_PAIRS = 100, DISTANCES = 33 };
 
-GArray *wt_right_entries(const wt_exam *exam, const wt_question *question) {
+GArray *wt_right_entries(const wt_evaluation *evaluation, const wt_labelled_query *question) {
     GArray *entries = g_array_new(FALSE, FALSE, sizeof(size_t));
     g_autofree char *own = g_canonicalize_filename(question->path, NULL);
-    for (size_t number = 0; number < exam->index->entries; number++) {
+    for (size_t number = 0; number < evaluation->index->entries; number++) {
         wt_entry entry;
-        if (wt_index_is_current(exam->index, number) &&
-            wt_index_entry(exam->index, number, false, &entry, &(wt_error){0}) &&
+        if (wt_index_is_current(evaluation->index, number) &&
+            wt_index_entry(evaluation->index, number, false, &entry, &(wt_error){0}) &&
             strcmp(entry.absolute, own) != 0 &&
-            g_strcmp0(wt_questions_work_of(exam->questions, entry.absolute), question->work) == 0)
+            g_strcmp0(wt_query_set_work_of(evaluation->queries, entry.absolute), question->work) ==
+                0)
             g_array_append_val(entries, number);
     }
     return entries;
@@ -27,7 +28,7 @@ typedef struct pairing {
 } pairing;
 
 typedef struct survey {
-    const wt_exam *exam;
+    const wt_evaluation *evaluation;
     size_t step;
     pairing *pairings;
 } survey;
@@ -45,19 +46,21 @@ static uint32_t *codes_of(const wt_hash_model *model, int side, const wt_sequenc
 /* Of a query's answers, the one that it aligns with best. */
 static bool pair_codes(void *context, size_t index, wt_aligner *aligner, wt_error *error) {
     const survey *work = context;
-    const wt_index *songs = work->exam->index;
+    const wt_index *songs = work->evaluation->index;
     const wt_hash_model *model = songs->design->model;
-    const wt_question *question = wt_question_at(work->exam->questions, index * work->step);
-    g_autoptr(GArray) answers = wt_right_entries(work->exam, question);
+    const wt_labelled_query *question =
+        wt_labelled_query_at(work->evaluation->queries, index * work->step);
+    g_autoptr(GArray) answers = wt_right_entries(work->evaluation, question);
     WT_AUTO(wt_design) design = wt_design_load("default", error);
-    WT_AUTO(wt_input) score = wt_input_open(question->path, &work->exam->workshop->score, error);
+    WT_AUTO(wt_input) score =
+        wt_input_open(question->path, &work->evaluation->workers->score, error);
     pairing *pair = &work->pairings[index];
     double lowest = HUGE_VAL;
     for (guint i = 0; score && wt_input_midi(score) && i < answers->len; i++) {
         wt_entry entry;
         WT_AUTO(wt_input) recording =
             wt_index_entry(songs, g_array_index(answers, size_t, i), false, &entry, error)
-                ? wt_entry_open(songs, &entry, work->exam->workshop->recording, error)
+                ? wt_entry_open(songs, &entry, work->evaluation->workers->recording, error)
                 : NULL;
         WT_AUTO(wt_alignment) found =
             recording ? wt_align(aligner, design, score, recording, NULL, error) : NULL;
@@ -89,21 +92,21 @@ static void count_distances(const pairing *scores, const pairing *recordings, do
                                   recordings->codes[WT_RECORDING_SIDE][i])]++;
 }
 
-json_t *wt_hash_findings(const wt_exam *exam) {
-    size_t step = exam->questions->asked->len / MOST_PAIRS + 1,
-           count = exam->questions->asked->len / step;
+json_t *wt_hash_findings(const wt_evaluation *evaluation) {
+    size_t step = evaluation->queries->asked->len / MOST_PAIRS + 1,
+           count = evaluation->queries->asked->len / step;
     g_autofree pairing *pairings = g_new0(pairing, count);
-    wt_failures_free(wt_workshop_run(exam->workshop, "hash distances", count, pair_codes,
-                                     &(survey){exam, step, pairings}, &(wt_error){0}));
+    wt_failures_free(wt_worker_pool_run(evaluation->workers, "hash distances", count, pair_codes,
+                                        &(survey){evaluation, step, pairings}, &(wt_error){0}));
     double matching[DISTANCES] = {0}, other[DISTANCES] = {0};
     for (size_t i = 0; i < count; i++)
         for (size_t j = 0; j < count; j++)
-            if (i == j || strcmp(wt_question_at(exam->questions, i * step)->work,
-                                 wt_question_at(exam->questions, j * step)->work) != 0)
+            if (i == j || strcmp(wt_labelled_query_at(evaluation->queries, i * step)->work,
+                                 wt_labelled_query_at(evaluation->queries, j * step)->work) != 0)
                 count_distances(&pairings[i], &pairings[j], i == j ? matching : other);
     for (size_t i = 0; i < count * WT_SIDES; i++)
         g_free(pairings[i / WT_SIDES].codes[i % WT_SIDES]);
-    size_t bins = exam->index->design->model->bits + 1;
+    size_t bins = evaluation->index->design->model->bits + 1;
     return json_pack(
         "{so so so}", "matching", wt_json_numbers(matching, bins), "other",
         wt_json_numbers(other, bins), "bhattacharyya",

@@ -28,10 +28,10 @@ static void compare(char **labels, const GArray *track, tally *sum) {
     sum->files++;
 }
 
-json_t *wt_pitch_findings(const wt_exam *exam) {
+json_t *wt_pitch_findings(const wt_evaluation *evaluation) {
     tally sum = {0};
-    for (guint i = 0; i < exam->questions->asked->len; i++) {
-        const char *path = wt_question_at(exam->questions, i)->path;
+    for (guint i = 0; i < evaluation->queries->asked->len; i++) {
+        const char *path = wt_labelled_query_at(evaluation->queries, i)->path;
         g_autofree char *folder = g_path_get_dirname(path);
         g_autofree char *stem = wt_path_stem(path);
         g_autofree char *label_path = g_strdup_printf("%s/%s.pv", folder, stem);

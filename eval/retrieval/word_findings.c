@@ -12,7 +12,7 @@ typedef struct runs {
 } runs;
 
 typedef struct survey {
-    const wt_exam *exam;
+    const wt_evaluation *evaluation;
     const wt_cover_parameters *paper;
     size_t step;
     runs *found;
@@ -51,15 +51,17 @@ static runs measure_runs(const wt_local *local, const GArray *path, const uint8_
 static bool align_cover(void *context, size_t index, wt_aligner *aligner, wt_error *error) {
     (void)aligner;
     const survey *work = context;
-    const wt_question *question = wt_question_at(work->exam->questions, index * work->step);
-    g_autoptr(GArray) answers = wt_right_entries(work->exam, question);
+    const wt_labelled_query *question =
+        wt_labelled_query_at(work->evaluation->queries, index * work->step);
+    g_autoptr(GArray) answers = wt_right_entries(work->evaluation, question);
     WT_AUTO(wt_input) input =
-        answers->len ? wt_input_open(question->path, &work->exam->workshop->score, error) : NULL;
+        answers->len ? wt_input_open(question->path, &work->evaluation->workers->score, error)
+                     : NULL;
     g_autoptr(GBytes) harmony = input ? wt_encode_harmony(input, error) : NULL;
     wt_entry entry;
     if (!harmony ||
-        !wt_index_entry(work->exam->index, g_array_index(answers, size_t, index % answers->len),
-                        true, &entry, error))
+        !wt_index_entry(work->evaluation->index,
+                        g_array_index(answers, size_t, index % answers->len), true, &entry, error))
         return false;
     WT_AUTO(wt_sequence) query = letters_of(work, wt_blob_of(harmony));
     WT_AUTO(wt_sequence) cover = letters_of(work, entry.data);
@@ -74,7 +76,7 @@ static bool align_cover(void *context, size_t index, wt_aligner *aligner, wt_err
 
 /* Returns how many words there are in all. */
 static double count_words(const survey *work, size_t length, GHashTable *counts) {
-    const wt_index *index = work->exam->index;
+    const wt_index *index = work->evaluation->index;
     double total = 0;
     for (size_t number = 0; number < index->entries; number += index->entries / MOST_TRACKS + 1) {
         wt_entry entry;
@@ -135,14 +137,14 @@ static json_t *rate_seeds(int length, GHashTable *counts, double total, const ru
                      wt_json_number((collisions - single * single) / pow(total - single, 2)));
 }
 
-json_t *wt_word_findings(const wt_exam *exam) {
+json_t *wt_word_findings(const wt_evaluation *evaluation) {
     WT_AUTO(wt_retrieval_design) paper = wt_retrieval_design_load("cover", "paper", &(wt_error){0});
-    size_t step = exam->questions->asked->len / MOST_PAIRS + 1,
-           pairs = exam->questions->asked->len / step;
+    size_t step = evaluation->queries->asked->len / MOST_PAIRS + 1,
+           pairs = evaluation->queries->asked->len / step;
     g_autofree runs *found = g_new0(runs, pairs);
-    survey work = {exam, &paper->cover, step, found};
-    wt_failures_free(wt_workshop_run(exam->workshop, "seeds in covers", pairs, align_cover, &work,
-                                     &(wt_error){0}));
+    survey work = {evaluation, &paper->cover, step, found};
+    wt_failures_free(wt_worker_pool_run(evaluation->workers, "seeds in covers", pairs, align_cover,
+                                        &work, &(wt_error){0}));
     json_t *findings = json_pack("{s[]}", "seeds");
     for (int length = SHORTEST; length <= WT_LONGEST_WORD; length++) {
         g_autoptr(GHashTable) counts = g_hash_table_new(NULL, NULL);

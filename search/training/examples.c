@@ -3,7 +3,7 @@
 #include "align/retrieval/hash/keys.h"
 #include "align/retrieval/hash/spectra.h"
 
-#include "eval/provenance.h"
+#include "eval/results/provenance.h"
 
 #include <string.h>
 
@@ -41,9 +41,9 @@ static int find_transposition(const wt_example *example, size_t bins) {
     float highest = -HUGE_VALF;
     for (int shift = -WT_OCTAVE / 2; shift <= WT_OCTAVE / 2; shift++) {
         WT_AUTO(wt_sequence) played = wt_hash_features(mix, bins, shift);
-        float likeness = wt_dot(heard->values, played->values, heard->frames * bins);
-        best = likeness > highest ? shift : best;
-        highest = MAX(highest, likeness);
+        float similarity = wt_dot(heard->values, played->values, heard->frames * bins);
+        best = similarity > highest ? shift : best;
+        highest = MAX(highest, similarity);
     }
     return best;
 }
@@ -52,7 +52,7 @@ typedef struct loading {
     const GPtrArray *pairs;
     const wt_hash_model *model;
     const wt_design *design;
-    const wt_workshop *workshop;
+    const wt_worker_pool *workers;
     wt_example **examples;
 } loading;
 
@@ -97,7 +97,7 @@ static wt_example *load_open(const loading *work, wt_pair *pair, wt_aligner *ali
 static bool load_one(void *context, size_t index, wt_aligner *aligner, wt_error *error) {
     const loading *work = context;
     wt_pair *pair = work->pairs->pdata[index];
-    if (wt_pair_open(pair, work->workshop, error))
+    if (wt_pair_open(pair, work->workers, error))
         work->examples[index] = load_open(work, pair, aligner, error);
     wt_pair_close(pair);
     return work->examples[index];
@@ -125,12 +125,13 @@ static void split(wt_example **loaded, const GPtrArray *pairs, wt_examples *exam
 }
 
 wt_examples *wt_examples_load(const GPtrArray *pairs, const wt_hash_shape *shape,
-                              const wt_design *design, const wt_workshop *workshop,
+                              const wt_design *design, const wt_worker_pool *workers,
                               wt_error *error) {
     WT_AUTO(wt_hash_model) model = wt_hash_model_new(shape);
     g_autofree wt_example **loaded = g_new0(wt_example *, pairs->len + 1);
-    wt_warn_of_failures(wt_workshop_run(workshop, "features", pairs->len, load_one,
-                                        &(loading){pairs, model, design, workshop, loaded}, error),
+    wt_warn_of_failures(wt_worker_pool_run(workers, "features", pairs->len, load_one,
+                                           &(loading){pairs, model, design, workers, loaded},
+                                           error),
                         error);
     WT_AUTO(wt_examples) examples = g_new0(wt_examples, 1);
     examples->training = g_ptr_array_new_with_free_func(free_example);

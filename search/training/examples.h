@@ -1,9 +1,9 @@
 /* Aligned spectra of scores and recordings, and the minibatches that are drawn from them. */
-#ifndef WT_TRAINING_EXAMPLES_H
-#define WT_TRAINING_EXAMPLES_H
+#ifndef WT_SEARCH_TRAINING_EXAMPLES_H
+#define WT_SEARCH_TRAINING_EXAMPLES_H
 
 #include "align/base/random.h"
-#include "eval/pairs.h"
+#include "eval/alignment/pairs.h"
 #include "search/training/recipe.h"
 
 enum { WT_STEMS = 3 };
@@ -24,7 +24,7 @@ typedef struct wt_examples {
 /* A pair with no truth is aligned with `design`, and skipped if that is not confident. The pairs
  * must outlive the result. */
 wt_examples *wt_examples_load(const GPtrArray *pairs, const wt_hash_shape *shape,
-                              const wt_design *design, const wt_workshop *workshop,
+                              const wt_design *design, const wt_worker_pool *workers,
                               wt_error *error);
 void wt_examples_free(wt_examples *examples);
 WT_DEFINE_AUTO(wt_examples)

@@ -1,6 +1,6 @@
 /* Losses of a minibatch of codes, and how far apart they put matching and other pairs. */
-#ifndef WT_TRAINING_LOSS_H
-#define WT_TRAINING_LOSS_H
+#ifndef WT_SEARCH_TRAINING_LOSS_H
+#define WT_SEARCH_TRAINING_LOSS_H
 
 #include "search/training/recipe.h"
 

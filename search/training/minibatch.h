@@ -1,7 +1,7 @@
 /* One minibatch through both networks. It is cut into a fixed number of shards, so that the result
  * does not depend on the number of threads. */
-#ifndef WT_TRAINING_MINIBATCH_H
-#define WT_TRAINING_MINIBATCH_H
+#ifndef WT_SEARCH_TRAINING_MINIBATCH_H
+#define WT_SEARCH_TRAINING_MINIBATCH_H
 
 #include "search/training/examples.h"
 #include "search/training/loss.h"

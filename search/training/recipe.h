@@ -1,6 +1,6 @@
 /* Everything that decides how a hash model is trained. */
-#ifndef WT_TRAINING_RECIPE_H
-#define WT_TRAINING_RECIPE_H
+#ifndef WT_SEARCH_TRAINING_RECIPE_H
+#define WT_SEARCH_TRAINING_RECIPE_H
 
 #include "align/retrieval/hash/model.h"
 

@@ -3,7 +3,7 @@
 #include "align/base/files.h"
 #include "align/base/output.h"
 #include "align/base/sealed.h"
-#include "eval/statistics.h"
+#include "eval/metrics/statistics.h"
 #include "search/training/minibatch.h"
 
 #include <math.h>
@@ -216,7 +216,7 @@ static void conclude(trainer *run) {
 wt_hash_model *wt_train(const wt_training *training, wt_error *error) {
     const wt_recipe *recipe = &training->recipe;
     WT_AUTO(wt_hash_model) model = wt_hash_model_new(&recipe->shape);
-    WT_AUTO(wt_minibatch) batch = wt_minibatch_new(recipe, model, training->workshop->threads);
+    WT_AUTO(wt_minibatch) batch = wt_minibatch_new(recipe, model, training->workers->threads);
     g_autofree float *memory = g_new0(float, 4 * model->value_count);
     trainer run = {training,
                    model,
@@ -239,7 +239,7 @@ wt_hash_model *wt_train(const wt_training *training, wt_error *error) {
     size_t steps = training->pause_at ? training->pause_at : (size_t)recipe->steps;
     while (run.step < steps && (run.step % VALIDATION_STEPS != 0 ||
                                 run.step < run.last_gain + (size_t)recipe->patience)) {
-        wt_workshop_report(training->workshop, "training", run.step, steps);
+        wt_worker_pool_report(training->workers, "training", run.step, steps);
         take_step(&run, memory + 3 * model->value_count);
         if (run.step % VALIDATION_STEPS != 0 && run.step != (size_t)recipe->steps)
             continue;
@@ -247,7 +247,7 @@ wt_hash_model *wt_train(const wt_training *training, wt_error *error) {
         if (training->checkpoint && !save_checkpoint(&run, error))
             return NULL;
     }
-    wt_workshop_report(training->workshop, "training", steps, steps);
+    wt_worker_pool_report(training->workers, "training", steps, steps);
     conclude(&run);
     return g_steal_pointer(&model);
 }

@@ -1,6 +1,6 @@
 /* Training a hash model with RMSProp. */
-#ifndef WT_TRAINING_TRAINER_H
-#define WT_TRAINING_TRAINER_H
+#ifndef WT_SEARCH_TRAINING_TRAINER_H
+#define WT_SEARCH_TRAINING_TRAINER_H
 
 #include "search/training/examples.h"
 
@@ -9,7 +9,7 @@ typedef struct wt_training {
     const wt_examples *examples;
     uint64_t seed;
     const char *checkpoint; /* written every 100 steps, and resumed from; or NULL */
-    const wt_workshop *workshop;
+    const wt_worker_pool *workers;
     size_t pause_at; /* a step at which to stop as if killed, or 0 */
 } wt_training;
 

@@ -1,7 +1,7 @@
 /* Both methods, on synthetic songs whose true alignment is known. */
 #include "align/dtw/confidence.h"
 #include "corrupt/pair_files.h"
-#include "eval/metrics.h"
+#include "eval/metrics/alignment.h"
 #include "tests/support.h"
 
 static wt_alignment *align_with(const char *name, const char *settings, const char *score_path,

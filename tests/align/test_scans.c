@@ -1,7 +1,7 @@
 /* The retrieval kernels at every level, against plain references. */
 #include "align/retrieval/cover/local.h"
 #include "align/retrieval/hash/codes.h"
-#include "eval/references.h"
+#include "eval/bench/references.h"
 #include "tests/support.h"
 
 #include <gsl/gsl_statistics_double.h>
@@ -165,10 +165,10 @@ TEST(local_alignment_equals_its_reference_at_every_width) {
 }
 
 enum {
-    LIKENESS_ROWS = 9,
-    LIKENESS_COLUMNS = 21,
+    SIMILARITY_ROWS = 9,
+    SIMILARITY_COLUMNS = 21,
     CONTEXT = 4,
-    TRACK_FRAMES = LIKENESS_COLUMNS + CONTEXT - 1
+    TRACK_FRAMES = SIMILARITY_COLUMNS + CONTEXT - 1
 };
 
 static double deviations_above(double value, const double *values, size_t stride, size_t count) {
@@ -176,29 +176,29 @@ static double deviations_above(double value, const double *values, size_t stride
     return (value - mean) / (gsl_stats_sd_with_fixed_mean(values, stride, count, mean) + 0.1);
 }
 
-TEST(likeness_is_scored_against_its_row_and_column) {
-    g_autoptr(gsl_rng) random = wt_random_stream(1, "likeness");
-    float query[LIKENESS_ROWS + CONTEXT][WT_CLASSES], track[WT_CLASSES][TRACK_FRAMES],
+TEST(similarity_is_scored_against_its_row_and_column) {
+    g_autoptr(gsl_rng) random = wt_random_stream(1, "similarity");
+    float query[SIMILARITY_ROWS + CONTEXT][WT_CLASSES], track[WT_CLASSES][TRACK_FRAMES],
         scratch[20 * 30];
     for (size_t k = 0; k < WT_CLASSES; k++)
         for (size_t frame = 0; frame < TRACK_FRAMES; frame++)
-            query[frame % (LIKENESS_ROWS + CONTEXT)][k] = track[k][frame] =
+            query[frame % (SIMILARITY_ROWS + CONTEXT)][k] = track[k][frame] =
                 (float)gsl_ran_gaussian(random, 0.3);
-    double sums[LIKENESS_ROWS * LIKENESS_COLUMNS] = {0};
+    double sums[SIMILARITY_ROWS * SIMILARITY_COLUMNS] = {0};
     for (size_t i = 0; i < G_N_ELEMENTS(sums); i++)
         for (size_t k = 0; k < (size_t)CONTEXT * WT_CLASSES; k++)
-            sums[i] += query[i / LIKENESS_COLUMNS + k / WT_CLASSES][k % WT_CLASSES] *
-                       track[k % WT_CLASSES][i % LIKENESS_COLUMNS + k / WT_CLASSES];
+            sums[i] += query[i / SIMILARITY_COLUMNS + k / WT_CLASSES][k % WT_CLASSES] *
+                       track[k % WT_CLASSES][i % SIMILARITY_COLUMNS + k / WT_CLASSES];
     for (int level = 0; level_at(level); level++) {
         int16_t scores[G_N_ELEMENTS(sums)];
-        level_at(level)->score_likeness(
-            &(wt_likeness_job){(float *)query, (float *)track, LIKENESS_ROWS, LIKENESS_COLUMNS,
-                               CONTEXT, 0.1F, 0.5F, 1.5F, 100, scratch, scores, LIKENESS_COLUMNS});
+        level_at(level)->score_similarity(&(wt_similarity_job){
+            (float *)query, (float *)track, SIMILARITY_ROWS, SIMILARITY_COLUMNS, CONTEXT, 0.1F,
+            0.5F, 1.5F, 100, scratch, scores, SIMILARITY_COLUMNS});
         for (size_t i = 0; i < G_N_ELEMENTS(sums); i++) {
-            size_t column = i % LIKENESS_COLUMNS;
+            size_t column = i % SIMILARITY_COLUMNS;
             double score =
-                (deviations_above(sums[i], sums + i - column, 1, LIKENESS_COLUMNS) +
-                 deviations_above(sums[i], sums + column, LIKENESS_COLUMNS, LIKENESS_ROWS)) /
+                (deviations_above(sums[i], sums + i - column, 1, SIMILARITY_COLUMNS) +
+                 deviations_above(sums[i], sums + column, SIMILARITY_COLUMNS, SIMILARITY_ROWS)) /
                     2 -
                 0.5;
             assert_near(scores[i], 100 * CLAMP(score, -1.5, 1.5), 1.01);
@@ -235,7 +235,7 @@ int main(void) {
         cmocka_unit_test(skipping_costs_one_penalty_for_each_code_left_out),
         cmocka_unit_test(the_tune_scan_finds_the_cheapest_ending_and_its_key),
         cmocka_unit_test(local_alignment_equals_its_reference_at_every_width),
-        cmocka_unit_test(likeness_is_scored_against_its_row_and_column),
+        cmocka_unit_test(similarity_is_scored_against_its_row_and_column),
         cmocka_unit_test(a_path_changes_key_when_that_pays_and_saturates_when_long),
     };
     return RUN_TESTS(tests);

@@ -1,5 +1,5 @@
-#include "eval/metrics.h"
-#include "eval/statistics.h"
+#include "eval/metrics/alignment.h"
+#include "eval/metrics/statistics.h"
 #include "tests/support.h"
 
 #define VALUES(...)                                                                                \

@@ -1,5 +1,5 @@
 #include "align/retrieval/hash/spectra.h"
-#include "eval/statistics.h"
+#include "eval/metrics/statistics.h"
 #include "search/training/minibatch.h"
 #include "search/training/trainer.h"
 #include "tests/support.h"
@@ -92,14 +92,14 @@ TEST(training_separates_pairs_and_resumes_to_the_same_model) {
     write_pairs();
     wt_error error = fresh_error();
     g_autoptr(GPtrArray) pairs = wt_pairs_read("pairs.csv", WT_TRUTH_OPTIONAL, &error);
-    WT_AUTO(wt_workshop) workshop = wt_workshop_new(2, &error);
+    WT_AUTO(wt_worker_pool) workers = wt_worker_pool_new(2, &error);
     WT_AUTO(wt_design) design = wt_design_load("default", &error);
-    wt_training training = {.recipe = small_recipe("default"), .seed = 1, .workshop = workshop};
+    wt_training training = {.recipe = small_recipe("default"), .seed = 1, .workers = workers};
     training.recipe.steps = 200;
     training.recipe.learning_rate = 0.004;
     training.recipe.disguise = 0;
     WT_AUTO(wt_examples) examples =
-        wt_examples_load(pairs, &training.recipe.shape, design, workshop, &error);
+        wt_examples_load(pairs, &training.recipe.shape, design, workers, &error);
     assert_string_equal(warnings, "");
     assert_int_equal(((wt_example *)examples->training->pdata[0])->transposition, 2);
     training.examples = examples;
@@ -111,8 +111,8 @@ TEST(training_separates_pairs_and_resumes_to_the_same_model) {
     WT_AUTO(wt_hash_model) paused = wt_train(&training, &error);
     assert_false(wt_hash_models_equal(whole, paused));
     training.pause_at = 0;
-    WT_AUTO(wt_workshop) alone = wt_workshop_new(1, &error);
-    training.workshop = alone;
+    WT_AUTO(wt_worker_pool) alone = wt_worker_pool_new(1, &error);
+    training.workers = alone;
     WT_AUTO(wt_hash_model) resumed = wt_train(&training, &error);
     assert_true(wt_hash_models_equal(whole, resumed));
     training.seed = 2;

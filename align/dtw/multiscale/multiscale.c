@@ -32,7 +32,7 @@ static const wt_option OPTIONS[] = {
     ROW("free_penalty", free.penalty, WT_OPTION_LOG_REAL, 0.02, 0.6, "the same in free time"),
     ROW("free_smoothing", free.smoothing, WT_OPTION_LOG_REAL, 1, 20,
         "steps over which its guide is smoothed"),
-    REAL(clarity, 0, 0.6, "likeness in the survey that free time needs"),
+    REAL(clarity, 0, 0.6, "similarity in the survey that free time needs"),
     LOG(snap, 0.003, 0.05, "seconds that an onset may move to a peak"),
     LOG(steadiness, 0.002, 0.06, "seconds of scatter in a steady tempo"),
     REAL(latency, -0.02, 0.02, "seconds by which sound lags its note"),
@@ -67,9 +67,10 @@ static void set_default(wt_design *design) {
 }
 
 static const double FINEST_PERIOD = 2.0 * WT_PITCH_HOP / WT_SAMPLE_RATE;
-static const double KIT_SHARE = 0.05;  /* of the notes */
-static const double DOUBT_SECONDS = 3; /* of no likeness, added since short sides match by chance */
-static const double LEVEL_RATIO = 4;   /* at most, between one level's period and the next's */
+static const double KIT_SHARE = 0.05; /* of the notes */
+static const double DOUBT_SECONDS =
+    3;                               /* of no similarity, added since short sides match by chance */
+static const double LEVEL_RATIO = 4; /* at most, between one level's period and the next's */
 static const double EDGE_SECONDS =
     0.1; /* a note this far outside the recording is taken to be on its edge */
 
@@ -154,7 +155,7 @@ static wt_stiffness choose_stiffness(const wt_multiscale_parameters *parameters,
     for (size_t i = 0; i < count; i++)
         drums += notes[i].drum;
     bool strict = (double)drums > KIT_SHARE * (double)count ||
-                  wt_trace_likeness(survey) < parameters->clarity;
+                  wt_trace_similarity(survey) < parameters->clarity;
     return strict ? parameters->strict : parameters->free;
 }
 

@@ -5,10 +5,10 @@
 #include "align/dtw/multiscale/sides.h"
 #include "align/dtw/path.h"
 
-/* A path as times, the likeness of the two sides at each, and the period of its frames. */
+/* A path as times, the similarity of the two sides at each, and the period of its frames. */
 typedef struct wt_trace {
     wt_time_map *times;
-    GArray *distances; /* floats: 1 less the likeness */
+    GArray *distances; /* floats: 1 less the similarity */
     double period;
 } wt_trace;
 
@@ -20,8 +20,8 @@ WT_DEFINE_AUTO(wt_trace)
 void wt_trace_add(wt_trace *trace, wt_cell cell, const wt_sequence *rows,
                   const wt_sequence *columns);
 
-/* The mean likeness along it. */
-double wt_trace_likeness(const wt_trace *trace);
+/* The mean similarity along it. */
+double wt_trace_similarity(const wt_trace *trace);
 
 /* A strictly increasing map: the mean of the steps within `reach` of each. It goes on beyond both
  * ends at the tempo that it has there. */

@@ -1,4 +1,4 @@
-/* The first look, over the whole matrix. Likeness is a reward, so the path covers all that the
+/* The first look, over the whole matrix. Similarity is a reward, so the path covers all that the
  * sides share, and either may be an excerpt of the other. */
 #include "align/dtw/anchors.h"
 #include "align/dtw/multiscale/stages.h"

@@ -30,7 +30,7 @@ void wt_trace_add(wt_trace *trace, wt_cell cell, const wt_sequence *rows,
     g_array_append_vals(trace->distances, &(float){1 + cell.distance}, 1);
 }
 
-double wt_trace_likeness(const wt_trace *trace) {
+double wt_trace_similarity(const wt_trace *trace) {
     return 1 - gsl_stats_float_mean(&g_array_index(trace->distances, float, 0), 1,
                                     trace->distances->len);
 }

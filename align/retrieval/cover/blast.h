@@ -1,7 +1,7 @@
 /* The first stage, after BLAST: look up the query's seeds, keep the tracks on which they cluster
  * along a diagonal, and extend those clusters. */
-#ifndef WT_COVER_BLAST_H
-#define WT_COVER_BLAST_H
+#ifndef WT_RETRIEVAL_COVER_BLAST_H
+#define WT_RETRIEVAL_COVER_BLAST_H
 
 #include "align/retrieval/cover/words.h"
 #include "align/retrieval/retriever.h"

@@ -1,7 +1,7 @@
 /* The diagonal filter. The hits of a few tracks at a time are sorted by track, within the cache, so
  * that one small table serves each track in turn. */
+#include "align/retrieval/cover/background.h"
 #include "align/retrieval/cover/blast.h"
-#include "align/retrieval/cover/decoys.h"
 
 #include <stdlib.h>
 #include <string.h>

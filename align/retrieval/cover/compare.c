@@ -4,7 +4,7 @@
 #include <gsl/gsl_statistics_float.h>
 
 static const float UNIT = 16;            /* a score of 1 as an integer */
-static const float LEAST_SPREAD = 0.02F; /* of the likeness of a frame */
+static const float LEAST_SPREAD = 0.02F; /* of the similarity of a frame */
 
 /* 1 for equal letters, and -1 for others. */
 static void score_letters(const wt_sequence *query, const float *track, size_t layer,
@@ -27,7 +27,7 @@ bool wt_score_features(const wt_cover_parameters *parameters, const wt_sequence 
     size_t frames = track->frames, rows = query->frames - context + 1,
            columns = frames - context + 1;
     float *by_class = wt_scratch_reserve(
-        &local->likeness, (query->frames + 4 + WT_OCTAVE) * (frames + 2) * sizeof(float), 0);
+        &local->similarity, (query->frames + 4 + WT_OCTAVE) * (frames + 2) * sizeof(float), 0);
     local->gap = (int16_t)lround(UNIT * parameters->gap);
     local->jump = (int16_t)lround(UNIT * parameters->jump);
     if (!by_class || !wt_local_resize(local, layers, rows, columns))
@@ -41,7 +41,7 @@ bool wt_score_features(const wt_cover_parameters *parameters, const wt_sequence 
         if (letters)
             score_letters(query, by_class, layer, local);
         else
-            local->kernels->score_likeness(&(wt_likeness_job){
+            local->kernels->score_similarity(&(wt_similarity_job){
                 query->values, by_class, rows, columns, context, LEAST_SPREAD * (float)context,
                 (float)parameters->threshold, (float)parameters->ceiling, UNIT,
                 by_class + WT_OCTAVE * frames, wt_local_scores(local, layer, 0), local->width});

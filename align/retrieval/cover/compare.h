@@ -1,6 +1,6 @@
 /* The second stage: the best local alignment of two tracks, over keys and tempos. */
-#ifndef WT_COVER_COMPARE_H
-#define WT_COVER_COMPARE_H
+#ifndef WT_RETRIEVAL_COVER_COMPARE_H
+#define WT_RETRIEVAL_COVER_COMPARE_H
 
 #include "align/retrieval/cover/harmony.h"
 #include "align/retrieval/cover/local.h"

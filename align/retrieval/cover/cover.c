@@ -1,7 +1,7 @@
 /* Finding other versions of a song. See docs/covers.md. */
+#include "align/retrieval/cover/background.h"
 #include "align/retrieval/cover/blast.h"
 #include "align/retrieval/cover/compare.h"
-#include "align/retrieval/cover/decoys.h"
 
 #include <string.h>
 
@@ -26,7 +26,7 @@ static const wt_option OPTIONS[] = {
     {FIELD(extensions), WT_INTEGER(0, WT_SEGMENT_ENTRIES), "tracks of a segment that are extended"},
     {FIELD(clusters), WT_INTEGER(1, WT_MOST_CLUSTERS), "clusters of each"},
 
-    {FIELD(extension_threshold), WT_REAL(0.1, 0.7), "likeness at which an extension gains"},
+    {FIELD(extension_threshold), WT_REAL(0.1, 0.7), "similarity at which an extension gains"},
     {FIELD(extension_ceiling), WT_REAL(0.4, 3), "most that it gains or loses in a frame"},
     {FIELD(x_drop), WT_REAL(1, 12), "loss at which it stops"},
     {FIELD(seed_weight), WT_LOG_REAL(0.003, 1), "of a cluster beside its extension"},

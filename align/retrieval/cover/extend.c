@@ -18,7 +18,7 @@ wt_sequence *wt_extension_features(const wt_cover_parameters *parameters, wt_blo
     return features;
 }
 
-static inline float likeness(const float *a, const float *b) {
+static inline float similarity(const float *a, const float *b) {
     float sums[4];
     for (int i = 0; i < 4; i++)
         sums[i] = a[i] * b[i] + a[i + 4] * b[i + 4] + a[i + 8] * b[i + 8];
@@ -56,7 +56,7 @@ static float extend_one_way(const wt_cover_parameters *parameters, const wt_sequ
             int place = column + direction * (d - REACH);
             if (score < floor || (size_t)place >= track->frames)
                 continue;
-            float gain = scale * (likeness(twice + key, wt_sequence_frame(track, (size_t)place)) -
+            float gain = scale * (similarity(twice + key, wt_sequence_frame(track, (size_t)place)) -
                                   threshold);
             now[d] = score + CLAMP(gain, -ceiling, ceiling);
             best = MAX(best, now[d]);

@@ -1,6 +1,6 @@
 /* A track's harmony: the chroma that an index keeps, and the vectors and letters made from it. */
-#ifndef WT_COVER_HARMONY_H
-#define WT_COVER_HARMONY_H
+#ifndef WT_RETRIEVAL_COVER_HARMONY_H
+#define WT_RETRIEVAL_COVER_HARMONY_H
 
 #include "align/features/input_analysis.h"
 #include "align/features/sequence.h"

@@ -8,7 +8,7 @@ enum { TOP_ROWS = 2 };
 void wt_local_clear(wt_local *local) {
     wt_scratch_release(&local->scores);
     wt_scratch_release(&local->cells);
-    wt_scratch_release(&local->likeness);
+    wt_scratch_release(&local->similarity);
 }
 
 /* Each row has a whole multiple before it, so that it stays aligned. */

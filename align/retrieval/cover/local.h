@@ -1,6 +1,6 @@
 /* Local alignment of a matrix of scores, or of several between which a path may jump. */
-#ifndef WT_COVER_LOCAL_H
-#define WT_COVER_LOCAL_H
+#ifndef WT_RETRIEVAL_COVER_LOCAL_H
+#define WT_RETRIEVAL_COVER_LOCAL_H
 
 #include "align/base/scratch.h"
 #include "align/retrieval/kernels.h"
@@ -13,7 +13,7 @@ typedef struct wt_local {
     size_t layers, rows, columns;
     size_t width; /* of a row in memory */
     wt_scratch scores, cells;
-    wt_scratch likeness; /* for whoever makes the scores */
+    wt_scratch similarity; /* for whoever makes the scores */
 } wt_local;
 
 void wt_local_clear(wt_local *local);

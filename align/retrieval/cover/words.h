@@ -1,6 +1,6 @@
 /* Seeds: words of letters, moved to start on C, and the table of where each occurs in a segment. */
-#ifndef WT_COVER_WORDS_H
-#define WT_COVER_WORDS_H
+#ifndef WT_RETRIEVAL_COVER_WORDS_H
+#define WT_RETRIEVAL_COVER_WORDS_H
 
 #include "align/retrieval/cover/harmony.h"
 

@@ -1,6 +1,6 @@
 /* How a match index keeps codes: a recording is cut into pieces of one length. */
-#ifndef WT_HASH_CODES_H
-#define WT_HASH_CODES_H
+#ifndef WT_RETRIEVAL_HASH_CODES_H
+#define WT_RETRIEVAL_HASH_CODES_H
 
 #include "align/retrieval/hash/keys.h"
 #include "align/retrieval/hash/model.h"

@@ -1,6 +1,6 @@
 /* Which key music is in, and which transpositions of a query can fit a piece. */
-#ifndef WT_HASH_KEYS_H
-#define WT_HASH_KEYS_H
+#ifndef WT_RETRIEVAL_HASH_KEYS_H
+#define WT_RETRIEVAL_HASH_KEYS_H
 
 #include "align/features/analysis.h"
 #include "align/features/sequence.h"

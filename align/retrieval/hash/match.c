@@ -66,7 +66,7 @@ static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_al
         return false;
     wt_error quiet = {0}; /* the file's warnings were given when it was indexed */
     WT_AUTO(wt_input) recording =
-        wt_entry_open(lookup->index, &entry, lookup->workshop->recording, &quiet);
+        wt_entry_open(lookup->index, &entry, lookup->workers->recording, &quiet);
     WT_AUTO(wt_alignment) alignment =
         recording ? wt_align(aligner, query->aligner, lookup->input, recording, NULL, &quiet)
                   : NULL;

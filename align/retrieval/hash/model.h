@@ -1,6 +1,6 @@
 /* Two networks of one shape, which map scores and recordings to the same binary codes. */
-#ifndef WT_HASH_MODEL_H
-#define WT_HASH_MODEL_H
+#ifndef WT_RETRIEVAL_HASH_MODEL_H
+#define WT_RETRIEVAL_HASH_MODEL_H
 
 #include "align/base/options.h"
 #include "align/features/sequence.h"

@@ -1,7 +1,7 @@
 /* A convolutional network, forwards and, on BLAS, backwards. Values are frames by bins by channels.
  */
-#ifndef WT_HASH_NETWORK_H
-#define WT_HASH_NETWORK_H
+#ifndef WT_RETRIEVAL_HASH_NETWORK_H
+#define WT_RETRIEVAL_HASH_NETWORK_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,5 +1,5 @@
-#ifndef WT_HASH_PARAMETERS_H
-#define WT_HASH_PARAMETERS_H
+#ifndef WT_RETRIEVAL_HASH_PARAMETERS_H
+#define WT_RETRIEVAL_HASH_PARAMETERS_H
 
 #include <stdbool.h>
 

@@ -57,9 +57,9 @@ bool wt_hash_query(const wt_lookup *lookup, wt_match_query *query, wt_error *err
     query->profiles = wt_key_profiles(features, model->piece * stride);
     query->rows = codes + 2 * margin;
     return wt_all_succeeded(
-        wt_workshop_run(lookup->workshop, NULL,
-                        parameters->keys || model->shape.in_c ? WT_OCTAVE : 1, make_tables,
-                        &(hashing){lookup->design, spectra, side, margin, query}, error),
+        wt_worker_pool_run(lookup->workers, NULL,
+                           parameters->keys || model->shape.in_c ? WT_OCTAVE : 1, make_tables,
+                           &(hashing){lookup->design, spectra, side, margin, query}, error),
         error);
 }
 

@@ -1,6 +1,6 @@
 /* The first stage of matching: DTW on hashes, in the transpositions that can fit each piece. */
-#ifndef WT_HASH_SCAN_H
-#define WT_HASH_SCAN_H
+#ifndef WT_RETRIEVAL_HASH_SCAN_H
+#define WT_RETRIEVAL_HASH_SCAN_H
 
 #include "align/retrieval/hash/codes.h"
 

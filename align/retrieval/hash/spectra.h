@@ -1,7 +1,7 @@
 /* What the networks see. Spectra are magnitudes in WT_PITCH_BINS semitones, which leaves room to
  * transpose; features are a window of them, with loudness and timbre evened out. */
-#ifndef WT_HASH_SPECTRA_H
-#define WT_HASH_SPECTRA_H
+#ifndef WT_RETRIEVAL_HASH_SPECTRA_H
+#define WT_RETRIEVAL_HASH_SPECTRA_H
 
 #include "align/features/input_analysis.h"
 #include "align/retrieval/hash/model.h"

@@ -1,6 +1,6 @@
 /* The tunes of a MIDI file: one pitch at a time for each channel, with short rests filled. */
-#ifndef WT_MELODY_CONTOUR_H
-#define WT_MELODY_CONTOUR_H
+#ifndef WT_RETRIEVAL_MELODY_CONTOUR_H
+#define WT_RETRIEVAL_MELODY_CONTOUR_H
 
 #include "align/retrieval/index.h"
 

@@ -1,6 +1,6 @@
 /* A hummed, sung or whistled query. */
-#ifndef WT_MELODY_HUM_H
-#define WT_MELODY_HUM_H
+#ifndef WT_RETRIEVAL_MELODY_HUM_H
+#define WT_RETRIEVAL_MELODY_HUM_H
 
 #include "align/features/pitch_track.h"
 

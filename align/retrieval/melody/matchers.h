@@ -1,6 +1,6 @@
 /* The three ways to match a hum. docs/melodies.md has the methods. */
-#ifndef WT_MELODY_MATCHERS_H
-#define WT_MELODY_MATCHERS_H
+#ifndef WT_RETRIEVAL_MELODY_MATCHERS_H
+#define WT_RETRIEVAL_MELODY_MATCHERS_H
 
 #include "align/features/analysis.h"
 #include "align/retrieval/melody/contour.h"

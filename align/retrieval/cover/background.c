@@ -1,0 +1,91 @@
+#include "align/retrieval/cover/background.h"
+
+#include "align/base/random.h"
+#include "align/retrieval/cover/compare.h"
+
+#include <string.h>
+
+enum { DECOYS = 12, FRAMES = 600, SECTIONS = 3, SECTION_CHORDS = 8 };
+
+/* Indexes store what these give, so they do not follow the designs. */
+static const wt_cover_parameters REFERENCE = {.step = 2,
+                                              .tempos = 1,
+                                              .tempo_ratio = 1,
+                                              .style = {0.5, 2, 0.8, 40, 0.3, 0.3},
+                                              .context = 6,
+                                              .keys = 2,
+                                              .threshold = 0.9,
+                                              .ceiling = 1.2,
+                                              .gap = 0.4,
+                                              .length_power = 0.4};
+static const float USUAL_SCORE = 25;
+
+typedef struct chord {
+    int root, third;
+    double frames;
+} chord;
+
+static chord draw_chord(double bar, gsl_rng *random) {
+    static const chord CHORDS[] = {{0, 4, 0}, {0, 4, 0}, {0, 4, 0}, {5, 4, 0}, {5, 4, 0},
+                                   {5, 4, 0}, {7, 4, 0}, {7, 4, 0}, {7, 4, 0}, {9, 3, 0},
+                                   {9, 3, 0}, {2, 3, 0}, {4, 3, 0}, {10, 4, 0}};
+    static const double BARS[] = {0.5, 1, 1, 1, 2};
+    chord drawn = CHORDS[gsl_rng_uniform_int(random, G_N_ELEMENTS(CHORDS))];
+    drawn.frames = bar * BARS[gsl_rng_uniform_int(random, G_N_ELEMENTS(BARS))];
+    return drawn;
+}
+
+static void play_chord(chord played, gsl_rng *random, uint8_t *frame) {
+    static const double SCALE[WT_OCTAVE] = {1, 0.2, 1, 0.2, 1, 1, 0.2, 1, 0.2, 1, 0.3, 1};
+    for (int note = 0; note < WT_OCTAVE; note++) {
+        int interval = (note - played.root + WT_OCTAVE) % WT_OCTAVE;
+        double tone = interval == 0 ? 1 : interval == 7 ? 0.7 : interval == played.third ? 0.5 : 0;
+        double chance = gsl_rng_uniform(random);
+        frame[note] =
+            (uint8_t)(UINT8_MAX / 2.0 * (tone + SCALE[note] * chance * chance * chance * chance));
+    }
+}
+
+GBytes *wt_make_decoy(uint64_t seed) {
+    g_autoptr(gsl_rng) random = wt_random_stream(seed, "decoy");
+    double bar = gsl_ran_flat(random, 1.4, 3.2) / WT_HARMONY_PERIOD, end = 0;
+    chord sections[SECTIONS][SECTION_CHORDS];
+    for (int i = 0; i < SECTIONS * SECTION_CHORDS; i++) {
+        chord *section = sections[i / SECTION_CHORDS];
+        bool loops = i >= SECTION_CHORDS && i % SECTION_CHORDS >= SECTION_CHORDS / 2;
+        section[i % SECTION_CHORDS] =
+            loops ? section[i % (SECTION_CHORDS / 2)] : draw_chord(bar, random);
+    }
+    uint8_t frames[FRAMES][WT_OCTAVE];
+    for (size_t frame = 0; frame < FRAMES;) {
+        const chord *section = sections[gsl_rng_uniform_int(random, SECTIONS)];
+        for (int i = 0; i < SECTION_CHORDS; i++)
+            for (end += section[i].frames; (double)frame < end && frame < FRAMES; frame++)
+                play_chord(section[i], random, frames[frame]);
+    }
+    return g_bytes_new(frames, sizeof frames);
+}
+
+float wt_measure_chance(wt_blob frames) {
+    double total = 0;
+    for (uint64_t seed = 0; seed < DECOYS; seed++) {
+        g_autoptr(GBytes) decoy = wt_make_decoy(seed);
+        wt_hit hit = {0};
+        wt_compare_tracks(&REFERENCE, wt_scan_kernels_chosen(), wt_blob_of(decoy), frames, -1,
+                          &hit);
+        total += hit.score;
+    }
+    return (float)total / DECOYS / USUAL_SCORE;
+}
+
+GBytes *wt_append_chance(GBytes *frames, float chance) {
+    return g_byte_array_free_to_bytes(g_byte_array_append(g_bytes_unref_to_array(frames),
+                                                          (const guint8 *)&chance, sizeof chance));
+}
+
+float wt_chance_of(wt_blob data) {
+    float chance = 1;
+    if (data.size % WT_OCTAVE == sizeof chance)
+        memcpy(&chance, (const char *)data.bytes + data.size - sizeof chance, sizeof chance);
+    return fminf(fmaxf(chance, 0.3F), 10);
+}

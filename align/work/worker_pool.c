@@ -1,0 +1,150 @@
+#include "align/work/worker_pool.h"
+
+#include <glib.h>
+#include <omp.h>
+#include <string.h>
+
+wt_worker_pool *wt_worker_pool_new(int threads, wt_error *error) {
+    WT_AUTO(wt_worker_pool) workers = g_new0(wt_worker_pool, 1);
+    workers->threads = threads > 0 ? threads : omp_get_max_threads();
+    workers->aligners = g_new0(wt_aligner *, (size_t)workers->threads);
+    for (int i = 0; i < workers->threads; i++)
+        if (!(workers->aligners[i] = wt_aligner_new(error)))
+            return NULL;
+    return g_steal_pointer(&workers);
+}
+
+void wt_worker_pool_free(wt_worker_pool *workers) {
+    if (!workers)
+        return;
+    for (int i = 0; i < workers->threads; i++)
+        wt_aligner_free(workers->aligners[i]);
+    g_free(workers->aligners);
+    g_free(workers);
+}
+
+wt_failures *wt_failures_new(size_t jobs) {
+    wt_failures *failures = g_malloc0(sizeof *failures + jobs * sizeof(char *));
+    failures->jobs = jobs;
+    return failures;
+}
+
+void wt_failures_free(wt_failures *failures) {
+    for (size_t i = 0; failures && i < failures->jobs; i++)
+        g_free(failures->messages[i]);
+    g_free(failures);
+}
+
+void wt_worker_pool_report(const wt_worker_pool *workers, const char *stage, size_t done,
+                           size_t total) {
+    if (stage && workers->progress && total > 0)
+        workers->progress(stage, done, total);
+}
+
+bool wt_all_succeeded(wt_failures *failures, wt_error *error) {
+    WT_AUTO(wt_failures) owned = failures;
+    for (size_t i = 0; i < owned->jobs; i++)
+        if (owned->messages[i])
+            return wt_fail(error, "%s", owned->messages[i]);
+    return true;
+}
+
+void wt_warn_of_failures(wt_failures *failures, const wt_error *warnings) {
+    WT_AUTO(wt_failures) owned = failures;
+    for (size_t i = 0; i < owned->jobs; i++)
+        if (owned->messages[i])
+            wt_warn(warnings, "skipped %s", owned->messages[i]);
+}
+
+/* Runs the jobs that this process claims, and appends their numbers to `taken`. */
+static wt_failures *work(const wt_worker_pool *workers, wt_cluster *cluster, const char *stage,
+                         size_t jobs, wt_job *job, void *context, GArray *taken,
+                         const wt_error *warnings) {
+    wt_failures *failures = wt_failures_new(jobs);
+#pragma omp parallel num_threads(workers->threads) if (jobs > 1)
+    for (size_t index = 0; index < jobs;) {
+#pragma omp critical(progress)
+        {
+            index = cluster ? cluster->claim(cluster) : taken->len;
+            if (index < jobs) {
+                g_array_append_val(taken, index);
+                wt_worker_pool_report(workers, stage, index, jobs);
+            }
+        }
+        wt_error error = wt_error_fork(warnings);
+        if (index < jobs && !job(context, index, workers->aligners[omp_get_thread_num()], &error))
+            failures->messages[index] = g_strdup(error.message);
+    }
+    return failures;
+}
+
+static wt_failures *finish(const wt_worker_pool *workers, const char *stage,
+                           wt_failures *failures) {
+    for (size_t i = 0; i < failures->jobs; i++)
+        failures->count += failures->messages[i] != NULL;
+    wt_worker_pool_report(workers, stage, failures->jobs, failures->jobs);
+    return failures;
+}
+
+wt_failures *wt_worker_pool_run(const wt_worker_pool *workers, const char *stage, size_t jobs,
+                                wt_job *job, void *context, const wt_error *warnings) {
+    g_autoptr(GArray) taken = g_array_new(FALSE, FALSE, sizeof(size_t));
+    return finish(workers, stage, work(workers, NULL, stage, jobs, job, context, taken, warnings));
+}
+
+/* What a rank tells the others of a job. Its message and its result follow. */
+typedef struct receipt {
+    uint64_t index, message_size, result_size;
+} receipt;
+
+static GBytes *pack(const GArray *taken, const wt_failures *failures, const void *results,
+                    size_t item_size) {
+    GString *parcel = g_string_new(NULL);
+    for (guint i = 0; i < taken->len; i++) {
+        size_t index = g_array_index(taken, size_t, i), size = item_size;
+        const char *message = failures->messages[index], *result = NULL;
+        if (item_size == WT_RESULT_BYTES) {
+            GBytes *bytes = ((GBytes *const *)results)[index];
+            size = 0;
+            result = bytes ? g_bytes_get_data(bytes, &size) : NULL;
+        } else if (item_size > 0) {
+            result = (const char *)results + index * item_size;
+        }
+        receipt head = {index, message ? strlen(message) + 1 : 0, size};
+        g_string_append_len(parcel, (const char *)&head, sizeof head);
+        g_string_append_len(parcel, message ? message : "", (gssize)head.message_size);
+        g_string_append_len(parcel, result ? result : "", (gssize)size);
+    }
+    return g_string_free_to_bytes(parcel);
+}
+
+static void unpack(GBytes *parcel, wt_failures *failures, void *results, size_t item_size) {
+    size_t size = 0;
+    const char *bytes = g_bytes_get_data(parcel, &size);
+    receipt head;
+    for (size_t at = 0; at < size; at += sizeof head + head.message_size + head.result_size) {
+        memcpy(&head, bytes + at, sizeof head);
+        const char *message = bytes + at + sizeof head, *result = message + head.message_size;
+        failures->messages[head.index] = head.message_size ? g_strdup(message) : NULL;
+        if (head.result_size > 0 && item_size == WT_RESULT_BYTES)
+            ((GBytes **)results)[head.index] = g_bytes_new(result, head.result_size);
+        else if (head.result_size > 0)
+            memcpy((char *)results + head.index * item_size, result, item_size);
+    }
+}
+
+wt_failures *wt_worker_pool_share(const wt_worker_pool *workers, const char *stage, size_t jobs,
+                                  wt_job *job, void *context, void *results, size_t item_size,
+                                  const wt_error *warnings) {
+    wt_cluster *cluster = workers->cluster;
+    g_autoptr(GArray) taken = g_array_new(FALSE, FALSE, sizeof(size_t));
+    wt_failures *failures = work(workers, cluster, stage, jobs, job, context, taken, warnings);
+    if (cluster) {
+        g_autoptr(GBytes) mine = pack(taken, failures, results, item_size);
+        g_autoptr(GPtrArray) parcels = cluster->exchange(cluster, mine);
+        for (int rank = 0; rank < cluster->size; rank++)
+            if (rank != cluster->rank)
+                unpack(parcels->pdata[rank], failures, results, item_size);
+    }
+    return finish(workers, stage, failures);
+}

@@ -1,0 +1,78 @@
+#include "eval/alignment/corpus.h"
+
+#include "align/base/output.h"
+#include "align/base/text.h"
+
+#include <string.h>
+
+enum { LONGEST_STEM = 200 }; /* bytes, leaving room for suffixes in a file name's 255 */
+
+char *wt_output_stem(const char *name, GHashTable *taken) {
+    g_autofree char *folder = g_path_get_dirname(name);
+    g_autofree char *stem = wt_path_stem(name);
+    stem[MIN(strlen(stem), LONGEST_STEM)] = '\0';
+    bool below = !g_path_is_absolute(folder) && *folder != '.' && !strstr(folder, "/..");
+    g_autofree char *wanted = g_build_filename(
+        below ? folder : "", strcmp(stem, ".") == 0 || strcmp(stem, "..") == 0 ? "_" : stem, NULL);
+    for (int copy = 1;; copy++) {
+        g_autofree char *candidate =
+            copy == 1 ? g_strdup(wanted) : g_strdup_printf("%s-%d", wanted, copy);
+        if (g_hash_table_add(taken,
+                             g_ascii_strdown(candidate, -1))) /* some file systems ignore case */
+            return g_steal_pointer(&candidate);
+    }
+}
+
+static GString *pairs_csv(const GPtrArray *pairs, const wt_failures *failures, const char *folder) {
+    GString *csv = g_string_new("midi,audio,truth\n");
+    for (guint i = 0; i < pairs->len; i++) {
+        const wt_pair *pair = pairs->pdata[i];
+        const char *paths[] = {pair->midi, pair->audio, pair->truth};
+        for (size_t column = 0; !failures->messages[i] && column < 3; column++) {
+            g_autofree char *path = wt_relative_path(folder, paths[column]);
+            wt_csv_append_path(csv, path);
+            g_string_append_c(csv, column < 2 ? ',' : '\n');
+        }
+    }
+    return csv;
+}
+
+typedef struct batch {
+    const wt_corrupter *corrupter;
+    const GPtrArray *pairs, *stems;
+} batch;
+
+static bool corrupt_one(void *context, size_t index, wt_aligner *aligner, wt_error *error) {
+    (void)aligner;
+    const batch *work = context;
+    const wt_pair *pair = work->pairs->pdata[index];
+    return wt_corrupt_file(work->corrupter, pair->midi, work->stems->pdata[index], error);
+}
+
+GPtrArray *wt_corpus_write(const GPtrArray *songs, const wt_corrupter *corrupter,
+                           const char *folder, const wt_worker_pool *workers,
+                           wt_failures **failures, wt_error *error) {
+    if (!wt_make_folder(folder, error))
+        return NULL;
+    g_autoptr(GHashTable) taken = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    g_autoptr(GPtrArray) stems = g_ptr_array_new_with_free_func(g_free);
+    g_autoptr(GPtrArray) pairs = wt_pairs_new();
+    for (guint i = 0; i < songs->len; i++) {
+        const wt_found_file *song = songs->pdata[i];
+        g_autofree char *name = wt_output_stem(song->name, taken);
+        /* The preset in the name keeps it from replacing an original in the same folder. */
+        char *stem = g_strdup_printf("%s/%s.%s", folder, name, corrupter->preset);
+        g_autofree char *audio = g_strconcat(stem, wt_corrupter_suffix(corrupter), NULL);
+        g_autofree char *truth = g_strconcat(stem, WT_TRUTH_SUFFIX, NULL);
+        g_ptr_array_add(stems, stem);
+        g_ptr_array_add(pairs, wt_pair_new(song->name, song->path, audio, truth));
+    }
+    g_autofree char *stage = g_strdup_printf("corrupting (%s)", corrupter->preset);
+    *failures = wt_worker_pool_share(workers, stage, songs->len, corrupt_one,
+                                     &(batch){corrupter, pairs, stems}, NULL, 0, error);
+    g_autofree char *list = g_build_filename(folder, "pairs.csv", NULL);
+    bool none = (*failures)->count == songs->len;
+    bool written = none || !wt_cluster_leads(workers->cluster) ||
+                   wt_write_file(list, pairs_csv(pairs, *failures, folder), error);
+    return wt_cluster_agree(workers->cluster, written, error) ? g_steal_pointer(&pairs) : NULL;
+}

@@ -1,0 +1,21 @@
+/* Errors of alignments, in seconds. */
+#ifndef WT_EVAL_METRICS_ALIGNMENT_H
+#define WT_EVAL_METRICS_ALIGNMENT_H
+
+#include <warptune/time_map.h>
+
+#define WT_ERROR_CLIP 0.5 /* beyond this, all errors are equally wrong (Raffel and Ellis 2016) */
+#define WT_ON_TIME 0.05
+
+typedef struct wt_event_errors {
+    double mean;    /* of min(error, WT_ERROR_CLIP) */
+    double on_time; /* the share within WT_ON_TIME */
+} wt_event_errors;
+
+/* Over every truth point, in the recording's time. One outside the map counts WT_ERROR_CLIP. */
+wt_event_errors wt_event_error(const wt_time_map *map, const wt_time_map *truth);
+
+/* The paper's error: over the steps of the path, in the score's time, clipped likewise. */
+double wt_path_error(const wt_time_map *path, const wt_time_map *truth);
+
+#endif
