@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(warptune VERSION 0.1.0 LANGUAGES C
+project(warptune VERSION 0.2.0 LANGUAGES C
   DESCRIPTION "Aligns and matches MIDI files with recordings, and tunes the methods")
 
 option(WARPTUNE_MPI "Share work between the ranks of mpirun, if MPI is installed" ON)
@@ -41,10 +41,11 @@ pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET
   glib-2.0>=2.70 jansson fftw3f sndfile libmpg123 soxr smf fluidsynth libxxhash)
 pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3)
 find_library(GSL gsl REQUIRED)
+find_library(FFTW_THREADS fftw3f_threads REQUIRED) # for its lock on the planner
 # The serial build, where there is one: OpenBLAS's threads fight OpenMP's.
 find_library(OPENBLAS openblas REQUIRED HINTS /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-serial)
 # Always kept, so that GSL calls it in place of its own slow BLAS.
-set(dependencies PkgConfig::LIBS ${GSL} OpenMP::OpenMP_C m
+set(dependencies ${FFTW_THREADS} PkgConfig::LIBS ${GSL} OpenMP::OpenMP_C m
   -Wl,--push-state,--no-as-needed ${OPENBLAS} -Wl,--pop-state)
 
 function(layer_sources folder variable)

@@ -21,6 +21,7 @@ static void add_shared_options(cli *run, unsigned groups, GOptionContext *contex
          CLI_TEXT("clip", 0, &run->clip, "Use only these seconds of each recording", "FROM:TO")},
         {CLI_DESIGN | CLI_RETRIEVAL,
          CLI_TEXTS("set", &run->assignments, "Change a parameter of the design", "NAME=VALUE")},
+        {CLI_JUMPS, CLI_FLAG("jumps", &run->jumps, "Follow repeats, cuts and restarts")},
         {CLI_SEED,
          {"seed", 0, 0, G_OPTION_ARG_INT64, &run->seed, "Seed of all random choices (1)", "N"}},
         {CLI_SOUND, CLI_TEXT("soundfont", 0, &run->soundfont,
@@ -63,6 +64,8 @@ static int load_design(cli *run) {
     for (char **assignment = run->assignments; assignment && *assignment; assignment++)
         if (!wt_design_set(run->design, *assignment, &run->error))
             return cli_usage(run, "--set: %s", run->error.message);
+    if (!wt_design_allow_jumps(run->design, run->jumps, &run->error))
+        return cli_usage(run, "--jumps: %s", run->error.message);
     return CLI_SUCCESS;
 }
 

@@ -18,6 +18,7 @@ enum {
     CLI_RETRIEVAL = 128,
     CLI_MODEL = 256,
     CLI_RANKS = 512, /* not an option: the command can run under mpirun */
+    CLI_JUMPS = 1024,
 };
 enum { CLI_ALIGNING = CLI_THREADS | CLI_SOUND | CLI_CACHE };
 
@@ -35,7 +36,7 @@ typedef struct cli {
     char **arguments; /* as given */
     char **operands;
     wt_error error; /* its warnings go to standard error */
-    gboolean json, reverb, no_cache;
+    gboolean json, reverb, no_cache, jumps;
     int threads;
     gint64 seed;
     char *soundfont, *recording_soundfont, *cache, *design_name, **assignments, *clip, *model;

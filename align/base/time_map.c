@@ -96,36 +96,58 @@ static int compare_points(const void *first, const void *second) {
     return (a->audio > b->audio) - (a->audio < b->audio);
 }
 
-wt_time_map *wt_time_map_read(const char *path, wt_error *error) {
-    static const wt_table_schema SCHEMA = {{"midi_time", "audio_time"}, 2, true};
+void wt_time_map_sort(wt_time_map *map) {
+    if (map->count > 1)
+        qsort(map->points, map->count, sizeof *map->points, compare_points);
+}
+
+GArray *wt_time_rows_read(const char *path, wt_error *error) {
+    enum { MIDI, AUDIO, SECTION };
+    static const wt_table_schema SCHEMA = {{"midi_time", "audio_time", "section"}, 2, true};
     WT_AUTO(wt_table) table = wt_table_read(path, &SCHEMA, error);
     if (!table)
         return NULL;
-    WT_AUTO(wt_time_map) map = wt_time_map_new();
-    for (size_t row = 0; row < wt_table_rows(table); row++) {
-        double midi = 0, audio = 0;
-        if (!wt_table_number(table, row, 0, &midi, error) ||
-            !wt_table_number(table, row, 1, &audio, error))
+    g_autoptr(GArray) rows = g_array_new(FALSE, FALSE, sizeof(wt_time_row));
+    for (size_t i = 0; i < wt_table_rows(table); i++) {
+        wt_time_row row = {0};
+        if (!wt_table_number(table, i, MIDI, &row.point.midi, error) ||
+            !wt_table_number(table, i, AUDIO, &row.point.audio, error))
             return NULL;
-        if (fmax(fabs(midi), fabs(audio)) > WT_MAX_SECONDS) {
+        row.section = g_str_hash(wt_table_text(table, i, SECTION));
+        if (fmax(fabs(row.point.midi), fabs(row.point.audio)) > WT_MAX_SECONDS) {
             wt_fail(error,
                     "%s: line %zu: a time is past the limit of %d hours; times are in seconds",
-                    path, wt_table_line(table, row), WT_MAX_HOURS);
+                    path, wt_table_line(table, i), WT_MAX_HOURS);
             return NULL;
         }
-        wt_time_map_add(map, midi, audio);
+        g_array_append_val(rows, row);
     }
-    if (map->count > 1)
-        qsort(map->points, map->count, sizeof *map->points, compare_points);
-    return g_steal_pointer(&map);
+    return g_steal_pointer(&rows);
+}
+
+wt_time_map *wt_time_map_read(const char *path, wt_error *error) {
+    g_autoptr(GArray) rows = wt_time_rows_read(path, error);
+    if (!rows)
+        return NULL;
+    wt_time_map *map = wt_time_map_new();
+    for (guint i = 0; i < rows->len; i++) {
+        wt_time_point point = g_array_index(rows, wt_time_row, i).point;
+        wt_time_map_add(map, point.midi, point.audio);
+    }
+    wt_time_map_sort(map);
+    return map;
+}
+
+void wt_time_point_append(GString *csv, wt_time_point point) {
+    wt_text_append_seconds(csv, point.midi);
+    g_string_append_c(csv, ',');
+    wt_text_append_seconds(csv, point.audio);
 }
 
 GString *wt_time_map_csv(const wt_time_map *map) {
     GString *csv = g_string_new("midi_time,audio_time\n");
     for (size_t i = 0; i < map->count; i++) {
-        wt_text_append_seconds(csv, map->points[i].midi);
-        g_string_append_c(csv, ',');
-        wt_text_append_seconds(csv, map->points[i].audio);
+        wt_time_point_append(csv, map->points[i]);
         g_string_append_c(csv, '\n');
     }
     return csv;

@@ -45,6 +45,14 @@ static bool check_anchors(const wt_alignment_task *task, wt_error *error) {
     return true;
 }
 
+static wt_section_map *one_section(const wt_time_map *map) {
+    wt_section_map *sections = wt_section_map_new();
+    wt_time_map *section = wt_section_map_add(sections);
+    for (size_t i = 0; i < map->count; i++)
+        wt_time_map_add(section, map->points[i].midi, map->points[i].audio);
+    return sections;
+}
+
 wt_alignment *wt_align(wt_aligner *aligner, const wt_design *design, wt_input *score,
                        wt_input *recording, const wt_time_map *anchors, wt_error *error) {
     static const wt_time_map NO_ANCHORS = {0};
@@ -54,6 +62,8 @@ wt_alignment *wt_align(wt_aligner *aligner, const wt_design *design, wt_input *s
     if (!check_anchors(&task, error) || !design->method->align(&task, result, error))
         return NULL;
     wt_map_obey_anchors(&result->map, task.anchors);
+    result->sections = one_section(result->map);
+    result->matched = one_section(result->map);
     result->confidence = wt_calibrate(&design->calibration, result->cost);
     for (size_t i = 0; i < result->passage_count; i++)
         result->passages[i].confidence =
@@ -66,6 +76,8 @@ void wt_alignment_free(wt_alignment *alignment) {
         return;
     wt_time_map_free(alignment->map);
     wt_time_map_free(alignment->path);
+    wt_section_map_free(alignment->sections);
+    wt_section_map_free(alignment->matched);
     g_free(alignment->passages);
     g_free(alignment);
 }

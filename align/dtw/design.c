@@ -93,3 +93,18 @@ void wt_design_free(wt_design *design) {
 bool wt_design_set(wt_design *design, const char *assignment, wt_error *error) {
     return wt_options_assign(table_of(design, assignment), design, assignment, error);
 }
+
+bool wt_design_allow_jumps(wt_design *design, bool jumps, wt_error *error) {
+    if (jumps && design->method != &wt_multiscale_method)
+        return wt_fail(error, "the method %s cannot follow jumps; multiscale can",
+                       design->method->name);
+    design->jumps = jumps;
+    return true;
+}
+
+bool wt_design_limit_shift(wt_design *design, double seconds, wt_error *error) {
+    if (!(seconds >= 0 && isfinite(seconds)))
+        return wt_fail(error, "the largest shift is %g, but must be 0 seconds or more", seconds);
+    design->max_shift = seconds;
+    return true;
+}

@@ -42,6 +42,8 @@ struct wt_design {
     wt_paper_parameters paper;
     wt_multiscale_parameters multiscale;
     wt_calibration calibration;
+    bool jumps;       /* these two are the caller's choice, and are never stored */
+    double max_shift; /* seconds, or 0 for no limit */
 };
 
 /* NULL-terminated. */

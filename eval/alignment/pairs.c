@@ -24,6 +24,7 @@ void wt_pair_free(wt_pair *pair) {
     g_free(pair->audio);
     g_free(pair->truth);
     g_free(pair->work);
+    g_strfreev(pair->conditions);
     g_free(pair);
 }
 
@@ -33,9 +34,11 @@ GPtrArray *wt_pairs_new(void) {
 
 GPtrArray *wt_pairs_read(const char *path, wt_truth_use use, wt_error *error) {
     bool need_truth = use == WT_TRUTH_NEEDED;
-    enum { MIDI, AUDIO, TRUTH, WORK };
+    enum { MIDI, AUDIO, TRUTH, WORK, CONDITIONS };
     wt_table_schema schema = {
-        {"midi|query|score", "audio|match|recording", "truth", "work"}, need_truth ? 3 : 2, false};
+        {"midi|query|score", "audio|match|recording", "truth", "work", "conditions"},
+        need_truth ? 3 : 2,
+        false};
     WT_AUTO(wt_table) table = wt_table_read(path, &schema, error);
     if (!table)
         return NULL;
@@ -57,6 +60,8 @@ GPtrArray *wt_pairs_read(const char *path, wt_truth_use use, wt_error *error) {
             g_free(pair->work);
             pair->work = g_strdup(wt_table_text(table, row, WORK));
         }
+        if (*wt_table_text(table, row, CONDITIONS))
+            pair->conditions = g_strsplit(wt_table_text(table, row, CONDITIONS), " ", -1);
         g_ptr_array_add(pairs, pair);
     }
     return pairs->len > 0 || wt_fail(error, "%s: no line names a whole pair", path)

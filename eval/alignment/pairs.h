@@ -12,6 +12,7 @@ typedef struct wt_pair {
     char *midi, *audio, *truth; /* paths; the truth may be NULL */
     char *work; /* pairs of one work are not each other's wrong answers; by default the score's path
                  */
+    char **conditions; /* what makes the pair hard, such as "room"; NULL if none are known */
     /* While it is open: */
     wt_input *score, *recording;
     wt_time_map *events;

@@ -4,6 +4,7 @@
 
 #include <warptune/design.h>
 #include <warptune/input.h>
+#include <warptune/section_map.h>
 
 WT_BEGIN_API
 
@@ -34,6 +35,14 @@ typedef struct wt_alignment {
     double tuning;     /* cents on top of that */
     wt_passage *passages;
     size_t passage_count;
+    /* The whole correspondence, with a new section wherever the score jumps. Unless the design
+     * allows jumps there is one, equal to `map`; with them, `map` is the longest. */
+    wt_section_map *sections;
+    /* The same, cut further where the recording pauses or either side has a passage that the other
+     * lacks. Notes belong in these stretches, and nowhere else. */
+    wt_section_map *matched;
+    double score_share, recording_share; /* of each that is aligned with confidence, from 0 to 1 */
+    bool jumps_fit_better;               /* set only if the design does not allow them */
 } wt_alignment;
 
 /* Holds one thread's working memory. Reusing it is much faster than making another. */

@@ -17,6 +17,16 @@ WT_DEFINE_AUTO(wt_design)
 /* Changes one parameter, as in "penalty=0.5". */
 bool wt_design_set(wt_design *design, const char *assignment, wt_error *error);
 
+/* The next two say how `design` is used, and are not saved with it. On failure they return false,
+ * set `error` and leave `design` as it was. */
+
+/* Whether the path may go back or ahead in the score. Fails if the method cannot follow jumps. */
+bool wt_design_allow_jumps(wt_design *design, bool jumps, wt_error *error);
+
+/* Keeps every time of the map within `seconds` of the score's own, for a score that is roughly
+ * aligned already. 0 lifts the limit. Fails if `seconds` is negative or not finite. */
+bool wt_design_limit_shift(wt_design *design, double seconds, wt_error *error);
+
 WT_END_API
 
 #endif
