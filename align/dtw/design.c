@@ -31,6 +31,10 @@ wt_design wt_method_design(const wt_method *method) {
     return design;
 }
 
+wt_design wt_method_released_design(const wt_method *method) {
+    return wt_method_design(method);
+}
+
 static const wt_option *table_of(const wt_design *design, const char *key) {
     return g_str_has_prefix(key, "confidence_") ? CALIBRATION_OPTIONS : design->method->options;
 }

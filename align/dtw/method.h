@@ -52,6 +52,10 @@ extern const wt_method *const WT_METHODS[];
 const wt_method *wt_method_find(const char *name, wt_error *error);
 wt_design wt_method_design(const wt_method *method);
 
+/* The named design as it was in version 1 of the design format, with the parameters that came later
+ * at values that leave its results as they were. It supplies what a file of that version lacks. */
+wt_design wt_method_released_design(const wt_method *method);
+
 /* `json` loses its format, version and method. */
 bool wt_design_from_json(json_t *json, wt_design *design, wt_error *error);
 json_t *wt_design_to_json(const wt_design *design);
