@@ -17,7 +17,21 @@ enum {
     WT_ESCAPE = 0xF7,
     WT_META = 0xFF,
 };
-enum { WT_META_LYRIC = 0x05, WT_META_END = 0x2F, WT_META_TEMPO = 0x51, WT_META_METER = 0x58 };
+enum {
+    WT_META_SEQUENCE_NUMBER = 0x00,
+    WT_META_TEXT = 0x01,
+    WT_META_LYRIC = 0x05,
+    WT_META_DEVICE_NAME = 0x09,
+    WT_META_CHANNEL_PREFIX = 0x20,
+    WT_META_PORT = 0x21,
+    WT_META_END = 0x2F,
+    WT_META_TEMPO = 0x51,
+    WT_META_SMPTE_OFFSET = 0x54,
+    WT_META_METER = 0x58,
+    WT_META_KEY = 0x59,
+    WT_META_SEQUENCER = 0x7F,
+};
+enum { WT_MAX_PORTS = 32 };
 enum { WT_CHANNELS = 16, WT_KEYS = 128, WT_DEFAULT_TEMPO = 500000, WT_SLOWEST_TEMPO = 0xFFFFFF };
 
 typedef struct wt_event {
@@ -26,7 +40,20 @@ typedef struct wt_event {
     uint32_t offset, length; /* of a sysex or meta event's bytes in `payloads` */
     uint16_t track;
     uint8_t status, data[2]; /* a meta event's type is data[0] */
+    uint8_t port;            /* which device hears it, from 0; each has 16 channels of its own */
 } wt_event;
+
+/* From `time` on, a channel's pitch bend and tuning add up to `semitones`. */
+typedef struct wt_bend {
+    double time;
+    float semitones;
+} wt_bend;
+
+/* What the public wt_note has no field for. */
+typedef struct wt_note_link {
+    uint32_t first_bend; /* the first change of its channel's bend that follows the note-on */
+    uint8_t port;
+} wt_note_link;
 
 struct wt_midi {
     char *name;
@@ -34,6 +61,9 @@ struct wt_midi {
     GArray *events; /* of all tracks, in playing order */
     GString *payloads;
     GArray *notes;      /* one for each note-on, in the same order */
+    GArray *note_links; /* a wt_note_link for each note */
+    GPtrArray *bends;   /* for each channel of each port, a GArray of wt_bend */
+    int ports;          /* one more than the highest port of an event */
     wt_time_map *clock; /* from ticks to seconds */
     double duration;
     unsigned repairs; /* a bit for each wt_repair */
@@ -50,6 +80,10 @@ typedef enum wt_repair {
     WT_REPAIR_DATA_RANGE,
     WT_REPAIR_UNRELEASED,
     WT_REPAIR_FAR_EVENTS,
+    WT_REPAIR_DELTA,
+    WT_REPAIR_DIVISION,
+    WT_REPAIR_META,
+    WT_REPAIR_PORTS,
     WT_REPAIR_KINDS
 } wt_repair;
 
@@ -86,6 +120,19 @@ static inline int wt_status_data_bytes(int status) {
     return (status & 0xE0) == WT_PROGRAM ? 1 : 2; /* channel pressure has one too */
 }
 
+/* The port of the note with this index in wt_midi_notes. */
+static inline int wt_midi_note_port(const wt_midi *midi, size_t note) {
+    return g_array_index(midi->note_links, wt_note_link, note).port;
+}
+
+/* The changes of bend between a note's note-on and its `release`, in order; several may share a
+ * time. Until the first, the note's own `bend` holds. A drum has none. They belong to `midi`. */
+const wt_bend *wt_midi_note_bends(const wt_midi *midi, size_t note, size_t *count);
+
+/* Like wt_midi_read, but all events are on one port, and illegal meta and sysex events stay as they
+ * are. A seeded corruption must give the same bytes in every version, so it starts from this. */
+wt_midi *wt_midi_read_verbatim(const char *path, wt_error *error);
+
 /* To build a file: make one, add events in any order, and finish it. Events on one tick stay in
  * the order in which they were added. */
 wt_midi *wt_midi_new(const char *name, int division);
@@ -94,8 +141,8 @@ void wt_midi_add_tempo(wt_midi *midi, int64_t tick, uint32_t microseconds_per_qu
 void wt_midi_add_key(wt_midi *midi, const wt_note *note, int64_t tick, bool down);
 bool wt_midi_finish(wt_midi *midi, wt_error *error);
 
-/* The steps of reading and writing, one file each. */
-bool wt_smf_parse(wt_midi *midi, const uint8_t *bytes, size_t size, wt_error *error);
+/* The steps of finishing and writing, one file each. */
+bool wt_midi_follow_tempos(wt_midi *midi, wt_error *error);
 bool wt_midi_set_times(wt_midi *midi, wt_error *error);
 void wt_midi_find_notes(wt_midi *midi);
 GString *wt_smf_format(const wt_midi *midi);

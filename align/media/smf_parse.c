@@ -1,15 +1,18 @@
 /* The bounds-checked pass: from any bytes to legal events, or a refusal. */
-#include "align/media/midi_events.h"
+#include "align/media/smf_reading.h"
 
+#include <math.h>
 #include <string.h>
 #include <warptune/limits.h>
 
 enum { CHUNK_HEADER = 8, FILE_HEADER = 14, SEQUENTIAL_FORMAT = 2 };
+enum { QUANTITY_BYTES = 4, FINEST_DIVISION = 0x7FFF };
 
 typedef struct parser {
     wt_midi *midi;
     const uint8_t *next, *end; /* `end` is that of the track while one is read */
     int64_t tick;
+    int stated_division; /* of `tick`; it may be finer than a MIDI file can state */
     uint16_t track;
     uint8_t running_status;
     bool absolute_time; /* SMPTE: tempo events have no effect */
@@ -42,14 +45,40 @@ static const uint8_t *chunk_end(const uint8_t *at, const uint8_t *end) {
     return at + CHUNK_HEADER + big_endian(at + 4, 4);
 }
 
-static bool read_quantity(parser *in, uint32_t *value) {
+/* The low 32 bits of a variable-length quantity. Returns its bytes, or 0 if it does not end. */
+static int read_quantity(parser *in, int most_bytes, uint32_t *value) {
     *value = 0;
-    for (int i = 0; i < 4 && in->next < in->end; i++) {
+    for (int bytes = 1; bytes <= most_bytes && in->next < in->end; bytes++) {
         *value = *value << 7 | (*in->next & 0x7F);
         if (*in->next++ < 0x80)
-            return true;
+            return bytes;
     }
-    return false;
+    return 0;
+}
+
+/* Some writers pad a delta, and some round an event to just before the last one and write the
+ * negative difference in two's complement, of 28, 32 or 64 bits. Any other long delta is damage. */
+static bool read_delta(parser *in) {
+    enum { BYTES_OF_64_BITS = 10, LEGAL_RANGE = 1 << 7 * QUANTITY_BYTES, LONGEST_STEP_BACK = 16 };
+    uint32_t bits = 0;
+    int bytes = read_quantity(in, BYTES_OF_64_BITS, &bits);
+    bool overlong = bytes > QUANTITY_BYTES;
+    int64_t back = (overlong ? INT64_C(1) << 32 : LEGAL_RANGE) - (int64_t)bits;
+    bool negative = back <= LONGEST_STEP_BACK * (int64_t)in->stated_division;
+    if (bytes == 0 || (bits >= LEGAL_RANGE && !negative))
+        return false;
+    if (overlong || negative)
+        wt_midi_repaired(in->midi, WT_REPAIR_DELTA);
+    in->tick += negative ? -back : (int64_t)bits;
+    return true;
+}
+
+/* The parser's place, in ticks of the wt_midi. */
+static int64_t current_tick(const parser *in) {
+    int64_t tick = MAX(in->tick, 0);
+    if (in->stated_division == in->midi->division)
+        return tick;
+    return llround((double)tick * in->midi->division / in->stated_division);
 }
 
 static bool read_channel_event(parser *in, wt_event event) {
@@ -69,7 +98,8 @@ static bool read_channel_event(parser *in, wt_event event) {
 static bool read_long_event(parser *in, wt_event event) {
     if (event.status == WT_META && in->next < in->end)
         event.data[0] = *in->next++;
-    if (!read_quantity(in, &event.length) || event.length > (size_t)(in->end - in->next))
+    if (!read_quantity(in, QUANTITY_BYTES, &event.length) ||
+        event.length > (size_t)(in->end - in->next))
         return false;
     const uint8_t *payload = in->next;
     in->next += event.length;
@@ -83,11 +113,9 @@ static bool read_long_event(parser *in, wt_event event) {
 
 /* False if the track breaks off. Running status outlives meta and sysex events, as in players. */
 static bool read_event(parser *in) {
-    uint32_t delta = 0;
-    if (!read_quantity(in, &delta) || in->next == in->end)
+    if (!read_delta(in) || in->next == in->end)
         return false;
-    in->tick += delta;
-    wt_event event = {.tick = in->tick, .track = in->track};
+    wt_event event = {.tick = current_tick(in), .track = in->track};
     event.status = *in->next >= 0x80 || !in->running_status ? *in->next++ : in->running_status;
     if (event.status >= WT_NOTE_OFF && event.status < WT_SYSEX)
         return read_channel_event(in, event);
@@ -157,13 +185,19 @@ static bool find_track(parser *in, uint32_t declared_tracks) {
 }
 
 static bool set_division(parser *in, const uint8_t *field, wt_error *error) {
-    in->absolute_time = field[0] >= 0x80;
-    in->midi->division = (int)big_endian(field, 2);
+    int frames = 256 - field[0];
+    in->absolute_time =
+        field[1] > 0 && (frames == 24 || frames == 25 || frames == 29 || frames == 30);
+    in->stated_division = (int)big_endian(field, 2);
     if (in->absolute_time) {
         /* Count a second as a quarter note. 29 stands for 30 frames in 1.001 s. */
-        int frames = 256 - field[0];
-        in->midi->division = (frames == 29 ? 30 : frames) * field[1];
+        in->stated_division = (frames == 29 ? 30 : frames) * field[1];
         wt_midi_add_tempo(in->midi, 0, frames == 29 ? 1001000 : 1000000);
+    }
+    in->midi->division = in->stated_division;
+    if (in->stated_division > FINEST_DIVISION) { /* its writer took the sign for a 16th bit */
+        in->midi->division /= 2;
+        wt_midi_repaired(in->midi, WT_REPAIR_DIVISION);
     }
     return in->midi->division > 0 ||
            wt_fail(error, "%s: its header gives a time division of zero", in->midi->name);
@@ -207,7 +241,7 @@ bool wt_smf_parse(wt_midi *midi, const uint8_t *bytes, size_t size, wt_error *er
         if (!sequential)
             in.tick = 0;
         else if (in.track > 0 && !in.absolute_time) /* each pattern starts afresh */
-            wt_midi_add_tempo(midi, in.tick, WT_DEFAULT_TEMPO);
+            wt_midi_add_tempo(midi, current_tick(&in), WT_DEFAULT_TEMPO);
         read_track(&in);
         if (midi->events->len > WT_MAX_MIDI_EVENTS)
             return wt_fail(error, "%s: more than the limit of %d events", midi->name,
