@@ -1,6 +1,8 @@
 /* The kernels in plain C, which define what the vector versions must compute. */
 #include "align/dtw/kernels.h"
 
+#include "align/base/cpu.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -96,6 +98,5 @@ const wt_kernels *wt_kernels_for(wt_cpu_level level) {
 }
 
 const wt_kernels *wt_kernels_chosen(void) {
-    wt_cpu_level level = WT_CPU_PLAIN;
-    return wt_kernels_for(wt_cpu_choose(&level, &(wt_error){0}) ? level : WT_CPU_PLAIN);
+    return wt_kernels_for(wt_cpu_chosen());
 }

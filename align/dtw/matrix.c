@@ -24,7 +24,15 @@ void wt_matrix_free(wt_matrix *matrix) {
     wt_sequence_free(matrix->row_factors);
     wt_sequence_free(matrix->column_factors);
     g_array_unref(matrix->strips);
+    for (size_t i = 0; i < WT_MOST_WORKERS; i++)
+        wt_matrix_free(matrix->others[i]);
     g_free(matrix);
+}
+
+wt_matrix *wt_matrix_of_worker(wt_matrix *matrix, size_t worker) {
+    if (worker > 0 && !matrix->others[worker])
+        matrix->others[worker] = wt_matrix_new(matrix->kernels);
+    return worker > 0 ? matrix->others[worker] : matrix;
 }
 
 double wt_matrix_bytes(double rows, double columns) {

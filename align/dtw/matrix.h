@@ -2,6 +2,7 @@
 #ifndef WT_DTW_MATRIX_H
 #define WT_DTW_MATRIX_H
 
+#include "align/base/parallel.h"
 #include "align/base/scratch.h"
 #include "align/dtw/kernels.h"
 #include "align/dtw/region.h"
@@ -31,11 +32,16 @@ typedef struct wt_matrix {
     wt_distance_job job;
     GArray *strips;
     wt_scratch cells, panels, kept, moves, masked;
+    struct wt_matrix *others[WT_MOST_WORKERS];
 } wt_matrix;
 
 wt_matrix *wt_matrix_new(const wt_kernels *kernels);
 void wt_matrix_free(wt_matrix *matrix);
 WT_DEFINE_AUTO(wt_matrix)
+
+/* The matrix for a worker of wt_parallel_for, who may call this at any time: `matrix` itself for
+ * worker 0, and otherwise one that `matrix` owns and keeps. */
+wt_matrix *wt_matrix_of_worker(wt_matrix *matrix, size_t worker);
 
 /* About how many bytes a whole matrix and its path search take. */
 double wt_matrix_bytes(double rows, double columns);

@@ -1,10 +1,10 @@
 #include "eval/results/provenance.h"
 
+#include "align/base/cpu.h"
 #include "align/base/files.h"
 
 #include <stdint.h>
 #include <string.h>
-#include <warptune/cpu.h>
 
 json_t *wt_describe_processor(void) {
     g_autofree char *facts = NULL;
@@ -13,10 +13,8 @@ json_t *wt_describe_processor(void) {
                *value = line ? strchr(line, ':') : NULL;
     g_autofree char *name =
         value ? g_strndup(value + 1, strcspn(value + 1, "\n")) : g_strdup("unknown");
-    wt_cpu_level level = WT_CPU_PLAIN;
-    wt_cpu_choose(&level, &(wt_error){0});
     return json_pack("{so ss}", "name", wt_json_text(g_strstrip(name)), "kernels",
-                     wt_cpu_name(level));
+                     wt_cpu_name(wt_cpu_chosen()));
 }
 
 json_t *wt_data_checksum(const GPtrArray *paths) {

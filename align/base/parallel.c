@@ -1,0 +1,58 @@
+#include "align/base/parallel.h"
+
+#include <glib.h>
+#include <omp.h>
+#include <pthread.h>
+#include <stdatomic.h>
+
+static _Thread_local int allowed_threads = 1;
+
+int wt_use_threads(int threads) {
+    int earlier = allowed_threads;
+    allowed_threads = threads > 0 ? threads : omp_get_max_threads();
+    return earlier;
+}
+
+size_t wt_parallel_workers(size_t count) {
+    size_t most = MIN((size_t)allowed_threads, WT_MOST_WORKERS);
+    return CLAMP(count, 1, most);
+}
+
+typedef struct loop {
+    wt_task *task;
+    void *context;
+    size_t count;
+    int threads_each;
+    atomic_size_t next;
+} loop;
+
+typedef struct worker {
+    loop *shared;
+    size_t number;
+    pthread_t thread;
+} worker;
+
+static void *work(void *argument) {
+    const worker *self = argument;
+    loop *shared = self->shared;
+    int earlier = wt_use_threads(shared->threads_each);
+    for (size_t index = 0; (index = atomic_fetch_add(&shared->next, 1)) < shared->count;)
+        shared->task(shared->context, index, self->number);
+    wt_use_threads(earlier);
+    return NULL;
+}
+
+void wt_parallel_for(size_t count, wt_task *task, void *context) {
+    size_t wanted = wt_parallel_workers(count), started = 1;
+    loop shared = {task, context, count, allowed_threads / (int)wanted, 0};
+    worker workers[WT_MOST_WORKERS];
+    for (size_t i = 0; i < WT_MOST_WORKERS; i++)
+        workers[i] = (worker){.shared = &shared, .number = i};
+    /* If the system refuses a thread, the others do its share. */
+    while (started < wanted &&
+           pthread_create(&workers[started].thread, NULL, work, &workers[started]) == 0)
+        started++;
+    work(&workers[0]);
+    for (size_t i = 1; i < started; i++)
+        pthread_join(workers[i].thread, NULL);
+}

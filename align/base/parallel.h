@@ -1,0 +1,23 @@
+/* Threads inside one alignment. They are made for a loop and end with it, so none waits or spins
+ * in between, and a host program may fork. */
+#ifndef WT_BASE_PARALLEL_H
+#define WT_BASE_PARALLEL_H
+
+#include <stddef.h>
+#include <warptune/cpu.h>
+
+/* Each worker has working memory of its own, so this also bounds the memory of an alignment. */
+enum { WT_MOST_WORKERS = 8 };
+
+/* `worker` is below wt_parallel_workers, and no two tasks run at once with the same. Worker 0 is
+ * the calling thread. */
+typedef void wt_task(void *context, size_t index, size_t worker);
+
+/* How many workers the calling thread would give to `count` tasks: from 1 to WT_MOST_WORKERS. */
+size_t wt_parallel_workers(size_t count);
+
+/* Runs a task for each index below `count`, starting them in order, and returns when all are done.
+ * The workers divide the caller's wt_use_threads between them, so loops can nest. */
+void wt_parallel_for(size_t count, wt_task *task, void *context);
+
+#endif
