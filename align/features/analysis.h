@@ -33,7 +33,8 @@ wt_analysis *wt_analysis_new(int hop, int first_note, size_t bins);
 void wt_analysis_free(wt_analysis *analysis);
 WT_DEFINE_AUTO(wt_analysis)
 
-/* Reads the stream to its end in bounded memory. */
+/* Reads the stream to its end in bounded memory, on the threads of wt_use_threads: any of them may
+ * read, one at a time. NULL if reading fails. */
 wt_analysis *wt_analyze(wt_sound *sound, wt_transform transform, wt_error *error);
 
 /* A feature matrix in place of a sound. docs/inputs.md gives the conventions. Chroma keeps its own

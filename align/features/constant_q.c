@@ -1,86 +1,90 @@
 /* The constant-Q transform, as products of a spectrum with sparse kernels (Brown and Puckette). */
-#include "align/features/fft.h"
+#include "align/features/fft/decimate.h"
 #include "align/features/transforms.h"
-
-#include <complex.h>
-#include <soxr.h>
-#include <string.h>
 
 /* The paper's bins lie under 1 kHz, so an eighth of the rate is enough for them, and higher ones
  * use the full rate. The lowest of each kind fits the FFT. */
-enum { DECIMATION = 8, SIZE = 1024, BINS = SIZE / 2 + 1 };
-static const float NEGLIGIBLE = 0.001F; /* of a kernel's peak */
+enum { SIZE = 1024, BINS = SIZE / 2 + 1 };
+G_STATIC_ASSERT(SIZE / 2 <= WT_DECIMATED_MARGIN && (int)WT_DECIMATOR_MARGIN <= WT_BLOCK_MARGIN &&
+                (int)WT_BLOCK <= WT_MOST_DECIMATED);
 
-typedef struct kernel {
-    int first, last;
-    float real[BINS], imaginary[BINS];
-} kernel;
+static const double NEGLIGIBLE = 0.001; /* of a kernel's peak */
+static const double SIDE_LOBES = 8;     /* cycles in a window, beyond which all is negligible */
+static const double HANN_ENERGY = 0.375;
 
-static kernel kernels[WT_WIDE_BINS];
+/* The sum of cos(2 pi frequency t) over an odd count of whole t around 0. */
+static double dirichlet(double frequency, double count) {
+    double denominator = sin(G_PI * frequency);
+    return fabs(denominator) < 1e-12 ? count : sin(G_PI * frequency * count) / denominator;
+}
 
-/* A Hann-windowed complex sinusoid of unit energy, in two real transforms. */
-static void make_kernel(wt_fft *fft, int note, double decimation, kernel *out) {
+/* The spectrum of the window 1/2 + cos(2 pi t / length) / 2, which is real as the window is even.
+ */
+static double hann_spectrum(double frequency, double length) {
+    double count = 2 * floor(length / 2) + 1;
+    return dirichlet(frequency, count) / 2 +
+           (dirichlet(frequency - 1 / length, count) + dirichlet(frequency + 1 / length, count)) /
+               4;
+}
+
+/* The spectrum of a Hann-windowed complex sinusoid of unit energy. It is centred in the frame,
+ * which turns the sign of every other bin. */
+static void add_kernel(int note, double decimation, wt_bands *kernels) {
     double frequency = wt_note_frequency(note) * decimation / WT_SAMPLE_RATE;
     double length = 1 / (exp2(1.0 / WT_OCTAVE) - 1) / frequency;
-    float complex spectrum[BINS] = {0};
-    for (int part = 0; part < 2; part++) {
-        for (int i = 0; i < SIZE; i++) {
-            double time = i - SIZE / 2.0,
-                   window = fabs(time) < length / 2 ? pow(cos(G_PI * time / length), 2) : 0;
-            fft->input[i] = (float)(window / sqrt(0.375 * length * DECIMATION / decimation) / SIZE *
-                                    cos(2 * G_PI * frequency * time - part * G_PI_2));
+    double scale = 1 / sqrt(HANN_ENERGY * length * WT_DECIMATION / decimation) / SIZE;
+    double peak = hann_spectrum(frequency - round(frequency * SIZE) / SIZE, length);
+    float weights[BINS];
+    size_t first = BINS, last = 0;
+    for (size_t bin = 0; bin < BINS; bin++) {
+        double distance = frequency - (double)bin / SIZE;
+        double value = fabs(distance) * length < SIDE_LOBES ? hann_spectrum(distance, length) : 0;
+        weights[bin] = (float)(bin % 2 ? -scale * value : scale * value);
+        if (fabs(value) > NEGLIGIBLE * peak) {
+            first = MIN(first, bin);
+            last = bin;
         }
-        wt_fft_run(fft);
-        for (int i = 0; i < BINS; i++)
-            spectrum[i] += (part ? I : 1) * (fft->spectrum[i][0] + I * fft->spectrum[i][1]);
     }
-    float peak = cabsf(spectrum[lround(frequency * SIZE)]);
-    out->first = BINS;
-    for (int i = 0; i < BINS; i++) {
-        out->real[i] = crealf(spectrum[i]);
-        out->imaginary[i] = -cimagf(spectrum[i]);
-        if (cabsf(spectrum[i]) > NEGLIGIBLE * peak) {
-            out->first = MIN(out->first, i);
-            out->last = i;
-        }
+    wt_bands_add(kernels, first, last - first + 1, weights + first);
+}
+
+static wt_bands low_kernels, high_kernels;
+
+static gpointer make_kernels(gpointer kernels) {
+    bool low = kernels == &low_kernels;
+    for (int bin = low ? 0 : WT_PAPER_BINS; bin < (low ? WT_PAPER_BINS : WT_WIDE_BINS); bin++)
+        add_kernel(WT_PAPER_FIRST_NOTE + bin, low ? WT_DECIMATION : 1, kernels);
+    return kernels;
+}
+
+static void apply_kernels(wt_stft *stft, const wt_stft_job *job, const wt_bands *kernels,
+                          size_t width, uint16_t *levels) {
+    size_t lanes = stft->kernels->lanes;
+    for (wt_stft_start(stft, job); wt_stft_next(stft);) {
+        _Alignas(64) float real[WT_PAPER_BINS * WT_MOST_FFT_LANES],
+            imaginary[WT_PAPER_BINS * WT_MOST_FFT_LANES];
+        stft->kernels->sum_bands(kernels, stft->spectrum, real);
+        stft->kernels->sum_bands(kernels, stft->spectrum + BINS * lanes, imaginary);
+        for (size_t i = 0; i < kernels->count * lanes; i++)
+            real[i] = real[i] * real[i] + imaginary[i] * imaginary[i];
+        wt_put_levels(stft, real, kernels->count, width, levels);
     }
 }
 
-static gpointer make_kernels(gpointer fft) {
-    for (int bin = 0; bin < WT_WIDE_BINS; bin++)
-        make_kernel(fft, WT_PAPER_FIRST_NOTE + bin, bin < WT_PAPER_BINS ? DECIMATION : 1,
-                    &kernels[bin]);
-    return NULL;
-}
-
-static uint16_t apply_kernel(const kernel *filter, const wt_fft *fft) {
-    float real = 0, imaginary = 0;
-    for (int i = filter->first; i <= filter->last; i++) {
-        real += fft->spectrum[i][0] * filter->real[i] - fft->spectrum[i][1] * filter->imaginary[i];
-        imaginary +=
-            fft->spectrum[i][0] * filter->imaginary[i] + fft->spectrum[i][1] * filter->real[i];
-    }
-    return wt_level(real * real + imaginary * imaginary);
-}
-
-void wt_append_constant_q(wt_analysis *analysis, const float *chunk, size_t count) {
-    static GOnce once = G_ONCE_INIT;
-    WT_AUTO(wt_fft) fft = wt_fft_new(SIZE);
-    g_once(&once, make_kernels, fft);
-    size_t padded = count + 2 * (size_t)WT_CHUNK_MARGIN, length = padded / DECIMATION;
-    g_autofree float *slow = g_new0(float, length);
-    soxr_oneshot(DECIMATION, 1, 1, chunk - WT_CHUNK_MARGIN, padded, NULL, slow, length, NULL, NULL,
-                 NULL, NULL);
-    for (size_t centre = 0; centre < count; centre += WT_PAPER_HOP) {
-        const float *low = slow + (centre + WT_CHUNK_MARGIN) / DECIMATION;
-        uint16_t frame[WT_WIDE_BINS];
-        for (size_t bin = 0; bin < analysis->bins; bin++) {
-            if (bin % WT_PAPER_BINS == 0) {
-                memcpy(fft->input, (bin ? chunk + centre : low) - SIZE / 2, SIZE * sizeof *slow);
-                wt_fft_run(fft);
-            }
-            frame[bin] = apply_kernel(&kernels[bin], fft);
-        }
-        g_array_append_vals(analysis->levels, frame, (guint)analysis->bins);
-    }
+void wt_measure_constant_q(const wt_block *block, size_t bins, float *scratch, uint16_t *levels) {
+    enum { BATCH = WT_MOST_FFT_LANES * WT_PAPER_HOP };
+    static GOnce low = G_ONCE_INIT, high = G_ONCE_INIT;
+    wt_stft_job job = {.plan = wt_fft_plan_of(SIZE, WT_RECTANGULAR),
+                       .form = WT_COMPLEX_PARTS,
+                       .samples = wt_decimate(block->stft, block->samples,
+                                              wt_block_frames(block, BATCH) * BATCH, scratch),
+                       .frames = wt_block_frames(block, WT_PAPER_HOP),
+                       .hop = WT_PAPER_HOP / WT_DECIMATION};
+    apply_kernels(block->stft, &job, g_once(&low, make_kernels, &low_kernels), bins, levels);
+    if (bins == WT_PAPER_BINS)
+        return;
+    job.samples = block->samples;
+    job.hop = WT_PAPER_HOP;
+    apply_kernels(block->stft, &job, g_once(&high, make_kernels, &high_kernels), bins,
+                  levels + WT_PAPER_BINS);
 }

@@ -1,8 +1,8 @@
 /* Semitone bands of a short-time spectrum. Unlike constant-Q, all bands see an onset at once. */
-#include "align/features/fft.h"
 #include "align/features/transforms.h"
 
 static const double HERTZ_PER_BIN = (double)WT_SAMPLE_RATE / WT_PITCH_WINDOW;
+static const double SEMITONE_SHARE = 0.0578; /* of a frequency: ln(2) / 12 */
 
 /* A triangle over FFT bins, out to the next semitones but never narrower than a bin. */
 typedef struct band {
@@ -12,7 +12,7 @@ typedef struct band {
 
 static band band_of(int bin, double tuning) {
     double centre = wt_note_frequency(WT_PITCH_FIRST_NOTE + bin + tuning) / HERTZ_PER_BIN;
-    double reach = fmax(centre * 0.0578, 1);
+    double reach = fmax(centre * SEMITONE_SHARE, 1);
     return (band){centre, reach, (int)ceil(centre - reach), (int)floor(centre + reach)};
 }
 
@@ -20,26 +20,29 @@ static float weight_of(const band *triangle, int fft_bin) {
     return (float)(1 - fabs(fft_bin - triangle->centre) / triangle->reach);
 }
 
-void wt_append_pitch_spectrum(wt_analysis *analysis, const float *chunk, size_t count) {
-    WT_AUTO(wt_fft) fft = wt_fft_new(WT_PITCH_WINDOW);
-    band bands[WT_PITCH_BINS];
-    g_autoptr(GArray) weights = g_array_new(FALSE, FALSE, sizeof(float));
+void wt_make_pitch_bands(double tuning, wt_bands *bands) {
+    bands->count = bands->weight_count = 0;
     for (int bin = 0; bin < WT_PITCH_BINS; bin++) {
-        bands[bin] = band_of(bin, analysis->tuning);
-        for (int i = bands[bin].first; i <= bands[bin].last; i++)
-            g_array_append_vals(weights, &(float){weight_of(&bands[bin], i)}, 1);
+        band triangle = band_of(bin, tuning);
+        float weights[WT_PITCH_WINDOW / 2];
+        size_t length = 0;
+        for (int i = triangle.first; i <= triangle.last; i++)
+            weights[length++] = weight_of(&triangle, i);
+        wt_bands_add(bands, (size_t)triangle.first, length, weights);
     }
-    for (size_t centre = 0; centre < count; centre += WT_PITCH_HOP) {
-        const float *power = wt_fft_power(fft, chunk + centre),
-                    *weight = &g_array_index(weights, float, 0);
-        uint16_t frame[WT_PITCH_BINS];
-        for (int bin = 0; bin < WT_PITCH_BINS; bin++) {
-            float sum = 0;
-            for (int i = bands[bin].first; i <= bands[bin].last; i++)
-                sum += *weight++ * power[i];
-            frame[bin] = wt_level(sum);
-        }
-        g_array_append_vals(analysis->levels, frame, WT_PITCH_BINS);
+}
+
+void wt_measure_pitch_spectrum(const wt_block *block, const wt_bands *bands, uint16_t *levels) {
+    wt_stft *stft = block->stft;
+    wt_stft_job job = {.plan = wt_fft_plan_of(WT_PITCH_WINDOW, WT_HANN),
+                       .form = WT_POWERS,
+                       .samples = block->samples,
+                       .frames = wt_block_frames(block, WT_PITCH_HOP),
+                       .hop = WT_PITCH_HOP};
+    for (wt_stft_start(stft, &job); wt_stft_next(stft);) {
+        _Alignas(64) float powers[WT_PITCH_BINS * WT_MOST_FFT_LANES];
+        stft->kernels->sum_bands(bands, stft->spectrum, powers);
+        wt_put_levels(stft, powers, WT_PITCH_BINS, WT_PITCH_BINS, levels);
     }
 }
 
@@ -60,31 +63,4 @@ void wt_pitch_spectrum_response(double frequency, float power, float *bins) {
         for (int i = MAX(triangle.first, (int)ceil(position - 2)); i <= last; i++)
             bins[bin] += power * weight_of(&triangle, i) * main_lobe(i - position);
     }
-}
-
-double wt_estimate_tuning(const float *chunk, size_t count) {
-    enum {
-        SIZE = 8192,
-        LOWEST = 150 * SIZE / WT_SAMPLE_RATE,
-        HIGHEST = 2000 * SIZE / WT_SAMPLE_RATE
-    };
-    WT_AUTO(wt_fft) fft = wt_fft_new(SIZE);
-    /* The circular mean of the spectral peaks' distances from the nearest semitone. */
-    double x = 0, y = 0;
-    for (size_t centre = 0; centre < count; centre += SIZE) {
-        const float *power = wt_fft_power(fft, chunk + centre);
-        for (int i = LOWEST; i < HIGHEST; i++) {
-            if (power[i] <= power[i - 1] || power[i] <= power[i + 1] ||
-                power[i] < 4 * (power[i - 3] + power[i + 3]))
-                continue;
-            double below = log(power[i - 1] + 1e-30), top = log(power[i] + 1e-30),
-                   above = log(power[i + 1] + 1e-30);
-            double peak = i + 0.5 * (below - above) / (below - 2 * top + above - 1e-12);
-            double angle = 2 * G_PI * WT_OCTAVE * log2(peak * WT_SAMPLE_RATE / SIZE / 440);
-            double weight = pow(power[i], 0.25);
-            x += weight * cos(angle);
-            y += weight * sin(angle);
-        }
-    }
-    return atan2(y, x) / (2 * G_PI);
 }

@@ -1,7 +1,7 @@
 #include "align/features/pitch_track.h"
 
 #include "align/features/analysis.h"
-#include "align/features/fft.h"
+#include "align/features/fft/stft.h"
 
 #include <gsl/gsl_statistics_float.h>
 #include <string.h>
@@ -20,7 +20,7 @@ typedef struct choice {
 } choice;
 
 typedef struct tracker {
-    wt_fft *fft;
+    wt_stft *stft;
     float window[WINDOW], weights[SIZE / 2 + 1];
     float taper[LONGEST_LAG + 2]; /* what the window does to each lag */
 } tracker;
@@ -37,27 +37,35 @@ static void set_up(tracker *tools) {
         tools->taper[lag] = (float)exp(-7.0 * lag * lag / (WINDOW * WINDOW));
 }
 
-/* With a compressed spectrum, so that one strong harmonic does not decide it. Returns the level. */
-static float correlate(const tracker *tools, const float *centre, float *correlation) {
-    wt_fft *fft = tools->fft;
+/* Puts a frame, less its mean, in a lane of the signal. Returns its level. */
+static float load_frame(const tracker *tools, const float *centre, size_t lane) {
+    size_t lanes = tools->stft->kernels->lanes;
+    const float *samples = centre - WINDOW / 2;
     float mean = 0, energy = 0;
-    for (int i = 0; i < WINDOW; i++)
-        mean += centre[i - WINDOW / 2] * tools->window[i] * 2 / WINDOW;
-    memset(fft->input, 0, SIZE * sizeof *fft->input);
-    for (int i = 0; i < WINDOW; i++) {
-        fft->input[i] = (centre[i - WINDOW / 2] - mean) * tools->window[i];
-        energy += fft->input[i] * fft->input[i];
+    for (size_t i = 0; i < WINDOW; i++)
+        mean += samples[i] * tools->window[i] * 2 / WINDOW;
+    for (size_t i = 0; i < WINDOW; i++) {
+        float value = (samples[i] - mean) * tools->window[i];
+        tools->stft->signal[i * lanes + lane] = value;
+        energy += value * value;
     }
-    wt_fft_run(fft);
-    for (int bin = 0; bin <= SIZE / 2; bin++)
-        fft->input[bin] = fft->input[(SIZE - bin) % SIZE] =
-            tools->weights[bin] * sqrtf(fft->spectrum[bin][0] * fft->spectrum[bin][0] +
-                                        fft->spectrum[bin][1] * fft->spectrum[bin][1]);
-    wt_fft_run(fft);
-    for (int lag = 0; lag < LONGEST_LAG + 2; lag++)
-        correlation[lag] =
-            fft->spectrum[lag][0] / (fft->spectrum[0][0] + 1e-20F) / tools->taper[lag];
     return sqrtf(energy / (0.375F * WINDOW));
+}
+
+/* The autocorrelation of every lane's frame, interleaved. With a compressed spectrum, so that one
+ * strong harmonic does not decide it. */
+static const float *correlate(const tracker *tools) {
+    wt_stft *stft = tools->stft;
+    const wt_fft_plan *plan = wt_fft_plan_of(SIZE, WT_RECTANGULAR);
+    size_t lanes = stft->kernels->lanes;
+    float *signal = stft->signal, *spectrum = stft->spectra[0];
+    stft->kernels->transform(plan, signal, stft->work, WT_POWERS, spectrum);
+    for (size_t bin = 0; bin <= SIZE / 2; bin++)
+        for (size_t lane = 0; lane < lanes; lane++)
+            signal[bin * lanes + lane] = signal[(SIZE - bin) % SIZE * lanes + lane] =
+                tools->weights[bin] * sqrtf(spectrum[bin * lanes + lane]);
+    stft->kernels->transform(plan, signal, stft->work, WT_COMPLEX_PARTS, spectrum);
+    return spectrum;
 }
 
 static float height_at(const float *correlation, float lag) {
@@ -93,6 +101,25 @@ static void choose_peaks(const float *correlation, choice *choices) {
     }
 }
 
+/* Measures `count` frames from number `first`, at most one for each lane. */
+static void measure_batch(const tracker *tools, const float *samples, size_t first, size_t count,
+                          wt_pitch_frame *frames, choice (*choices)[CHOICES]) {
+    size_t lanes = tools->stft->kernels->lanes;
+    memset(tools->stft->signal, 0, SIZE * lanes * sizeof *tools->stft->signal);
+    for (size_t lane = 0; lane < count; lane++) {
+        long centre = lround((double)(first + lane) * WT_PITCH_PERIOD * WT_SAMPLE_RATE);
+        frames[first + lane].level = load_frame(tools, samples + centre, lane);
+    }
+    const float *batch = correlate(tools);
+    for (size_t lane = 0; lane < count; lane++) {
+        float correlation[LONGEST_LAG + 2];
+        for (size_t lag = 0; lag < LONGEST_LAG + 2; lag++)
+            correlation[lag] =
+                batch[lag * lanes + lane] / (batch[lane] + 1e-20F) / tools->taper[lag];
+        choose_peaks(correlation, choices[first + lane]);
+    }
+}
+
 /* Viterbi's search for the clear peaks that move least. */
 static void follow(choice (*choices)[CHOICES], wt_pitch_frame *frames, size_t count) {
     for (size_t frame = 0; frame < count; frame++) {
@@ -125,25 +152,22 @@ GArray *wt_track_pitch(wt_sound *sound, double seconds, bool *more, wt_error *er
     size_t most = (size_t)(seconds * WT_SAMPLE_RATE);
     g_autofree float *padded = g_new0(float, most + 2 * (size_t)WINDOW);
     ptrdiff_t samples = wt_sound_read(sound, padded + WINDOW, most + 1, error);
-    if (samples < 0)
+    WT_AUTO(wt_stft) stft = wt_stft_new();
+    if (!stft)
+        wt_fail(error, "not enough memory to track pitch");
+    if (samples < 0 || !stft)
         return NULL;
     *more = (size_t)samples > most;
     size_t count = (size_t)((double)samples / WT_SAMPLE_RATE / WT_PITCH_PERIOD) + 1;
     GArray *track =
         g_array_set_size(g_array_new(FALSE, TRUE, sizeof(wt_pitch_frame)), (guint)count);
     wt_pitch_frame *frames = &g_array_index(track, wt_pitch_frame, 0);
-    WT_AUTO(wt_fft) fft = wt_fft_new(SIZE);
-    tracker tools = {.fft = fft};
+    tracker tools = {.stft = stft};
     set_up(&tools);
     g_autofree void *memory = g_new0(choice, count * CHOICES);
     choice(*choices)[CHOICES] = memory;
-    for (size_t frame = 0; frame < count; frame++) {
-        float correlation[LONGEST_LAG + 2];
-        const float *centre =
-            padded + WINDOW + lround((double)frame * WT_PITCH_PERIOD * WT_SAMPLE_RATE);
-        frames[frame].level = correlate(&tools, centre, correlation);
-        choose_peaks(correlation, choices[frame]);
-    }
+    for (size_t first = 0, lanes = stft->kernels->lanes; first < count; first += lanes)
+        measure_batch(&tools, padded + WINDOW, first, MIN(lanes, count - first), frames, choices);
     follow(choices, frames, count);
     return track;
 }

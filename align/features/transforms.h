@@ -1,21 +1,59 @@
-/* The measurements behind an analysis. Each appends the frames that are centred in a chunk of
- * sound, and may look WT_CHUNK_MARGIN samples beyond either end of it. */
+/* The measurements behind an analysis. Each writes the frames that are centred in a block of sound,
+ * to an array with room for those of a whole block. Blocks do not depend on each other. */
 #ifndef WT_FEATURES_TRANSFORMS_H
 #define WT_FEATURES_TRANSFORMS_H
 
 #include "align/features/analysis.h"
+#include "align/features/fft/stft.h"
 
-enum { WT_CHUNK_MARGIN = 8192, WT_PITCH_WINDOW = 2048 };
+enum { WT_BLOCK = 1 << 16, WT_BLOCK_MARGIN = 4608, WT_PITCH_WINDOW = 2048, WT_TUNING_HOP = 8192 };
 
-void wt_append_constant_q(wt_analysis *analysis, const float *chunk, size_t count);
-void wt_append_pitch_spectrum(wt_analysis *analysis, const float *chunk, size_t count);
-void wt_append_pitch_classes(wt_analysis *analysis, const float *chunk, size_t count);
-void wt_append_flux(wt_analysis *analysis, const float *chunk, size_t count);
+typedef struct wt_block {
+    const float *samples; /* from -WT_BLOCK_MARGIN to WT_BLOCK + WT_BLOCK_MARGIN */
+    size_t count;         /* WT_BLOCK, but for the last; silence follows it */
+    wt_stft *stft;
+} wt_block;
 
-/* Semitones from -0.5 to 0.5. */
-double wt_estimate_tuning(const float *chunk, size_t count);
+static inline size_t wt_block_frames(const wt_block *block, size_t hop) {
+    return (block->count + hop - 1) / hop;
+}
+
+/* Writes wt_level of `bins` interleaved powers to the batch's frames, which lie `width` apart. */
+static inline void wt_put_levels(const wt_stft *stft, const float *powers, size_t bins,
+                                 size_t width, uint16_t *levels) {
+    const float LEVELS_PER_DOUBLING = (float)(10 * G_LN2 / G_LN10 * WT_LEVELS_PER_DB);
+    uint16_t batch[WT_MOST_BANDS * WT_MOST_FFT_LANES];
+    size_t lanes = stft->kernels->lanes;
+    stft->kernels->take_logarithms(powers, bins * lanes, LEVELS_PER_DOUBLING,
+                                   -WT_LOWEST_DB * WT_LEVELS_PER_DB, batch);
+    for (size_t lane = 0; lane < lanes; lane++) {
+        uint16_t *frame = levels + wt_stft_frame(stft, lane) * width;
+        for (size_t bin = 0; bin < bins; bin++)
+            frame[bin] = batch[bin * lanes + lane];
+    }
+}
+
+/* `bins` is WT_PAPER_BINS or WT_WIDE_BINS. `scratch` has room for WT_BLOCK floats. */
+void wt_measure_constant_q(const wt_block *block, size_t bins, float *scratch, uint16_t *levels);
+void wt_measure_pitch_classes(const wt_block *block, uint16_t *levels);
+void wt_measure_flux(const wt_block *block, float *flux);
+
+/* The pitch spectrum's bands for a tuning, in semitones from -0.5 to 0.5. */
+void wt_make_pitch_bands(double tuning, wt_bands *bands);
+void wt_measure_pitch_spectrum(const wt_block *block, const wt_bands *bands, uint16_t *levels);
 
 /* Adds to each of the pitch spectrum's bins the power that a steady sinusoid gives it. */
 void wt_pitch_spectrum_response(double frequency, float power, float *bins);
+
+/* A frame's spectral peaks, summed on a circle of which one turn is a semitone. */
+typedef struct wt_tuning_vote {
+    double x, y;
+} wt_tuning_vote;
+
+/* One vote for every WT_TUNING_HOP samples. */
+void wt_measure_tuning(const wt_block *block, wt_tuning_vote *votes);
+
+/* The circular mean, in semitones from -0.5 to 0.5. */
+double wt_tuning_of(const wt_tuning_vote *votes, size_t count);
 
 #endif

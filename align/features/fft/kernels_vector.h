@@ -1,0 +1,183 @@
+/* The kernels for any vector width. A level's file defines the type `vector`, its LANES, v_sqrt and
+ * v_positive_part, then includes this. */
+#include "align/features/fft/kernels.h"
+
+#include <math.h>
+#include <string.h>
+
+#define UNROLLED _Pragma("GCC unroll 8")
+#define SPECIALIZED static inline __attribute__((always_inline))
+
+typedef struct __attribute__((may_alias)) point {
+    vector real, imaginary;
+} point;
+
+SPECIALIZED point add(point a, point b) {
+    return (point){a.real + b.real, a.imaginary + b.imaginary};
+}
+
+SPECIALIZED point subtract(point a, point b) {
+    return (point){a.real - b.real, a.imaginary - b.imaginary};
+}
+
+SPECIALIZED point rotate(point a, wt_twiddle by) {
+    return (point){a.real * by.real - a.imaginary * by.imaginary,
+                   a.real * by.imaginary + a.imaginary * by.real};
+}
+
+/* The transform of four points. */
+SPECIALIZED void butterfly(point a, point b, point c, point d, point *out, size_t stride) {
+    point even_sum = add(a, c), odd_sum = add(b, d), even = subtract(a, c), odd = subtract(b, d);
+    out[0] = add(even_sum, odd_sum);
+    out[stride] = (point){even.real + odd.imaginary, even.imaginary - odd.real};
+    out[2 * stride] = subtract(even_sum, odd_sum);
+    out[3 * stride] = (point){even.real - odd.imaginary, even.imaginary + odd.real};
+}
+
+/* Joins, in place, the transforms of the points whose index is 0, 1, 2 and 3 modulo 4. */
+SPECIALIZED void join(const wt_fft_plan *plan, point *points, size_t quarter) {
+    const wt_twiddle *twiddles = plan->joining + 3 * quarter;
+    butterfly(points[0], points[quarter], points[2 * quarter], points[3 * quarter], points,
+              quarter);
+    for (size_t k = 1; k < quarter; k++)
+        butterfly(points[k], rotate(points[k + quarter], twiddles[3 * k]),
+                  rotate(points[k + 2 * quarter], twiddles[3 * k + 1]),
+                  rotate(points[k + 3 * quarter], twiddles[3 * k + 2]), points + k, quarter);
+}
+
+SPECIALIZED point windowed(const point *signal, const float *window, size_t index) {
+    return (point){signal[index].real * window[2 * index],
+                   signal[index].imaginary * window[2 * index + 1]};
+}
+
+/* Decimation in time, depth first, so that the short transforms stay in the cache. It reads `count`
+ * points that lie `stride` apart. */
+static void transform_points(const wt_fft_plan *plan, const point *signal, const float *window,
+                             size_t stride, size_t count, point *out) {
+    if (count == 16) {
+        for (size_t part = 0, at = 0; part < 4; part++, at += stride)
+            butterfly(windowed(signal, window, at), windowed(signal, window, at + 4 * stride),
+                      windowed(signal, window, at + 8 * stride),
+                      windowed(signal, window, at + 12 * stride), out + 4 * part, 1);
+        join(plan, out, 4);
+    } else if (count == 8) {
+        for (size_t part = 0, at = 0; part < 4; part++, at += stride) {
+            point a = windowed(signal, window, at), b = windowed(signal, window, at + 4 * stride);
+            out[2 * part] = add(a, b);
+            out[2 * part + 1] = subtract(a, b);
+        }
+        join(plan, out, 2);
+    } else {
+        for (size_t part = 0; part < 4; part++)
+            transform_points(plan, signal + part * stride, window + 2 * part * stride, 4 * stride,
+                             count / 4, out + part * count / 4);
+        join(plan, out, count / 4);
+    }
+}
+
+SPECIALIZED void put_bin(point value, wt_spectrum_form form, size_t bins, vector *out) {
+    vector power = value.real * value.real + value.imaginary * value.imaginary;
+    if (form == WT_COMPLEX_PARTS) {
+        out[0] = value.real;
+        out[bins] = value.imaginary;
+    } else {
+        *out = form == WT_POWERS ? power : v_sqrt(v_sqrt(power));
+    }
+}
+
+/* Z is the transform of z[n] = x[2n] + i x[2n + 1], of M points. That of the even samples is
+ * E = (Z[k] + Z*[M - k]) / 2, and that of the odd ones O = (Z[k] - Z*[M - k]) / 2i. Then
+ * X[k] = E + w^k O, and X[M - k] = (E - w^k O)*. */
+SPECIALIZED void unmix(const wt_fft_plan *plan, const point *points, wt_spectrum_form form,
+                       vector *spectrum) {
+    const size_t count = plan->size / 2;
+    const wt_twiddle *twiddles = plan->unmixing;
+    for (size_t k = 0; k <= count / 2; k++) {
+        point a = points[k], b = points[(count - k) & (count - 1)];
+        point even = {a.real + b.real, a.imaginary - b.imaginary};
+        point odd = rotate((point){a.imaginary + b.imaginary, b.real - a.real}, twiddles[k]);
+        put_bin(add(even, odd), form, count + 1, spectrum + k);
+        put_bin((point){even.real - odd.real, odd.imaginary - even.imaginary}, form, count + 1,
+                spectrum + count - k);
+    }
+}
+
+static void transform(const wt_fft_plan *plan, const float *signal, float *work,
+                      wt_spectrum_form form, float *spectrum) {
+    point *points = (point *)work;
+    transform_points(plan, (const point *)signal, plan->window, 1, plan->size / 2, points);
+    if (form == WT_POWERS)
+        unmix(plan, points, WT_POWERS, (vector *)spectrum);
+    else if (form == WT_ROOT_MAGNITUDES)
+        unmix(plan, points, WT_ROOT_MAGNITUDES, (vector *)spectrum);
+    else
+        unmix(plan, points, WT_COMPLEX_PARTS, (vector *)spectrum);
+}
+
+static void sum_bands(const wt_bands *bands, const float *spectrum, float *sums) {
+    const float *weights = bands->weights;
+    for (size_t band = 0; band < bands->count; band++) {
+        const vector *bins = (const vector *)spectrum + bands->runs[band].first;
+        vector sum = {0};
+        for (const vector *end = bins + bands->runs[band].length; bins < end;
+             bins += WT_BAND_MULTIPLE, weights += WT_BAND_MULTIPLE)
+            sum += (bins[0] * weights[0] + bins[1] * weights[1]) +
+                   (bins[2] * weights[2] + bins[3] * weights[3]);
+        ((vector *)sums)[band] = sum;
+    }
+}
+
+static void sum_growth(const float *before, const float *now, size_t count, float *sum) {
+    const vector *earlier = (const vector *)before, *later = (const vector *)now;
+    vector total = {0};
+    for (size_t i = 0; i < count; i += 2)
+        total +=
+            v_positive_part(later[i] - earlier[i]) + v_positive_part(later[i + 1] - earlier[i + 1]);
+    *(vector *)sum = total;
+}
+
+/* A float is 2^e m, with m from sqrt(1/2) to sqrt(2). With s = (m - 1) / (m + 1), which is under
+ * 0.172, ln m = 2 atanh s = 2 (s + s^3 / 3 + s^5 / 5 + ...), and the rest is under 2e-6. */
+SPECIALIZED float binary_logarithm(float value) {
+    enum { MANTISSA_BITS = 23, ROOT_OF_HALF = 0x3F3504F3 };
+    int32_t bits = 0;
+    memcpy(&bits, &value, sizeof bits);
+    int32_t exponent = ((bits & INT32_MAX) - ROOT_OF_HALF) >> MANTISSA_BITS;
+    bits = (bits & INT32_MAX) - exponent * (1 << MANTISSA_BITS);
+    memcpy(&value, &bits, sizeof value);
+    float s = (value - 1) / (value + 1), square = s * s;
+    return (float)exponent + (float)(2 / M_LN2) * s * (1 + square * (1.0F / 3 + square * 0.2F));
+}
+
+static void take_logarithms(const float *powers, size_t count, float scale, float offset,
+                            uint16_t *levels) {
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) {
+        int32_t level = (int32_t)(scale * binary_logarithm(powers[i]) + (offset + 0.5F));
+        level = level > 0 ? level : 0;
+        levels[i] = (uint16_t)(level < UINT16_MAX ? level : UINT16_MAX);
+    }
+}
+
+static void filter(const wt_tap *taps, size_t tap_count, const float *in, size_t count,
+                   float *out) {
+    enum { SUMS = WT_FILTER_MULTIPLE / WT_MOST_FFT_LANES };
+    for (size_t first = 0; first < count; first += (size_t)SUMS * LANES) {
+        vector sums[SUMS];
+        UNROLLED for (size_t i = 0; i < SUMS; i++) sums[i] = (vector){0};
+        for (const wt_tap *tap = taps; tap < taps + tap_count; tap++) {
+            UNROLLED for (size_t i = 0; i < SUMS; i++) {
+                vector samples;
+                memcpy(&samples, in + first + tap->offset + i * LANES, sizeof samples);
+                sums[i] += samples * tap->weight;
+            }
+        }
+        UNROLLED for (size_t i = 0; i < SUMS; i++) {
+            vector sum = sums[i];
+            memcpy(out + first + i * LANES, &sum, sizeof sum);
+        }
+    }
+}
+
+#define KERNELS                                                                                    \
+    { LANES, transform, sum_bands, sum_growth, take_logarithms, filter }

@@ -1,0 +1,31 @@
+/* The constant tables of a Fourier transform of real samples. */
+#ifndef WT_FEATURES_FFT_PLAN_H
+#define WT_FEATURES_FFT_PLAN_H
+
+#include <stddef.h>
+
+enum { WT_LARGEST_FFT = 8192 };
+
+typedef enum wt_window {
+    WT_RECTANGULAR,
+    WT_HANN, /* scaled so that a unit sinusoid has magnitude 1 */
+} wt_window;
+
+typedef struct wt_twiddle {
+    float real, imaginary;
+} wt_twiddle;
+
+/* Pairs of samples are transformed as size / 2 complex numbers, and the halves then unmixed. */
+typedef struct wt_fft_plan {
+    size_t size;
+    const float *window; /* halved, which unmixing would otherwise have to do */
+    /* For joining four transforms of q points: w^k, w^2k and w^3k from index 3 (q + k) on, where
+     * w = exp(-2 pi i / 4q). */
+    const wt_twiddle *joining;
+    const wt_twiddle *unmixing; /* exp(-2 pi i k / size), up to k = size / 4 */
+} wt_fft_plan;
+
+/* `size` is a power of two from 16 to WT_LARGEST_FFT. All threads share the plan, for good. */
+const wt_fft_plan *wt_fft_plan_of(size_t size, wt_window window);
+
+#endif
