@@ -4,17 +4,75 @@
 
 #include <stdlib.h>
 
-static bool has_company(void) {
-    static const char *const SIZES[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"};
-    for (size_t i = 0; i < G_N_ELEMENTS(SIZES); i++)
-        if (g_getenv(SIZES[i]))
-            return g_ascii_strtoull(g_getenv(SIZES[i]), NULL, 10) > 1;
-    return g_getenv("PMIX_RANK") && g_strcmp0(g_getenv("SLURM_STEP_NUM_TASKS"), "1") != 0;
+/* What the launcher says in the environment. The innermost comes first: under Slurm, mpirun itself
+ * starts one task on each machine. */
+typedef struct launch {
+    const char *variable; /* NULL if none gives a number */
+    int tasks;
+    bool speaks_mpi;
+} launch;
+
+static launch read_launch(void) {
+    static const char *const SIZES[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE",
+                                        "SLURM_STEP_NUM_TASKS"};
+    launch found = {
+        NULL, 1, g_getenv("OMPI_COMM_WORLD_SIZE") || g_getenv("PMI_SIZE") || g_getenv("PMIX_RANK")};
+    for (size_t i = 0; !found.variable && i < G_N_ELEMENTS(SIZES); i++) {
+        if (g_getenv(SIZES[i])) {
+            found.variable = SIZES[i];
+            found.tasks = (int)MIN(g_ascii_strtoull(g_getenv(SIZES[i]), NULL, 10), G_MAXINT);
+        }
+    }
+    return found;
+}
+
+static bool has_company(launch started) {
+    const char *alone = g_getenv("WARPTUNE_ALONE");
+    return !(alone && *alone) && (started.variable ? started.tasks > 1 : started.speaks_mpi);
+}
+
+static bool refuse(launch started, int seen, const char *remedy, wt_error *error) {
+    g_autofree char *tasks = started.variable
+                                 ? g_strdup_printf("%d tasks (%s)", started.tasks, started.variable)
+                                 : g_strdup("several tasks");
+    return wt_fail(error,
+                   "the launcher started %s, but MPI sees %d, so each would do all the work and "
+                   "write the same files; %s, or set WARPTUNE_ALONE=1 if each has work of its own",
+                   tasks, seen, remedy);
 }
 
 #ifdef WT_MPI
+#include "align/base/resources.h"
+
+#include <dlfcn.h>
 #include <mpi.h>
 #include <stdatomic.h>
+
+/* Open MPI is loaded only under a launcher, so that other runs start sooner and do not need it. */
+#define MPI_FUNCTIONS(X)                                                                           \
+    X(Init_thread)                                                                                 \
+    X(Finalize) X(Abort) X(Barrier) X(Allgather) X(Allgatherv) X(Comm_rank) X(Comm_size)           \
+        X(Comm_split_type) X(Comm_free) X(Win_allocate_shared) X(Win_shared_query) X(Win_free)
+
+static struct {
+#define DECLARE(name) __typeof__(MPI_##name) *name;
+    MPI_FUNCTIONS(DECLARE)
+    MPI_Comm world;
+    MPI_Datatype integer, byte;
+    MPI_Info no_info;
+} mpi;
+
+static bool load_mpi(wt_error *error) {
+    void *library = dlopen("libmpi.so.40", RTLD_NOW | RTLD_GLOBAL);
+    if (!library && !(library = dlopen("libmpi.so", RTLD_NOW | RTLD_GLOBAL)))
+        return wt_fail(error, "ranks need Open MPI: %s", dlerror());
+#define LOAD(name) (*(void **)&mpi.name = dlsym(library, "MPI_" #name)) &&
+    return (MPI_FUNCTIONS(LOAD)(mpi.world = dlsym(library, "ompi_mpi_comm_world")) &&
+            (mpi.integer = dlsym(library, "ompi_mpi_int")) &&
+            (mpi.byte = dlsym(library, "ompi_mpi_byte")) &&
+            (mpi.no_info = dlsym(library, "ompi_mpi_info_null"))) ||
+           wt_fail(error, "ranks need Open MPI: %s", dlerror());
+}
 
 enum { LEAVING = -1 };
 
@@ -41,7 +99,7 @@ static size_t claim(wt_cluster *cluster) {
 
 /* Returns how many ranks are leaving. */
 static int share_sizes(const wt_cluster *cluster, int mine, int *sizes) {
-    MPI_Allgather(&mine, 1, MPI_INT, sizes, 1, MPI_INT, MPI_COMM_WORLD);
+    mpi.Allgather(&mine, 1, mpi.integer, sizes, 1, mpi.integer, mpi.world);
     int leaving = 0;
     for (int rank = 0; rank < cluster->size; rank++)
         leaving += sizes[rank] == LEAVING;
@@ -55,40 +113,57 @@ static GPtrArray *exchange(wt_cluster *cluster, GBytes *mine) {
     self->counters[++self->round % 2] = 0;
     /* A rank that has left stops the others once it has said why. */
     if (share_sizes(cluster, (int)g_bytes_get_size(mine), sizes) > 0)
-        MPI_Barrier(MPI_COMM_WORLD);
+        mpi.Barrier(mpi.world);
     g_autofree int *offsets = g_new0(int, (size_t)cluster->size + 1);
     for (int rank = 0; rank < cluster->size; rank++)
         offsets[rank + 1] = offsets[rank] + sizes[rank];
     g_autofree char *all = g_malloc((size_t)offsets[cluster->size] + 1);
-    MPI_Allgatherv(g_bytes_get_data(mine, NULL), sizes[cluster->rank], MPI_BYTE, all, sizes,
-                   offsets, MPI_BYTE, MPI_COMM_WORLD);
+    mpi.Allgatherv(g_bytes_get_data(mine, NULL), sizes[cluster->rank], mpi.byte, all, sizes,
+                   offsets, mpi.byte, mpi.world);
     GPtrArray *parcels = g_ptr_array_new_with_free_func((GDestroyNotify)g_bytes_unref);
     for (int rank = 0; rank < cluster->size; rank++)
         g_ptr_array_add(parcels, g_bytes_new(all + offsets[rank], (size_t)sizes[rank]));
     return parcels;
 }
 
+static bool start_mpi(launch started, wt_error *error) {
+    int threading = 0, seen = 1;
+    if (started.speaks_mpi) {
+        if (!load_mpi(error))
+            return false;
+        if (mpi.Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading) != MPI_SUCCESS)
+            return wt_fail(error, "MPI did not start");
+        mpi.Comm_size(mpi.world, &seen);
+        if (seen >= started.tasks)
+            return true;
+        mpi.Finalize();
+    }
+    return refuse(started, seen, "use Open MPI's mpirun or srun --mpi=pmix", error);
+}
+
 bool cli_join_ranks(wt_cluster **cluster, wt_error *error) {
-    int threading = 0, unit = 0;
-    if (!has_company())
+    launch started = read_launch();
+    int unit = 0;
+    if (!has_company(started))
         return true;
-    if (MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading) != MPI_SUCCESS)
-        return wt_fail(error, "MPI did not start");
+    if (!start_mpi(started, error))
+        return false;
     mpi_cluster *self = g_new0(mpi_cluster, 1);
     self->cluster = (wt_cluster){.claim = claim, .exchange = exchange};
-    MPI_Comm_rank(MPI_COMM_WORLD, &self->cluster.rank);
-    MPI_Comm_size(MPI_COMM_WORLD, &self->cluster.size);
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, self->cluster.rank, MPI_INFO_NULL,
+    mpi.Comm_rank(mpi.world, &self->cluster.rank);
+    mpi.Comm_size(mpi.world, &self->cluster.size);
+    mpi.Comm_split_type(mpi.world, MPI_COMM_TYPE_SHARED, self->cluster.rank, mpi.no_info,
                         &self->machine);
-    MPI_Comm_size(self->machine, &self->neighbours);
+    mpi.Comm_size(self->machine, &self->neighbours);
+    wt_memory_divide((size_t)self->neighbours);
     self->neighbour_ranks = g_new(int, (size_t)self->neighbours);
-    MPI_Allgather(&self->cluster.rank, 1, MPI_INT, self->neighbour_ranks, 1, MPI_INT,
+    mpi.Allgather(&self->cluster.rank, 1, mpi.integer, self->neighbour_ranks, 1, mpi.integer,
                   self->machine);
     MPI_Aint size = 2 * sizeof *self->counters;
-    MPI_Win_allocate_shared(size, 1, MPI_INFO_NULL, self->machine, &self->counters, &self->window);
-    MPI_Win_shared_query(self->window, 0, &size, &unit, &self->counters);
+    mpi.Win_allocate_shared(size, 1, mpi.no_info, self->machine, &self->counters, &self->window);
+    mpi.Win_shared_query(self->window, 0, &size, &unit, &self->counters);
     self->counters[0] = 0;
-    MPI_Barrier(self->machine);
+    mpi.Barrier(self->machine);
     *cluster = &self->cluster;
     return true;
 }
@@ -105,11 +180,11 @@ void cli_leave_ranks(wt_cluster *cluster, const char *last_words) {
     if (share_sizes(cluster, LEAVING, sizes) < cluster->size) {
         if (!wt_cluster_leads(cluster))
             cli_message("", last_words);
-        MPI_Abort(MPI_COMM_WORLD, CLI_FAILURE);
+        mpi.Abort(mpi.world, CLI_FAILURE);
     }
-    MPI_Win_free(&self->window);
-    MPI_Comm_free(&self->machine);
-    MPI_Finalize();
+    mpi.Win_free(&self->window);
+    mpi.Comm_free(&self->machine);
+    mpi.Finalize();
     g_free(self->neighbour_ranks);
     g_free(self);
 }
@@ -118,8 +193,10 @@ void cli_leave_ranks(wt_cluster *cluster, const char *last_words) {
 
 bool cli_join_ranks(wt_cluster **cluster, wt_error *error) {
     (void)cluster;
-    return !has_company() ||
-           wt_fail(error, "this build has no MPI; install libopenmpi-dev and build again");
+    launch started = read_launch();
+    return !has_company(started) ||
+           refuse(started, 1, "this build has no MPI, so install libopenmpi-dev and build again",
+                  error);
 }
 
 bool cli_rank_is_working(const wt_cluster *cluster) {

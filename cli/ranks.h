@@ -4,7 +4,7 @@
 
 #include "align/work/cluster.h"
 
-/* Gives NULL to a process on its own. Fails if there are other ranks and this build has no MPI, as
+/* Gives NULL to a process on its own. Fails if the launcher started more tasks than MPI sees, as
  * all would then write the same files. */
 bool cli_join_ranks(wt_cluster **cluster, wt_error *error);
 

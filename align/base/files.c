@@ -2,12 +2,12 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <xxhash.h>
 
 bool wt_fail_errno(wt_error *error, const char *path) {
     return wt_fail(error, "%s: %s", path, g_strerror(errno));
@@ -109,6 +109,34 @@ bool wt_same_file(const char *first, const char *second) {
            a.st_ino == b.st_ino;
 }
 
+static uint64_t stamp_of(const struct stat *status) {
+    int64_t facts[] = {status->st_size, status->st_mtim.tv_sec, status->st_mtim.tv_nsec};
+    return XXH3_64bits(facts, sizeof facts);
+}
+
+uint64_t wt_file_stamp(const char *path) {
+    struct stat status;
+    return stat(path, &status) == 0 ? stamp_of(&status) : 0;
+}
+
+char *wt_file_identity(const char *path) {
+    struct stat status;
+    /* With the stamp, since the number of a deleted file's inode is soon given to another. */
+    return stat(path, &status) == 0 && status.st_ino != 0
+               ? g_strdup_printf("%jx:%jx:%jx", (uintmax_t)status.st_dev, (uintmax_t)status.st_ino,
+                                 (uintmax_t)stamp_of(&status))
+               : wt_absolute_path(path);
+}
+
+char *wt_absolute_path(const char *path) {
+    g_autofree char *folder = g_path_get_dirname(path);
+    g_autofree char *name = g_path_get_basename(path);
+    g_autofree char *real = realpath(folder, NULL);
+    if (!real && strcmp(folder, path) != 0)
+        real = wt_absolute_path(folder);
+    return g_canonicalize_filename(real ? name : path, real);
+}
+
 char *wt_path_stem(const char *path) {
     char *stem = g_path_get_basename(path);
     char *dot = strrchr(stem, '.');
@@ -188,20 +216,22 @@ GPtrArray *wt_find_files(const char *const *paths, const char *const *extensions
     return search.found;
 }
 
-char *wt_relative_path(const char *folder, const char *file) {
-    g_autofree char *real_folder = realpath(folder, NULL);
-    g_autofree char *to = realpath(file, NULL);
-    if (!real_folder || !to)
-        return g_canonicalize_filename(file, NULL);
-    g_autofree char *from = g_build_filename(real_folder, "/", NULL);
+char *wt_path_between(const char *folder, const char *file) {
+    g_autofree char *from = g_build_filename(folder, "/", NULL);
     size_t shared = 0;
-    for (size_t i = 0; from[i] && from[i] == to[i]; i++)
+    for (size_t i = 0; from[i] && from[i] == file[i]; i++)
         if (from[i] == '/')
             shared = i + 1;
     GString *path = g_string_new(NULL);
     for (const char *rest = from + shared; (rest = strchr(rest, '/')); rest++)
         g_string_append(path, "../");
-    return g_string_free(g_string_append(path, to + shared), FALSE);
+    return g_string_free(g_string_append(path, file + shared), FALSE);
+}
+
+char *wt_relative_path(const char *folder, const char *file) {
+    g_autofree char *from = realpath(folder, NULL);
+    g_autofree char *to = realpath(file, NULL);
+    return from && to ? wt_path_between(from, to) : g_canonicalize_filename(file, NULL);
 }
 
 #define MIDI "mid", "midi", "kar", "rmi", "smf"

@@ -3,6 +3,7 @@
 #define WT_BASE_FILES_H
 
 #include <glib.h>
+#include <stdint.h>
 #include <warptune/error.h>
 
 /* Fails with the path and the text of errno. */
@@ -28,6 +29,19 @@ void wt_remove_folder(const char *path);
 const char *wt_cause_of(const char *message, const char *path);
 
 bool wt_same_file(const char *first, const char *second);
+
+/* A hash of a file's size and time of change, which indexes store. 0 if there is no such file. */
+uint64_t wt_file_stamp(const char *path);
+
+/* A key that all names of one file share, through links of either kind, for as long as the file
+ * does not change. For a file that is not there, its wt_absolute_path. */
+char *wt_file_identity(const char *path);
+
+/* With the links among its folders resolved. The last part stays, and need not exist. */
+char *wt_absolute_path(const char *path);
+
+/* The relative path from one absolute path, of a folder, to another. It looks at no file. */
+char *wt_path_between(const char *folder, const char *file);
 
 /* The last part of a path, without its extension. */
 char *wt_path_stem(const char *path);

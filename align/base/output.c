@@ -99,8 +99,7 @@ bool wt_outputs_commit(wt_outputs *outputs, wt_error *error) {
 }
 
 bool wt_write_file(const char *path, GString *text, wt_error *error) {
-    WT_AUTO(wt_outputs) outputs = wt_outputs_new();
-    return wt_outputs_take(outputs, path, text, error) && wt_outputs_commit(outputs, error);
+    return text && wt_write_bytes(path, g_string_free_to_bytes(text), error);
 }
 
 bool wt_write_bytes(const char *path, GBytes *bytes, wt_error *error) {

@@ -1,12 +1,21 @@
 #include "align/work/worker_pool.h"
 
+#include "align/base/resources.h"
+
 #include <glib.h>
+#include <math.h>
 #include <omp.h>
 #include <string.h>
 
+/* More threads than a container's quota would only be throttled. */
+static int default_threads(void) {
+    double quota = g_getenv("OMP_NUM_THREADS") ? HUGE_VAL : ceil(wt_cgroup_limits_under("").cores);
+    return (int)fmin(omp_get_max_threads(), quota);
+}
+
 wt_worker_pool *wt_worker_pool_new(int threads, wt_error *error) {
     WT_AUTO(wt_worker_pool) workers = g_new0(wt_worker_pool, 1);
-    workers->threads = threads > 0 ? threads : omp_get_max_threads();
+    workers->threads = threads > 0 ? threads : default_threads();
     workers->aligners = g_new0(wt_aligner *, (size_t)workers->threads);
     for (int i = 0; i < workers->threads; i++)
         if (!(workers->aligners[i] = wt_aligner_new(error)))
@@ -56,11 +65,38 @@ void wt_warn_of_failures(wt_failures *failures, const wt_error *warnings) {
             wt_warn(warnings, "skipped %s", owned->messages[i]);
 }
 
+/* Gives back the memory that the aligners keep between jobs. */
+static void renew_aligners(const wt_worker_pool *workers) {
+    for (int i = 0; i < workers->threads; i++) {
+        wt_aligner *fresh = wt_aligner_new(&(wt_error){0});
+        if (fresh) {
+            wt_aligner_free(workers->aligners[i]);
+            workers->aligners[i] = fresh;
+        }
+    }
+}
+
+/* A job that did not fit in one thread's share of the memory may fit in all of it. */
+static void retry_alone(const wt_worker_pool *workers, const GArray *crowded, wt_job *job,
+                        void *context, wt_failures *failures, const wt_error *warnings) {
+    for (guint i = 0; i < crowded->len; i++) {
+        size_t index = g_array_index(crowded, size_t, i);
+        wt_error error = wt_error_fork(warnings);
+        renew_aligners(workers);
+        g_free(failures->messages[index]);
+        failures->messages[index] =
+            job(context, index, workers->aligners[0], &error) ? NULL : g_strdup(error.message);
+    }
+    if (crowded->len > 0)
+        renew_aligners(workers);
+}
+
 /* Runs the jobs that this process claims, and appends their numbers to `taken`. */
 static wt_failures *work(const wt_worker_pool *workers, wt_cluster *cluster, const char *stage,
                          size_t jobs, wt_job *job, void *context, GArray *taken,
                          const wt_error *warnings) {
     wt_failures *failures = wt_failures_new(jobs);
+    g_autoptr(GArray) crowded = g_array_new(FALSE, FALSE, sizeof(size_t));
 #pragma omp parallel num_threads(workers->threads) if (jobs > 1)
     for (size_t index = 0; index < jobs;) {
 #pragma omp critical(progress)
@@ -72,9 +108,16 @@ static wt_failures *work(const wt_worker_pool *workers, wt_cluster *cluster, con
             }
         }
         wt_error error = wt_error_fork(warnings);
-        if (index < jobs && !job(context, index, workers->aligners[omp_get_thread_num()], &error))
-            failures->messages[index] = g_strdup(error.message);
+        size_t shares = wt_memory_shares_given();
+        if (index >= jobs || job(context, index, workers->aligners[omp_get_thread_num()], &error))
+            continue;
+        failures->messages[index] = g_strdup(error.message);
+        if (wt_memory_shares_given() > shares && omp_get_num_threads() > 1) {
+#pragma omp critical(progress)
+            g_array_append_val(crowded, index);
+        }
     }
+    retry_alone(workers, crowded, job, context, failures, warnings);
     return failures;
 }
 

@@ -17,7 +17,7 @@ typedef struct wt_worker_pool {
     wt_cluster *cluster;   /* NULL for a process on its own */
 } wt_worker_pool;
 
-/* 0 threads means one for each core. */
+/* 0 threads means one for each core that the process may use. */
 wt_worker_pool *wt_worker_pool_new(int threads, wt_error *error);
 void wt_worker_pool_free(wt_worker_pool *workers);
 WT_DEFINE_AUTO(wt_worker_pool)
@@ -34,7 +34,8 @@ wt_failures *wt_failures_new(size_t jobs);
 void wt_failures_free(wt_failures *failures);
 WT_DEFINE_AUTO(wt_failures)
 
-/* Runs every job, whatever becomes of the others. Shows progress unless `stage` is NULL. */
+/* Runs every job, whatever becomes of the others. Shows progress unless `stage` is NULL. A
+ * job that fails after asking for its wt_memory_share is run again at the end, alone. */
 wt_failures *wt_worker_pool_run(const wt_worker_pool *workers, const char *stage, size_t jobs,
                                 wt_job *job, void *context, const wt_error *warnings);
 
@@ -46,10 +47,10 @@ wt_failures *wt_worker_pool_share(const wt_worker_pool *workers, const char *sta
                                   wt_job *job, void *context, void *results, size_t item_size,
                                   const wt_error *warnings);
 
-/* Takes the failures, and fails with the first of them, if there is one. */
+/* Takes ownership of `failures`, and fails with the first of them, if there is one. */
 bool wt_all_succeeded(wt_failures *failures, wt_error *error);
 
-/* Takes the failures, and warns that each was skipped. */
+/* Takes ownership of `failures`, and warns that each was skipped. */
 void wt_warn_of_failures(wt_failures *failures, const wt_error *warnings);
 
 void wt_worker_pool_report(const wt_worker_pool *workers, const char *stage, size_t done,

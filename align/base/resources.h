@@ -1,0 +1,26 @@
+/* How much memory and processor time this process may use. */
+#ifndef WT_BASE_RESOURCES_H
+#define WT_BASE_RESOURCES_H
+
+#include <stddef.h>
+
+/* Each is infinite if there is no limit. */
+typedef struct wt_cgroup_limits {
+    double bytes, cores;
+} wt_cgroup_limits;
+
+/* The tightest limits of this process's cgroups, of version 1 or 2, and of all their ancestors.
+ * /proc and /sys are read under `root`, which is "" but in tests. */
+wt_cgroup_limits wt_cgroup_limits_under(const char *root);
+
+/* Bytes that the calling thread may use: the least of the machine's memory and the limits on it,
+ * divided among the processes that share them and the threads that are at work. */
+size_t wt_memory_share(void);
+
+/* How often the calling thread has asked for that. */
+size_t wt_memory_shares_given(void);
+
+/* Says how many processes of one run this machine has. Call it before starting threads. */
+void wt_memory_divide(size_t processes);
+
+#endif
