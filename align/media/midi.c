@@ -1,6 +1,5 @@
 #include "align/base/files.h"
 #include "align/base/output.h"
-#include "align/media/midi_channels.h"
 #include "align/media/smf_reading.h"
 
 #include <warptune/limits.h>
@@ -72,15 +71,4 @@ const wt_note *wt_midi_notes(const wt_midi *midi, size_t *count) {
 
 double wt_midi_duration(const wt_midi *midi) {
     return midi->duration;
-}
-
-void wt_midi_transpose(wt_midi *midi, int semitones) {
-    g_autofree wt_channels *ports = wt_ports_initial(midi);
-    for (guint i = 0; i < midi->events->len; i++) {
-        wt_event *event = wt_midi_event(midi, i);
-        wt_channels_follow(&ports[event->port], midi, event);
-        if (event->status < WT_CONTROL && !ports[event->port].of[event->status & 0x0F].drum)
-            event->data[0] = (uint8_t)CLAMP(event->data[0] + semitones, 0, WT_KEYS - 1);
-    }
-    wt_midi_find_notes(midi);
 }

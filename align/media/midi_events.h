@@ -143,18 +143,7 @@ bool wt_midi_finish(wt_midi *midi, wt_error *error);
 
 /* The steps of finishing and writing, one file each. */
 bool wt_midi_follow_tempos(wt_midi *midi, wt_error *error);
-bool wt_midi_set_times(wt_midi *midi, wt_error *error);
 void wt_midi_find_notes(wt_midi *midi);
 GString *wt_smf_format(const wt_midi *midi);
-
-/* A stretch of one time signature. */
-typedef struct wt_meter {
-    int64_t tick;
-    double beat_ticks;
-    int beats; /* in a bar; compound time counts its dotted beats */
-} wt_meter;
-
-/* The meters in order, the first at tick 0. */
-GArray *wt_midi_meters(const wt_midi *midi);
 
 #endif

@@ -1,0 +1,124 @@
+#include "align/media/midi_bars.h"
+
+#include <math.h>
+#include <string.h>
+#include <warptune/limits.h>
+
+enum { SHORTEST_NOTE_POWER = 7, HIGHEST_BAR = 1 << 30 };
+
+static wt_meter *meter_at(const GArray *meters, guint index) {
+    return &g_array_index(meters, wt_meter, index);
+}
+
+static wt_meter make_meter(int division, int64_t tick, const uint8_t signature[4]) {
+    int notes_in_beat = signature[0] > 3 && signature[0] % 3 == 0 ? 3 : 1;
+    double note_ticks = 4.0 * division / (1 << signature[1]);
+    wt_meter meter = {.tick = (double)tick,
+                      .end = HUGE_VAL,
+                      .beat_ticks = notes_in_beat * note_ticks,
+                      .bar_ticks = signature[0] * note_ticks,
+                      .beats = signature[0] / notes_in_beat};
+    memcpy(meter.signature, signature, sizeof meter.signature);
+    return meter;
+}
+
+static GArray *written_meters(const wt_midi *midi) {
+    static const uint8_t COMMON_TIME[] = {4, 2, 24, 8};
+    GArray *meters = g_array_new(FALSE, FALSE, sizeof(wt_meter));
+    wt_meter meter = make_meter(midi->division, 0, COMMON_TIME);
+    for (guint i = 0; i < midi->events->len; i++) {
+        const wt_event *event = wt_midi_event(midi, i);
+        const uint8_t *signature = wt_event_payload(midi, event);
+        if (!wt_event_is_meta(event, WT_META_METER) || event->length < sizeof meter.signature ||
+            !signature[0] || signature[1] > SHORTEST_NOTE_POWER)
+            continue;
+        meter.end = (double)event->tick;
+        if (meter.end > meter.tick)
+            g_array_append_val(meters, meter);
+        meter = make_meter(midi->division, event->tick, signature);
+    }
+    return g_array_append_val(meters, meter);
+}
+
+static int add_bars(int number, double bars) {
+    return (int)fmin(number + bars, HIGHEST_BAR);
+}
+
+static GArray *number_bars(GArray *meters, int first_bar) {
+    for (guint i = 0; i < meters->len; i++) {
+        wt_meter *meter = meter_at(meters, i);
+        meter->first_bar = first_bar;
+        first_bar = add_bars(first_bar, ceil((meter->end - meter->tick) / meter->bar_ticks));
+    }
+    return meters;
+}
+
+/* A pickup is a first bar that is shorter than the second, by its own signature or because the next
+ * cuts it off. Where the meter changes again at once, a bar over half as long is a full one. */
+static bool starts_with_pickup(const GArray *meters) {
+    if (meters->len < 2)
+        return false;
+    const wt_meter *first = meter_at(meters, 0), *second = meter_at(meters, 1);
+    bool settles = second->end - second->tick > second->bar_ticks;
+    return first->end <= first->bar_ticks && first->end < second->bar_ticks &&
+           (settles || first->end <= second->bar_ticks / 2);
+}
+
+GArray *wt_midi_meters(const wt_midi *midi) {
+    GArray *meters = written_meters(midi);
+    if (!starts_with_pickup(meters))
+        return number_bars(meters, 1);
+    wt_meter *first = meter_at(g_array_remove_index(meters, 0), 0);
+    first->tick -= first->bar_ticks;
+    return number_bars(meters, 0);
+}
+
+wt_bar wt_bar_at(const GArray *meters, double tick) {
+    guint low = 0, high = meters->len;
+    while (high - low > 1) {
+        guint middle = (low + high) / 2;
+        *(meter_at(meters, middle)->tick <= tick ? &low : &high) = middle;
+    }
+    const wt_meter *meter = meter_at(meters, low);
+    double bars = fmax(floor((tick - meter->tick) / meter->bar_ticks), 0),
+           start = meter->tick + bars * meter->bar_ticks;
+    return (wt_bar){meter, start, fmin(start + meter->bar_ticks, meter->end),
+                    add_bars(meter->first_bar, bars)};
+}
+
+double wt_midi_tick_at(const wt_midi *midi, double seconds) {
+    return wt_time_map_to_midi(midi->clock, fmax(seconds, 0));
+}
+
+double wt_midi_seconds_at(const wt_midi *midi, double tick) {
+    return wt_time_map_to_audio(midi->clock, fmax(tick, 0));
+}
+
+/* Takes ownership of `meters`. */
+static wt_beat *list_beats(const wt_midi *midi, GArray *meters, size_t *count) {
+    g_autoptr(GArray) owned = meters;
+    GArray *beats = g_array_new(FALSE, FALSE, sizeof(wt_beat));
+    double last_tick = wt_midi_tick_at(midi, midi->duration) + 0.5;
+    for (guint i = 0; i < meters->len; i++) {
+        const wt_meter *meter = meter_at(meters, i);
+        for (int n = 0; beats->len < WT_MAX_TABLE_ROWS; n++) {
+            double tick = meter->tick + n * meter->beat_ticks;
+            if (tick >= fmin(meter->end, last_tick))
+                break;
+            wt_beat beat = {wt_midi_seconds_at(midi, tick), meter->first_bar + n / meter->beats,
+                            n % meter->beats + 1};
+            if (tick >= 0)
+                g_array_append_val(beats, beat);
+        }
+    }
+    *count = beats->len;
+    return (wt_beat *)(void *)g_array_free(beats, FALSE);
+}
+
+wt_beat *wt_midi_beats(const wt_midi *midi, size_t *count) {
+    return list_beats(midi, wt_midi_meters(midi), count);
+}
+
+wt_beat *wt_midi_written_beats(const wt_midi *midi, size_t *count) {
+    return list_beats(midi, number_bars(written_meters(midi), 1), count);
+}

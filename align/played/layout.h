@@ -1,0 +1,38 @@
+/* Lays the stretches end to end on the ticks of a new file. Events keep their places in the bar,
+ * and the new file has a bar line for each downbeat that is played. A bar that a jump makes
+ * irregular, or that holds a pause, gets a time signature of its own. */
+#ifndef WT_PLAYED_LAYOUT_H
+#define WT_PLAYED_LAYOUT_H
+
+#include "align/media/midi_bars.h"
+#include "align/played/stretches.h"
+
+/* Where a stretch lies, in ticks of the source. */
+typedef struct wt_placement {
+    double entry, exit; /* in the source */
+    double shift;       /* from there to the new file */
+    double last_exact;  /* from this tick on, the tempo leads over to the next stretch */
+} wt_placement;
+
+typedef struct wt_layout {
+    const wt_midi *source;
+    const GArray *stretches;
+    wt_placement *placements; /* one for each stretch */
+    GArray *meters, *bar_lines;
+    int division; /* of the new file */
+} wt_layout;
+
+/* There must be a stretch. Both arguments must outlive the layout. */
+wt_layout *wt_layout_new(const wt_midi *source, const GArray *stretches);
+void wt_layout_free(wt_layout *layout);
+WT_DEFINE_AUTO(wt_layout)
+
+/* From a tick of the source, in the stretch with this index, to the nearest of the new file; and
+ * back. */
+int64_t wt_layout_tick(const wt_layout *layout, size_t stretch, double source_tick);
+double wt_layout_source_tick(const wt_layout *layout, size_t stretch, int64_t tick);
+
+/* Adds the time signatures to the first track of `result`. */
+void wt_layout_add_meters(const wt_layout *layout, wt_midi *result);
+
+#endif

@@ -1,0 +1,173 @@
+/* Beats, notes, labels and form as they are played. */
+#include "align/media/midi_bars.h"
+#include "align/media/midi_transpose.h"
+#include "align/played/stretches.h"
+
+#include <math.h>
+#include <warptune/played.h>
+
+static const double SHORTEST_GAP = 0.1; /* seconds */
+
+static void *hand_over(GArray *array, size_t *count) {
+    *count = array->len;
+    return g_array_free(array, FALSE);
+}
+
+wt_played_beat *wt_played_beats(const wt_midi *score, const wt_section_map *matched,
+                                bool downbeats_only, size_t *count) {
+    g_autoptr(GArray) stretches = wt_stretches_of(matched);
+    size_t beat_count = 0;
+    g_autofree wt_beat *beats = wt_midi_beats(score, &beat_count);
+    GArray *played = g_array_new(FALSE, FALSE, sizeof(wt_played_beat));
+    for (guint i = 0; i < stretches->len; i++) {
+        const wt_stretch *stretch = wt_stretch_at(stretches, i);
+        for (size_t k = 0; k < beat_count; k++) {
+            wt_beat beat = beats[k];
+            if (!wt_stretch_plays_mark(stretch, beat.time) || (downbeats_only && beat.beat != 1))
+                continue;
+            wt_played_beat row = {wt_stretch_time(stretch, beat.time), beat.time, beat.bar,
+                                  beat.beat};
+            g_array_append_val(played, row);
+        }
+    }
+    return hand_over(played, count);
+}
+
+wt_played_note *wt_played_notes(const wt_midi *score, const wt_section_map *matched,
+                                int transposition, size_t *count) {
+    g_autoptr(GArray) stretches = wt_stretches_of(matched);
+    size_t note_count = 0;
+    const wt_note *notes = wt_midi_notes(score, &note_count);
+    GArray *played = g_array_new(FALSE, FALSE, sizeof(wt_played_note));
+    for (guint i = 0; i < stretches->len; i++) {
+        const wt_stretch *stretch = wt_stretch_at(stretches, i);
+        for (size_t k = 0; k < note_count && notes[k].start < stretch->until; k++) {
+            const wt_note *note = &notes[k];
+            bool held = wt_stretch_holds(stretch, note);
+            if (!held && !wt_stretch_plays(stretch, note->start))
+                continue;
+            wt_played_note row = {
+                .start = wt_stretch_time(stretch, note->start),
+                .end = wt_stretch_time(stretch, note->end),
+                .midi_time = held ? stretch->start.midi : note->start,
+                .note = k,
+                .pitch = wt_pitch_transposed(note->pitch, note->drum ? 0 : transposition),
+                .velocity = note->velocity,
+                .channel = note->channel,
+                .program = note->program,
+                .drum = note->drum,
+                .held = held};
+            g_array_append_val(played, row);
+        }
+    }
+    return hand_over(played, count);
+}
+
+/* The last of the stretches that go on from `first` with nothing but pauses between them. */
+static const wt_stretch *last_of_section(const GArray *stretches, const wt_stretch *first) {
+    const wt_stretch *final = wt_stretch_at(stretches, stretches->len - 1);
+    while (first < final && first[1].resumes)
+        first++;
+    return first;
+}
+
+/* Adds the label if the section from `first` to `last` plays it. */
+static void add_label(GArray *played, const wt_label *label, size_t index, const wt_stretch *first,
+                      const wt_stretch *last) {
+    bool reaches_in = label->start < first->marks_from &&
+                      fmin(label->end, last->end.midi) - first->start.midi >= WT_SHORTEST_OVERLAP;
+    double start = reaches_in ? first->start.midi : label->start;
+    while (first < last && start >= first->marks_until)
+        first++;
+    if (!wt_stretch_plays_mark(first, start))
+        return;
+    while (last > first && label->end <= last->start.midi + WT_MARK_LEAD)
+        last--; /* a span that ends at a pause does not include it */
+    wt_played_label row = {wt_stretch_time(first, start),
+                           wt_stretch_time(last, fmax(label->end, start)), start, index};
+    g_array_append_val(played, row);
+}
+
+wt_played_label *wt_played_labels(const wt_label *labels, size_t label_count,
+                                  const wt_section_map *matched, size_t *count) {
+    g_autoptr(GArray) stretches = wt_stretches_of(matched);
+    GArray *played = g_array_new(FALSE, FALSE, sizeof(wt_played_label));
+    for (guint i = 0; i < stretches->len; i++) {
+        const wt_stretch *first = wt_stretch_at(stretches, i);
+        if (first->resumes)
+            continue;
+        const wt_stretch *last = last_of_section(stretches, first);
+        for (size_t k = 0; k < label_count; k++)
+            add_label(played, &labels[k], k, first, last);
+    }
+    return hand_over(played, count);
+}
+
+static void locate(const wt_midi *score, const GArray *meters, double time, int *bar_number,
+                   int *beat_number) {
+    double tick = wt_midi_tick_at(score, time);
+    wt_bar bar = wt_bar_at(meters, tick);
+    *bar_number = bar.number;
+    *beat_number = (int)fmin((tick - bar.start) / bar.meter->beat_ticks + 1, bar.meter->beats);
+}
+
+wt_played_section *wt_played_form(const wt_midi *score, const wt_section_map *matched,
+                                  size_t *count) {
+    g_autoptr(GArray) stretches = wt_stretches_of(matched);
+    g_autoptr(GArray) meters = score ? wt_midi_meters(score) : NULL;
+    GArray *form = g_array_new(FALSE, FALSE, sizeof(wt_played_section));
+    for (guint i = 0; i < stretches->len; i++) {
+        const wt_stretch *first = wt_stretch_at(stretches, i);
+        if (first->resumes)
+            continue;
+        wt_played_section section = {.start = first->start,
+                                     .end = last_of_section(stretches, first)->end};
+        if (score) { /* a beat that it merely touches does not count */
+            double start = section.start.midi + WT_MARK_LEAD,
+                   end = fmin(section.end.midi, score->duration) - WT_MARK_LEAD;
+            locate(score, meters, start, &section.first_bar, &section.first_beat);
+            locate(score, meters, fmax(start, end), &section.last_bar, &section.last_beat);
+        }
+        g_array_append_val(form, section);
+    }
+    return hand_over(form, count);
+}
+
+static int compare_starts(gconstpointer first, gconstpointer second) {
+    const wt_interval *a = first, *b = second;
+    return (a->start > b->start) - (a->start < b->start);
+}
+
+static wt_interval *find_gaps(const wt_section_map *matched, bool in_score, wt_interval whole,
+                              size_t *count) {
+    g_autoptr(GArray) stretches = wt_stretches_of(matched);
+    g_autoptr(GArray) covered = g_array_new(FALSE, FALSE, sizeof(wt_interval));
+    for (guint i = 0; i < stretches->len; i++) {
+        wt_time_point start = wt_stretch_at(stretches, i)->start,
+                      end = wt_stretch_at(stretches, i)->end;
+        wt_interval span =
+            in_score ? (wt_interval){start.midi, end.midi} : (wt_interval){start.audio, end.audio};
+        g_array_append_val(covered, span);
+    }
+    wt_interval beyond = {whole.end, HUGE_VAL};
+    g_array_sort(g_array_append_val(covered, beyond), compare_starts);
+    GArray *gaps = g_array_new(FALSE, FALSE, sizeof(wt_interval));
+    double reached = whole.start;
+    for (guint i = 0; i < covered->len; i++) {
+        wt_interval span = g_array_index(covered, wt_interval, i), gap = {reached, span.start};
+        if (gap.end - gap.start >= SHORTEST_GAP)
+            g_array_append_val(gaps, gap);
+        reached = fmax(reached, span.end);
+    }
+    return hand_over(gaps, count);
+}
+
+wt_interval *wt_unmatched_in_recording(const wt_section_map *matched, wt_interval whole,
+                                       size_t *count) {
+    return find_gaps(matched, false, whole, count);
+}
+
+wt_interval *wt_unmatched_in_score(const wt_section_map *matched, wt_interval whole,
+                                   size_t *count) {
+    return find_gaps(matched, true, whole, count);
+}

@@ -1,0 +1,86 @@
+#include "align/played/tempo_map.h"
+
+#include "align/base/time_map_csv.h"
+
+#include <math.h>
+
+static const double TEMPO_TOLERANCE = 0.002;  /* seconds given up for fewer tempo changes */
+static const double EVENT_TOLERANCE = 0.0035; /* seconds given up to keep an event in its place */
+
+size_t wt_midi_event_from(const wt_midi *midi, double time) {
+    size_t low = 0, high = midi->events->len;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (wt_midi_event(midi, middle)->time < time)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static void add_wanted(wt_time_map *wanted, const wt_layout *layout, size_t index,
+                       double source_tick) {
+    const wt_placement *place = &layout->placements[index];
+    int64_t tick =
+        wt_layout_tick(layout, index, CLAMP(source_tick, place->entry, place->last_exact));
+    double time = wt_midi_seconds_at(layout->source, wt_layout_source_tick(layout, index, tick));
+    if ((double)tick > wt_time_map_last(wanted).midi)
+        wt_time_map_add(wanted, (double)tick,
+                        wt_stretch_time(wt_stretch_at(layout->stretches, index), time));
+}
+
+/* The wanted time at every tick where it matters: the events', and the bends of the maps. */
+static wt_time_map *wanted_clock(const wt_layout *layout) {
+    const wt_midi *source = layout->source;
+    wt_time_map *wanted = wt_time_map_new();
+    wt_time_map_add(wanted, 0, 0);
+    for (guint i = 0; i < layout->stretches->len; i++) {
+        const wt_time_map *map = wt_stretch_at(layout->stretches, i)->map;
+        add_wanted(wanted, layout, i, layout->placements[i].entry);
+        size_t event = wt_midi_event_from(source, map->points[0].midi);
+        for (size_t knot = 0; knot < map->count; knot++) {
+            double time = map->points[knot].midi;
+            for (; event < source->events->len && wt_midi_event(source, event)->time < time;
+                 event++)
+                add_wanted(wanted, layout, i, (double)wt_midi_event(source, event)->tick);
+            add_wanted(wanted, layout, i, wt_midi_tick_at(source, time));
+        }
+    }
+    return wanted;
+}
+
+wt_time_map *wt_tempo_map_add(const wt_layout *layout, wt_midi *result) {
+    WT_AUTO(wt_time_map) wanted = wanted_clock(layout);
+    WT_AUTO(wt_time_map) knots = wt_time_map_simplify(wanted, TEMPO_TOLERANCE);
+    double per_tempo = 1e-6 / result->division; /* seconds a tick, at a tempo of 1 */
+    double tempo = WT_DEFAULT_TEMPO;
+    wt_time_point now = {0, 0};
+    wt_time_map *clock = wt_time_map_new();
+    wt_time_map_add(clock, 0, 0);
+    for (size_t i = 1; i < knots->count; i++) {
+        double ticks = knots->points[i].midi - now.midi;
+        /* From where the clock is, so that neither rounding nor the legal range leaves a drift. */
+        tempo = fmin(fmax(round((knots->points[i].audio - now.audio) / ticks / per_tempo), 1),
+                     WT_SLOWEST_TEMPO);
+        wt_midi_add_tempo(result, (int64_t)now.midi, (uint32_t)tempo);
+        now = (wt_time_point){knots->points[i].midi, now.audio + ticks * tempo * per_tempo};
+        wt_time_map_add(clock, now.midi, now.audio);
+    }
+    tempo = fmax(tempo, WT_DEFAULT_TEMPO / 4.0); /* a file should not end at a freak tempo */
+    wt_midi_add_tempo(result, (int64_t)now.midi, (uint32_t)tempo);
+    wt_time_map_add(clock, now.midi + INT32_MAX, now.audio + INT32_MAX * tempo * per_tempo);
+    return clock;
+}
+
+int64_t wt_tempo_map_tick(const wt_layout *layout, const wt_time_map *clock, size_t stretch,
+                          double midi_time) {
+    double target = wt_stretch_time(wt_stretch_at(layout->stretches, stretch), midi_time),
+           nearest = round(wt_time_map_to_midi(clock, target)),
+           earliest = ceil(wt_time_map_to_midi(clock, fmax(target - EVENT_TOLERANCE, 0))),
+           latest = floor(wt_time_map_to_midi(clock, target + EVENT_TOLERANCE)),
+           source_tick =
+               fmin(wt_midi_tick_at(layout->source, midi_time), layout->placements[stretch].exit),
+           in_bar = (double)wt_layout_tick(layout, stretch, source_tick);
+    return llround(CLAMP(in_bar, fmin(earliest, nearest), fmax(latest, nearest)));
+}
