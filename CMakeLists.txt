@@ -7,6 +7,7 @@ option(WARPTUNE_TESTS "Build the tests" OFF)
 option(WARPTUNE_STRICT "Treat warnings as errors" OFF)
 option(WARPTUNE_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(WARPTUNE_FUZZ "Build the libFuzzer targets; needs clang" OFF)
+set(WARPTUNE_FLUIDSYNTH libfluidsynth.so.3 CACHE STRING "The name or path by which FluidSynth is loaded")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
@@ -16,6 +17,8 @@ set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON) # keeps the serial OpenBLAS
+# Otherwise CMake pads the RUNPATH with an empty entry, which means the current folder.
+set(CMAKE_BUILD_WITH_INSTALL_RPATH ON)
 
 add_compile_definitions(_DEFAULT_SOURCE WT_VERSION="${PROJECT_VERSION}")
 # Without contraction, plain C gives the same bits on every processor.
@@ -38,14 +41,14 @@ endif()
 find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED)
 pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET
-  glib-2.0>=2.70 jansson fftw3f sndfile libmpg123 soxr smf fluidsynth libxxhash)
+  glib-2.0>=2.70 jansson sndfile flac ogg vorbis opus libmpg123 soxr libxxhash)
+pkg_check_modules(FLUIDSYNTH REQUIRED fluidsynth>=2.2) # only its headers: it is loaded on demand
 pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3)
 find_library(GSL gsl REQUIRED)
-find_library(FFTW_THREADS fftw3f_threads REQUIRED) # for its lock on the planner
 # The serial build, where there is one: OpenBLAS's threads fight OpenMP's.
 find_library(OPENBLAS openblas REQUIRED HINTS /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-serial)
 # Always kept, so that GSL calls it in place of its own slow BLAS.
-set(dependencies ${FFTW_THREADS} PkgConfig::LIBS ${GSL} OpenMP::OpenMP_C m
+set(dependencies PkgConfig::LIBS ${GSL} OpenMP::OpenMP_C m ${CMAKE_DL_LIBS}
   -Wl,--push-state,--no-as-needed ${OPENBLAS} -Wl,--pop-state)
 
 function(layer_sources folder variable)
@@ -74,10 +77,15 @@ endif()
 # Only these files may use the wider instructions, so that one binary runs on any x86-64.
 file(GLOB_RECURSE avx2 align/*_avx2.c)
 file(GLOB_RECURSE avx512 align/*_avx512.c)
-set_source_files_properties(${avx2} PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
+set_source_files_properties(${avx2} PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma;-mf16c")
 set_source_files_properties(${avx512} PROPERTIES COMPILE_OPTIONS "-mavx512f;-mavx512bw")
 set_source_files_properties(eval/bench/references.c PROPERTIES
   COMPILE_OPTIONS "-fno-tree-vectorize;-fno-tree-slp-vectorize")
+target_include_directories(align_objects SYSTEM PRIVATE ${FLUIDSYNTH_INCLUDE_DIRS})
+file(GLOB_RECURSE media CONFIGURE_DEPENDS align/media/*.c)
+set_source_files_properties(${media} PROPERTIES COMPILE_DEFINITIONS _GNU_SOURCE)
+set_property(SOURCE align/media/synthesis/fluid.c APPEND PROPERTY
+  COMPILE_DEFINITIONS WT_FLUIDSYNTH="${WARPTUNE_FLUIDSYNTH}")
 embed(align/retrieval/hash/shipped.c WT_SHIPPED_MODEL models/default.model)
 embed(eval/check/baseline.c WT_BASELINE eval/check/baseline.json)
 add_library(wt_align STATIC)

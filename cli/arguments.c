@@ -1,6 +1,7 @@
 /* Parses a command's arguments, and sets up what the shared options describe. */
 #include "cli/arguments.h"
 #include "align/dtw/method.h"
+#include "align/features/cache_limit.h"
 
 #include <warptune/limits.h>
 
@@ -32,6 +33,8 @@ static void add_shared_options(cli *run, unsigned groups, GOptionContext *contex
         {CLI_CACHE,
          CLI_TEXT("cache", 0, &run->cache,
                   "Folder of cached features (WARPTUNE_CACHE, or ~/.cache/warptune)", "DIR")},
+        {CLI_CACHE, CLI_TEXT("cache-size", 0, &run->cache_size,
+                             "The most that it may hold (WARPTUNE_CACHE_SIZE, or 10G)", "SIZE")},
         {CLI_CACHE, CLI_FLAG("no-cache", &run->no_cache, "Neither read nor write the cache")},
         {CLI_THREADS, CLI_COUNT("threads", &run->threads, "Threads to use (one for each core)")},
         {CLI_JSON, CLI_FLAG("json", &run->json, "Print one JSON object a line")},
@@ -77,6 +80,16 @@ static bool parse_clip(const char *clip, wt_input_settings *settings) {
     settings->clip_end = g_ascii_strtod(end + 1, &end);
     return !*end && settings->clip_start >= 0 && settings->clip_end > settings->clip_start &&
            settings->clip_end <= WT_MAX_SECONDS;
+}
+
+static bool limit_cache(cli *run) {
+    uint64_t bytes = 0;
+    if (!run->cache_size)
+        return run->no_cache || wt_cache_limit(&bytes, &run->error);
+    if (!wt_cache_parse_size(run->cache_size, &bytes, &run->error))
+        return wt_fail(&run->error, "--cache-size: %s", run->error.message);
+    wt_cache_set_limit(bytes);
+    return true;
 }
 
 static bool open_workers(cli *run) {
@@ -144,6 +157,8 @@ int cli_parse(cli *run, const cli_syntax *syntax) {
         return cli_usage(run, "%s does not share its work between ranks; run it without mpirun",
                          run->command);
     run->no_cache |= !(syntax->shared & CLI_CACHE);
+    if (!limit_cache(run))
+        return cli_usage(run, "%s", run->error.message);
     if (!open_workers(run))
         return cli_fail(run);
     if (run->clip && !parse_clip(run->clip, &run->workers->recording))
@@ -161,6 +176,7 @@ void cli_clear(cli *run) {
     g_free(run->soundfont);
     g_free(run->recording_soundfont);
     g_free(run->cache);
+    g_free(run->cache_size);
     g_free(run->clip);
     g_free(run->model);
     g_free(run->design_name);

@@ -19,7 +19,7 @@ static json_t *describe_audio(const char *path, wt_error *error) {
     wt_audio_summary audio;
     if (!wt_audio_summarize(path, &audio, error))
         return NULL;
-    if (audio.peak == 0)
+    if (audio.silent)
         wt_warn(error, "%s: there is only silence", path);
     return json_pack("{ss sf si si}", "kind", "audio", "duration", audio.duration, "rate",
                      audio.rate, "channels", audio.channels);

@@ -40,6 +40,7 @@ typedef struct cli {
     int threads;
     gint64 seed;
     char *soundfont, *recording_soundfont, *cache, *design_name, **assignments, *clip, *model;
+    char *cache_size;
     wt_cluster *cluster;
     /* Made by cli_parse, for the groups that the command takes. */
     wt_soundfont *score_font, *recording_font;

@@ -1,7 +1,8 @@
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+pkg_check_modules(SMF REQUIRED IMPORTED_TARGET smf) # a second reader of the MIDI that we write
 
 add_library(test_support STATIC support.c songs.c)
-target_link_libraries(test_support PUBLIC wt_reports PkgConfig::CMOCKA)
+target_link_libraries(test_support PUBLIC wt_reports PkgConfig::CMOCKA PkgConfig::SMF)
 target_compile_definitions(test_support PUBLIC
   WARPTUNE="$<TARGET_FILE:warptune>" PUBLISHED="${PROJECT_SOURCE_DIR}/reports/published"
   FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")

@@ -2,13 +2,15 @@
 
 #include "align/base/files.h"
 #include "align/base/output.h"
+#include "align/features/cache_limit.h"
 
+#include <fcntl.h>
 #include <string.h>
+#include <sys/stat.h>
 
 /* Raise a transform's version when its results change, and all when synthesis or decoding does. */
-static const char *const SETTINGS[WT_TRANSFORMS] = {"constant-q 1", "pitch-spectrum 1",
-                                                    "wide-constant-q 1", "pitch-classes 1"};
-static const uint32_t MAGIC = 0x57544331; /* in the machine's byte order, like the rest */
+static const char *const SETTINGS[WT_TRANSFORMS] = {"constant-q 2", "pitch-spectrum 2",
+                                                    "wide-constant-q 2", "pitch-classes 2"};
 enum { LARGEST_ENTRY = 1 << 30 };
 
 typedef struct header {
@@ -36,6 +38,20 @@ char *wt_cache_entry(const char *folder, const char *content, wt_transform trans
     return g_strdup_printf("%s/%.2s/%s", folder, digest, digest + 2);
 }
 
+static char *cache_of(const char *entry) {
+    g_autofree char *shelf = g_path_get_dirname(entry);
+    return g_path_get_dirname(shelf);
+}
+
+/* Also applies a limit that was lowered since the last entry was stored. */
+static void mark_used(const char *entry) {
+    g_autofree char *cache = cache_of(entry);
+    uint64_t limit = 0;
+    utimensat(AT_FDCWD, entry, NULL, 0);
+    if (wt_cache_limit(&limit, &(wt_error){0}))
+        wt_cache_account(cache, 0, limit);
+}
+
 wt_analysis *wt_cache_load(const char *entry, GString *warning) {
     wt_error miss = {0};
     g_autoptr(GBytes) bytes = wt_file_read(entry, LARGEST_ENTRY, &miss);
@@ -46,7 +62,8 @@ wt_analysis *wt_cache_load(const char *entry, GString *warning) {
         return NULL;
     memcpy(&head, data, sizeof head);
     size_t level_bytes = head.levels * sizeof(uint16_t), flux_bytes = head.flux * sizeof(float);
-    if (head.magic != MAGIC || size != sizeof head + level_bytes + flux_bytes + head.warning ||
+    if (head.magic != WT_CACHE_MAGIC ||
+        size != sizeof head + level_bytes + flux_bytes + head.warning ||
         head.checksum != checksum_of(data, size))
         return NULL;
     wt_analysis *analysis = wt_analysis_new(head.hop, head.first_note, head.bins);
@@ -54,16 +71,13 @@ wt_analysis *wt_cache_load(const char *entry, GString *warning) {
     analysis->tuning = head.tuning;
     g_array_append_vals(analysis->levels, data + sizeof head, head.levels);
     g_array_append_vals(analysis->flux, data + sizeof head + level_bytes, head.flux);
-    g_string_append_len(warning, data + size - head.warning, head.warning);
+    g_string_append_len(g_string_truncate(warning, 0), data + size - head.warning, head.warning);
+    mark_used(entry);
     return analysis;
 }
 
-bool wt_cache_store(const char *entry, const wt_analysis *analysis, const GString *warning,
-                    wt_error *error) {
-    g_autofree char *folder = g_path_get_dirname(entry);
-    if (!wt_make_folder(folder, error))
-        return false;
-    header head = {.magic = MAGIC,
+static GString *format_entry(const wt_analysis *analysis, const GString *warning) {
+    header head = {.magic = WT_CACHE_MAGIC,
                    .hop = analysis->hop,
                    .first_note = analysis->first_note,
                    .bins = (uint32_t)analysis->bins,
@@ -78,5 +92,21 @@ bool wt_cache_store(const char *entry, const wt_analysis *analysis, const GStrin
     g_string_append_len(bytes, warning->str, head.warning);
     head.checksum = checksum_of(bytes->str, bytes->len);
     memcpy(bytes->str, &head, sizeof head);
-    return wt_write_file(entry, bytes, error);
+    return bytes;
+}
+
+bool wt_cache_store(const char *entry, const wt_analysis *analysis, const GString *warning,
+                    wt_error *error) {
+    g_autofree char *shelf = g_path_get_dirname(entry);
+    g_autofree char *cache = cache_of(entry);
+    g_autoptr(GString) bytes = format_entry(analysis, warning);
+    uint64_t size = bytes->len, limit = 0;
+    if (!wt_cache_limit(&limit, error))
+        return false;
+    bool fits = size <= limit;
+    if (fits &&
+        !(wt_make_folder(shelf, error) && wt_write_file(entry, g_steal_pointer(&bytes), error)))
+        return false;
+    wt_cache_account(cache, fits ? size : 0, limit);
+    return true;
 }

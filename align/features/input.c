@@ -1,14 +1,18 @@
 #include "align/features/input_analysis.h"
 
+#include "align/base/digest.h"
 #include "align/base/files.h"
 #include "align/features/cache.h"
-#include "align/media/probe.h"
+#include "align/media/audio_file.h"
+#include "align/media/containers/notation.h"
+#include "align/media/containers/probe.h"
 #include "align/media/sound_source.h"
 
 #include <string.h>
 
 struct wt_input {
     char *path, *cache;
+    uint64_t stamp;
     wt_input_kind kind;
     wt_input_settings settings;
     wt_soundfont *own_soundfont;
@@ -21,6 +25,8 @@ bool wt_input_identify(const char *path, wt_input_kind *kind, wt_error *error) {
     wt_probe probe;
     if (!wt_probe_file(path, &probe, error))
         return false;
+    if (probe.container == WT_CONTAINER_NOTATION)
+        return wt_notation_refuse(path, probe.notation, error);
     *kind = probe.container == WT_CONTAINER_MIDI  ? WT_INPUT_MIDI
             : probe.container == WT_CONTAINER_NPY ? WT_INPUT_FEATURES
                                                   : WT_INPUT_AUDIO;
@@ -41,6 +47,7 @@ static bool read_midi(wt_input *input, wt_error *error) {
 wt_input *wt_input_open(const char *path, const wt_input_settings *settings, wt_error *error) {
     WT_AUTO(wt_input) input = g_new0(wt_input, 1);
     input->path = g_strdup(path);
+    input->stamp = wt_file_stamp(path);
     input->settings = *settings;
     input->cache = g_strdup(settings->cache);
     g_mutex_init(&input->lock);
@@ -71,6 +78,10 @@ const wt_input_settings *wt_input_settings_of(const wt_input *input) {
     return &input->settings;
 }
 
+uint64_t wt_input_stamp(const wt_input *input) {
+    return input->stamp;
+}
+
 const wt_midi *wt_input_midi(const wt_input *input) {
     return input->midi;
 }
@@ -87,11 +98,11 @@ wt_sound *wt_input_sound(const wt_input *input, wt_error *error) {
 
 /* Everything that the sound depends on. */
 static char *describe_content(const wt_input *input, wt_error *error) {
-    g_autofree char *checksum = wt_file_checksum(input->path, error);
-    if (!checksum || !input->midi)
-        return g_steal_pointer(&checksum);
-    const char *font = wt_soundfont_checksum(input->settings.soundfont, error);
-    return font ? g_strjoin(" ", checksum, font, input->settings.reverb ? "reverb" : "dry", NULL)
+    g_autofree char *digest = wt_file_digest(input->path, error);
+    if (!digest || !input->midi)
+        return g_steal_pointer(&digest);
+    const char *font = wt_soundfont_digest(input->settings.soundfont, error);
+    return font ? g_strjoin(" ", digest, font, input->settings.reverb ? "reverb" : "dry", NULL)
                 : NULL;
 }
 
@@ -107,39 +118,39 @@ static void note_warning(void *context, const char *message) {
     g_string_append_printf(book->lines, "%s\n", message + skip);
 }
 
-static wt_analysis *analyze_sound(const wt_input *input, wt_transform transform, GString *warnings,
-                                  wt_error *error) {
-    wt_error noted = {.on_warning = note_warning, .context = &(notebook){input->path, warnings}};
-    WT_AUTO(wt_sound) sound = wt_input_sound(input, &noted);
-    wt_analysis *analysis = sound ? wt_analyze(sound, transform, &noted) : NULL;
-    if (!analysis)
-        wt_fail(error, "%s", noted.message);
-    return analysis;
-}
-
+/* Audio is opened first, so that a file past a limit is refused before all of it is digested. MIDI
+ * is played only on a miss. */
 static wt_analysis *load_or_analyze(const wt_input *input, wt_transform transform,
-                                    wt_error *error) {
-    /* Open audio first, so that a file past a limit is refused before all of it is summed. */
-    if (input->cache && !input->midi) {
-        wt_error quiet = {0};
-        WT_AUTO(wt_sound) sound = wt_input_sound(input, &quiet);
-        if (!sound) {
-            wt_fail(error, "%s", quiet.message);
-            return NULL;
-        }
-    }
+                                    GString *warnings, wt_error *error) {
+    WT_AUTO(wt_sound) recording = input->midi ? NULL : wt_input_sound(input, error);
+    if (!input->midi && !recording)
+        return NULL;
     g_autofree char *content = input->cache ? describe_content(input, error) : NULL;
     if (input->cache && !content)
         return NULL;
     g_autofree char *entry = content ? wt_cache_entry(input->cache, content, transform) : NULL;
-    g_autoptr(GString) warnings = g_string_new(NULL);
     wt_analysis *analysis = entry ? wt_cache_load(entry, warnings) : NULL;
-    if (!analysis) {
-        wt_error unsaved = {0};
-        analysis = analyze_sound(input, transform, warnings, error);
-        if (analysis && entry && !wt_cache_store(entry, analysis, warnings, &unsaved))
-            wt_warn(error, "%s: its features were not cached: %s", input->path, unsaved.message);
-    }
+    if (analysis)
+        return analysis;
+    WT_AUTO(wt_sound) played = input->midi ? wt_input_sound(input, error) : NULL;
+    if (!(played || recording) ||
+        !(analysis = wt_analyze(played ? played : recording, transform, error)))
+        return NULL;
+    /* Another try may read more, and a file that changed may no longer have that digest. */
+    bool lasting = (played || wt_audio_was_read_whole(recording)) &&
+                   wt_file_stamp(input->path) == input->stamp;
+    wt_error unsaved = {0};
+    if (entry && lasting && !wt_cache_store(entry, analysis, warnings, &unsaved))
+        wt_warn(error, "%s: its features were not cached: %s", input->path, unsaved.message);
+    return analysis;
+}
+
+static wt_analysis *analyze_sound(const wt_input *input, wt_transform transform, wt_error *error) {
+    g_autoptr(GString) warnings = g_string_new(NULL);
+    wt_error noted = {.on_warning = note_warning, .context = &(notebook){input->path, warnings}};
+    wt_analysis *analysis = load_or_analyze(input, transform, warnings, &noted);
+    if (!analysis)
+        wt_fail(error, "%s", noted.message);
     g_auto(GStrv) lines = g_strsplit(warnings->str, "\n", -1);
     for (char **line = lines; *line && **line; line++)
         wt_warn(error, "%s%s", input->path, *line);
@@ -149,7 +160,7 @@ static wt_analysis *load_or_analyze(const wt_input *input, wt_transform transfor
 static wt_analysis *make_analysis(const wt_input *input, wt_transform transform, wt_error *error) {
     WT_AUTO(wt_analysis) analysis = input->kind == WT_INPUT_FEATURES
                                         ? wt_analysis_read_npy(input->path, transform, error)
-                                        : load_or_analyze(input, transform, error);
+                                        : analyze_sound(input, transform, error);
     if (!analysis)
         return NULL;
     if (input->settings.clip_end > 0)

@@ -8,11 +8,15 @@
 
 typedef struct wt_audio_summary {
     int rate, channels;
-    double duration, peak;
+    double duration;
+    bool silent;
 } wt_audio_summary;
 
 /* Decodes the file to its end, since headers can be wrong. */
 bool wt_audio_summarize(const char *path, wt_audio_summary *summary, wt_error *error);
+
+/* Whether a stream from wt_sound_open has ended, and none of its file's sound was lost. */
+bool wt_audio_was_read_whole(const wt_sound *sound);
 
 /* Writes one stream a channel until the first ends, in 16 bits: FLAC if the name says so, or WAV.
  */

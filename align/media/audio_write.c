@@ -1,5 +1,6 @@
 #include "align/media/audio_file.h"
 
+#include <fcntl.h>
 #include <sndfile.h>
 
 enum { BLOCK = 4096 };
@@ -34,7 +35,8 @@ bool wt_audio_write(wt_outputs *outputs, const char *path, wt_sound *const *chan
                     .channels = count,
                     .format = (g_str_has_suffix(lower, ".flac") ? SF_FORMAT_FLAC : SF_FORMAT_WAV) |
                               SF_FORMAT_PCM_16};
-    SNDFILE *file = sf_open_fd(descriptor, SFM_WRITE, &info, SF_FALSE);
+    /* libsndfile gets a descriptor of its own, as it closes any on which it fails. */
+    SNDFILE *file = sf_open_fd(fcntl(descriptor, F_DUPFD_CLOEXEC, 0), SFM_WRITE, &info, SF_TRUE);
     if (!file)
         return wt_fail(error, "%s: cannot write: %s", path, sf_strerror(NULL));
     bool written = write_blocks(file, path, channels, gains, count, error);

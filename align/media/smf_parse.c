@@ -1,6 +1,8 @@
 /* The bounds-checked pass: from any bytes to legal events, or a refusal. */
 #include "align/media/smf_reading.h"
 
+#include "align/media/containers/notation.h"
+
 #include <math.h>
 #include <string.h>
 #include <warptune/limits.h>
@@ -229,6 +231,9 @@ static const uint8_t *find_header(parser *in) {
 bool wt_smf_parse(wt_midi *midi, const uint8_t *bytes, size_t size, wt_error *error) {
     parser in = {.midi = midi, .next = bytes, .end = bytes + size};
     const uint8_t *header = find_header(&in);
+    const char *notation = header ? NULL : wt_notation_format(bytes, size);
+    if (notation)
+        return wt_notation_refuse(midi->name, notation, error);
     if (!header)
         return wt_fail(error, "%s: not a MIDI file: it has no whole MThd header", midi->name);
     if (!set_division(&in, header + 12, error))

@@ -17,8 +17,9 @@ struct wt_sound {
 /* All that is left of the stream, as an array of floats. */
 GArray *wt_sound_read_all(wt_sound *sound, wt_error *error);
 
-/* Identifies the SoundFont's content. Fails, with advice, if it is missing. */
+/* The SoundFont's wt_file_checksum and wt_file_digest. Both fail, with advice, if it is missing. */
 const char *wt_soundfont_checksum(wt_soundfont *font, wt_error *error);
+const char *wt_soundfont_digest(wt_soundfont *font, wt_error *error);
 const char *wt_soundfont_path(const wt_soundfont *font);
 
 #endif

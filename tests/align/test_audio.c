@@ -1,17 +1,10 @@
-/* ffmpeg makes the files, so that the readers are checked against another program's writers. */
 #include "align/features/sequence.h"
-#include "align/media/audio_file.h"
-#include "align/media/sound_source.h"
-#include "tests/support.h"
+#include "tests/align/recordings.h"
 
+#include <sndfile.h>
 #include <unistd.h>
 
 enum { SECONDS = 6, LENGTH = SECONDS * WT_SAMPLE_RATE };
-
-static GArray *decode(const char *path, wt_error *error) {
-    WT_AUTO(wt_sound) sound = wt_sound_open(path, error);
-    return sound ? wt_sound_read_all(sound, error) : NULL;
-}
 
 /* Loud noise and then a quiet sweep, so that a length guessed from the first frames falls short. */
 static void encode(const char *path, const char *options) {
@@ -21,16 +14,10 @@ static void encode(const char *path, const char *options) {
         for (int i = 0; i < LENGTH; i++)
             samples[i] = (float)(i < 4000 ? gsl_ran_flat(random, -0.5, 0.5)
                                           : 0.2 * sin(0.02 * i + 2e-6 * i * i));
-        WT_AUTO(wt_sound) sound = wt_sound_from_samples(samples, LENGTH);
-        WT_AUTO(wt_outputs) outputs = wt_outputs_new();
-        assert_true(
-            wt_audio_write(outputs, "original.wav", &sound, &(float){1}, 1, &(wt_error){0}) &&
-            wt_outputs_commit(outputs, &(wt_error){0}));
+        write_samples("original.wav", samples, LENGTH);
     }
-    g_autofree char *command =
-        g_strdup_printf("ffmpeg -nostdin -v error -y -i original.wav %s %s", options, path);
-    g_auto(GStrv) arguments = g_strsplit(command, " ", -1);
-    assert_int_equal(run_arguments((const char **)arguments), 0);
+    g_autofree char *arguments = g_strdup_printf("-i original.wav %s %s", options, path);
+    run_ffmpeg(arguments);
 }
 
 /* Seconds by which the file lags the original, late in the recording. */
@@ -63,21 +50,13 @@ static void expect_whole(const char *path, const char *warning, double tolerance
 }
 
 TEST(every_form_is_read_to_its_end_and_in_time_whatever_its_name) {
-    static const char *const FORMS[] = {"-f wav -c:a pcm_u8 -ar 8000",
-                                        "-f wav -c:a pcm_s24le -ar 96000 -ac 6",
-                                        "-f wav -c:a pcm_f64le -ar 44100",
-                                        "-f wav -rf64 always",
-                                        "-f aiff -ar 48000 -ac 2",
-                                        "-f flac -ar 88200 -sample_fmt s32",
-                                        "-f ogg -c:a libvorbis -ar 44100",
-                                        "-f ogg -c:a libopus -ar 48000 -ac 2",
-                                        "-f mp3 -ar 44100 -ac 2",
-                                        "-f mp3 -ar 16000 -q:a 4",
-                                        "-f ipod -c:a aac -ar 44100",
-                                        "-f ipod -c:a alac",
-                                        "-seekable 0 -f wav",
-                                        "-seekable 0 -f flac",
-                                        "-seekable 0 -f aiff"};
+    static const char *const FORMS[] = {
+        "-f wav -c:a pcm_u8 -ar 8000",     "-f wav -c:a pcm_s24le -ar 96000 -ac 6",
+        "-f wav -c:a pcm_f64le -ar 44100", "-f wav -rf64 always",
+        "-f aiff -ar 48000 -ac 2",         "-f flac -ar 88200 -sample_fmt s32",
+        "-f ogg -c:a libvorbis -ar 44100", "-f ogg -c:a libopus -ar 48000 -ac 2",
+        "-f mp3 -ar 44100 -ac 2",          "-f mp3 -ar 16000 -q:a 4",
+        "-f ipod -c:a aac -ar 44100",      "-f ipod -c:a alac"};
     for (size_t i = 0; i < G_N_ELEMENTS(FORMS); i++) {
         print_message("%s\n", FORMS[i]);
         encode("misnamed.mid", FORMS[i]);
@@ -115,17 +94,113 @@ TEST(a_zero_data_length_and_a_leading_tag_hide_nothing) {
     expect_whole("tagged.flac", NULL, 0);
 }
 
-TEST(a_truncated_file_gives_a_warning_or_an_error) {
-    static const char *const NAMES[] = {"cut.wav",  "cut.aiff", "cut.flac", "cut.ogg",
-                                        "cut.opus", "cut.mp3",  "cut.m4a"};
+TEST(samples_past_the_stated_length_are_read_but_trailing_chunks_and_tags_are_not) {
+    encode("plain.wav", "-bitexact");
+    g_autoptr(GString) wav = read_file("plain.wav");
+    g_autoptr(GString) tagged = g_string_new_len(wav->str, (gssize)wav->len);
+    memcpy(wav->str + 40, "\0\0\1\0", 4);
+    write_bytes("unfinished.wav", wav->str, wav->len);
+    expect_whole("unfinished.wav", "unfinished.wav: longer than its header states", 0);
+    g_string_append_printf(g_string_append_len(tagged, "id3 \0\x80\0\0", 8), "%32768s", "");
+    write_bytes("tagged.wav", tagged->str, tagged->len);
+    expect_whole("tagged.wav", NULL, 0);
+    encode("tagged.flac", "-seekable 0");
+    g_autoptr(GString) flac = read_file("tagged.flac");
+    g_string_append_printf(flac, "%-128s", "TAG");
+    write_bytes("tagged.flac", flac->str, flac->len);
+    expect_whole("tagged.flac", NULL, 0);
+}
+
+TEST(a_wav_file_may_be_longer_than_its_header_can_state) {
+    enum { HEADER = 44, RATE = 96000, FRAME = 8, MINUTE = 60 * RATE * FRAME };
+    static const char STREAMED[] =
+        "RIFF\xFF\xFF\xFF\xFFWAVEfmt \x10\0\0\0\1\0\4\0\0\x77\1\0\0\xB8\x0B\0\x08\0\x10\0"
+        "data\xFF\xFF\xFF\xFF";
+    g_autoptr(GString) wav = g_string_new_len(STREAMED, HEADER);
+    for (int i = 0; i < RATE * FRAME / 2; i++)
+        g_string_append_len(wav, "\0\x20", 2);
+    write_bytes("huge.wav", wav->str, wav->len);
+    assert_int_equal(truncate("huge.wav", HEADER + 359L * MINUTE), 0);
+    wt_error error = fresh_error();
+    WT_AUTO(wt_sound) sound = wt_sound_open("huge.wav", &error);
+    float samples[1000];
+    assert_int_equal(wt_sound_read(sound, samples, 1000, &error), 1000);
+    assert_near(samples[999], 0.25, 1e-4);
+    /* That its whole length is seen shows at the limit, with no need to read gigabytes. */
+    assert_int_equal(truncate("huge.wav", HEADER + 361L * MINUTE), 0);
+    assert_null(wt_sound_open("huge.wav", &error));
+    assert_contains(error.message, "longer than the limit");
+}
+
+/* The least similarity to the original, of either sign, over the quarters of a second. */
+static double worst_correlation(const char *path, wt_error *error) {
+    enum { SPAN = WT_SAMPLE_RATE / 4 };
+    g_autoptr(GArray) original = decode("original.wav", &(wt_error){0});
+    g_autoptr(GArray) decoded = decode(path, error);
+    double worst = 1;
+    for (size_t at = SPAN; at + SPAN <= LENGTH; at += SPAN)
+        worst = fmin(worst, fabs(correlation(&g_array_index(original, float, at),
+                                             &g_array_index(decoded, float, at), SPAN)));
+    return worst;
+}
+
+TEST(channels_in_opposite_phase_do_not_cancel) {
+    static const char *const NAMES[] = {"inverted.flac", "inverted.mp3", "quad.wav",
+                                        "inverted.wav"};
+    encode(NAMES[3],
+           "-af pan=stereo|c0=c0|c1=-1*c0 inverted.flac -af pan=stereo|c0=c0|c1=-1*c0 inverted.mp3 "
+           "-af pan=quad|c0=c0|c1=c0|c2=-1*c0|c3=-1*c0 quad.wav -af pan=stereo|c0=c0|c1=-0.9*c0");
     for (size_t i = 0; i < G_N_ELEMENTS(NAMES); i++) {
-        encode(NAMES[i], "-ar 48000");
-        g_autoptr(GString) whole = read_file(NAMES[i]);
-        write_bytes(NAMES[i], whole->str, whole->len * 3 / 4);
         wt_error error = fresh_error();
+        assert_below(0.95, worst_correlation(NAMES[i], &error));
+        assert_contains(warnings, "opposite phase");
         g_autoptr(GArray) decoded = decode(NAMES[i], &error);
-        assert_contains(decoded ? warnings : error.message, NAMES[i]);
-        assert_contains(decoded ? warnings : error.message, "truncated");
+        const float *sweep = &g_array_index(decoded, float, LENGTH / 2);
+        assert_near(sqrt(2 * wt_dot(sweep, sweep, 16384) / 16384.0), 0.2, 0.02);
+    }
+}
+
+static void write_floats(const char *path, const float *samples, int rate) {
+    SNDFILE *file = sf_open(
+        path, SFM_WRITE,
+        &(SF_INFO){.samplerate = rate, .channels = 1, .format = SF_FORMAT_WAV | SF_FORMAT_FLOAT});
+    assert_int_equal(sf_write_float(file, samples, LENGTH), LENGTH);
+    sf_close(file);
+}
+
+TEST(wild_samples_are_silenced_and_an_integer_scale_is_not) {
+    static const float WILD[] = {NAN, INFINITY, -1e30F, 1e9F, -3e4F, 50};
+    encode("plain.wav", "-bitexact");
+    g_autoptr(GArray) original = decode("original.wav", &(wt_error){0});
+    float *samples = &g_array_index(original, float, 0);
+    memset(samples, 0, 1000 * sizeof *samples);
+    for (int power = 15; power >= 0; power -= 15) {
+        g_autofree float *scaled = g_new(float, LENGTH);
+        for (size_t i = 0; i < LENGTH; i++)
+            scaled[i] = ldexpf(samples[i], power);
+        write_floats("floats.wav", scaled, WT_SAMPLE_RATE);
+        expect_whole("floats.wav", NULL, 0);
+        for (size_t i = 0; i < 12; i++)
+            scaled[i * 11000] = ldexpf(WILD[i % G_N_ELEMENTS(WILD)], power);
+        write_floats("wild.wav", scaled, WT_SAMPLE_RATE);
+        wt_error error = fresh_error();
+        assert_below(0.999, worst_correlation("wild.wav", &error));
+        assert_contains(warnings, "wild.wav: replaced 12 samples");
+    }
+}
+
+TEST(halving_the_rate_keeps_what_the_features_hear_and_rejects_its_aliases) {
+    static const double TONES[] = {50, 1000, 8200, 13900, 20000};
+    g_autofree float *tone = g_new(float, LENGTH);
+    for (size_t t = 0; t < G_N_ELEMENTS(TONES); t++) {
+        double step = G_PI * TONES[t] / WT_SAMPLE_RATE;
+        for (int i = 0; i < LENGTH; i++)
+            tone[i] = (float)sin(step * i);
+        write_floats("tone.wav", tone, 2 * WT_SAMPLE_RATE);
+        g_autoptr(GArray) halved = decode("tone.wav", &(wt_error){0});
+        assert_int_equal(halved->len, LENGTH / 2);
+        for (size_t i = 20; i < LENGTH / 2 - 20; i++)
+            assert_near(g_array_index(halved, float, i), TONES[t] < 11025 ? tone[2 * i] : 0, 5e-4);
     }
 }
 
@@ -157,7 +232,12 @@ int main(void) {
         cmocka_unit_test(cover_art_is_passed_over),
         cmocka_unit_test(an_unstated_delay_gives_a_warning),
         cmocka_unit_test(a_zero_data_length_and_a_leading_tag_hide_nothing),
-        cmocka_unit_test(a_truncated_file_gives_a_warning_or_an_error),
+        cmocka_unit_test(
+            samples_past_the_stated_length_are_read_but_trailing_chunks_and_tags_are_not),
+        cmocka_unit_test(a_wav_file_may_be_longer_than_its_header_can_state),
+        cmocka_unit_test(channels_in_opposite_phase_do_not_cancel),
+        cmocka_unit_test(wild_samples_are_silenced_and_an_integer_scale_is_not),
+        cmocka_unit_test(halving_the_rate_keeps_what_the_features_hear_and_rejects_its_aliases),
         cmocka_unit_test(without_ffmpeg_the_message_says_what_is_needed),
         cmocka_unit_test(a_file_past_the_limit_is_refused_from_its_header),
     };

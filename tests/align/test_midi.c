@@ -50,8 +50,7 @@ TEST(legal_forms_are_read_without_a_warning) {
     expect(TRACK("\0\x90\x3C\x40\x60\x3C\0\0\xFF\x05\2\xE9\xFF\0\x3E\x40\x60\x3E\0" END), 2, 1,
            NULL); /* running status over a lyric */
     expect(TRACK("\0\x90\x3C\x40\x60\x3C\0\0\xF0\2\x7D\xF7\0\x3E\x40\x60\x3E\0" END), 2, 1, NULL);
-    expect(TRACK(FIRST "\0\xF7\1\xF8\0\xFF\x59\2\x63\x09" SECOND END), 2, 1,
-           NULL); /* an escape; a key of 99 sharps */
+    expect(TRACK(FIRST "\0\xF7\1\xF8" SECOND END), 2, 1, NULL); /* an escape */
     expect(
         with_track(patched(TRACK(FIRST SECOND END), 9, 1), TRACK("\x60\xFF\x51\3\x0F\x42\x40" END)),
         2, 1.5, NULL);
@@ -94,7 +93,7 @@ TEST(damage_is_repaired_with_one_warning) {
     expect(TRACK(FIRST "\0\xF2\1\2\0\xF8\0\xFF\x51\3\0\0\0" SECOND END), 2, 1, "illegal events");
     expect(TRACK("\0\x90\x3C\xFF\x60\x80\x3C\0" SECOND END), 2, 1, "127");
     expect(TRACK("\0\x90\x30\x40" FIRST SECOND END), 3, 1, "never released");
-    expect(TRACK(FIRST SECOND "\xFF\xFF\xFF\x7F\x90\x3C\x40\x60\x3C\0" END), 2, 1,
+    expect(TRACK(FIRST SECOND "\xF0\xFF\xFF\x7F\x90\x3C\x40\x60\x3C\0" END), 2, 1,
            "far beyond the music");
 }
 

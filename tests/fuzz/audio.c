@@ -1,5 +1,5 @@
 /* Our part of reading audio: the walk over tags, chunks, pages and boxes. */
-#include "align/media/probe.h"
+#include "align/media/containers/probe.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <stdio.h>
@@ -12,6 +12,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     int file = fileno(scratch);
     REQUIRE(pwrite(file, bytes, size, 0) == (ssize_t)size && ftruncate(file, (off_t)size) == 0);
     wt_probe probe = wt_probe_descriptor(file, size);
-    REQUIRE(!probe.streamed_length || probe.streamed_length + 4 <= size);
+    REQUIRE(probe.start <= probe.end && probe.end <= size);
     return 0;
 }

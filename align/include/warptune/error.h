@@ -26,11 +26,14 @@ typedef struct wt_error {
     void *context;
 } wt_error;
 
-/* Sets the message, whose arguments may include the old one, and returns false. */
+/* Sets the message from a printf format, whose arguments may include the old message. Returns
+ * false, so that a failing function can return the call. */
 bool wt_fail(wt_error *error, const char *format, ...) WT_PRINTF(2, 3);
+
+/* Passes a message to `on_warning`, if there is one. The text lasts only for that call. */
 void wt_warn(const wt_error *error, const char *format, ...) WT_PRINTF(2, 3);
 
-/* An error for another thread, which warns where its parent does. */
+/* An error for another thread, which warns where its parent does and has no message yet. */
 wt_error wt_error_fork(const wt_error *parent);
 
 /* `WT_AUTO(wt_midi) midi = ...` frees the object when it leaves scope. */

@@ -1,0 +1,124 @@
+#include "align/media/resampler.h"
+
+#include "align/base/floats.h"
+
+#include <gsl/gsl_sf_bessel.h>
+#include <math.h>
+#include <soxr.h>
+#include <string.h>
+#include <warptune/sound.h>
+
+/* 44,100 Hz, the commonest rate, only needs halving. The ideal filter for that is sinc(n / 2) / 2,
+ * which is 1/2 at n = 0 and 0 at every other even n. So an output is half an even sample, plus
+ * weighted pairs of the odd samples around it. With this many pairs, under this Kaiser window, the
+ * response is flat up to 8.2 kHz, the top of the features, and what would alias below that is 74 dB
+ * down. */
+enum { PAIRS = 10, OUTPUTS = 1024 /* at a time, so that they stay in the first cache */ };
+static const double KAISER_BETA = 7;
+
+struct wt_resampler {
+    int rate;
+    soxr_t general;
+    float weights[PAIRS];
+    /* The samples that wait to be halved, after the 2 * PAIRS that precede them. */
+    float waiting[2 * OUTPUTS + 4 * PAIRS];
+    size_t filled;
+};
+
+static void design_half_band(float *weights) {
+    for (int pair = 0; pair < PAIRS; pair++) {
+        double n = 2 * pair + 1, place = n / (2 * PAIRS);
+        double window =
+            gsl_sf_bessel_I0(KAISER_BETA * sqrt(1 - place * place)) / gsl_sf_bessel_I0(KAISER_BETA);
+        weights[pair] = (float)(sin(G_PI * n / 2) / (G_PI * n) * window);
+    }
+}
+
+wt_resampler *wt_resampler_new(int rate) {
+    g_autofree wt_resampler *resampler = g_new0(wt_resampler, 1);
+    resampler->rate = rate;
+    if (rate == 2 * WT_SAMPLE_RATE) {
+        design_half_band(resampler->weights);
+        resampler->filled = 2 * (size_t)PAIRS;
+    } else if (rate != WT_SAMPLE_RATE) {
+        resampler->general = soxr_create(rate, WT_SAMPLE_RATE, 1, NULL, NULL, NULL, NULL);
+        if (!resampler->general)
+            return NULL;
+    }
+    return g_steal_pointer(&resampler);
+}
+
+void wt_resampler_free(wt_resampler *resampler) {
+    if (resampler)
+        soxr_delete(resampler->general);
+    g_free(resampler);
+}
+
+static void halve_waiting(wt_resampler *resampler, GArray *out) {
+    size_t pairs = resampler->filled / 2, context = 2 * (size_t)PAIRS;
+    if (pairs <= context)
+        return;
+    size_t count = pairs - context;
+    float odd[OUTPUTS + 2 * PAIRS], even[OUTPUTS + 2 * PAIRS], weights[PAIRS];
+    memcpy(weights, resampler->weights, sizeof weights);
+#pragma omp simd
+    for (size_t i = 0; i < pairs; i++) {
+        even[i] = resampler->waiting[2 * i];
+        odd[i] = resampler->waiting[2 * i + 1];
+    }
+    float *halved = wt_floats_extend(out, count);
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) {
+        float sum = 0.5F * even[i + PAIRS];
+#pragma GCC unroll PAIRS
+        for (size_t pair = 0; pair < PAIRS; pair++)
+            sum += weights[pair] * (odd[i + PAIRS - 1 - pair] + odd[i + PAIRS + pair]);
+        halved[i] = sum;
+    }
+    resampler->filled -= 2 * count;
+    memmove(resampler->waiting, resampler->waiting + 2 * count, resampler->filled * sizeof(float));
+}
+
+static void halve(wt_resampler *resampler, const float *samples, size_t count, GArray *out) {
+    for (size_t done = 0; done < count;) {
+        size_t taken = MIN(count - done, G_N_ELEMENTS(resampler->waiting) - resampler->filled);
+        memcpy(resampler->waiting + resampler->filled, samples + done, taken * sizeof *samples);
+        resampler->filled += taken;
+        done += taken;
+        halve_waiting(resampler, out);
+    }
+}
+
+/* No samples stand for the end of the sound. */
+static bool convert(wt_resampler *resampler, const float *samples, size_t count, GArray *out) {
+    enum { ROOM = 8192 };
+    for (size_t made = ROOM; count > 0 || made == ROOM;) {
+        size_t taken = 0;
+        if (soxr_process(resampler->general, samples, count, &taken, wt_floats_extend(out, ROOM),
+                         ROOM, &made))
+            return false;
+        g_array_set_size(out, out->len - (guint)(ROOM - made));
+        samples = samples ? samples + taken : NULL;
+        count -= taken;
+    }
+    return true;
+}
+
+bool wt_resampler_push(wt_resampler *resampler, const float *samples, size_t count, GArray *out) {
+    if (resampler->general)
+        return count == 0 || convert(resampler, samples, count, out);
+    if (resampler->rate == WT_SAMPLE_RATE)
+        g_array_append_vals(out, samples, (guint)count);
+    else
+        halve(resampler, samples, count, out);
+    return true;
+}
+
+bool wt_resampler_finish(wt_resampler *resampler, GArray *out) {
+    static const float SILENCE[2 * PAIRS + 1];
+    if (resampler->general)
+        return convert(resampler, NULL, 0, out);
+    if (resampler->rate != WT_SAMPLE_RATE)
+        halve(resampler, SILENCE, G_N_ELEMENTS(SILENCE), out);
+    return true;
+}
