@@ -1,42 +1,31 @@
 #include "cli/commands.h"
 #include "eval/alignment/corpus.h"
-#include "eval/metrics/alignment.h"
 
 #include <math.h>
 
-typedef struct marking {
+typedef struct scoring {
     const GPtrArray *pairs, *maps;
     wt_outcome *outcomes;
-} marking;
+} scoring;
 
-static bool mark_map(void *context, size_t index, wt_aligner *aligner, wt_error *error) {
+static bool score_map(void *context, size_t index, wt_aligner *aligner, wt_error *error) {
     (void)aligner;
-    const marking *work = context;
-    const wt_pair *pair = work->pairs->pdata[index];
-    WT_AUTO(wt_time_map) truth = wt_time_map_read(pair->truth, error);
-    WT_AUTO(wt_time_map) map = truth ? wt_time_map_read(work->maps->pdata[index], error) : NULL;
-    wt_outcome *outcome = &work->outcomes[index];
-    *outcome = wt_failed_outcome();
-    if (map) {
-        wt_event_errors errors = wt_event_error(map, truth);
-        outcome->event_error = errors.mean;
-        outcome->on_time = errors.on_time;
-        outcome->path_error = wt_path_error(map, truth);
-    }
-    return map;
+    const scoring *work = context;
+    return wt_pair_score_map(work->pairs->pdata[index], work->maps->pdata[index],
+                             &work->outcomes[index], error);
 }
 
 /* Scores maps that were made elsewhere, and are named as align --pairs would name them. */
-static wt_failures *mark_maps(cli *run, const GPtrArray *pairs, const char *folder,
-                              wt_outcome *outcomes) {
+static wt_failures *score_maps(cli *run, const GPtrArray *pairs, const char *folder,
+                               wt_outcome *outcomes) {
     g_autoptr(GHashTable) taken = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     g_autoptr(GPtrArray) maps = g_ptr_array_new_with_free_func(g_free);
     for (guint i = 0; i < pairs->len; i++) {
         g_autofree char *stem = wt_output_stem(((const wt_pair *)pairs->pdata[i])->name, taken);
         g_ptr_array_add(maps, g_strdup_printf("%s/%s.map.csv", folder, stem));
     }
-    return wt_worker_pool_run(run->workers, NULL, pairs->len, mark_map,
-                              &(marking){pairs, maps, outcomes}, &run->error);
+    return wt_worker_pool_run(run->workers, NULL, pairs->len, score_map,
+                              &(scoring){pairs, maps, outcomes}, &run->error);
 }
 
 static void print_errors(const wt_outcome *outcome, const char *name) {
@@ -83,12 +72,13 @@ int cli_eval_align(cli *run) {
         CLI_TEXT("maps", 0, &maps, "Score the time maps in this folder, in place of aligning",
                  "DIR"),
         {0}};
-    int status = cli_parse(run, &(cli_syntax){"PAIRS.csv",
-                                              "Aligns labelled pairs and prints their errors. A "
-                                              "pair that fails counts as wholly wrong.",
-                                              "eval align pairs/pairs.csv --design gold", 1, 1,
-                                              CLI_ALIGNING | CLI_DESIGN | CLI_JSON | CLI_RANKS,
-                                              options, NULL});
+    int status =
+        cli_parse(run, &(cli_syntax){"PAIRS.csv",
+                                     "Aligns labelled pairs and prints their errors. A "
+                                     "pair that fails counts as wholly wrong.",
+                                     "eval align pairs/pairs.csv --design gold", 1, 1,
+                                     CLI_ALIGNING | CLI_DESIGN | CLI_JUMPS | CLI_JSON | CLI_RANKS,
+                                     options, NULL});
     if (status != CLI_SUCCESS)
         return status;
     if (maps && (run->design_name || run->assignments))
@@ -98,7 +88,7 @@ int cli_eval_align(cli *run) {
         return cli_fail(run);
     g_autofree wt_outcome *outcomes = g_new(wt_outcome, pairs->len);
     WT_AUTO(wt_failures) failures =
-        maps ? mark_maps(run, pairs, maps, outcomes)
+        maps ? score_maps(run, pairs, maps, outcomes)
              : wt_pairs_score((wt_pair *const *)pairs->pdata, pairs->len, run->design, run->workers,
                               "aligning", outcomes, &run->error);
     print_outcomes(run, pairs, outcomes, failures);

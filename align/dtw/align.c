@@ -1,5 +1,5 @@
-#include "align/dtw/anchors.h"
 #include "align/dtw/confidence.h"
+#include "align/dtw/maps.h"
 #include "align/features/input_analysis.h"
 
 struct wt_aligner {
@@ -32,25 +32,25 @@ static bool check_anchors(const wt_alignment_task *task, wt_error *error) {
     const wt_time_map *anchors = task->anchors;
     for (size_t i = 0; i < anchors->count; i++) {
         const wt_time_point *point = &anchors->points[i];
+        bool jumps = task->design->jumps;
         if (point->midi < 0 || point->audio < 0 ||
-            (i > 0 && (point->midi <= point[-1].midi || point->audio <= point[-1].audio)))
+            (i > 0 &&
+             ((!jumps && point->midi <= point[-1].midi) || point->audio <= point[-1].audio)))
             return wt_fail(error,
                            "the anchor at %g s of the score and %g s of the recording is negative "
-                           "or out of order; both times must increase",
-                           point->midi, point->audio);
+                           "or out of order; %s must increase",
+                           point->midi, point->audio,
+                           jumps ? "the recording's times" : "both times");
+        if (task->design->max_shift > 0 &&
+            fabs(point->audio - point->midi) > task->design->max_shift)
+            return wt_fail(error,
+                           "the anchor at %g s of the score moves by more than the largest shift",
+                           point->midi);
         if (!check_within(task->score, point->midi, task->design->method->transform, error) ||
             !check_within(task->recording, point->audio, task->design->method->transform, error))
             return false;
     }
     return true;
-}
-
-static wt_section_map *one_section(const wt_time_map *map) {
-    wt_section_map *sections = wt_section_map_new();
-    wt_time_map *section = wt_section_map_add(sections);
-    for (size_t i = 0; i < map->count; i++)
-        wt_time_map_add(section, map->points[i].midi, map->points[i].audio);
-    return sections;
 }
 
 wt_alignment *wt_align(wt_aligner *aligner, const wt_design *design, wt_input *score,
@@ -59,15 +59,20 @@ wt_alignment *wt_align(wt_aligner *aligner, const wt_design *design, wt_input *s
     wt_alignment_task task = {aligner->matrix, design, score, recording,
                               anchors ? anchors : &NO_ANCHORS};
     WT_AUTO(wt_alignment) result = g_new0(wt_alignment, 1);
+    if (design->jumps && design->max_shift > 0) {
+        wt_fail(error,
+                "a path with jumps cannot keep to a largest shift; ask for one or the other");
+        return NULL;
+    }
     if (!check_anchors(&task, error) || !design->method->align(&task, result, error))
         return NULL;
-    wt_map_obey_anchors(&result->map, task.anchors);
-    result->sections = one_section(result->map);
-    result->matched = one_section(result->map);
-    result->confidence = wt_calibrate(&design->calibration, result->cost);
-    for (size_t i = 0; i < result->passage_count; i++)
-        result->passages[i].confidence =
-            wt_calibrate(&design->calibration, result->passages[i].confidence);
+    wt_complete_maps(result, design, task.anchors);
+    const wt_midi *midi = wt_input_midi(score);
+    wt_transform transform = design->method->transform;
+    wt_complete_confidence(result, &design->calibration,
+                           midi ? wt_midi_duration(midi)
+                                : wt_input_duration(score, transform, error),
+                           wt_input_duration(recording, transform, error));
     return g_steal_pointer(&result);
 }
 

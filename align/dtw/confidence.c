@@ -77,3 +77,30 @@ void wt_score_path(const wt_scored_path *path, wt_alignment *result) {
 double wt_calibrate(const wt_calibration *calibration, double cost) {
     return 1 / (1 + exp((cost - calibration->confidence_midpoint) / calibration->confidence_width));
 }
+
+static int compare_score_starts(const void *first, const void *second) {
+    const wt_passage *a = first, *b = second;
+    return (a->start.midi > b->start.midi) - (a->start.midi < b->start.midi);
+}
+
+void wt_complete_confidence(wt_alignment *result, const wt_calibration *calibration,
+                            double score_seconds, double recording_seconds) {
+    result->confidence = wt_calibrate(calibration, result->cost);
+    g_autoptr(GArray) trusted = g_array_new(FALSE, FALSE, sizeof(wt_passage));
+    for (size_t i = 0; i < result->passage_count; i++) {
+        wt_passage *passage = &result->passages[i];
+        passage->confidence = wt_calibrate(calibration, passage->confidence);
+        if (fmin(passage->confidence, result->confidence) >= WT_CONFIDENCE_THRESHOLD)
+            g_array_append_vals(trusted, passage, 1);
+    }
+    g_array_sort(trusted, compare_score_starts);
+    double score = 0, recording = 0, reached = 0; /* what is played twice counts once */
+    for (guint i = 0; i < trusted->len; i++) {
+        const wt_passage *passage = &g_array_index(trusted, wt_passage, i);
+        score += fmax(passage->end.midi - fmax(passage->start.midi, reached), 0);
+        reached = fmax(reached, passage->end.midi);
+        recording += passage->end.audio - passage->start.audio;
+    }
+    result->score_share = score < score_seconds ? score / score_seconds : 1;
+    result->recording_share = recording < recording_seconds ? recording / recording_seconds : 1;
+}

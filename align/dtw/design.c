@@ -4,7 +4,7 @@
 #include <string.h>
 
 #define FORMAT "warptune-design"
-enum { VERSION = 1 };
+enum { VERSION = 2 };
 
 const wt_method *const WT_METHODS[] = {&wt_paper_method, &wt_multiscale_method, &wt_beat_method,
                                        NULL};
@@ -32,14 +32,32 @@ wt_design wt_method_design(const wt_method *method) {
 }
 
 wt_design wt_method_released_design(const wt_method *method) {
-    return wt_method_design(method);
+    wt_design design = wt_method_design(method);
+    if (method == &wt_multiscale_method)
+        wt_multiscale_set_released(&design);
+    return design;
 }
 
 static const wt_option *table_of(const wt_design *design, const char *key) {
     return g_str_has_prefix(key, "confidence_") ? CALIBRATION_OPTIONS : design->method->options;
 }
 
+/* One with no version is of the first if it gives just the parameters that there were then. */
+static bool is_version_1(const json_t *json) {
+    if (json_object_get(json, "version"))
+        return wt_json_get_number(json, "version") < 2;
+    bool added = false;
+    for (const wt_option *option = WT_MULTISCALE_OPTIONS; option->name; option++) {
+        added |= strcmp(option->name, "octaves") == 0;
+        if (!json_object_get(json, option->name) != added)
+            return false;
+    }
+    return true;
+}
+
 bool wt_design_from_json(json_t *json, wt_design *design, wt_error *error) {
+    bool released = is_version_1(json);
+    json_object_del(json, "caution");
     if (!wt_json_take_version(json, FORMAT, VERSION, error))
         return false;
     const wt_method *method = json_object_get(json, "method")
@@ -48,7 +66,7 @@ bool wt_design_from_json(json_t *json, wt_design *design, wt_error *error) {
     if (!method)
         return false;
     json_object_del(json, "method");
-    *design = wt_method_design(method);
+    *design = released ? wt_method_released_design(method) : wt_method_design(method);
     const char *key = NULL;
     json_t *member = NULL;
     json_object_foreach (json, key, member) {
@@ -59,7 +77,8 @@ bool wt_design_from_json(json_t *json, wt_design *design, wt_error *error) {
 }
 
 json_t *wt_design_to_json(const wt_design *design) {
-    json_t *json = json_pack("{ss si ss}", "format", FORMAT, "version", VERSION, "method",
+    json_t *json = json_pack("{ss si ss}", "format", FORMAT, "version",
+                             design->method == &wt_multiscale_method ? VERSION : 1, "method",
                              design->method->name);
     json_object_update_new(json, wt_options_to_json(design->method->options, design));
     json_object_update_new(json, wt_options_to_json(CALIBRATION_OPTIONS, design));
@@ -75,6 +94,8 @@ wt_design *wt_design_load(const char *name, wt_error *error) {
         }
     }
     json_auto_t *json = wt_json_read(name, error);
+    if (json && *wt_json_get_text(json, "caution"))
+        wt_warn(error, "%s: %s", name, wt_json_get_text(json, "caution"));
     if (json && wt_design_from_json(json, design, error))
         return g_steal_pointer(&design);
     if (json)

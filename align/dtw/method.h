@@ -23,7 +23,8 @@ typedef struct wt_method {
     const wt_option *options; /* offsets into a wt_design; also the search space */
     wt_transform transform;   /* that it measures a recording with */
     void (*set_named_values)(wt_design *design);
-    /* Sets every field of the result but `confidence`, and gives passages a cost in place of it. */
+    /* Sets either `map` and `path` or else `matched`, the scores, the key, and the passages with a
+     * cost in place of their confidence. wt_align derives the rest. */
     bool (*align)(const wt_alignment_task *task, wt_alignment *result, wt_error *error);
     /* Both sides as the method sees them, in at most `frames` even frames, for a picture. */
     bool (*sketch)(const wt_alignment_task *task, int transposition, size_t frames,

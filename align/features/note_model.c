@@ -1,18 +1,30 @@
 #include "align/features/note_model.h"
 
+#include "align/base/vectorized.h"
 #include "align/features/transforms.h"
+#include "align/media/midi_events.h"
 
 enum { KEYS = 128, HARMONICS = 16, DRUM_KINDS = 4 };
 static const double RISE = 0.04; /* seconds from an onset to the edge of the window's effect */
 static const double FADED = 4;   /* time constants after which a note is inaudible */
 static const double LONGEST_SOUND = 30; /* seconds; bounds the notes that can reach a frame */
+static const double DRUM_RELEASE = 0.08;
+
+typedef float spectrum[WT_PITCH_BINS];
+
+/* What a note's sound owes to the timbre, and not to where it is played. */
+typedef struct envelope {
+    float power, decay; /* at the onset; the time constant of its amplitude */
+} envelope;
 
 struct wt_note_model {
+    const wt_midi *midi;
     const wt_note *notes;
     size_t count;
+    envelope *envelopes;
     wt_timbre timbre;
     unsigned muted; /* a bit for each channel */
-    float pitched[KEYS][WT_PITCH_BINS], drums[DRUM_KINDS][WT_PITCH_BINS];
+    spectrum struck[KEYS], held[KEYS], drums[DRUM_KINDS];
 };
 
 static void add_constant_q_partial(double note, float power, float *bins) {
@@ -24,17 +36,45 @@ static void add_constant_q_partial(double note, float power, float *bins) {
     }
 }
 
-static void make_pitched(int key, double rolloff, bool constant_q, float *bins) {
-    for (int harmonic = 1; harmonic <= HARMONICS; harmonic++) {
-        double frequency = harmonic * wt_note_frequency(key);
-        /* Instruments and loudspeakers are weak at both ends of the range. */
-        double response = 1 / (1 + pow(70 / frequency, 4)) / (1 + pow(frequency / 2500, 2));
-        float power = (float)(response * pow(harmonic, -2 * rolloff));
-        if (constant_q)
-            add_constant_q_partial(key + WT_OCTAVE * log2(harmonic), power, bins);
-        else
-            wt_pitch_spectrum_response(frequency, power, bins);
+static void make_partial(int key, int harmonic, bool constant_q, float *bins) {
+    double frequency = harmonic * wt_note_frequency(key);
+    /* Instruments and loudspeakers are weak at both ends of the range. */
+    float response = (float)(1 / (1 + pow(70 / frequency, 4)) / (1 + pow(frequency / 2500, 2)));
+    if (constant_q)
+        add_constant_q_partial(key + WT_OCTAVE * log2(harmonic), response, bins);
+    else
+        wt_pitch_spectrum_response(frequency, response, bins);
+}
+
+/* HARMONICS spectra for each key. No design changes them, so they are made once. */
+static const float *partials(bool constant_q) {
+    static spectrum tables[2][KEYS][HARMONICS];
+    static gsize made[2];
+    if (g_once_init_enter(&made[constant_q])) {
+        for (int key = 0; key < KEYS; key++)
+            for (int i = 0; i < HARMONICS; i++)
+                make_partial(key, i + 1, constant_q, tables[constant_q][key][i]);
+        g_once_init_leave(&made[constant_q], 1);
     }
+    return (const float *)tables[constant_q];
+}
+
+WT_INLINED void add_scaled(float *restrict sum, const float *restrict term, float factor) {
+    for (size_t bin = 0; bin < WT_PITCH_BINS; bin++)
+        sum[bin] += factor * term[bin];
+}
+
+static void make_pitched(wt_note_model *model, bool constant_q) {
+    const float *partial = partials(constant_q);
+    float powers[HARMONICS], vibrato = (float)model->timbre.vibrato;
+    for (int i = 0; i < HARMONICS; i++)
+        powers[i] = (float)pow(i + 1, -2 * model->timbre.rolloff);
+    for (int key = 0; key < KEYS; key++)
+        for (int i = 0; i < HARMONICS; i++, partial += WT_PITCH_BINS)
+            add_scaled(model->struck[key], partial, powers[i]);
+    for (int key = 0; key < KEYS; key++)
+        for (int near = MAX(key - 1, 0); near <= MIN(key + 1, KEYS - 1); near++)
+            add_scaled(model->held[key], model->struck[near], near == key ? 1 : vibrato);
 }
 
 enum { KICK, TOM, SNARE, CYMBAL };
@@ -63,18 +103,40 @@ static void make_drum(int kind, float *bins) {
                                            2)));
 }
 
+/* General MIDI's pianos, mallets, guitars, basses, plucked strings and percussion die away. */
+static bool is_struck(int program) {
+    return program < 16 || (program >= 24 && program < 40 && program != 29 && program != 30) ||
+           (program >= 45 && program <= 47) || (program >= 104 && program <= 108) || program >= 112;
+}
+
+static envelope envelope_of(const wt_note *note, const wt_timbre *timbre) {
+    const float HELD_DECAY = 20, SEMITONES_TO_HALVE = 36;
+    float velocity = (float)note->velocity / 127;
+    /* A note that starts in silence is often faded in. */
+    float power = powf(velocity * velocity * MAX(note->gain, 0.02F), 2 * (float)timbre->dynamics);
+    if (note->drum)
+        return (envelope){power * (float)(timbre->drums * timbre->drums), 1};
+    float decay = (float)timbre->decay * exp2f((float)(60 - note->pitch) / SEMITONES_TO_HALVE);
+    return (envelope){power, is_struck(note->program) ? decay : HELD_DECAY};
+}
+
 wt_note_model *wt_note_model_new(const wt_midi *midi, const wt_timbre *timbre, bool constant_q) {
     wt_note_model *model = g_new0(wt_note_model, 1);
+    model->midi = midi;
     model->notes = wt_midi_notes(midi, &model->count);
     model->timbre = *timbre;
-    for (int key = 0; key < KEYS; key++)
-        make_pitched(key, timbre->rolloff, constant_q, model->pitched[key]);
+    model->envelopes = g_new(envelope, model->count);
+    for (size_t i = 0; i < model->count; i++)
+        model->envelopes[i] = envelope_of(&model->notes[i], timbre);
+    make_pitched(model, constant_q);
     for (int kind = 0; kind < DRUM_KINDS; kind++)
         make_drum(kind, model->drums[kind]);
     return model;
 }
 
 void wt_note_model_free(wt_note_model *model) {
+    if (model)
+        g_free(model->envelopes);
     g_free(model);
 }
 
@@ -82,51 +144,71 @@ void wt_note_model_keep_channels(wt_note_model *model, unsigned channels) {
     model->muted = ~channels;
 }
 
-/* General MIDI's pianos, mallets, guitars, basses, plucked strings and percussion die away. */
-static bool is_struck(int program) {
-    return program < 16 || (program >= 24 && program < 40 && program != 29 && program != 30) ||
-           (program >= 45 && program <= 47) || (program >= 104 && program <= 108) || program >= 112;
-}
-
 /* A note in the recording's time. */
 typedef struct voice {
-    const float *spectrum;
-    double start, stop, amplitude;
+    double start, stop, power;
     double decay, release; /* time constants */
 } voice;
 
-static voice voice_of(const wt_note_model *model, const wt_note *note, const wt_time_map *map,
-                      int transposition) {
-    const wt_timbre *timbre = &model->timbre;
-    double velocity = note->velocity / 127.0, start = wt_time_map_to_audio(map, note->start);
-    /* A note that starts in silence is often faded in. */
-    double amplitude = pow(velocity * velocity * fmax(note->gain, 0.02), timbre->dynamics);
-    if (note->drum)
-        return (voice){
-            model->drums[drum_kind(note->pitch)], start, start, amplitude * timbre->drums, 1, 0.08};
-    long key = lroundf((float)note->pitch + note->bend) + transposition;
-    double decay = is_struck(note->program) ? timbre->decay * exp2((60.0 - note->pitch) / 36) : 20;
-    double stop =
-        fmin(wt_time_map_to_audio(map, note->release), start + fmin(FADED * decay, LONGEST_SOUND));
-    return (voice){
-        model->pitched[CLAMP(key, 0, KEYS - 1)], start, stop, amplitude, decay, timbre->release};
+static double power_at(const voice *sound, double time) {
+    double age = time - sound->start, rise = MIN(0.5 + 0.5 * age / RISE, 1);
+    double fading = MAX(age, 0) / sound->decay + MAX(time - sound->stop, 0) / sound->release;
+    double eased = rise * rise * (3 - 2 * rise);
+    return sound->power * eased * eased * expf((float)(-2 * fading));
 }
 
-static void add_voice(const voice *sound, wt_sequence *frames) {
+/* Adds the voice to the frames from `from` until `until` seconds. */
+WT_VECTORIZED static void add_voice(const voice *sound, const float *bins, double from,
+                                    double until, wt_sequence *frames) {
     double origin = frames->times[0], step = frames->times[1] - origin;
-    double first = fmax(ceil((sound->start - RISE - origin) / step), 0);
-    double end =
-        fmin(ceil((sound->stop + FADED * sound->release - origin) / step), (double)frames->frames);
+    double first = fmax(ceil((fmax(sound->start - RISE, from) - origin) / step), 0);
+    double end = fmin(ceil((fmin(sound->stop + FADED * sound->release, until) - origin) / step),
+                      (double)frames->frames);
+    float held = expf((float)(-2 * step / sound->decay)),
+          released = held * expf((float)(-2 * step / sound->release)), power = 0;
     for (size_t frame = (size_t)first; (double)frame < end; frame++) {
-        double age = frames->times[frame] - sound->start, rise = fmin(0.5 + 0.5 * age / RISE, 1);
-        double fading = fmax(age, 0) / sound->decay +
-                        fmax(frames->times[frame] - sound->stop, 0) / sound->release;
-        float amplitude =
-            (float)(sound->amplitude * rise * rise * (3 - 2 * rise)) * expf((float)-fading);
-        float *bins = wt_sequence_frame(frames, frame);
-#pragma omp simd
-        for (size_t bin = 0; bin < WT_PITCH_BINS; bin++)
-            bins[bin] += amplitude * amplitude * sound->spectrum[bin];
+        /* Between its rise and its release, and after that, each frame is a fixed share of the
+         * last.
+         */
+        double time = frames->times[frame], before = time - step;
+        bool steady = (double)frame > first && before >= sound->start + RISE &&
+                      (time > sound->stop) == (before > sound->stop);
+        power =
+            steady ? power * (time > sound->stop ? released : held) : (float)power_at(sound, time);
+        add_scaled(wt_sequence_frame(frames, frame), bins, power);
+    }
+}
+
+static long key_of(const wt_note *note, float bend) {
+    return lroundf((float)note->pitch + bend);
+}
+
+static void play_note(const wt_note_model *model, size_t index, const wt_time_map *map,
+                      int transposition, wt_sequence *frames) {
+    const wt_note *note = &model->notes[index];
+    envelope shape = model->envelopes[index];
+    double start = wt_time_map_to_audio(map, note->start), from = -HUGE_VAL;
+    if (note->drum) {
+        add_voice(&(voice){start, start, shape.power, shape.decay, DRUM_RELEASE},
+                  model->drums[drum_kind(note->pitch)], from, HUGE_VAL, frames);
+        return;
+    }
+    double stop = fmin(wt_time_map_to_audio(map, note->release),
+                       start + fmin(FADED * shape.decay, LONGEST_SOUND));
+    voice sound = {start, stop, shape.power, shape.decay, model->timbre.release};
+    const spectrum *spectra = is_struck(note->program) ? model->struck : model->held;
+    size_t count = 0;
+    const wt_bend *bends =
+        model->timbre.bends ? wt_midi_note_bends(model->midi, index, &count) : NULL;
+    long key = key_of(note, note->bend);
+    for (size_t i = 0; i <= count; i++) {
+        long next = i < count ? key_of(note, bends[i].semitones) : key;
+        if (i < count && next == key)
+            continue;
+        double until = i < count ? wt_time_map_to_audio(map, bends[i].time) : HUGE_VAL;
+        add_voice(&sound, spectra[CLAMP(key + transposition, 0, KEYS - 1)], from, until, frames);
+        from = until;
+        key = next;
     }
 }
 
@@ -146,11 +228,10 @@ void wt_note_model_play(const wt_note_model *model, const wt_time_map *map, int 
                         wt_sequence *frames) {
     double from = wt_time_map_to_midi(map, frames->times[0] - LONGEST_SOUND);
     double until = wt_time_map_to_midi(map, frames->times[frames->frames - 1] + RISE);
+    double faded = wt_time_map_to_midi(map, frames->times[0] -
+                                                FADED * fmax(model->timbre.release, DRUM_RELEASE));
     for (size_t i = first_note_from(model, from);
-         i < model->count && model->notes[i].start <= until; i++) {
-        if (model->muted >> model->notes[i].channel % 16 & 1)
-            continue;
-        voice sound = voice_of(model, &model->notes[i], map, transposition);
-        add_voice(&sound, frames);
-    }
+         i < model->count && model->notes[i].start <= until; i++)
+        if (model->notes[i].release >= faded && !(model->muted >> model->notes[i].channel % 16 & 1))
+            play_note(model, i, map, transposition, frames);
 }

@@ -11,6 +11,8 @@ typedef struct wt_timbre {
     double release;  /* the same after any note is let go */
     double dynamics; /* the exponent of velocity and volume */
     double drums;    /* their amplitude beside that of pitched notes */
+    double vibrato;  /* power in the semitones beside a sung, bowed or blown note's own */
+    bool bends;      /* follow the pitch wheel while a note sounds */
 } wt_timbre;
 
 typedef struct wt_note_model wt_note_model;

@@ -1,6 +1,7 @@
 #include "eval/alignment/pairs.h"
 
 #include "align/base/table.h"
+#include "align/dtw/maps.h"
 #include "corrupt/pair_files.h"
 #include "eval/metrics/alignment.h"
 
@@ -57,8 +58,10 @@ GPtrArray *wt_pairs_read(const char *path, wt_truth_use use, wt_error *error) {
         wt_pair *pair = wt_pair_new(wt_table_text(table, row, AUDIO), midi, audio,
                                     use == WT_TRUTH_IGNORED ? NULL : truth);
         if (*wt_table_text(table, row, WORK)) {
+            g_autofree char *song = wt_table_path(table, row, WORK);
             g_free(pair->work);
-            pair->work = g_strdup(wt_table_text(table, row, WORK));
+            pair->work = g_strdup(
+                g_file_test(song, G_FILE_TEST_IS_REGULAR) ? song : wt_table_text(table, row, WORK));
         }
         if (*wt_table_text(table, row, CONDITIONS))
             pair->conditions = g_strsplit(wt_table_text(table, row, CONDITIONS), " ", -1);
@@ -104,6 +107,25 @@ wt_outcome wt_failed_outcome(void) {
     return outcome;
 }
 
+static void measure(const wt_pair *pair, const wt_section_map *map, const wt_time_map *path,
+                    wt_outcome *outcome) {
+    wt_event_errors errors = wt_section_event_error(map, pair->events);
+    outcome->event_error = errors.mean;
+    outcome->on_time = errors.on_time;
+    outcome->path_error = wt_path_error(path, pair->warp ? pair->warp : pair->events);
+}
+
+bool wt_pair_score_map(wt_pair *pair, const char *path, wt_outcome *outcome, wt_error *error) {
+    WT_AUTO(wt_section_map) map = read_truth(pair, error) ? wt_section_map_read(path, error) : NULL;
+    *outcome = wt_failed_outcome();
+    if (map) {
+        WT_AUTO(wt_time_map) steps = wt_sample_path(map);
+        measure(pair, map, steps, outcome);
+    }
+    wt_pair_close(pair);
+    return map;
+}
+
 bool wt_pair_score(wt_pair *pair, const wt_design *design, const wt_worker_pool *workers,
                    wt_aligner *aligner, wt_outcome *outcome, wt_error *error) {
     bool was_open = pair->score;
@@ -113,13 +135,9 @@ bool wt_pair_score(wt_pair *pair, const wt_design *design, const wt_worker_pool 
             : NULL;
     *outcome = wt_failed_outcome();
     if (alignment) {
-        wt_event_errors errors = wt_event_error(alignment->map, pair->events);
-        *outcome = (wt_outcome){
-            .event_error = errors.mean,
-            .on_time = errors.on_time,
-            .path_error = wt_path_error(alignment->path, pair->warp ? pair->warp : pair->events),
-            .cost = alignment->cost,
-            .confidence = alignment->confidence};
+        measure(pair, alignment->sections, alignment->path, outcome);
+        outcome->cost = alignment->cost;
+        outcome->confidence = alignment->confidence;
         memcpy(outcome->scores, alignment->scores, sizeof outcome->scores);
     }
     if (!was_open)

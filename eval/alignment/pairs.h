@@ -45,7 +45,10 @@ wt_outcome wt_failed_outcome(void);
 bool wt_pair_score(wt_pair *pair, const wt_design *design, const wt_worker_pool *workers,
                    wt_aligner *aligner, wt_outcome *outcome, wt_error *error);
 
-/* The same for many, in parallel. */
+/* Scores the map in the file `path` against a closed pair's truth. */
+bool wt_pair_score_map(wt_pair *pair, const char *path, wt_outcome *outcome, wt_error *error);
+
+/* wt_pair_score for many, in parallel. */
 wt_failures *wt_pairs_score(wt_pair *const *pairs, size_t count, const wt_design *design,
                             const wt_worker_pool *workers, const char *stage, wt_outcome *outcomes,
                             const wt_error *warnings);

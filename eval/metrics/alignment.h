@@ -1,8 +1,9 @@
-/* Errors of alignments, in seconds. */
+/* Errors of alignments, in seconds. A truth is a set of points, in any order, and may jump. Points
+ * with one audio time that lie apart in the score are copies of one event: any of them is right. */
 #ifndef WT_EVAL_METRICS_ALIGNMENT_H
 #define WT_EVAL_METRICS_ALIGNMENT_H
 
-#include <warptune/time_map.h>
+#include <warptune/section_map.h>
 
 #define WT_ERROR_CLIP 0.5 /* beyond this, all errors are equally wrong (Raffel and Ellis 2016) */
 #define WT_ON_TIME 0.05
@@ -12,7 +13,11 @@ typedef struct wt_event_errors {
     double on_time; /* the share within WT_ON_TIME */
 } wt_event_errors;
 
-/* Over every truth point, in the recording's time. One outside the map counts WT_ERROR_CLIP. */
+/* Over the truth's events: the distance, in the recording, to the nearest time at which the map is
+ * at a right copy. An event that the map never reaches counts WT_ERROR_CLIP. */
+wt_event_errors wt_section_event_error(const wt_section_map *map, const wt_time_map *truth);
+
+/* The same for a map of one section. */
 wt_event_errors wt_event_error(const wt_time_map *map, const wt_time_map *truth);
 
 /* The paper's error: over the steps of the path, in the score's time, clipped likewise. */

@@ -1,31 +1,16 @@
 /* Timing below one frame. Each onset moves to the nearest peak of the recording's flux. Then, where
  * the tempo is steady, a smooth curve through many onsets replaces the noisy single ones. */
-#include "align/dtw/multiscale/stages.h"
+#include "align/dtw/multiscale/onsets.h"
 
 #include <gsl/gsl_statistics_double.h>
 
 static const double FLUX_PERIOD = (double)WT_FLUX_HOP / WT_SAMPLE_RATE;
-static const double CHORD_SECONDS = 0.02; /* notes this close are one onset */
 static const double WIDEST_FIT = 12, NARROWEST_FIT = 2.5, FIT_SPACING = 0.5; /* seconds */
 enum { FEWEST_FITTED = 8, FIT_ROUNDS = 4, TERMS = 3 };
 
 typedef struct onset {
     double midi, audio, weight;
 } onset;
-
-static GArray *find_onsets(const wt_midi *score, const wt_time_map *map) {
-    size_t count = 0;
-    const wt_note *notes = wt_midi_notes(score, &count);
-    GArray *onsets = g_array_new(FALSE, FALSE, sizeof(onset));
-    for (size_t first = 0, end = 0; first < count; first = end) {
-        double sum = 0;
-        for (; end < count && notes[end].start < notes[first].start + CHORD_SECONDS; end++)
-            sum += notes[end].start;
-        double time = sum / (double)(end - first);
-        g_array_append_vals(onsets, &(onset){time, wt_time_map_to_audio(map, time), 1}, 1);
-    }
-    return onsets;
-}
 
 /* Moves towards the peak by as much as it stands out, and takes that as the onset's weight. */
 static void snap(onset *event, const GArray *strength, const wt_multiscale_parameters *parameters) {
@@ -129,28 +114,36 @@ static bool find_steady(const GArray *onsets, size_t index, double tolerance, cu
     return false;
 }
 
-wt_time_map *wt_time_onsets(const wt_time_map *map, const wt_midi *score,
-                            const wt_analysis *recording,
-                            const wt_multiscale_parameters *parameters) {
-    g_autoptr(GArray) onsets = find_onsets(score, map);
-    onset *events = &g_array_index(onsets, onset, 0);
-    for (guint i = 0; i < onsets->len; i++) {
-        events[i].audio -= parameters->latency;
-        if (events[i].audio < -0.05 || events[i].audio > recording->duration)
+wt_time_map *wt_time_onsets(const wt_time_map *map, const wt_onset *onsets, size_t count,
+                            const wt_sources *sources) {
+    const wt_multiscale_parameters *parameters = sources->parameters;
+    const wt_analysis *recording = sources->recording.analysis;
+    g_autoptr(GArray) all = g_array_sized_new(FALSE, FALSE, sizeof(onset), (guint)count);
+    onset *events = &g_array_index(g_array_set_size(all, (guint)count), onset, 0);
+    size_t first = 0, end = 0; /* of those inside the recording */
+    for (size_t i = 0; i < count; i++) {
+        double time = wt_time_map_to_audio(map, onsets[i].mean) - parameters->latency;
+        events[i] = (onset){onsets[i].mean, time, 1};
+        first += time < -0.05;
+        end += time <= recording->duration;
+        if (i < first || i >= end)
             events[i].weight = 1e-6;
         else if (recording->flux->len > 0)
             snap(&events[i], recording->flux, parameters);
     }
-    wt_time_map *timed = wt_time_map_new();
+    /* A curve says nothing beyond the onsets that it was fitted to. */
+    g_autofree double *times = g_new(double, count);
     curve fit = {.centre = -HUGE_VAL};
     bool steady = false;
-    for (guint i = 0; i < onsets->len; i++) {
-        if (events[i].midi > fit.centre + FIT_SPACING)
-            steady = find_steady(onsets, i, parameters->steadiness, &fit);
-        wt_time_map_advance(timed, events[i].midi,
-                            steady ? curve_at(&fit, events[i].midi) : events[i].audio);
+    for (size_t i = 0; i < count; i++) {
+        bool inside = i >= first && i < end;
+        if (inside && events[i].midi > fit.centre + FIT_SPACING)
+            steady = find_steady(all, i, parameters->steadiness, &fit);
+        times[i] = inside && steady ? curve_at(&fit, events[i].midi) : events[i].audio;
     }
-    double end = wt_midi_duration(score);
-    wt_time_map_advance(timed, end, wt_time_map_to_audio(map, end));
+    wt_time_map *timed = wt_time_map_new();
+    for (size_t i = 0; i < count; i++)
+        if (i >= first || first == count || times[i] < times[first])
+            wt_time_map_advance(timed, events[i].midi, times[i]);
     return timed;
 }

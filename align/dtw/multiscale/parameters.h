@@ -1,8 +1,11 @@
-/* The multiscale method's parameters. multiscale.c says what each means. */
+/* The multiscale method's parameters. parameters.c says what each means. */
 #ifndef WT_DTW_MULTISCALE_PARAMETERS_H
 #define WT_DTW_MULTISCALE_PARAMETERS_H
 
+#include "align/base/options.h"
 #include "align/features/note_model.h"
+
+#include <warptune/design.h>
 
 /* How much a path resists changes of tempo. */
 typedef struct wt_stiffness {
@@ -11,12 +14,20 @@ typedef struct wt_stiffness {
 
 typedef struct wt_multiscale_parameters {
     wt_timbre timbre;
-    double compression, onset_weight, chroma_weight, onset_whitening, centring, quiet;
+    double compression, onset_weight, chroma_weight, loudness_weight, onset_whitening, centring,
+        quiet;
     double survey_weight, survey_penalty, diagonal_weight;
+    double gap_similarity, silence_weight, gap_penalty, edge_penalty, jump_penalty, jump_margin;
     wt_stiffness strict, free;
     double clarity;
     double snap, steadiness, latency;
-    bool transpose;
+    bool transpose, octaves, gaps;
 } wt_multiscale_parameters;
+
+extern const wt_option WT_MULTISCALE_OPTIONS[];
+
+/* The design `default`, as it is and as it was in version 1 of the design format. */
+void wt_multiscale_set_default(wt_design *design);
+void wt_multiscale_set_released(wt_design *design);
 
 #endif

@@ -1,0 +1,323 @@
+/* Costs here are counted in seconds of an ordinary match, so that they mean the same for a solo
+ * piano as for a vocal line that is faint in a mix. A first pass measures that similarity. */
+#include "align/dtw/multiscale/form.h"
+
+#include "align/base/time_map_csv.h"
+#include "align/dtw/multiscale/viterbi.h"
+
+#include <gsl/gsl_statistics_double.h>
+
+static const double CELLS = 1e6, MOST_CELLS = 4e6;                /* of a whole matrix */
+static const double SHORTEST_PERIOD = 0.1, LONGEST_PERIOD = 0.25; /* at which the form is decided */
+/* A longer pair is searched again, in blocks of the recording, this near its first route. */
+static const double BLOCK_SECONDS = 30, CORRIDOR_SECONDS = 60;
+static const double GUESSED_SIMILARITY = 0.2; /* until it is measured */
+static const double FAINTEST_UNIT = 0.3;      /* chance alone pays for a cheaper gap or jump */
+static const double OFF_THE_BAR = 1.3;        /* times what a jump at a bar line costs */
+static const double WRONG_TEMPO = 1.15;       /* a ratio past which the score is stretched again */
+static const double SHORTEST_SKIP = 0.6;      /* seconds; over less, the score just continues */
+static const float OUT_OF_BOUNDS = 1;         /* the cost of a cell past the largest shift */
+static const float BINDING = 100;             /* a bonus that no route can forgo */
+
+/* A key and tempo, and the best route under them. */
+typedef struct attempt {
+    wt_key_guess guess;
+    double period;
+    wt_sequence *rows;
+    const wt_sequence *columns;
+    float *sounding; /* by row */
+    wt_corridor *corridor;
+    wt_route *route;
+    double similarity;
+} attempt;
+
+static void attempt_free(attempt *tried) {
+    if (!tried)
+        return;
+    wt_sequence_free(tried->rows);
+    g_free(tried->sounding);
+    wt_corridor_free(tried->corridor);
+    g_free(tried->route);
+    g_free(tried);
+}
+WT_DEFINE_AUTO(attempt)
+
+static ptrdiff_t frame_at(const wt_sequence *frames, double time) {
+    return lround((time - frames->times[0]) / (frames->times[1] - frames->times[0]));
+}
+
+static float *jump_costs(const wt_alignment_task *task, const wt_sequence *rows, float cost) {
+    float *costs = g_new(float, rows->frames);
+    for (size_t row = 0; row < rows->frames; row++)
+        costs[row] = cost / 2 * (float)OFF_THE_BAR;
+    size_t count = 0;
+    const wt_midi *midi = wt_input_midi(task->score);
+    g_autofree wt_beat *beats = midi ? wt_midi_beats(midi, &count) : NULL;
+    for (size_t i = 0; i < count; i++) {
+        ptrdiff_t line = frame_at(rows, beats[i].time);
+        for (ptrdiff_t row = MAX(line - 1, 0);
+             beats[i].beat == 1 && row <= line && row < (ptrdiff_t)rows->frames; row++)
+            costs[row] = cost / 2;
+    }
+    return costs;
+}
+
+/* What the caller demands, and else a bonus for staying on the route `usual`, unless that is NULL.
+ */
+static wt_favour *favours(const wt_alignment_task *task, const attempt *tried,
+                          const wt_route *usual, float bonus) {
+    const wt_sequence *rows = tried->rows, *columns = tried->columns;
+    wt_favour *favoured = g_new0(wt_favour, columns->frames);
+    double shift = task->design->max_shift;
+    for (size_t i = 0; i < columns->frames; i++) {
+        if (shift > 0)
+            favoured[i] = (wt_favour){frame_at(rows, columns->times[i] - shift) - 1,
+                                      frame_at(rows, columns->times[i] + shift) + 1, OUT_OF_BOUNDS};
+        else if (usual && usual->steps[i].matched)
+            favoured[i] = (wt_favour){(ptrdiff_t)usual->steps[i].row - 2,
+                                      (ptrdiff_t)usual->steps[i].row + 2, bonus};
+    }
+    for (size_t i = 0; i < task->anchors->count; i++) {
+        ptrdiff_t row = frame_at(rows, task->anchors->points[i].midi),
+                  column = frame_at(columns, task->anchors->points[i].audio);
+        row = MIN(row, (ptrdiff_t)rows->frames - 1);
+        favoured[CLAMP(column, 0, (ptrdiff_t)columns->frames - 1)] =
+            (wt_favour){row - 1, row + 1, BINDING};
+    }
+    return favoured;
+}
+
+/* With `usual`, the best route that may go back; it must beat that one by a margin to leave it. */
+static wt_route *find_route(const wt_alignment_task *task, const wt_sources *sources,
+                            const attempt *tried, bool backward, const wt_route *usual) {
+    const wt_multiscale_parameters *parameters = sources->parameters;
+    const wt_sequence *rows = tried->rows, *columns = tried->columns;
+    double similarity = tried->similarity;
+    double second = fmax(similarity, FAINTEST_UNIT) / fmin(tried->period, 4 * LONGEST_PERIOD);
+    g_autofree float *threshold = g_new(float, columns->frames);
+    for (size_t i = 0; i < columns->frames; i++)
+        threshold[i] = (float)(similarity * wt_match_threshold(sources, columns->times[i]) +
+                               (task->design->max_shift > 0 ? OUT_OF_BOUNDS : 0));
+    g_autofree float *jump_cost =
+        jump_costs(task, rows, (float)(parameters->jump_penalty * second));
+    g_autofree wt_favour *favoured =
+        favours(task, tried, usual, (float)(parameters->jump_margin * similarity));
+    wt_route_rules rules = {.sounding = tried->sounding,
+                            .threshold = threshold,
+                            .jump_cost = jump_cost,
+                            .favours = favoured,
+                            .step_cost = (float)(parameters->survey_penalty / 2),
+                            .gap_cost = (float)(parameters->gap_penalty * second),
+                            .edge_cost = (float)(parameters->edge_penalty * second),
+                            .backward = backward};
+    const wt_midi *midi = wt_input_midi(task->score);
+    size_t count = 0;
+    const wt_note *notes = midi ? wt_midi_notes(midi, &count) : NULL;
+    rules.first_row = notes ? (size_t)MAX(frame_at(rows, notes[0].start), 0) : 0;
+    rules.last_row =
+        notes ? (size_t)MAX(frame_at(rows, notes[count - 1].start), 0) : rows->frames - 2;
+    return wt_find_route(tried->corridor, &rules);
+}
+
+static double mean_similarity(const attempt *tried) {
+    double sum = 0, weight = 1e-9;
+    for (size_t i = 0; i < tried->route->length; i++) {
+        wt_route_step step = tried->route->steps[i];
+        sum += step.matched ? step.similarity : 0;
+        weight += step.matched ? tried->sounding[step.row] : 0;
+    }
+    return CLAMP(sum / weight, 0.01, 1);
+}
+
+/* Fills the corridor in blocks, near the places that a coarser attempt visits. */
+static bool fill_near(const wt_kernels *kernels, attempt *tried, const attempt *coarser) {
+    const wt_sequence *rows = tried->rows, *columns = tried->columns;
+    size_t width = (size_t)(BLOCK_SECONDS / tried->period);
+    ptrdiff_t reach = (ptrdiff_t)(CORRIDOR_SECONDS / tried->period);
+    for (size_t first = 0; first < columns->frames; first += width) {
+        size_t count = MIN(width, columns->frames - first);
+        g_autofree bool *wanted = g_new0(bool, rows->frames);
+        ptrdiff_t from = frame_at(coarser->columns, columns->times[first]) - 2,
+                  to = frame_at(coarser->columns, columns->times[first + count - 1]) + 2;
+        for (ptrdiff_t i = from; i <= to; i++) {
+            wt_route_step step =
+                coarser->route->steps[CLAMP(i, 0, (ptrdiff_t)coarser->route->length - 1)];
+            ptrdiff_t centre =
+                MIN(frame_at(rows, coarser->rows->times[step.row]), (ptrdiff_t)rows->frames - 1);
+            for (ptrdiff_t row = MAX(centre - reach, 0);
+                 row < MIN(centre + reach, (ptrdiff_t)rows->frames); row++)
+                wanted[row] = true;
+        }
+        if (!wt_corridor_extend(tried->corridor, kernels, rows, wanted, columns, count))
+            return false;
+    }
+    return true;
+}
+
+static attempt *try_guess(const wt_alignment_task *task, wt_sources *sources, wt_key_guess guess,
+                          const wt_sequence *columns, const attempt *coarser) {
+    WT_AUTO(attempt) tried = g_new(attempt, 1);
+    double period = columns->times[1] - columns->times[0];
+    sources->transposition = guess.shift;
+    wt_sequence *rows = wt_stretched_score_frames(sources, guess.stretch, period);
+    *tried = (attempt){guess,
+                       period,
+                       rows,
+                       columns,
+                       g_new(float, rows->frames),
+                       wt_corridor_new(rows->frames),
+                       NULL,
+                       GUESSED_SIMILARITY};
+    for (size_t row = 0; row < rows->frames; row++) {
+        const float *vector = wt_sequence_frame(rows, row);
+        tried->sounding[row] = MIN(sqrtf(wt_dot(vector, vector, rows->dimensions)), 1);
+    }
+    const wt_kernels *kernels = task->matrix->kernels;
+    if (coarser
+            ? !fill_near(kernels, tried, coarser)
+            : !wt_corridor_extend(tried->corridor, kernels, rows, NULL, columns, columns->frames))
+        return NULL;
+    tried->route = find_route(task, sources, tried, task->design->jumps, NULL);
+    if (!tried->route)
+        return NULL;
+    tried->similarity = mean_similarity(tried);
+    tried->guess.reward =
+        tried->route->reward + fabs(tried->route->reward) * (wt_key_prior(guess.shift) - 1);
+    return g_steal_pointer(&tried);
+}
+
+/* The median tempo over a few seconds, as a stretch. Repeats mislead the key search's estimate. */
+static double measured_stretch(const attempt *tried) {
+    size_t span = (size_t)(4 / tried->period) + 4;
+    const wt_route_step *steps = tried->route->steps;
+    g_autoptr(GArray) slopes = g_array_new(FALSE, FALSE, sizeof(double));
+    for (size_t i = 0, start = 0; i < tried->route->length; i++) {
+        if (!steps[i].matched || steps[i].jumped)
+            start = i + !steps[i].matched;
+        else if (i >= start + span)
+            g_array_append_vals(
+                slopes, &(double){(double)span / (steps[i].row - steps[i - span].row + 0.01)}, 1);
+    }
+    double slope =
+        slopes->len ? gsl_stats_median(&g_array_index(slopes, double, 0), 1, slopes->len) : 1;
+    return tried->guess.stretch * CLAMP(slope, 0.5, 2);
+}
+
+/* Keeps the better of the two in `best`. False if `other` could not be made. */
+static bool keep_better(attempt **best, attempt *other) {
+    if (!other)
+        return false;
+    bool better = !*best || other->guess.reward > (*best)->guess.reward;
+    attempt_free(better ? *best : other);
+    *best = better ? other : *best;
+    return true;
+}
+
+static attempt *choose_guess(const wt_alignment_task *task, wt_sources *sources,
+                             const wt_key_finalists *finalists, const wt_sequence *columns) {
+    WT_AUTO(attempt) best = NULL;
+    for (size_t i = 0; i < finalists->count; i++) {
+        wt_key_guess guess = finalists->guesses[i];
+        guess.stretch = task->design->max_shift > 0 ? 1 : guess.stretch;
+        if (!keep_better(&best, try_guess(task, sources, guess, columns, NULL)))
+            return NULL;
+    }
+    for (int round = 0; best && round < 2; round++) {
+        wt_key_guess guess = {best->guess.shift, measured_stretch(best), 0};
+        double before = best->guess.stretch;
+        if (fabs(log(guess.stretch / before)) < log(WRONG_TEMPO))
+            break;
+        if (!keep_better(&best, try_guess(task, sources, guess, columns, NULL)))
+            return NULL;
+        if (best->guess.stretch == before)
+            break;
+    }
+    return g_steal_pointer(&best);
+}
+
+static void clear_segment(void *element) {
+    wt_segment *segment = element;
+    wt_timed_path_free(segment->path);
+    wt_time_map_free(segment->smooth);
+}
+
+static wt_form *form_new(double similarity) {
+    wt_form *form = g_new(wt_form, 1);
+    *form = (wt_form){g_array_new(FALSE, FALSE, sizeof(wt_segment)), similarity, false};
+    g_array_set_clear_func(form->segments, clear_segment);
+    return form;
+}
+
+wt_form *wt_form_unbroken(wt_timed_path *path) {
+    wt_form *form = form_new(wt_timed_path_similarity(path));
+    wt_segment whole = {.path = path, .start = {0, -HUGE_VAL}, .end = {HUGE_VAL, HUGE_VAL}};
+    g_array_append_val(form->segments, whole);
+    return form;
+}
+
+static wt_form *form_of(const attempt *tried, const wt_route *route) {
+    wt_form *form = form_new(tried->similarity);
+    wt_segment *segment = NULL;
+    for (size_t i = 0; i < route->length; i++) {
+        wt_route_step step = route->steps[i];
+        if (!step.matched)
+            continue;
+        wt_time_point point = {tried->rows->times[step.row], tried->columns->times[i]};
+        if (!segment || step.jumped || !route->steps[i - 1].matched) {
+            double skipped = segment ? point.midi - segment->end.midi : -1;
+            wt_segment next = {.path = wt_timed_path_new(tried->period),
+                               .start = point,
+                               .continues =
+                                   skipped >= 0 && (!step.jumped || skipped < SHORTEST_SKIP)};
+            segment = wt_segment_at(form, g_array_append_val(form->segments, next)->len - 1);
+        }
+        wt_timed_path_add(segment->path, point, step.similarity);
+        segment->end = point;
+    }
+    return form;
+}
+
+/* Seconds of an ordinary match that one route finds beyond another. */
+static double gain(const attempt *tried, const wt_route *route, const wt_route *other) {
+    double sum = 0;
+    for (size_t i = 0; i < route->length; i++)
+        sum += route->steps[i].similarity - other->steps[i].similarity;
+    return sum * tried->period / fmax(tried->similarity, FAINTEST_UNIT);
+}
+
+static wt_form *decide_form(const wt_alignment_task *task, const wt_sources *sources,
+                            const attempt *tried) {
+    g_autofree wt_route *forward = find_route(task, sources, tried, false, NULL);
+    g_autofree wt_route *free = forward ? find_route(task, sources, tried, true, forward) : NULL;
+    if (!free)
+        return NULL;
+    wt_form *form = form_of(tried, task->design->jumps ? free : forward);
+    form->jumps_fit_better = !task->design->jumps && task->design->max_shift == 0 &&
+                             gain(tried, free, forward) > 2 * sources->parameters->jump_penalty;
+    return form;
+}
+
+wt_form *wt_find_form(const wt_alignment_task *task, wt_sources *sources,
+                      const wt_key_finalists *finalists) {
+    double period = wt_period_for_cells(sources, CELLS, SHORTEST_PERIOD),
+           duration = sources->recording.duration;
+    bool whole = wt_period_for_cells(sources, MOST_CELLS, 0) <= LONGEST_PERIOD;
+    WT_AUTO(wt_sequence) columns = wt_recording_frames(
+        sources, wt_grid_over(duration, whole ? fmin(period, LONGEST_PERIOD) : period));
+    WT_AUTO(attempt) first = choose_guess(task, sources, finalists, columns);
+    if (!first)
+        return NULL;
+    sources->transposition = first->guess.shift;
+    if (whole)
+        return decide_form(task, sources, first);
+    WT_AUTO(wt_sequence) finer =
+        wt_recording_frames(sources, wt_grid_over(duration, LONGEST_PERIOD));
+    WT_AUTO(attempt) second = try_guess(task, sources, first->guess, finer, first);
+    return second ? decide_form(task, sources, second) : NULL;
+}
+
+void wt_form_free(wt_form *form) {
+    if (form)
+        g_array_unref(form->segments);
+    g_free(form);
+}

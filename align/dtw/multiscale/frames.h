@@ -1,0 +1,52 @@
+/* The score and the recording as sequences of feature vectors, at any frame period. */
+#ifndef WT_DTW_MULTISCALE_FRAMES_H
+#define WT_DTW_MULTISCALE_FRAMES_H
+
+#include "align/dtw/method.h"
+
+enum { WT_GAIN_STEPS = 4096 };
+
+/* Where frames come from: the analysis of a sound, or the notes of a MIDI score. */
+typedef struct wt_source {
+    const wt_analysis *analysis;
+    wt_note_model *notes;
+    double duration;
+    float compressed[WT_GAIN_STEPS]; /* magnitudes to the power of `compression`, by level */
+} wt_source;
+
+typedef struct wt_sources {
+    const wt_multiscale_parameters *parameters;
+    wt_source score, recording;
+    size_t first_bin, bins; /* of the pitch spectrum, that both have */
+    float *silence;         /* of the recording, ten times a second: from 0 for music to 1 */
+    int transposition;      /* semitones by which the score's frames are moved up */
+} wt_sources;
+
+wt_sources *wt_sources_new(const wt_alignment_task *task, wt_error *error);
+void wt_sources_free(wt_sources *sources);
+WT_DEFINE_AUTO(wt_sources)
+
+/* Evenly spaced frames on the recording's clock. */
+typedef struct wt_grid {
+    double start, period;
+    size_t frames;
+} wt_grid;
+
+static inline wt_grid wt_grid_over(double duration, double period) {
+    return (wt_grid){0, period, (size_t)(duration / period) + 2};
+}
+
+/* A vector is whitened semitones, their onsets, pitch classes, and loudness with its rise. Its norm
+ * is about 1, or 0 in silence, and the dot product of two is their similarity. The score is played
+ * at the times that `guide` gives, and its frames keep its own times. */
+wt_sequence *wt_score_frames(const wt_sources *sources, const wt_time_map *guide, wt_grid grid);
+wt_sequence *wt_recording_frames(const wt_sources *sources, wt_grid grid);
+
+/* The share of an ordinary match's similarity that a note needs to count as heard at that time of
+ * the recording. It is higher where the recording is silent or hisses. */
+double wt_match_threshold(const wt_sources *sources, double time);
+
+/* The whole score at one tempo: `stretch` seconds of the recording for each of its own. */
+wt_sequence *wt_stretched_score_frames(const wt_sources *sources, double stretch, double period);
+
+#endif

@@ -1,0 +1,17 @@
+/* The moments at which something starts in a score. */
+#ifndef WT_DTW_MULTISCALE_SCORE_ONSETS_H
+#define WT_DTW_MULTISCALE_SCORE_ONSETS_H
+
+#include "align/dtw/multiscale/frames.h"
+
+/* Notes that start together. */
+typedef struct wt_onset {
+    double earliest, mean; /* of their starts */
+    bool downbeat;
+} wt_onset;
+
+/* The wt_onset of the task's score, in order; at least one. A score that is audio has no notes, and
+ * gets ten a second. */
+GArray *wt_score_onsets(const wt_alignment_task *task, const wt_sources *sources);
+
+#endif
