@@ -16,6 +16,7 @@ static const double FAINTEST_UNIT = 0.3;      /* chance alone pays for a cheaper
 static const double OFF_THE_BAR = 1.3;        /* times what a jump at a bar line costs */
 static const double WRONG_TEMPO = 1.15;       /* a ratio past which the score is stretched again */
 static const double SHORTEST_SKIP = 0.6;      /* seconds; over less, the score just continues */
+static const double LOCAL_SECONDS = 4, STEADY_SECONDS = 64; /* over which a tempo is measured */
 static const float OUT_OF_BOUNDS = 1;         /* the cost of a cell past the largest shift */
 static const float BINDING = 100;             /* a bonus that no route can forgo */
 
@@ -29,6 +30,7 @@ typedef struct attempt {
     wt_corridor *corridor;
     wt_route *route;
     double similarity;
+    double slope, step_cost; /* of later routes; see wt_route_rules */
 } attempt;
 
 static void attempt_free(attempt *tried) {
@@ -106,7 +108,7 @@ static wt_route *find_route(const wt_alignment_task *task, const wt_sources *sou
                             .threshold = threshold,
                             .jump_cost = jump_cost,
                             .favours = favoured,
-                            .step_cost = (float)(parameters->survey_penalty / 2),
+                            .slope = tried->slope, .step_cost = (float)tried->step_cost,
                             .gap_cost = (float)(parameters->gap_penalty * second),
                             .edge_cost = (float)(parameters->edge_penalty * second),
                             .backward = backward};
@@ -119,12 +121,13 @@ static wt_route *find_route(const wt_alignment_task *task, const wt_sources *sou
     return wt_find_route(tried->corridor, &rules);
 }
 
-static double mean_similarity(const attempt *tried) {
+/* Over the matched steps, or only as far as the score sounds in them. */
+static double mean_similarity(const attempt *tried, bool with_rests) {
     double sum = 0, weight = 1e-9;
     for (size_t i = 0; i < tried->route->length; i++) {
         wt_route_step step = tried->route->steps[i];
         sum += step.matched ? step.similarity : 0;
-        weight += step.matched ? tried->sounding[step.row] : 0;
+        weight += !step.matched ? 0 : with_rests ? 1 : tried->sounding[step.row];
     }
     return CLAMP(sum / weight, 0.01, 1);
 }
@@ -167,7 +170,7 @@ static attempt *try_guess(const wt_alignment_task *task, wt_sources *sources, wt
                        g_new(float, rows->frames),
                        wt_corridor_new(rows->frames),
                        NULL,
-                       GUESSED_SIMILARITY};
+                       GUESSED_SIMILARITY, 1, sources->parameters->survey_penalty / 2};
     for (size_t row = 0; row < rows->frames; row++) {
         const float *vector = wt_sequence_frame(rows, row);
         tried->sounding[row] = MIN(sqrtf(wt_dot(vector, vector, rows->dimensions)), 1);
@@ -180,27 +183,28 @@ static attempt *try_guess(const wt_alignment_task *task, wt_sources *sources, wt
     tried->route = find_route(task, sources, tried, task->design->jumps, NULL);
     if (!tried->route)
         return NULL;
-    tried->similarity = mean_similarity(tried);
+    tried->similarity = mean_similarity(tried, false);
     tried->guess.reward =
         tried->route->reward + fabs(tried->route->reward) * (wt_key_prior(guess.shift) - 1);
     return g_steal_pointer(&tried);
 }
 
-/* The median tempo over a few seconds, as a stretch. Repeats mislead the key search's estimate. */
-static double measured_stretch(const attempt *tried) {
-    size_t span = (size_t)(4 / tried->period) + 4;
+/* The median of the rows that the route advances in a column, over unbroken spans of `seconds`, or
+ * over shorter ones if it has none. */
+static double measured_slope(const attempt *tried, double seconds) {
+    size_t span = (size_t)(seconds / tried->period) + 4;
     const wt_route_step *steps = tried->route->steps;
     g_autoptr(GArray) slopes = g_array_new(FALSE, FALSE, sizeof(double));
     for (size_t i = 0, start = 0; i < tried->route->length; i++) {
         if (!steps[i].matched || steps[i].jumped)
             start = i + !steps[i].matched;
         else if (i >= start + span)
-            g_array_append_vals(
-                slopes, &(double){(double)span / (steps[i].row - steps[i - span].row + 0.01)}, 1);
+            g_array_append_vals(slopes, &(double){(steps[i].row - steps[i - span].row) / (double)span}, 1);
     }
-    double slope =
-        slopes->len ? gsl_stats_median(&g_array_index(slopes, double, 0), 1, slopes->len) : 1;
-    return tried->guess.stretch * CLAMP(slope, 0.5, 2);
+    if (slopes->len < span / 2)
+        return seconds > LOCAL_SECONDS ? measured_slope(tried, seconds / 2) : 1;
+    double slope = gsl_stats_median(&g_array_index(slopes, double, 0), 1, slopes->len);
+    return CLAMP(slope, 0.5, 2);
 }
 
 /* Keeps the better of the two in `best`. False if `other` could not be made. */
@@ -222,8 +226,9 @@ static attempt *choose_guess(const wt_alignment_task *task, wt_sources *sources,
         if (!keep_better(&best, try_guess(task, sources, guess, columns, NULL)))
             return NULL;
     }
+    /* Repeats mislead the key search about the tempo. */
     for (int round = 0; best && round < 2; round++) {
-        wt_key_guess guess = {best->guess.shift, measured_stretch(best), 0};
+        wt_key_guess guess = {best->guess.shift, best->guess.stretch / measured_slope(best, LOCAL_SECONDS), 0};
         double before = best->guess.stretch;
         if (fabs(log(guess.stretch / before)) < log(WRONG_TEMPO))
             break;
@@ -235,6 +240,17 @@ static attempt *choose_guess(const wt_alignment_task *task, wt_sources *sources,
     return g_steal_pointer(&best);
 }
 
+/* Music with a drum kit keeps time. So, for want of evidence, must a recording that matches poorly. */
+static bool keeps_strict_time(const wt_alignment_task *task, double similarity) {
+    const double KIT_SHARE = 0.05; /* of the notes */
+    const wt_midi *score = wt_input_midi(task->score);
+    size_t count = 0, drums = 0;
+    const wt_note *notes = score ? wt_midi_notes(score, &count) : NULL;
+    for (size_t i = 0; i < count; i++)
+        drums += notes[i].drum;
+    return (double)drums > KIT_SHARE * (double)count || similarity < task->design->multiscale.clarity;
+}
+
 static void clear_segment(void *element) {
     wt_segment *segment = element;
     wt_timed_path_free(segment->path);
@@ -243,13 +259,14 @@ static void clear_segment(void *element) {
 
 static wt_form *form_new(double similarity) {
     wt_form *form = g_new(wt_form, 1);
-    *form = (wt_form){g_array_new(FALSE, FALSE, sizeof(wt_segment)), similarity, false};
+    *form = (wt_form){g_array_new(FALSE, FALSE, sizeof(wt_segment)), similarity, false, false};
     g_array_set_clear_func(form->segments, clear_segment);
     return form;
 }
 
-wt_form *wt_form_unbroken(wt_timed_path *path) {
+wt_form *wt_form_unbroken(const wt_alignment_task *task, wt_timed_path *path) {
     wt_form *form = form_new(wt_timed_path_similarity(path));
+    form->strict = keeps_strict_time(task, form->similarity);
     wt_segment whole = {.path = path, .start = {0, -HUGE_VAL}, .end = {HUGE_VAL, HUGE_VAL}};
     g_array_append_val(form->segments, whole);
     return form;
@@ -286,12 +303,18 @@ static double gain(const attempt *tried, const wt_route *route, const wt_route *
 }
 
 static wt_form *decide_form(const wt_alignment_task *task, const wt_sources *sources,
-                            const attempt *tried) {
+                            attempt *tried) {
+    bool strict = keeps_strict_time(task, mean_similarity(tried, true));
+    if (strict) {
+        tried->slope = measured_slope(tried, STEADY_SECONDS);
+        tried->step_cost = sources->parameters->strict.penalty / 2;
+    }
     g_autofree wt_route *forward = find_route(task, sources, tried, false, NULL);
     g_autofree wt_route *free = forward ? find_route(task, sources, tried, true, forward) : NULL;
     if (!free)
         return NULL;
     wt_form *form = form_of(tried, task->design->jumps ? free : forward);
+    form->strict = strict;
     form->jumps_fit_better = !task->design->jumps && task->design->max_shift == 0 &&
                              gain(tried, free, forward) > 2 * sources->parameters->jump_penalty;
     return form;

@@ -16,11 +16,12 @@ typedef struct wt_segment {
 typedef struct wt_form {
     GArray *segments;  /* in the recording's order; at least one */
     double similarity; /* the mean where they match and the score sounds */
+    bool strict; /* it is aligned in strict time, and not in free time */
     bool jumps_fit_better;
 } wt_form;
 
 /* Takes ownership of `path`, which is the one segment. */
-wt_form *wt_form_unbroken(wt_timed_path *path);
+wt_form *wt_form_unbroken(const wt_alignment_task *task, wt_timed_path *path);
 
 /* Chooses among the finalists, and sets the transposition. NULL without memory. */
 wt_form *wt_find_form(const wt_alignment_task *task, wt_sources *sources,

@@ -7,20 +7,6 @@
 #include "align/dtw/multiscale/stretches.h"
 
 static const double FINEST_PERIOD = 2.0 * WT_PITCH_HOP / WT_SAMPLE_RATE;
-static const double KIT_SHARE = 0.05; /* of the notes */
-
-/* Music with a drum kit keeps time. So, for want of evidence, must a recording that matches poorly.
- */
-static wt_stiffness choose_stiffness(const wt_multiscale_parameters *parameters,
-                                     const wt_midi *score, const wt_form *form) {
-    size_t count = 0, drums = 0;
-    const wt_note *notes = score ? wt_midi_notes(score, &count) : NULL;
-    for (size_t i = 0; i < count; i++)
-        drums += notes[i].drum;
-    bool strict =
-        (double)drums > KIT_SHARE * (double)count || form->similarity < parameters->clarity;
-    return strict ? parameters->strict : parameters->free;
-}
 
 static wt_form *find_coarse_form(const wt_alignment_task *task, wt_sources *sources, bool gaps) {
     wt_key_finalists finalists = wt_search_keys(task, sources);
@@ -29,7 +15,7 @@ static wt_form *find_coarse_form(const wt_alignment_task *task, wt_sources *sour
     if (gaps)
         return wt_find_form(task, sources, &finalists);
     wt_timed_path *overlap = wt_find_overlap(task, sources, &finalists);
-    return overlap ? wt_form_unbroken(overlap) : NULL;
+    return overlap ? wt_form_unbroken(task, overlap) : NULL;
 }
 
 static bool align(const wt_alignment_task *task, wt_alignment *result, wt_error *error) {
@@ -41,7 +27,7 @@ static bool align(const wt_alignment_task *task, wt_alignment *result, wt_error 
     bool gaps = sources->parameters->gaps || task->design->jumps;
     WT_AUTO(wt_form) form = find_coarse_form(task, sources, gaps);
     wt_stiffness stiffness =
-        form ? choose_stiffness(sources->parameters, midi, form) : (wt_stiffness){0};
+        form && form->strict ? sources->parameters->strict : sources->parameters->free;
     if (!form || !wt_refine_form(task, sources, form, stiffness,
                                  fmax(FINEST_PERIOD, wt_analysis_period(recording))))
         return wt_fail(error, "%s: out of memory while aligning it",

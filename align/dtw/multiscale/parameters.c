@@ -79,4 +79,6 @@ void wt_multiscale_set_released(wt_design *design) {
 void wt_multiscale_set_default(wt_design *design) {
     wt_multiscale_set_released(design);
     design->multiscale.gaps = design->multiscale.octaves = design->multiscale.timbre.bends = true;
+    design->multiscale.strict.penalty = 2;
+    design->multiscale.loudness_weight = 0.15;
 }

@@ -2,10 +2,11 @@
 
 #include "align/base/vectorized.h"
 
-#include <string.h>
+#include <math.h>
 
 enum { LONGEST_STEP = 3 }; /* rows; as many unreachable ones lie before the first */
 enum { SKIP_SPACING = 4 }; /* columns between the chances to skip ahead, whose scan is serial */
+enum { RUN = 32 };         /* rows that are tested at once; as many spare ones lie after the last */
 static const float UNREACHABLE = -1e30F;
 
 /* A cell's byte. The low bits say how its matched state was reached: by a step of 0 to LONGEST_STEP
@@ -24,10 +25,10 @@ typedef struct trellis {
     const wt_route_rules *rules;
     float *at[ARRAYS];
     float *matched, *waiting; /* for every row of the score, between blocks */
-    size_t height;
+    size_t height, source; /* of the last jumps; few rows beat it in the next column */
 } trellis;
 
-WT_VECTORIZED static void advance(const trellis *state, float threshold,
+WT_VECTORIZED static void advance(const trellis *state, float threshold, float free_step,
                                   const int8_t *restrict cells, uint8_t *restrict moves) {
     const float *restrict matched = state->at[MATCHED], *restrict waiting = state->at[WAITING];
     const float *restrict sounding = state->at[SOUNDING], *restrict bonus = state->at[BONUS];
@@ -35,11 +36,13 @@ WT_VECTORIZED static void advance(const trellis *state, float threshold,
     float *restrict next_matched = state->at[NEXT_MATCHED];
     float *restrict next_waiting = state->at[NEXT_WAITING];
     float step_cost = state->rules->step_cost, gap_cost = state->rules->gap_cost;
+    float cost_0 = step_cost * free_step, cost_1 = step_cost * fabsf(1 - free_step),
+          cost_2 = step_cost * fabsf(2 - free_step), cost_3 = step_cost * fabsf(3 - free_step);
     ptrdiff_t height = (ptrdiff_t)state->height;
 #pragma omp simd
     for (ptrdiff_t row = 0; row < height; row++) {
-        float best = matched[row - 1], stay = matched[row] - step_cost,
-              two = matched[row - 2] - step_cost, three = matched[row - 3] - 2 * step_cost,
+        float best = matched[row - 1] - cost_1, stay = matched[row] - cost_0,
+              two = matched[row - 2] - cost_2, three = matched[row - 3] - cost_3,
               resume = waiting[row - 1], jump = landing[row], open = matched[row] - gap_cost;
         int move = stay > best ? 0 : 1;
         best = MAX(stay, best);
@@ -67,15 +70,25 @@ WT_INLINED uint8_t mark_of(const trellis *state, size_t row) {
 }
 
 /* Every row can be reached from the best place to leave. */
-WT_VECTORIZED static void offer_jumps(const trellis *state, uint8_t *moves) {
-    float best = UNREACHABLE, *landing = state->at[LANDING];
+WT_VECTORIZED static void offer_jumps(trellis *state, uint8_t *moves) {
+    float *landing = state->at[LANDING];
     const float *cost = state->at[JUMP_COST];
-    size_t height = state->height, source = 0;
-#pragma omp simd reduction(max : best)
+    size_t height = state->height, source = MIN(state->source, height - 1);
+    float best = leaving(state, source);
+    for (size_t row = height; row < height + RUN; row++)
+        landing[row] = UNREACHABLE;
     for (size_t row = 0; row < height; row++)
-        best = MAX(best, leaving(state, row));
-    while (source + 1 < height && leaving(state, source) < best)
-        source++;
+        landing[row] = leaving(state, row);
+    for (size_t first = 0; first < height; first += RUN) {
+        int better = 0;
+        for (size_t row = first; row < first + RUN; row++)
+            better |= landing[row] > best;
+        for (size_t row = first; better && row < first + RUN; row++) {
+            source = landing[row] > best ? row : source;
+            best = MAX(landing[row], best);
+        }
+    }
+    state->source = source;
     moves[source] = mark_of(state, source);
     for (size_t row = 0; row < height; row++)
         landing[row] = best - cost[row];
@@ -135,7 +148,8 @@ static void sweep_block(trellis *state, const wt_corridor_block *block, uint8_t 
             offer_skips(state, moves);
         else if (i % SKIP_SPACING == 1)
             fill(state->at[LANDING], 0, block->row_count, UNREACHABLE);
-        advance(state, rules->threshold[column], block->cells + i * block->row_count, moves);
+        double free_step = floor(rules->slope * (double)(column + 1)) - floor(rules->slope * (double)column);
+        advance(state, rules->threshold[column], (float)free_step, block->cells + i * block->row_count, moves);
         fill(state->at[BONUS], first, end, 0);
         swap(&state->at[MATCHED], &state->at[NEXT_MATCHED]);
         swap(&state->at[WAITING], &state->at[NEXT_WAITING]);
@@ -212,7 +226,7 @@ static void trace_back(const wt_corridor *corridor, const uint8_t *moves, bool b
 }
 
 wt_route *wt_find_route(const wt_corridor *corridor, const wt_route_rules *rules) {
-    size_t rows = corridor->rows, stride = rows + LONGEST_STEP;
+    size_t rows = corridor->rows, stride = rows + LONGEST_STEP + RUN;
     g_autofree uint8_t *moves = g_try_malloc0(corridor->cell_count);
     if (!moves)
         return NULL;

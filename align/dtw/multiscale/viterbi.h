@@ -32,7 +32,8 @@ typedef struct wt_route_rules {
     const float *threshold;   /* by column */
     const float *jump_cost;   /* by row: of leaving it, and of landing on it */
     const wt_favour *favours; /* by column, or NULL */
-    float step_cost;          /* for each row more or less than one that a column advances */
+    double slope;    /* rows that a column advances at no cost, on average; near 1 */
+    float step_cost; /* for each row more or less */
     float gap_cost;           /* of opening one */
     float edge_cost;          /* of starting after `first_row`, and of ending before `last_row` */
     size_t first_row, last_row;
