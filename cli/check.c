@@ -1,9 +1,12 @@
 #include "align/base/output.h"
 #include "align/base/text.h"
+#include "align/dtw/method.h"
 #include "cli/commands.h"
 #include "eval/alignment/pairs.h"
 #include "eval/check/baseline.h"
 #include "eval/check/suite.h"
+
+#include <string.h>
 
 typedef struct request {
     char *baseline, *record, *pairs, *junit;
@@ -56,20 +59,54 @@ static size_t print_faults(const cli *run, const char *level, const json_t *verd
     return failed;
 }
 
+/* What a baseline of version 1 calls `default` has another name now. */
+static bool keep_released_default(cli *run, const request *asked) {
+    if (asked->pairs && run->design_name && strcmp(run->design_name, "default") != 0)
+        return true;
+    wt_warn(
+        &run->error,
+        "%s: is of version 1, so the design version-1 stands in for default; record it again to "
+        "check today's",
+        asked->baseline);
+    *run->design = wt_method_released_design(&wt_multiscale_method);
+    for (char **assignment = run->assignments; assignment && *assignment; assignment++)
+        if (!wt_design_set(run->design, *assignment, &run->error))
+            return false;
+    return wt_design_allow_jumps(run->design, run->jumps, &run->error);
+}
+
+static bool record(const char *path, const json_t *cases, wt_error *error) {
+    size_t failed = 0;
+    for (size_t i = 0; i < json_array_size(cases); i++)
+        failed += json_is_null(json_object_get(json_array_get(cases, i), "cost"));
+    if (failed > 0)
+        return wt_fail(error,
+                       "%s: not recorded, since %zu of the %zu pairs failed and could never get "
+                       "worse; mend or remove them",
+                       path, failed, json_array_size(cases));
+    return wt_baseline_write(path, cases, error);
+}
+
 static int check(cli *run, const request *asked) {
     wt_cpu_level highest = WT_CPU_PLAIN;
-    json_auto_t *baseline = asked->record ? NULL : wt_baseline_read(asked->baseline, &run->error);
-    if ((!asked->record && !baseline) || !wt_cpu_choose(&highest, &run->error))
+    int version = WT_BASELINE_VERSION;
+    json_auto_t *baseline =
+        asked->record ? NULL : wt_baseline_read(asked->baseline, &version, &run->error);
+    if ((!asked->record && !baseline) || !wt_cpu_choose(&highest, &run->error) ||
+        (version == 1 && !keep_released_default(run, asked)))
         return cli_fail(run);
-    WT_AUTO(wt_suite) suite = asked->pairs ? NULL : wt_suite_new(run->workers, &run->error);
+    WT_AUTO(wt_suite) suite =
+        asked->pairs ? NULL : wt_suite_new(version, run->workers, &run->error);
     if (!asked->pairs && !suite)
         return cli_fail(run);
     json_auto_t *verdicts = json_object();
     size_t failed = 0;
     for (wt_cpu_level level = WT_CPU_PLAIN; level <= highest; level++) {
+        if (!wt_cpu_has(level))
+            continue;
         json_auto_t *cases = run_at(run, asked, suite, level);
         /* A new baseline is what plain C gives, and the other levels must then pass it. */
-        if (!cases || (!baseline && !wt_baseline_write(asked->record, cases, &run->error)))
+        if (!cases || (!baseline && !record(asked->record, cases, &run->error)))
             return cli_fail(run);
         baseline = baseline ? baseline : json_incref(cases);
         json_object_set_new(verdicts, wt_cpu_name(level), wt_baseline_judge(baseline, cases));
@@ -97,7 +134,7 @@ int cli_check(cli *run) {
             "",
             "Runs a fixed suite at each CPU level, and lists whatever is worse than in a baseline.",
             "check --pairs pairs.csv --baseline last-release.json --junit check.xml", 0, 0,
-            CLI_THREADS | CLI_SOUND | CLI_DESIGN | CLI_JSON, options, NULL});
+            CLI_THREADS | CLI_SOUND | CLI_DESIGN | CLI_JUMPS | CLI_JSON, options, NULL});
     if (status != CLI_SUCCESS)
         return status;
     if (asked.baseline && asked.record)
@@ -106,7 +143,8 @@ int cli_check(cli *run) {
         return cli_usage(
             run, "--pairs needs a baseline of its own: give --record first, and --baseline later");
     if (!asked.pairs && (run->design_name || run->assignments || run->soundfont ||
-                         run->recording_soundfont || run->reverb))
-        return cli_usage(run, "the suite is fixed; designs and SoundFonts are for --pairs");
+                         run->recording_soundfont || run->reverb || run->jumps))
+        return cli_usage(run,
+                         "the suite is fixed; designs, --jumps and SoundFonts are for --pairs");
     return check(run, &asked);
 }

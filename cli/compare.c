@@ -6,6 +6,9 @@ static json_t *rows_of(cli *run, const char *operand, const char *pairs) {
     if (!pairs)
         return wt_read_result_rows(operand, &run->error);
     WT_AUTO(wt_design) design = wt_design_load(operand, &run->error);
+    wt_error refusal = {0};
+    if (design && !wt_design_allow_jumps(design, run->jumps, &refusal))
+        wt_warn(&run->error, "%s: runs without --jumps: %s", operand, refusal.message);
     return design ? wt_pairs_results(pairs, design, run->workers, &run->error) : NULL;
 }
 
@@ -25,14 +28,17 @@ int cli_compare(cli *run) {
         CLI_TEXT("pairs", 0, &pairs, "Align these labelled pairs; the operands are then designs",
                  "PAIRS.csv"),
         {0}};
-    int status = cli_parse(run, &(cli_syntax){"FIRST SECOND",
-                                              "Compares two designs, or two results of eval "
-                                              "--json, eval -o or check --record, pair by pair.",
-                                              "compare gold default --pairs pairs.csv", 2, 2,
-                                              CLI_ALIGNING | CLI_SEED | CLI_JSON | CLI_RANKS,
-                                              options, NULL});
+    int status =
+        cli_parse(run, &(cli_syntax){"FIRST SECOND",
+                                     "Compares two designs, or two results of eval "
+                                     "--json, eval -o or check --record, pair by pair.",
+                                     "compare gold default --pairs pairs.csv", 2, 2,
+                                     CLI_ALIGNING | CLI_JUMPS | CLI_SEED | CLI_JSON | CLI_RANKS,
+                                     options, NULL});
     if (status != CLI_SUCCESS)
         return status;
+    if (run->jumps && !pairs)
+        return cli_usage(run, "--jumps goes with --pairs; result files are compared as they are");
     json_auto_t *first = rows_of(run, run->operands[0], pairs);
     json_auto_t *second = first ? rows_of(run, run->operands[1], pairs) : NULL;
     json_auto_t *measures =

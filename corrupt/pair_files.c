@@ -27,7 +27,7 @@ static bool add_recording(wt_outputs *outputs, const char *path, const wt_corrup
 
 bool wt_corrupt_file(const wt_corrupter *corrupter, const char *original, const char *stem,
                      wt_error *error) {
-    WT_AUTO(wt_midi) midi = wt_midi_read(original, error);
+    WT_AUTO(wt_midi) midi = wt_midi_read_verbatim(original, error);
     g_autofree char *checksum = midi ? wt_file_checksum(original, error) : NULL;
     if (!checksum)
         return false;

@@ -93,6 +93,10 @@ wt_design *wt_design_load(const char *name, wt_error *error) {
             return g_steal_pointer(&design);
         }
     }
+    if (strcmp(name, "version-1") == 0) {
+        *design = wt_method_released_design(&wt_multiscale_method);
+        return g_steal_pointer(&design);
+    }
     json_auto_t *json = wt_json_read(name, error);
     if (json && *wt_json_get_text(json, "caution"))
         wt_warn(error, "%s: %s", name, wt_json_get_text(json, "caution"));
@@ -101,7 +105,9 @@ wt_design *wt_design_load(const char *name, wt_error *error) {
     if (json)
         wt_fail(error, "%s: %s", name, error->message);
     else if (!g_file_test(name, G_FILE_TEST_EXISTS))
-        wt_fail(error, "%s: no such file; a design is default, gold, beats or a JSON file", name);
+        wt_fail(error,
+                "%s: no such file; a design is default, gold, beats, version-1 or a JSON file",
+                name);
     return NULL;
 }
 

@@ -11,7 +11,6 @@
 #include <warptune/limits.h>
 
 #define FORMAT "warptune-baseline"
-enum { VERSION = 1 };
 
 WT_EMBED(built_in_baseline, WT_BASELINE)
 
@@ -29,6 +28,8 @@ static const struct rule {
     {"within_50ms", LOWER_IS_WORSE, 0.02, 0},
     {"confidence", LOWER_IS_WORSE, 0.02, 0},
     {"wrong_song_confidence", HIGHER_IS_WORSE, 0.05, 0},
+    {"recording_share", LOWER_IS_WORSE, 0.05, 0},
+    {"stray_onsets", HIGHER_IS_WORSE, 0, 0},
     {"rank", HIGHER_IS_WORSE, 0, 0},
     {"scan_rank", HIGHER_IS_WORSE, 0, 0},
     {"cost", ANY_CHANGE, 0.003, 0},
@@ -40,7 +41,15 @@ static const struct rule {
     {"burst_bin", ANY_CHANGE, 0.02, 0},
 };
 
-json_t *wt_baseline_read(const char *path, wt_error *error) {
+json_t *wt_case_new(const char *name, const wt_measure *measures) {
+    json_t *row = json_object();
+    json_object_set_new(row, "case", json_string(name));
+    for (; measures->name; measures++)
+        json_object_set_new(row, measures->name, wt_json_number(measures->value));
+    return row;
+}
+
+json_t *wt_baseline_read(const char *path, int *version, wt_error *error) {
     g_autoptr(GBytes) built_in = built_in_baseline();
     json_auto_t *json =
         path ? wt_json_read_within(path, WT_MAX_RESULTS_BYTES, error)
@@ -48,7 +57,8 @@ json_t *wt_baseline_read(const char *path, wt_error *error) {
     if (path && !json)
         return NULL;
     json_t *cases = json_object_get(json, "cases");
-    if (wt_json_take_version(json, FORMAT, VERSION, error) &&
+    *version = wt_json_get_number(json, "version") >= 2 ? WT_BASELINE_VERSION : 1;
+    if (wt_json_take_version(json, FORMAT, WT_BASELINE_VERSION, error) &&
         (json_array_size(cases) > 0 || wt_fail(error, "it holds no cases")))
         return json_incref(cases);
     wt_fail(error, "%s: %s", path ? path : "the built-in baseline", error->message);
@@ -56,11 +66,12 @@ json_t *wt_baseline_read(const char *path, wt_error *error) {
 }
 
 bool wt_baseline_write(const char *path, const json_t *cases, wt_error *error) {
-    json_auto_t *earlier =
-        g_file_test(path, G_FILE_TEST_IS_REGULAR) ? wt_baseline_read(path, error) : json_null();
+    json_auto_t *earlier = g_file_test(path, G_FILE_TEST_IS_REGULAR)
+                               ? wt_baseline_read(path, &(int){0}, error)
+                               : json_null();
     json_auto_t *json =
-        json_pack("{ss si ss so sO}", "format", FORMAT, "version", VERSION, "warptune", WT_VERSION,
-                  "processor", wt_describe_processor(), "cases", cases);
+        json_pack("{ss si ss so sO}", "format", FORMAT, "version", WT_BASELINE_VERSION, "warptune",
+                  WT_VERSION, "processor", wt_describe_processor(), "cases", cases);
     return earlier &&
            wt_write_file(path, wt_json_format(json, JSON_INDENT(1) | JSON_REAL_PRECISION(9)),
                          error);
@@ -69,6 +80,7 @@ bool wt_baseline_write(const char *path, const json_t *cases, wt_error *error) {
 static json_t *find_faults(const json_t *stored, const json_t *now) {
     json_t *faults = json_array(), *value = NULL;
     const char *measure = NULL;
+    bool compared = false;
     json_object_foreach ((json_t *)stored, measure, value) {
         struct rule rule = {measure, ANY_CHANGE, 0, 0};
         for (size_t i = 0; i < G_N_ELEMENTS(RULES); i++)
@@ -76,6 +88,7 @@ static json_t *find_faults(const json_t *stored, const json_t *now) {
         double before = json_number_value(value),
                change = wt_json_get_number(now, measure) - before;
         double allowed = rule.absolute + rule.relative * fabs(before);
+        compared |= json_is_number(value);
         if (json_is_number(value) &&
             (isnan(change) || (rule.worse & HIGHER_IS_WORSE && change > allowed) ||
              (rule.worse & LOWER_IS_WORSE && change < -allowed)))
@@ -83,6 +96,9 @@ static json_t *find_faults(const json_t *stored, const json_t *now) {
                 faults, json_pack("{ss sO sO? sf}", "measure", measure, "baseline", value, "now",
                                   json_object_get(now, measure), "allowed", allowed));
     }
+    /* A pair that failed when it was recorded has no cost, and errors that cannot get worse. */
+    if (!compared || json_is_null(json_object_get(stored, "cost")))
+        json_array_append_new(faults, json_pack("{ss}", "measure", "nothing was recorded"));
     return faults;
 }
 

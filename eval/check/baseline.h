@@ -4,14 +4,25 @@
 
 #include "align/base/json.h"
 
-/* The cases of a file or, for NULL, of the baseline that is built in. */
-json_t *wt_baseline_read(const char *path, wt_error *error);
+enum { WT_BASELINE_VERSION = 2 };
+
+typedef struct wt_measure {
+    const char *name;
+    double value;
+} wt_measure;
+
+/* A case as it is stored, from a list that ends with a nameless measure. */
+json_t *wt_case_new(const char *name, const wt_measure *measures);
+
+/* The cases and the version of a file or, for NULL, of the baseline that is built in. */
+json_t *wt_baseline_read(const char *path, int *version, wt_error *error);
 
 /* Never replaces a file that is not a baseline which this version can read. */
 bool wt_baseline_write(const char *path, const json_t *cases, wt_error *error);
 
 /* A verdict for each case of either side: {"case", "faults": [{"measure", "baseline", "now",
- * "allowed"}]}. A case or a measure that one side lacks is a fault. */
+ * "allowed"}]}. A case or a measure that one side lacks is a fault, and so is a case with
+ * nothing to compare. */
 json_t *wt_baseline_judge(const json_t *baseline, const json_t *cases);
 
 /* From an object of such lists, by CPU level. */

@@ -1,19 +1,25 @@
 #include "eval/check/suite.h"
 
 #include "align/base/files.h"
-
+#include "align/dtw/method.h"
 #include "align/retrieval/retriever.h"
 #include "align/retrieval/writer.h"
 #include "corrupt/performance.h"
+#include "eval/check/baseline.h"
 #include "eval/check/music.h"
+#include "eval/check/takes.h"
 #include "eval/metrics/alignment.h"
+
+#include <string.h>
 
 enum { SONGS = 8, QUERIES = 4, BARS = 16 };
 /* Each song's files. The hum is of the tune, and the cover is in another key and tempo. */
 enum { SCORE, PLAYED_SCORE, PERFORMANCE, HUM, COVER, ROLES };
 
 struct wt_suite {
+    int version;
     char *folder;
+    wt_takes *takes;
     wt_input *inputs[SONGS][ROLES];
     wt_time_map *truths[SONGS];
 };
@@ -57,14 +63,21 @@ static bool make_song_files(void *context, size_t number, wt_aligner *aligner, w
     return made;
 }
 
-wt_suite *wt_suite_new(const wt_worker_pool *workers, wt_error *error) {
+wt_suite *wt_suite_new(int version, const wt_worker_pool *workers, wt_error *error) {
     WT_AUTO(wt_suite) suite = g_new0(wt_suite, 1);
+    suite->version = version;
     suite->folder = wt_make_temporary_folder(error);
-    return suite->folder && wt_all_succeeded(wt_worker_pool_run(workers, NULL, SONGS,
-                                                                make_song_files, suite, error),
-                                             error)
-               ? g_steal_pointer(&suite)
-               : NULL;
+    if (!suite->folder ||
+        !wt_all_succeeded(wt_worker_pool_run(workers, NULL, SONGS, make_song_files, suite, error),
+                          error))
+        return NULL;
+    if (version > 1 && !(suite->takes = wt_takes_new(suite->folder, workers, error)))
+        return NULL;
+    return g_steal_pointer(&suite);
+}
+
+static const char *design_for(const wt_suite *suite, const char *name) {
+    return suite->version == 1 && strcmp(name, "default") == 0 ? "version-1" : name;
 }
 
 void wt_suite_free(wt_suite *suite) {
@@ -75,13 +88,15 @@ void wt_suite_free(wt_suite *suite) {
         for (int role = 0; role < ROLES; role++)
             wt_input_free(suite->inputs[number][role]);
     }
+    wt_takes_free(suite->takes);
     if (suite->folder)
         wt_remove_folder(suite->folder);
     g_free(suite->folder);
     g_free(suite);
 }
 
-static const char *const ALIGNERS[] = {"default", "gold", "beats"};
+static const char *const ALIGNERS[] = {"default", "gold", "beats",
+                                       "version-1"}; /* the last is new in 2 */
 enum { ALIGNMENTS = G_N_ELEMENTS(ALIGNERS) * QUERIES };
 
 typedef struct aligning {
@@ -93,9 +108,10 @@ static bool align_song(void *context, size_t index, wt_aligner *aligner, wt_erro
     aligning *work = context;
     size_t song = index % QUERIES;
     const char *name = ALIGNERS[index / QUERIES];
-    WT_AUTO(wt_design) design = wt_design_load(name, error);
+    WT_AUTO(wt_design) design = wt_design_load(design_for(work->suite, name), error);
     /* The papers' designs would play a MIDI score on whatever SoundFont this machine has. */
-    wt_input *score = work->suite->inputs[song][index < QUERIES ? SCORE : PLAYED_SCORE];
+    wt_input *score =
+        work->suite->inputs[song][design->method == &wt_multiscale_method ? SCORE : PLAYED_SCORE];
     WT_AUTO(wt_alignment) right =
         wt_align(aligner, design, score, work->suite->inputs[song][PERFORMANCE], NULL, error);
     WT_AUTO(wt_alignment) wrong =
@@ -105,11 +121,14 @@ static bool align_song(void *context, size_t index, wt_aligner *aligner, wt_erro
     if (!wrong)
         return false;
     wt_event_errors errors = wt_event_error(right->map, work->suite->truths[song]);
-    work->cases[index] = json_pack(
-        "{so so so so so so}", "case", json_sprintf("align/%s/%zu", name, song), "event_error",
-        wt_json_number(errors.mean), "within_50ms", wt_json_number(errors.on_time), "cost",
-        wt_json_number(right->cost), "confidence", wt_json_number(right->confidence),
-        "wrong_song_confidence", wt_json_number(wrong->confidence));
+    g_autofree char *label = g_strdup_printf("align/%s/%zu", name, song);
+    work->cases[index] =
+        wt_case_new(label, (wt_measure[]){{"event_error", errors.mean},
+                                          {"within_50ms", errors.on_time},
+                                          {"cost", right->cost},
+                                          {"confidence", right->confidence},
+                                          {"wrong_song_confidence", wrong->confidence},
+                                          {0}});
     return true;
 }
 
@@ -131,7 +150,8 @@ static wt_index *make_index(const wt_suite *suite, search what, const wt_retriev
 
 static bool add_search_cases(const wt_suite *suite, search what, const wt_worker_pool *workers,
                              json_t *cases, wt_error *error) {
-    WT_AUTO(wt_retrieval_design) design = wt_retrieval_design_load(what.kind, what.design, error);
+    WT_AUTO(wt_retrieval_design) design =
+        wt_retrieval_design_load(what.kind, design_for(suite, what.design), error);
     WT_AUTO(wt_index) index = design ? make_index(suite, what, design, error) : NULL;
     if (!index || (design->model && !wt_retrieval_design_set(design, "shortlist=2", error)))
         return false;
@@ -140,19 +160,19 @@ static bool add_search_cases(const wt_suite *suite, search what, const wt_worker
                                             NULL, workers, error);
         if (!hits)
             return false;
-        json_t *found =
-            json_pack("{so}", "case", json_sprintf("%s/%s/%zu", what.kind, what.design, song));
-        for (size_t i = 0; i < hits->count; i++) {
-            const wt_hit *hit = &hits->at[i];
-            if (hit->entry == song)
-                json_object_update_new(
-                    found, json_pack("{si si so so so so}", "rank", (int)i + 1, "scan_rank",
-                                     (int)hit->scan_rank, "score", wt_json_number(hit->score),
-                                     "scan_score", wt_json_number(hit->scan_score), "offset",
-                                     wt_json_number(hit->query_start - hit->start), "transposition",
-                                     wt_json_number(hit->transposition)));
-        }
-        json_array_append_new(cases, found);
+        size_t rank = 0;
+        while (rank < hits->count && hits->at[rank].entry != song)
+            rank++;
+        wt_hit hit = rank < hits->count ? hits->at[rank] : (wt_hit){.score = NAN};
+        g_autofree char *label = g_strdup_printf("%s/%s/%zu", what.kind, what.design, song);
+        json_array_append_new(
+            cases, wt_case_new(label, (wt_measure[]){{"rank", (double)rank + 1},
+                                                     {"scan_rank", (double)hit.scan_rank},
+                                                     {"score", hit.score},
+                                                     {"scan_score", hit.scan_score},
+                                                     {"offset", hit.query_start - hit.start},
+                                                     {"transposition", hit.transposition},
+                                                     {0}}));
     }
     return true;
 }
@@ -169,10 +189,12 @@ json_t *wt_suite_run(const wt_suite *suite, const wt_worker_pool *workers, wt_er
         return NULL;
     wt_add_kernel_cases(level, cases);
     aligning work = {.suite = suite};
+    size_t alignments = suite->version == 1 ? ALIGNMENTS - QUERIES : ALIGNMENTS;
     bool sound = wt_all_succeeded(
-        wt_worker_pool_run(workers, NULL, ALIGNMENTS, align_song, &work, error), error);
-    for (size_t i = 0; i < ALIGNMENTS; i++)
+        wt_worker_pool_run(workers, NULL, alignments, align_song, &work, error), error);
+    for (size_t i = 0; i < alignments; i++)
         json_array_append_new(cases, work.cases[i]);
+    sound = sound && (!suite->takes || wt_add_take_cases(suite->takes, workers, cases, error));
     for (size_t i = 0; sound && i < G_N_ELEMENTS(SEARCHES); i++)
         sound = add_search_cases(suite, SEARCHES[i], workers, cases, error);
     return sound ? json_incref(cases) : NULL;

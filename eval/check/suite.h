@@ -10,11 +10,13 @@
 /* The synthetic files that the cases use, in a temporary folder. */
 typedef struct wt_suite wt_suite;
 
-wt_suite *wt_suite_new(const wt_worker_pool *workers, wt_error *error);
+/* `version` is that of the baseline which it will be held against. The suite of version 1 has fewer
+ * cases, and its `default` is the design version-1. */
+wt_suite *wt_suite_new(int version, const wt_worker_pool *workers, wt_error *error);
 void wt_suite_free(wt_suite *suite);
 WT_DEFINE_AUTO(wt_suite)
 
-/* Runs every case at the CPU level that the workers was made for, which must still be the chosen
+/* Runs every case at the CPU level that the workers were made for, which must still be the chosen
  * one. */
 json_t *wt_suite_run(const wt_suite *suite, const wt_worker_pool *workers, wt_error *error);
 
