@@ -6,19 +6,15 @@
 
 enum { ROWS = 5000, COLUMNS = 4500, BINS = 48, REPEATS = 9, PLAIN_REPEATS = 2, SEEDS = 10 };
 
-static void print_kernels(const json_t *result) {
-    static const char *const KERNELS[] = {"distances", "median", "dtw"};
-    printf("%s: %.1f ms in all (%.1f ms the first time); peaks %.0f GFLOP/s and %.1f GB/s\n",
-           wt_json_get_text(result, "level"), wt_json_get_number(result, "total_ms"),
-           wt_json_get_number(result, "first_ms"), wt_json_get_number(result, "peak_gflops"),
-           wt_json_get_number(result, "peak_read_gb_s"));
-    for (size_t i = 0; i < G_N_ELEMENTS(KERNELS); i++) {
-        g_autofree char *time = g_strconcat(KERNELS[i], "_ms", NULL);
-        g_autofree char *share = g_strconcat(KERNELS[i], "_share_of_peak", NULL);
-        printf("  %-10s %7.1f ms  %3.0f%% of the %s peak\n", KERNELS[i],
-               wt_json_get_number(result, time), 100 * wt_json_get_number(result, share),
-               i ? "reading" : "arithmetic");
-    }
+static void print_kernels(const wt_kernel_timing *timing) {
+    printf("%s: %.1f ms in all (%.1f ms the first time); peaks %.0f GFLOP/s, %.0f GOP/s in 16 bits "
+           "and %.1f GB/s\n",
+           wt_cpu_name(timing->level), 1e3 * timing->total, 1e3 * timing->first,
+           timing->float_peak / 1e9, timing->integer_peak / 1e9, timing->reading_peak / 1e9);
+    for (wt_kernel_stage stage = 0; stage < WT_KERNEL_STAGES; stage++)
+        printf("  %-10s %7.1f ms  %3.0f%% of the %s peak\n", wt_kernel_stage_name(stage),
+               1e3 * timing->seconds[stage], 100 * timing->share_of_peak[stage],
+               stage == WT_DISTANCES ? "16-bit" : "reading");
 }
 
 static int bench_kernels(cli *run) {
@@ -30,15 +26,16 @@ static int bench_kernels(cli *run) {
                "bins, on one core.\n",
                ROWS, COLUMNS, BINS);
     for (wt_cpu_level level = WT_CPU_PLAIN; level <= highest; level++) {
-        json_auto_t *result =
-            wt_bench_kernels(level, ROWS, COLUMNS, BINS,
-                             level == WT_CPU_PLAIN ? PLAIN_REPEATS : REPEATS, &run->error);
-        if (!result)
+        wt_kernel_timing timing = {.level = level, .rows = ROWS, .columns = COLUMNS, .bins = BINS};
+        if (!wt_cpu_has(level))
+            continue;
+        if (!wt_bench_kernels(&timing, level == WT_CPU_PLAIN ? PLAIN_REPEATS : REPEATS,
+                              &run->error))
             return cli_fail(run);
         if (run->json)
-            cli_print_json(json_incref(result));
+            cli_print_json(wt_kernel_timing_to_json(&timing));
         else
-            print_kernels(result);
+            print_kernels(&timing);
     }
     return CLI_SUCCESS;
 }
@@ -49,6 +46,8 @@ static int bench_scans(cli *run) {
         return cli_fail(run);
     bool equal = true;
     for (int i = 0; i < 2 * ((int)highest + 1); i++) {
+        if (!wt_cpu_has((wt_cpu_level)(i / 2)))
+            continue;
         json_auto_t *result =
             (i % 2 ? wt_bench_local_alignment : wt_bench_hash_scan)((wt_cpu_level)(i / 2), REPEATS);
         equal &= json_is_true(json_object_get(result, "equal"));

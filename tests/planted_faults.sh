@@ -29,7 +29,7 @@ plant() {
 check
 plant "traceback off by one" align/dtw/path.c 'wt_strip_place(strip, column + lane)];' \
     'wt_strip_place(strip, MAX(column + lane - 1, strip->first_step))];'
-plant "dropped penalty" align/dtw/kernels_vector.h 'v_add(cell, v_all(job.penalty))' cell
+plant "dropped penalty" align/dtw/kernels_vector.h 'v_add(cell, v_all(job->penalty))' cell
 plant "features a frame late" align/features/pitch_spectrum.c '= block->samples,' \
     '= block->samples - WT_PITCH_HOP,'
 plant "wrong tail lane in AVX2" align/retrieval/kernels_vector.h 'for (size_t i = 0; i < WIDTH; i++)' \

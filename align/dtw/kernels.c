@@ -1,37 +1,31 @@
 /* The kernels in plain C, which define what the vector versions must compute. */
-#include "align/dtw/kernels.h"
-
 #include "align/base/cpu.h"
+#include "align/dtw/kernels_shared.h"
 
-#include <math.h>
-#include <string.h>
-
-static void distances(const wt_distance_job *job, float *cells) {
-    for (ptrdiff_t step = job->first_step; step < job->end_step; step++, cells += WT_STRIP) {
-        const float *columns = wt_panel_columns(job->panels, job->dimensions, step);
-        float sums[WT_STRIP];
-        for (size_t lane = 0; lane < WT_STRIP; lane++)
-            sums[lane] = job->offset;
-        for (size_t k = 0; k < job->dimensions; k++)
-            for (size_t lane = 0; lane < WT_STRIP; lane++)
-                sums[lane] += job->rows[k * WT_STRIP + lane] * columns[k * WT_PANEL_WIDTH + lane];
-        for (size_t lane = 0; lane < WT_STRIP; lane++) {
-            float cell = sums[lane] > job->floor ? sums[lane] : job->floor;
-            cells[lane] = job->root ? sqrtf(cell) : cell;
-        }
+static void distances(const wt_distance_job *shared, void *cells) {
+    const wt_distance_job job = *shared; /* a copy, which the stores cannot alias */
+    const ptrdiff_t size = (ptrdiff_t)wt_record_size(job.dimensions);
+    for (ptrdiff_t step = job.first_step, at = 0; step < job.end_step; step++, at += WT_STRIP) {
+        int32_t sums[WT_STRIP];
+        for (ptrdiff_t lane = 0; lane < WT_STRIP; lane++)
+            sums[lane] = wt_record_sum(job.row_records + lane * size,
+                                       job.column_records + (step - lane) * size, job.dimensions);
+        for (ptrdiff_t lane = 0; job.half && lane < WT_STRIP; lane++)
+            ((wt_half *)cells)[at + lane] = wt_half_of(wt_distance_of(&job, sums[lane]));
+        for (ptrdiff_t lane = 0; !job.half && lane < WT_STRIP; lane++)
+            ((float *)cells)[at + lane] = wt_distance_of(&job, sums[lane]);
     }
 }
 
-static size_t bracket(const float *values, size_t count, float low, float high, float *kept,
-                      size_t *below) {
-    size_t inside = 0, lower = 0;
-    for (size_t i = 0; i < count; i++) {
-        kept[inside] = values[i];
-        inside += (size_t)((values[i] >= low) & (values[i] <= high));
-        lower += values[i] < low;
+static void tally(const wt_half *cells, size_t steps, wt_bracket *bracket) {
+    const wt_half low = bracket->low, width = (wt_half)(bracket->high - low);
+    size_t below = 0;
+    for (size_t i = 0; i < steps * WT_STRIP; i++) {
+        below += cells[i] < low;
+        if ((unsigned)(cells[i] - low) <= (unsigned)width)
+            bracket->counts[cells[i] - low]++;
     }
-    *below += lower;
-    return inside;
+    bracket->below += below;
 }
 
 static void sweep(const wt_sweep_job *job) {
@@ -40,9 +34,11 @@ static void sweep(const wt_sweep_job *job) {
     for (size_t i = 0; i <= WT_STRIP; i++)
         last[i] = before_last[i] = job->initial;
     before_last[0] = job->boundary[job->first_step - 1];
-    const float *cells = job->cells;
-    for (ptrdiff_t step = job->first_step; step < job->end_step; step++, cells += WT_STRIP) {
-        float *costs = job->recent + step % WT_STRIP * WT_STRIP;
+    for (ptrdiff_t step = job->first_step, at = 0; step < job->end_step; step++, at += WT_STRIP) {
+        float *costs = job->recent + step % WT_STRIP * WT_STRIP, widened[WT_STRIP];
+        for (ptrdiff_t lane = 0; job->half && lane < WT_STRIP; lane++)
+            widened[lane] = wt_half_value(((const wt_half *)job->cells)[at + lane]);
+        const float *cells = job->half ? widened : (const float *)job->cells + at;
         wt_moves moves = {0};
         last[0] = job->boundary[step];
         for (size_t lane = 0; lane < WT_STRIP; lane++) {
@@ -60,7 +56,7 @@ static void sweep(const wt_sweep_job *job) {
     }
 }
 
-static double saturate(size_t rounds, float *result) {
+static double saturate_floats(size_t rounds, float *result) {
     enum { CHAINS = 48 };
     float sums[CHAINS], factor = *result;
     for (size_t i = 0; i < CHAINS; i++)
@@ -71,6 +67,19 @@ static double saturate(size_t rounds, float *result) {
     for (size_t i = 0; i < CHAINS; i++)
         *result += sums[i];
     return 2.0 * CHAINS * (double)rounds;
+}
+
+static double saturate_integers(size_t rounds, float *result) {
+    enum { LENGTH = 512, ROUNDS_EACH = 16 };
+    int16_t records[2][WT_RECORD_TERM + LENGTH] = {{0}};
+    int32_t total = 0;
+    size_t products = rounds / ROUNDS_EACH;
+    for (size_t i = 0; i < products; i++) {
+        records[i % 2][WT_RECORD_TERM + i % LENGTH] = (int16_t)(*result + (float)(i % 3));
+        total ^= wt_record_sum(records[0], records[1], LENGTH);
+    }
+    *result = (float)total;
+    return 2.0 * LENGTH * (double)products;
 }
 
 static void multiply(const wt_product_job *shared, float *product) {
@@ -86,12 +95,15 @@ static void multiply(const wt_product_job *shared, float *product) {
     }
 }
 
-const wt_kernels wt_kernels_plain = {distances, bracket, sweep, saturate, multiply};
+const wt_kernels wt_kernels_plain = KERNELS;
 
 const wt_kernels *wt_kernels_for(wt_cpu_level level) {
-#ifdef WT_X86_KERNELS
+#if defined(WT_X86_KERNELS)
     if (level != WT_CPU_PLAIN)
         return level == WT_CPU_AVX512 ? &wt_kernels_avx512 : &wt_kernels_avx2;
+#elif defined(__aarch64__)
+    if (level == WT_CPU_NEON)
+        return &wt_kernels_neon;
 #endif
     (void)level;
     return &wt_kernels_plain;

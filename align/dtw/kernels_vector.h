@@ -1,81 +1,127 @@
-/* The kernels for any vector width. A level's file defines the type `vector`, the constants LANES
- * and BLOCK (steps whose sums fit in its registers) and the v_ operations, then includes this. */
-#include "align/dtw/kernels.h"
-
-#include <string.h>
+/* The kernels for any vector width. A level's file defines, and then includes this:
+ * - `vector`, of LANES floats, and its v_ operations. v_shift moves every lane up by one, and the
+ *   first takes the last of `carry`. v_less gives a bit for each lane.
+ * - `words`, of LANES pairs of 16-bit numbers, and `products`, their 32-bit sums. p_terms adds two
+ *   words as 32-bit numbers, and p_add adds the dot product of each two pairs.
+ * - halves_below, a bit for each cell of a step.
+ * - BLOCK, the steps whose sums fit in its registers, and TILE_ROWS, the same for a product. */
+#include "align/dtw/kernels_shared.h"
 
 #define UNROLLED _Pragma("GCC unroll 16")
+#define SPECIALIZED static inline __attribute__((always_inline))
 
-enum { VECTORS = WT_STRIP / LANES, PREFETCH_FLOATS = 512 };
+#include "align/dtw/kernels_product.h"
+
+enum { VECTORS = WT_STRIP / LANES, CACHE_LINE = 64, PREFETCH_BYTES = 2048 };
 
 /* Vector v of step t + v * LANES has the same columns as vector 0 of step t, so that one load of
  * columns serves the whole strip. */
-static inline void multiply_block(const wt_distance_job *job, ptrdiff_t step,
-                                  vector sums[BLOCK][VECTORS]) {
-    const float *rows = job->rows, *columns = wt_panel_columns(job->panels, job->dimensions, step);
+SPECIALIZED void multiply_block(const int32_t *rows, const int32_t *columns, size_t pairs,
+                                products sums[BLOCK][VECTORS]) {
     UNROLLED for (int b = 0; b < BLOCK; b++) {
-        UNROLLED for (int v = 0; v < VECTORS; v++) sums[b][v] = v_all(job->offset);
+        UNROLLED for (ptrdiff_t v = 0; v < VECTORS; v++) sums[b][v] =
+            p_terms(w_load(rows + v * LANES), w_load(columns - b));
     }
-    for (size_t k = job->dimensions; k > 0; k--, rows += WT_STRIP, columns += WT_PANEL_WIDTH) {
-        vector loaded[BLOCK];
-        UNROLLED for (int b = 0; b < BLOCK; b++) loaded[b] = v_load(columns - b);
-        UNROLLED for (int v = 0; v < VECTORS; v++) {
-            vector row = v_load(rows + (ptrdiff_t)v * LANES);
-            UNROLLED for (int b = 0; b < BLOCK; b++) sums[b][v] = v_fma(row, loaded[b], sums[b][v]);
+    _Pragma("GCC unroll 2") for (size_t k = 0; k < pairs; k++) {
+        words loaded[BLOCK];
+        rows += WT_STRIP;
+        columns += WT_PANEL_WIDTH;
+        UNROLLED for (int b = 0; b < BLOCK; b++) loaded[b] = w_load(columns - b);
+        UNROLLED for (ptrdiff_t v = 0; v < VECTORS; v++) {
+            words row = w_load(rows + v * LANES);
+            UNROLLED for (int b = 0; b < BLOCK; b++) sums[b][v] = p_add(sums[b][v], row, loaded[b]);
         }
     }
 }
 
-static void distances(const wt_distance_job *shared, float *cells) {
-    const wt_distance_job job = *shared; /* a copy, which the stores cannot alias */
-    ptrdiff_t start = job.first_step - (WT_STRIP - LANES);
-    size_t steps = (size_t)(job.end_step - job.first_step);
-    for (start -= (start + WT_PANEL_LEAD) % BLOCK; start < job.end_step; start += BLOCK) {
-        vector sums[BLOCK][VECTORS];
-        multiply_block(&job, start, sums);
+SPECIALIZED void fill_strip(const wt_distance_job *job, bool half, bool root, void *cells) {
+    const size_t steps = (size_t)(job->end_step - job->first_step),
+                 pairs = (job->dimensions + 1) / 2,
+                 panel_size = wt_record_size(job->dimensions) / 2 * WT_PANEL_WIDTH;
+    for (ptrdiff_t start = job->first_step / BLOCK * BLOCK;
+         start < job->end_step - (WT_STRIP - LANES); start += BLOCK) {
+        const int32_t *panel = job->panels + (size_t)start / WT_PANEL * panel_size;
+        const size_t place = (size_t)start % WT_PANEL;
+        /* Each block fetches its share of the next panel. */
+        for (size_t at = place * panel_size / WT_PANEL;
+             at < (place + BLOCK) * panel_size / WT_PANEL; at += CACHE_LINE / sizeof *panel)
+            __builtin_prefetch(panel + panel_size + at);
+        products sums[BLOCK][VECTORS];
+        multiply_block(job->rows, panel + (WT_PANEL - 1 - place), pairs, sums);
         UNROLLED for (int b = 0; b < BLOCK; b++) {
             UNROLLED for (int v = 0; v < VECTORS; v++) {
-                size_t lane = (size_t)v * LANES, step = (size_t)(start + b - job.first_step) + lane;
-                vector cell = v_max(sums[b][v], v_all(job.floor));
-                if (step < steps)
-                    v_store(cells + step * WT_STRIP + lane, job.root ? v_sqrt(cell) : cell);
+                size_t lane = (size_t)v * LANES,
+                       step = (size_t)(start + b - job->first_step) + lane;
+                vector cell = v_multiply(p_floats(sums[b][v]), v_all(job->scale));
+                cell = root ? v_sqrt(cell) : half ? cell : v_add(cell, v_all(job->offset));
+                if (step < steps && half)
+                    v_store_halves((wt_half *)cells + step * WT_STRIP + lane, cell);
+                else if (step < steps)
+                    v_store((float *)cells + step * WT_STRIP + lane, cell);
             }
         }
     }
 }
 
-static size_t bracket(const float *values, size_t count, float low, float high, float *kept,
-                      size_t *below) {
-    size_t inside = 0, lower = 0, done = 0;
-    for (; done + LANES <= count; done += LANES) {
-        vector next = v_load(values + done);
-        unsigned under = v_less(next, v_all(low)), within = v_at_most(next, v_all(high)) & ~under;
-        v_store(kept + inside, v_compress(next, within));
-        inside += (size_t)__builtin_popcount(within);
-        lower += (size_t)__builtin_popcount(under);
-    }
-    *below += lower;
-    return inside +
-           wt_kernels_plain.bracket(values + done, count - done, low, high, kept + inside, below);
+static void distances(const wt_distance_job *shared, void *cells) {
+    const wt_distance_job job = *shared; /* a copy, which the stores cannot alias */
+    if (job.root)
+        fill_strip(&job, job.half, true, cells);
+    else if (job.half)
+        fill_strip(&job, true, false, cells);
+    else
+        fill_strip(&job, false, false, cells);
 }
 
-static void sweep(const wt_sweep_job *shared) {
-    const wt_sweep_job job = *shared;
+/* Few cells lie in the bracket, and no branch could predict which. So the steps that have any are
+ * listed, and each round counts one cell of every step that is still on the list. */
+static void tally(const wt_half *cells, size_t steps, wt_bracket *bracket) {
+    enum { BATCH = 256 };
+    const wt_half low = bracket->low, beyond = (wt_half)(bracket->high + 1);
+    for (size_t first = 0; first < steps; first += BATCH, cells += (size_t)BATCH * WT_STRIP) {
+        uint32_t lanes[BATCH], places[BATCH];
+        size_t listed = 0, below = 0, batch = steps - first < BATCH ? steps - first : BATCH;
+        for (uint32_t place = 0; place < batch * WT_STRIP; place += WT_STRIP) {
+            uint32_t under = halves_below(cells + place, low),
+                     inside = halves_below(cells + place, beyond) ^ under;
+            below += (size_t)__builtin_popcount(under);
+            lanes[listed] = inside;
+            places[listed] = place;
+            listed += inside != 0;
+        }
+        bracket->below += below;
+        for (size_t left = 0; listed > 0; listed = left, left = 0) {
+            for (size_t i = 0; i < listed; i++) {
+                uint32_t inside = lanes[i], place = places[i], rest = inside & (inside - 1);
+                bracket->counts[cells[place + (uint32_t)__builtin_ctz(inside)] - low]++;
+                lanes[left] = rest;
+                places[left] = place;
+                left += rest != 0;
+            }
+        }
+    }
+}
+
+SPECIALIZED void sweep_strip(const wt_sweep_job *job, bool half, bool weighted) {
+    const size_t step_bytes = WT_STRIP * (half ? sizeof(wt_half) : sizeof(float));
     vector costs[VECTORS], diagonals[VECTORS];
-    UNROLLED for (int v = 0; v < VECTORS; v++) costs[v] = diagonals[v] = v_all(job.initial);
-    diagonals[0] = v_shift(costs[0], v_all(job.boundary[job.first_step - 1]));
-    const float *cells = job.cells;
-    for (ptrdiff_t step = job.first_step; step < job.end_step; step++, cells += WT_STRIP) {
-        float *recent = job.recent + (size_t)step % WT_STRIP * WT_STRIP;
-        vector carry = v_all(job.boundary[step]);
+    UNROLLED for (int v = 0; v < VECTORS; v++) costs[v] = diagonals[v] = v_all(job->initial);
+    diagonals[0] = v_shift(costs[0], v_all(job->boundary[job->first_step - 1]));
+    const char *cells = job->cells;
+    for (ptrdiff_t step = job->first_step; step < job->end_step; step++, cells += step_bytes) {
+        float *recent = job->recent + (size_t)step % WT_STRIP * WT_STRIP;
+        vector carry = v_all(job->boundary[step]);
         wt_moves moves = {0};
-        __builtin_prefetch(cells + PREFETCH_FLOATS);
-        __builtin_prefetch(cells + PREFETCH_FLOATS + WT_STRIP / 2);
+        for (size_t at = 0; at < step_bytes; at += CACHE_LINE)
+            __builtin_prefetch(cells + PREFETCH_BYTES + at);
         UNROLLED for (int v = 0; v < VECTORS; v++) {
             ptrdiff_t lane = (ptrdiff_t)v * LANES;
-            vector cell = v_load(cells + lane), left = costs[v], above = v_shift(left, carry);
-            vector diagonal = v_add(diagonals[v], v_multiply(v_all(job.diagonal_weight), cell));
-            vector straight = v_add(v_min(left, above), v_add(cell, v_all(job.penalty)));
+            vector cell = half ? v_load_halves((const wt_half *)cells + lane)
+                               : v_load((const float *)cells + lane);
+            vector left = costs[v], above = v_shift(left, carry);
+            vector diagonal = v_add(
+                diagonals[v], weighted ? v_multiply(v_all(job->diagonal_weight), cell) : cell);
+            vector straight = v_add(v_min(left, above), v_add(cell, v_all(job->penalty)));
             moves.straight |= v_less(straight, diagonal) << lane;
             moves.from_left |= v_less(left, above) << lane;
             carry = left;
@@ -83,12 +129,22 @@ static void sweep(const wt_sweep_job *shared) {
             costs[v] = v_min(straight, diagonal);
             v_store(recent + lane, costs[v]);
         }
-        job.moves[step - job.first_step] = moves;
-        job.boundary[step - (WT_STRIP - 1)] = recent[WT_STRIP - 1];
+        job->moves[step - job->first_step] = moves;
+        job->boundary[step - (WT_STRIP - 1)] = recent[WT_STRIP - 1];
     }
 }
 
-static double saturate(size_t rounds, float *result) {
+static void sweep(const wt_sweep_job *shared) {
+    const wt_sweep_job job = *shared;
+    if (!job.half)
+        sweep_strip(&job, false, true);
+    else if (job.diagonal_weight != 1)
+        sweep_strip(&job, true, true);
+    else
+        sweep_strip(&job, true, false);
+}
+
+static double saturate_floats(size_t rounds, float *result) {
     enum { CHAINS = 12 };
     vector sums[CHAINS], factor = v_all(*result);
     UNROLLED for (int i = 0; i < CHAINS; i++) sums[i] = v_all((float)i);
@@ -102,58 +158,25 @@ static double saturate(size_t rounds, float *result) {
     return 2.0 * CHAINS * LANES * (double)rounds;
 }
 
-/* A tile of the product stays in registers, and a panel of the second factor in the cache. */
-enum {
-    TILE_ROWS = BLOCK + 1,
-    TILE_VECTORS = (24 + LANES - 1) / LANES,
-    TILE_WIDTH = TILE_VECTORS * LANES,
-    PANEL_DEPTH = 256
-};
-
-static inline void multiply_tile(const float *first[TILE_ROWS], const float *panel, size_t depth,
-                                 float tile[TILE_ROWS][TILE_WIDTH]) {
-    vector sums[TILE_ROWS][TILE_VECTORS];
-    UNROLLED for (int r = 0; r < TILE_ROWS; r++) {
-        UNROLLED for (int v = 0; v < TILE_VECTORS; v++) sums[r][v] = v_all(0);
+static double saturate_integers(size_t rounds, float *result) {
+    enum { CHAINS = 6, PLACES = 8 };
+    int32_t data[PLACES * LANES];
+    for (int i = 0; i < PLACES * LANES; i++)
+        data[i] = i + (int32_t)*result;
+    words factors[CHAINS];
+    products sums[CHAINS];
+    UNROLLED for (int i = 0; i < CHAINS; i++) {
+        factors[i] = w_load(data + i);
+        sums[i] = p_terms(factors[i], factors[i]);
     }
-    for (size_t k = 0; k < depth; k++, panel += TILE_WIDTH) {
-        UNROLLED for (int r = 0; r < TILE_ROWS; r++) {
-            vector factor = v_all(first[r][k]);
-            UNROLLED for (ptrdiff_t v = 0; v < TILE_VECTORS; v++) sums[r][v] =
-                v_fma(factor, v_load(panel + v * LANES), sums[r][v]);
-        }
+    for (size_t round = 0; round < rounds; round++) {
+        words next = w_load(data + round % PLACES * LANES);
+        UNROLLED for (int i = 0; i < CHAINS; i++) sums[i] = p_add(sums[i], next, factors[i]);
     }
-    UNROLLED for (int r = 0; r < TILE_ROWS; r++) {
-        UNROLLED for (ptrdiff_t v = 0; v < TILE_VECTORS; v++)
-            v_store(tile[r] + v * LANES, sums[r][v]);
-    }
-}
-
-static void multiply_panel(const wt_product_job *job, size_t top, size_t left, float *product) {
-    size_t depth = job->inner - top < PANEL_DEPTH ? job->inner - top : PANEL_DEPTH;
-    size_t width = job->columns - left < TILE_WIDTH ? job->columns - left : TILE_WIDTH;
-    _Alignas(vector) float panel[PANEL_DEPTH * TILE_WIDTH], tile[TILE_ROWS][TILE_WIDTH];
-    memset(panel, 0, width < TILE_WIDTH ? depth * TILE_WIDTH * sizeof *panel : 0);
-    for (size_t k = 0; k < depth; k++)
-        memcpy(panel + k * TILE_WIDTH, job->second + (top + k) * job->columns + left,
-               width * sizeof *panel);
-    for (size_t row = 0; row < job->rows; row += TILE_ROWS) {
-        const float *first[TILE_ROWS];
-        for (size_t r = 0; r < TILE_ROWS; r++)
-            first[r] = job->first + (row + r < job->rows ? row + r : row) * job->inner + top;
-        multiply_tile(first, panel, depth, tile);
-        for (size_t r = 0; r < TILE_ROWS && row + r < job->rows; r++) {
-            float *out = product + (row + r) * job->columns + left;
-#pragma omp simd
-            for (size_t column = 0; column < width; column++)
-                out[column] += tile[r][column];
-        }
-    }
-}
-
-static void multiply(const wt_product_job *job, float *product) {
-    memset(product, 0, job->rows * job->columns * sizeof *product);
-    for (size_t top = 0; top < job->inner; top += PANEL_DEPTH)
-        for (size_t left = 0; left < job->columns; left += TILE_WIDTH)
-            multiply_panel(job, top, left, product);
+    vector total = v_all(0);
+    UNROLLED for (int i = 0; i < CHAINS; i++) total = v_add(total, p_floats(sums[i]));
+    float lanes[LANES];
+    v_store(lanes, total);
+    *result = lanes[0];
+    return 4.0 * CHAINS * LANES * (double)rounds;
 }

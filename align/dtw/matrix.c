@@ -1,11 +1,10 @@
 #include "align/dtw/matrix.h"
 
+#include "align/base/transpose.h"
 #include "align/dtw/median.h"
 
-#include <math.h>
-#include <string.h>
-
-enum { MEDIAN_SAMPLE = 16384, CELLS_PER_SAMPLE = 16 };
+enum { MOST_SAMPLES = 16384, CELLS_PER_SAMPLE = 16 };
+enum { TASK_PRODUCTS = 40000000 }; /* about half a millisecond, which is worth a thread */
 
 wt_matrix *wt_matrix_new(const wt_kernels *kernels) {
     wt_matrix *matrix = g_new0(wt_matrix, 1);
@@ -17,12 +16,10 @@ wt_matrix *wt_matrix_new(const wt_kernels *kernels) {
 void wt_matrix_free(wt_matrix *matrix) {
     if (!matrix)
         return;
-    wt_scratch *buffers[] = {&matrix->cells, &matrix->panels, &matrix->kept, &matrix->moves,
-                             &matrix->masked};
+    wt_scratch *buffers[] = {&matrix->cells, &matrix->panels, &matrix->moves, &matrix->masked};
     for (size_t i = 0; i < G_N_ELEMENTS(buffers); i++)
         wt_scratch_release(buffers[i]);
-    wt_sequence_free(matrix->row_factors);
-    wt_sequence_free(matrix->column_factors);
+    wt_factors_release(&matrix->factors);
     g_array_unref(matrix->strips);
     for (size_t i = 0; i < WT_MOST_WORKERS; i++)
         wt_matrix_free(matrix->others[i]);
@@ -36,82 +33,8 @@ wt_matrix *wt_matrix_of_worker(wt_matrix *matrix, size_t worker) {
 }
 
 double wt_matrix_bytes(double rows, double columns) {
-    return 5 * (rows + WT_STRIP) * (columns + WT_STRIP);
-}
-
-/* |x - y|^2 = (-2x, |x|^2, 1) . (y, 1, |y|^2). Centring first keeps those terms small. */
-static wt_sequence *euclidean_factors(const wt_sequence *sequence, const double *centre,
-                                      bool rows) {
-    size_t count = sequence->dimensions;
-    wt_sequence *factors = wt_sequence_new(sequence->frames, count + 2);
-    for (size_t frame = 0; frame < sequence->frames; frame++) {
-        float *out = wt_sequence_frame(factors, frame);
-        for (size_t k = 0; k < count; k++)
-            out[k] =
-                (wt_sequence_frame(sequence, frame)[k] - (float)centre[k]) * (rows ? -2.0F : 1.0F);
-        out[count + !rows] = wt_dot(out, out, count) * (rows ? 0.25F : 1.0F);
-        out[count + rows] = 1;
-    }
-    return factors;
-}
-
-static wt_sequence *dot_factors(const wt_sequence *sequence, bool cosine, bool rows) {
-    wt_sequence *factors = wt_sequence_new(sequence->frames, sequence->dimensions);
-    for (size_t i = 0; i < sequence->frames * sequence->dimensions; i++)
-        factors->values[i] = rows ? -sequence->values[i] : sequence->values[i];
-    wt_sequence_normalize(factors, cosine ? WT_NORM_L2 : WT_NORM_NONE);
-    return factors;
-}
-
-static void factorize(wt_matrix *matrix, const wt_sequence *rows, const wt_sequence *columns,
-                      wt_distance distance, float offset) {
-    wt_sequence_free(matrix->row_factors);
-    wt_sequence_free(matrix->column_factors);
-    if (distance == WT_EUCLIDEAN || distance == WT_SQUARED_EUCLIDEAN) {
-        g_autofree double *centre = g_new(double, rows->dimensions);
-        wt_sequence_mean(rows, 0, rows->frames - 1, centre);
-        matrix->row_factors = euclidean_factors(rows, centre, true);
-        matrix->column_factors = euclidean_factors(columns, centre, false);
-    } else {
-        matrix->row_factors = dot_factors(rows, distance == WT_COSINE, true);
-        matrix->column_factors = dot_factors(columns, distance == WT_COSINE, false);
-    }
-    matrix->rows = (ptrdiff_t)rows->frames;
-    matrix->columns = (ptrdiff_t)columns->frames;
-    matrix->job = (wt_distance_job){.dimensions = matrix->row_factors->dimensions,
-                                    .offset = distance == WT_COSINE ? 1 : offset,
-                                    .floor = distance == WT_NEGATIVE_DOT ? -HUGE_VALF : 0,
-                                    .root = distance == WT_EUCLIDEAN};
-}
-
-/* Writes `width` frames, `first` and those a `direction` further each, as dimensions by width. */
-static void transpose(const wt_sequence *factors, ptrdiff_t first, ptrdiff_t direction,
-                      size_t width, float *packed) {
-    memset(packed, 0, factors->dimensions * width * sizeof *packed);
-    for (size_t place = 0; place < width; place++) {
-        size_t frame = (size_t)(first + direction * (ptrdiff_t)place);
-        if (frame >= factors->frames)
-            continue;
-        const float *values = wt_sequence_frame(factors, frame);
-        for (size_t k = 0, dimensions = factors->dimensions; k < dimensions; k++)
-            packed[k * width + place] = values[k];
-    }
-}
-
-static bool pack_columns(wt_matrix *matrix) {
-    size_t count = (size_t)(matrix->columns + WT_PANEL_LEAD + WT_STRIP) / WT_PANEL + 1;
-    size_t panel_size = matrix->job.dimensions * WT_PANEL_WIDTH;
-    /* One panel more, for each strip's rows in turn. */
-    float *panels =
-        wt_scratch_reserve(&matrix->panels, (count + 1) * panel_size * sizeof(float), 0);
-    if (!panels)
-        return false;
-    for (size_t i = 0; i < count; i++)
-        transpose(matrix->column_factors, (ptrdiff_t)(i + 1) * WT_PANEL - 1 - WT_PANEL_LEAD, -1,
-                  WT_PANEL_WIDTH, panels + (i + 1) * panel_size);
-    matrix->job.rows = panels;
-    matrix->job.panels = panels + panel_size;
-    return true;
+    const double CELL = sizeof(wt_half) + (double)sizeof(wt_moves) / WT_STRIP;
+    return CELL * (rows + WT_STRIP) * (columns + WT_STRIP);
 }
 
 wt_strip wt_strip_within(wt_strip strip, const wt_region *region) {
@@ -124,20 +47,24 @@ wt_strip wt_strip_within(wt_strip strip, const wt_region *region) {
     return strip;
 }
 
-static void fill_lane(const wt_strip *strip, float *lane, ptrdiff_t from, ptrdiff_t to,
-                      float value) {
-    for (ptrdiff_t step = MAX(from, strip->first_step); step < MIN(to, strip->end_step); step++)
-        lane[(step - strip->first_step) * WT_STRIP] = value;
+/* Writes infinity if `closed`, and otherwise 0. */
+static inline void fill_lane(const wt_strip *strip, ptrdiff_t lane, ptrdiff_t from, ptrdiff_t to,
+                             bool closed, bool half, void *cells) {
+    ptrdiff_t first = (MAX(from, strip->first_step) - strip->first_step) * WT_STRIP + lane,
+              end = (MIN(to, strip->end_step) - strip->first_step) * WT_STRIP;
+    for (ptrdiff_t at = first; half && at < end; at += WT_STRIP)
+        ((wt_half *)cells)[at] = closed ? WT_HALF_INFINITY : 0;
+    for (ptrdiff_t at = first; !half && at < end; at += WT_STRIP)
+        ((float *)cells)[at] = closed ? HUGE_VALF : 0;
 }
 
-void wt_strip_mask(const wt_strip *strip, const wt_region *region, float *cells) {
+void wt_strip_mask(const wt_strip *strip, const wt_region *region, bool half, void *cells) {
     for (ptrdiff_t lane = 0; lane < WT_STRIP; lane++) {
-        ptrdiff_t row = strip->first_row + lane;
-        fill_lane(strip, cells + lane, 0, row < 0 ? strip->end_step : lane, 0);
+        ptrdiff_t row = strip->first_row + lane, end = strip->end_step;
+        fill_lane(strip, lane, 0, row < 0 ? end : lane, false, half, cells);
         if (row >= 0) {
-            fill_lane(strip, cells + lane, lane, lane + region->first[row], HUGE_VALF);
-            fill_lane(strip, cells + lane, lane + region->last[row] + 1, strip->end_step,
-                      HUGE_VALF);
+            fill_lane(strip, lane, lane, lane + region->first[row], true, half, cells);
+            fill_lane(strip, lane, lane + region->last[row] + 1, end, true, half, cells);
         }
     }
 }
@@ -152,83 +79,155 @@ static bool lay_out(wt_matrix *matrix, const wt_region *region) {
         steps = wt_strip_place(&strip, strip.end_step);
         g_array_append_val(matrix->strips, strip);
     }
-    return wt_scratch_reserve(&matrix->cells, steps * WT_STRIP * sizeof(float), 0) &&
+    return wt_scratch_reserve(&matrix->cells, steps * wt_matrix_step_bytes(matrix), 0) &&
            wt_scratch_reserve(&matrix->moves, steps * sizeof(wt_moves), 0);
 }
 
-static bool fill(wt_matrix *matrix, const wt_region *region, wt_bracket *bracket) {
-    if (!lay_out(matrix, region) || !pack_columns(matrix))
+static bool pack_columns(wt_matrix *matrix) {
+    size_t count = (size_t)(matrix->columns + WT_STRIP) / WT_PANEL + 1,
+           size = wt_record_size(matrix->job.dimensions), words = size / 2;
+    /* Each worker's strip of rows comes first. One more panel may be prefetched. */
+    size_t panel_words = (count + 1) * words * WT_PANEL_WIDTH,
+           row_words = WT_MOST_WORKERS * words * WT_STRIP;
+    int32_t *panels =
+        wt_scratch_reserve(&matrix->panels, (row_words + panel_words) * sizeof *panels, 0);
+    if (!panels)
         return false;
-    for (guint i = 0; i < matrix->strips->len; i++) {
-        const wt_strip *strip = &g_array_index(matrix->strips, wt_strip, i);
-        float *cells = wt_matrix_step(matrix, strip, strip->first_step);
-        transpose(matrix->row_factors, strip->first_row, 1, WT_STRIP, matrix->panels.memory);
-        matrix->job.first_step = strip->first_step;
-        matrix->job.end_step = strip->end_step;
-        matrix->kernels->distances(&matrix->job, cells);
-        wt_strip_mask(strip, region, cells);
-        if (bracket)
-            wt_bracket_add(bracket, cells,
-                           (size_t)(strip->end_step - strip->first_step) * WT_STRIP);
-    }
+    matrix->job.panels = panels += row_words;
+    for (size_t i = 0; i < count; i++)
+        wt_transpose(matrix->factors.columns + ((i + 1) * WT_PANEL - 1) * size, -(ptrdiff_t)words,
+                     WT_PANEL_WIDTH, words, panels + i * words * WT_PANEL_WIDTH, WT_PANEL_WIDTH);
     return true;
+}
+
+static bool prepare(wt_matrix *matrix, const wt_sequence *rows, const wt_sequence *columns,
+                    wt_distance distance, bool half, const wt_region *region) {
+    if (!wt_factorize(&matrix->factors, matrix->kernels, rows, columns, distance))
+        return false;
+    bool root = distance == WT_EUCLIDEAN;
+    /* Sums are under 2^31, and these bring them, or their roots, under 2^15 for a half float. */
+    float scale = !half ? matrix->factors.scale : root ? 0.5F : 0x1p-16F;
+    matrix->unit = root ? sqrtf(matrix->factors.scale / scale) : matrix->factors.scale / scale;
+    matrix->rows = (ptrdiff_t)rows->frames;
+    matrix->columns = (ptrdiff_t)columns->frames;
+    matrix->job = (wt_distance_job){.column_records = matrix->factors.columns,
+                                    .dimensions = rows->dimensions,
+                                    .scale = scale,
+                                    .root = root,
+                                    .half = half};
+    return lay_out(matrix, region) && pack_columns(matrix);
+}
+
+typedef struct filling {
+    const wt_matrix *matrix;
+    const wt_region *region;
+    const wt_bracket *bounds; /* NULL if nothing is to be counted */
+    size_t tasks;
+    wt_bracket *counts[WT_MOST_WORKERS];
+} filling;
+
+static void fill_strips(void *context, size_t task, size_t worker) {
+    filling *work = context;
+    const wt_matrix *matrix = work->matrix;
+    wt_distance_job job = matrix->job;
+    size_t size = wt_record_size(job.dimensions), words = size / 2, strips = matrix->strips->len;
+    int32_t *rows = (int32_t *)matrix->panels.memory + worker * words * WT_STRIP;
+    if (work->bounds && !work->counts[worker])
+        work->counts[worker] = wt_bracket_new(work->bounds->low, work->bounds->high);
+    for (size_t i = task * strips / work->tasks; i < (task + 1) * strips / work->tasks; i++) {
+        const wt_strip *strip = &g_array_index(matrix->strips, wt_strip, i);
+        void *cells = wt_matrix_cells(matrix, strip, strip->first_step);
+        job.row_records = matrix->factors.rows + strip->first_row * (ptrdiff_t)size;
+        job.rows = rows;
+        job.first_step = strip->first_step;
+        job.end_step = strip->end_step;
+        wt_transpose(job.row_records, (ptrdiff_t)words, WT_STRIP, words, rows, WT_STRIP);
+        matrix->kernels->distances(&job, cells);
+        wt_strip_mask(strip, work->region, job.half, cells);
+        if (work->bounds)
+            matrix->kernels->tally(cells, (size_t)(job.end_step - job.first_step),
+                                   work->counts[worker]);
+    }
+}
+
+static void fill(const wt_matrix *matrix, const wt_region *region, wt_bracket *bracket) {
+    const wt_strip *last = wt_matrix_strip_of(matrix, matrix->rows - 1);
+    size_t products = wt_strip_place(last, last->end_step) * WT_STRIP * matrix->job.dimensions;
+    filling work = {
+        matrix, region, bracket, CLAMP(products / TASK_PRODUCTS, 1, matrix->strips->len), {0}};
+    wt_parallel_for(work.tasks, fill_strips, &work);
+    for (size_t i = 0; i < WT_MOST_WORKERS; i++) {
+        if (work.counts[i])
+            wt_bracket_merge(bracket, work.counts[i]);
+        wt_bracket_free(work.counts[i]);
+    }
 }
 
 bool wt_matrix_fill(wt_matrix *matrix, const wt_sequence *rows, const wt_sequence *columns,
                     wt_distance distance, float offset, const wt_region *region) {
-    factorize(matrix, rows, columns, distance, offset);
-    return fill(matrix, region, NULL);
+    if (!prepare(matrix, rows, columns, distance, false, region))
+        return false;
+    matrix->job.offset = distance == WT_NEGATIVE_DOT ? offset : 0;
+    fill(matrix, region, NULL);
+    return true;
 }
 
 /* Cells on a lattice that spreads evenly, whatever the size of the matrix. */
-static void sample_cells(const wt_matrix *matrix, float *sample, size_t count) {
-    const double GOLDEN_RATIO = 0.6180339887498949;
-    for (size_t i = 0; i < count; i++) {
-        double turns = (double)i * GOLDEN_RATIO;
-        size_t row = i * (size_t)matrix->rows / count,
-               column = (size_t)((turns - floor(turns)) * (double)matrix->columns);
-        float cell = matrix->job.offset + wt_dot(wt_sequence_frame(matrix->row_factors, row),
-                                                 wt_sequence_frame(matrix->column_factors, column),
-                                                 matrix->job.dimensions);
-        sample[i] = matrix->job.root ? sqrtf(MAX(cell, 0)) : MAX(cell, 0);
+static void sample_cells(const wt_matrix *matrix, wt_half *sample, size_t count) {
+    const uint32_t GOLDEN_TURN = 0x9E3779B9; /* 2^32 over the golden ratio */
+    const wt_factors *factors = &matrix->factors;
+    size_t size = wt_record_size(factors->dimensions);
+    for (uint32_t i = 0; i < count; i++) {
+        uint64_t row = i * (uint64_t)matrix->rows / count,
+                 column = (uint32_t)(i * GOLDEN_TURN) * (uint64_t)matrix->columns >> 32;
+        int32_t sum = wt_record_sum(factors->rows + row * size, factors->columns + column * size,
+                                    factors->dimensions);
+        sample[i] = wt_half_of(wt_distance_of(&matrix->job, sum));
     }
 }
 
-bool wt_matrix_fill_with_median(wt_matrix *matrix, const wt_sequence *rows,
-                                const wt_sequence *columns, wt_distance distance, double *median) {
-    factorize(matrix, rows, columns, distance, 0);
-    WT_AUTO(wt_region) whole = wt_region_new(rows->frames, columns->frames);
-    size_t cells = rows->frames * columns->frames,
-           count = MIN(cells / CELLS_PER_SAMPLE, MEDIAN_SAMPLE);
-    g_autofree float *sample = g_new(float, count + 1);
-    sample_cells(matrix, sample, count);
-    /* The zeros of the padding rank below every distance. */
-    size_t top = (WT_STRIP - rows->frames % WT_STRIP) % WT_STRIP,
-           padding = top * (columns->frames + WT_STRIP - 1);
-    for (size_t row = top; row < top + rows->frames; row++)
+/* The zeros above and left of a whole matrix, which rank below every distance. */
+static size_t count_padding(size_t rows, size_t columns) {
+    size_t top = (WT_STRIP - rows % WT_STRIP) % WT_STRIP, padding = top * (columns + WT_STRIP - 1);
+    for (size_t row = top; row < top + rows; row++)
         padding += row % WT_STRIP;
-    for (int attempt = 0; attempt < 2; attempt++) { /* the second keeps everything */
-        wt_bracket bracket =
-            wt_bracket_around(matrix->kernels, &matrix->kept, sample, attempt ? 0 : count, 0.5);
-        if (!fill(matrix, whole, &bracket))
-            return false;
-        if (wt_bracket_select(&bracket, padding + (cells - 1) / 2, padding + cells / 2, median))
-            return true;
+    return padding;
+}
+
+bool wt_matrix_fill_with_quantile(wt_matrix *matrix, const wt_sequence *rows,
+                                  const wt_sequence *columns, wt_distance distance, double quantile,
+                                  double *value) {
+    WT_AUTO(wt_region) whole = wt_region_new(rows->frames, columns->frames);
+    if (!prepare(matrix, rows, columns, distance, true, whole))
+        return false;
+    size_t cells = rows->frames * columns->frames,
+           count = MIN(cells / CELLS_PER_SAMPLE, MOST_SAMPLES),
+           padding = count_padding(rows->frames, columns->frames);
+    wt_half sample[MOST_SAMPLES], lower = 0, upper = 0;
+    sample_cells(matrix, sample, count);
+    double rank = quantile * (double)(cells - 1), share = rank - floor(rank);
+    for (int attempt = 0; attempt < 2; attempt++) { /* the second counts everything */
+        WT_AUTO(wt_bracket) bracket = wt_bracket_around(sample, attempt ? 0 : count, quantile);
+        fill(matrix, whole, bracket);
+        if (wt_bracket_select(bracket, padding + (size_t)floor(rank), &lower) &&
+            wt_bracket_select(bracket, padding + (size_t)ceil(rank), &upper))
+            break;
     }
-    return false;
+    *value = matrix->unit * ((1 - share) * wt_half_value(lower) + share * wt_half_value(upper));
+    return true;
 }
 
 static double sum_strip(const wt_matrix *matrix, const wt_strip *strip, ptrdiff_t first_lane,
                         ptrdiff_t end_lane, ptrdiff_t first_column, ptrdiff_t last_column) {
     double sum = 0;
     for (ptrdiff_t step = first_column; step < last_column + WT_STRIP; step++) {
-        const float *cells = wt_matrix_step(matrix, strip, step);
+        const void *cells = wt_matrix_cells(matrix, strip, step);
         ptrdiff_t from = MAX(first_lane, step - last_column),
                   to = MIN(end_lane, step - first_column + 1);
         float partial = 0;
 #pragma omp simd reduction(+ : partial)
         for (ptrdiff_t lane = from; lane < to; lane++)
-            partial += cells[lane];
+            partial += wt_matrix_lane(matrix, cells, lane);
         sum += partial;
     }
     return sum;
@@ -236,22 +235,16 @@ static double sum_strip(const wt_matrix *matrix, const wt_strip *strip, ptrdiff_
 
 double wt_matrix_mean(const wt_matrix *matrix, size_t first_row, size_t last_row,
                       size_t first_column, size_t last_column) {
+    if (!matrix->job.root)
+        return matrix->job.offset +
+               matrix->factors.scale * wt_factors_mean(&matrix->factors, first_row, last_row,
+                                                       first_column, last_column);
     double sum = 0;
-    if (matrix->job.root) {
-        const wt_strip *last = wt_matrix_strip_of(matrix, (ptrdiff_t)last_row);
-        for (const wt_strip *strip = wt_matrix_strip_of(matrix, (ptrdiff_t)first_row);
-             strip <= last; strip++)
-            sum += sum_strip(matrix, strip, MAX((ptrdiff_t)first_row - strip->first_row, 0),
-                             MIN((ptrdiff_t)last_row - strip->first_row + 1, WT_STRIP),
-                             (ptrdiff_t)first_column, (ptrdiff_t)last_column);
-        return sum / (double)((last_row - first_row + 1) * (last_column - first_column + 1));
-    }
-    /* The mean of dot products is the dot product of the means. */
-    g_autofree double *row = g_new(double, matrix->job.dimensions);
-    g_autofree double *column = g_new(double, matrix->job.dimensions);
-    wt_sequence_mean(matrix->row_factors, first_row, last_row, row);
-    wt_sequence_mean(matrix->column_factors, first_column, last_column, column);
-    for (size_t k = 0; k < matrix->job.dimensions; k++)
-        sum += row[k] * column[k];
-    return fmax(matrix->job.offset + sum, matrix->job.floor);
+    const wt_strip *last = wt_matrix_strip_of(matrix, (ptrdiff_t)last_row);
+    for (const wt_strip *strip = wt_matrix_strip_of(matrix, (ptrdiff_t)first_row); strip <= last;
+         strip++)
+        sum += sum_strip(matrix, strip, MAX((ptrdiff_t)first_row - strip->first_row, 0),
+                         MIN((ptrdiff_t)last_row - strip->first_row + 1, WT_STRIP),
+                         (ptrdiff_t)first_column, (ptrdiff_t)last_column);
+    return sum / (double)((last_row - first_row + 1) * (last_column - first_column + 1));
 }

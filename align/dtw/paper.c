@@ -4,8 +4,6 @@
 #include "align/features/beats.h"
 #include "align/features/input_analysis.h"
 
-#include <gsl/gsl_statistics_float.h>
-
 #define FIELD(name) #name, offsetof(wt_design, paper.name)
 
 static const wt_option OPTIONS[] = {
@@ -158,22 +156,9 @@ static wt_path *find_path(const wt_alignment_task *task, const wt_sequence *rows
     return wt_path_find(task->matrix, &rules);
 }
 
-/* Exact up to a few million cells, and beyond that from evenly spaced rows. */
-static double percentile_of(const wt_matrix *matrix, double percentile) {
-    enum { MOST_CELLS = 1 << 22 };
-    ptrdiff_t step = matrix->rows * matrix->columns / MOST_CELLS + 1;
-    g_autofree float *cells = g_new(float, (size_t)((matrix->rows / step + 1) * matrix->columns));
-    size_t count = 0;
-    for (ptrdiff_t row = 0; row < matrix->rows; row += step)
-        for (ptrdiff_t column = 0; column < matrix->columns; column++)
-            cells[count++] = wt_matrix_at(matrix, row, column);
-    return gsl_stats_float_select(cells, 1, count,
-                                  (size_t)(percentile / 100 * (double)(count - 1)));
-}
-
 static bool align(const wt_alignment_task *task, wt_alignment *result, wt_error *error) {
     const wt_paper_parameters *design = &task->design->paper;
-    double bpm = 120, median = 0; /* the score's tempo is what the recording's is expected to be */
+    double bpm = 120; /* the score's tempo is what the recording's is expected to be */
     WT_AUTO(wt_sequence) rows =
         check_memory(task, error) ? features_of(task->score, design, &bpm, error) : NULL;
     wt_paper_parameters following =
@@ -185,11 +170,12 @@ static bool align(const wt_alignment_task *task, wt_alignment *result, wt_error 
         rows ? features_of(task->recording, &following, &bpm, error) : NULL;
     if (!columns)
         return false;
-    bool filled = wt_matrix_fill_with_median(task->matrix, rows, columns,
-                                             (wt_distance)design->distance, &median);
-    double penalty = filled && design->percentile > 0
-                         ? percentile_of(task->matrix, design->percentile)
-                         : design->penalty * median;
+    bool by_percentile = design->percentile > 0;
+    double quantile = 0;
+    bool filled =
+        wt_matrix_fill_with_quantile(task->matrix, rows, columns, (wt_distance)design->distance,
+                                     by_percentile ? design->percentile / 100 : 0.5, &quantile);
+    double penalty = by_percentile ? quantile : design->penalty * quantile;
     WT_AUTO(wt_path) path = filled ? find_path(task, rows, columns, penalty) : NULL;
     if (!path)
         return fail_memory(task, wt_matrix_bytes((double)rows->frames, (double)columns->frames),

@@ -13,15 +13,15 @@ static void consider(ending *best, ptrdiff_t row, ptrdiff_t column, float cost) 
         *best = (ending){row, column, cost};
 }
 
-static const float *cells_of(wt_matrix *matrix, const wt_strip *strip, const wt_region *narrower) {
-    const float *cells = wt_matrix_step(matrix, strip, strip->first_step);
+static const void *cells_of(wt_matrix *matrix, const wt_strip *strip, const wt_region *narrower) {
+    const void *cells = wt_matrix_cells(matrix, strip, strip->first_step);
     if (!narrower)
         return cells;
     /* On a copy, since confidence needs the cells outside too. */
-    size_t size = (size_t)(strip->end_step - strip->first_step) * WT_STRIP * sizeof *cells;
-    float *masked = wt_scratch_reserve(&matrix->masked, size, 0);
+    size_t size = (size_t)(strip->end_step - strip->first_step) * wt_matrix_step_bytes(matrix);
+    void *masked = wt_scratch_reserve(&matrix->masked, size, 0);
     if (masked)
-        wt_strip_mask(strip, narrower, memcpy(masked, cells, size));
+        wt_strip_mask(strip, narrower, matrix->job.half, memcpy(masked, cells, size));
     return masked;
 }
 
@@ -31,7 +31,8 @@ static ending sweep(wt_matrix *matrix, const wt_path_rules *rules) {
     ptrdiff_t gully = MIN((ptrdiff_t)(rules->gully * (double)shorter), shorter - 1);
     g_autofree float *storage = g_new0(float, (size_t)columns + 2 * (size_t)WT_STRIP);
     float recent[WT_STRIP * WT_STRIP];
-    wt_sweep_job job = {.penalty = (float)rules->penalty,
+    wt_sweep_job job = {.half = matrix->job.half,
+                        .penalty = (float)rules->penalty / matrix->unit,
                         .diagonal_weight = (float)rules->diagonal_weight,
                         .boundary = storage + WT_STRIP,
                         .recent = recent};
@@ -82,7 +83,7 @@ wt_path *wt_path_find(wt_matrix *matrix, const wt_path_rules *rules) {
     }
     wt_path *path = g_new(wt_path, 1);
     *path = (wt_path){memmove(cells, cells + next, (room - next) * sizeof *cells), room - next,
-                      end.cost};
+                      end.cost * matrix->unit};
     /* In a loop of its own, where the cache misses overlap. */
     for (size_t i = 0; i < path->length; i++)
         cells[i].distance = wt_matrix_at(matrix, cells[i].row, cells[i].column);

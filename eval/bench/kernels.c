@@ -1,6 +1,7 @@
 #include "eval/bench/kernels.h"
 
 #include "align/base/random.h"
+#include "align/dtw/median.h"
 #include "align/dtw/path.h"
 
 #include <math.h>
@@ -33,43 +34,92 @@ static bool read_memory(const void *memory, size_t size) {
     return memchr(memory, 0xFF, size) != NULL;
 }
 
-json_t *wt_bench_kernels(wt_cpu_level level, size_t rows, size_t columns, size_t bins, int repeats,
-                         wt_error *error) {
-    WT_AUTO(wt_sequence) x = random_features(rows, bins, "rows");
-    WT_AUTO(wt_sequence) y = random_features(columns, bins, "columns");
-    WT_AUTO(wt_matrix) matrix = wt_matrix_new(wt_kernels_for(level));
-    WT_AUTO(wt_region) whole = wt_region_new(rows, columns);
-    double cells = (double)rows * (double)columns, operations = 0, first = 0;
-    double arithmetic = HUGE_VAL, reading = HUGE_VAL, distances = HUGE_VAL, with_median = HUGE_VAL,
-           search = HUGE_VAL, total = HUGE_VAL;
+static void measure_peaks(const wt_matrix *matrix, size_t bytes, wt_kernel_timing *timing) {
+    enum { ROUNDS = 1000000 };
+    memset(matrix->cells.memory, 0, bytes);
+    double start = now();
+    bool found = read_memory(matrix->cells.memory, bytes);
+    double read = now(), floats = matrix->kernels->saturate_floats(ROUNDS, &(float){0.5F});
+    double middle = now(), integers = matrix->kernels->saturate_integers(ROUNDS, &(float){1});
+    timing->integer_peak = fmax(timing->integer_peak, integers / (now() - middle));
+    timing->float_peak = fmax(timing->float_peak, floats / (middle - read));
+    timing->reading_peak = fmax(timing->reading_peak, found ? 0 : (double)bytes / (read - start));
+}
+
+/* The median is counted strip by strip between the distances, so the kernel that does it is timed
+ * apart: on the same cells, in a bracket as wide, each strip having just been read. */
+static double time_tally(const wt_matrix *matrix) {
+    enum { SAMPLES = 16384 };
+    const wt_half *cells = matrix->cells.memory;
+    wt_half sample[SAMPLES];
+    for (size_t i = 0; i < SAMPLES; i++)
+        sample[i] = cells[(size_t)(matrix->rows * matrix->columns) * i / SAMPLES];
+    WT_AUTO(wt_bracket) bracket = wt_bracket_around(sample, SAMPLES, 0.5);
+    double seconds = 0;
+    for (guint i = 0; i < matrix->strips->len; i++) {
+        const wt_strip *strip = &g_array_index(matrix->strips, wt_strip, i);
+        size_t steps = (size_t)(strip->end_step - strip->first_step);
+        for (int pass = 0; pass < 2; pass++) {
+            double start = now();
+            matrix->kernels->tally(wt_matrix_cells(matrix, strip, strip->first_step), steps,
+                                   bracket);
+            seconds += pass ? now() - start : 0;
+        }
+    }
+    return seconds;
+}
+
+bool wt_bench_kernels(wt_kernel_timing *timing, int repeats, wt_error *error) {
+    WT_AUTO(wt_sequence) x = random_features(timing->rows, timing->bins, "rows");
+    WT_AUTO(wt_sequence) y = random_features(timing->columns, timing->bins, "columns");
+    WT_AUTO(wt_matrix) matrix = wt_matrix_new(wt_kernels_for(timing->level));
+    size_t cells = timing->rows * timing->columns, bytes = cells * sizeof(wt_half);
+    double filling = HUGE_VAL, *seconds = timing->seconds;
+    timing->total = seconds[WT_MEDIAN] = seconds[WT_DTW] = HUGE_VAL;
+    timing->float_peak = timing->integer_peak = timing->reading_peak = 0;
     for (int repeat = 0; repeat < repeats; repeat++) {
+        int threads = wt_use_threads(1);
         double start = now(), whole_start = start, median = 0;
-        bool filled = wt_matrix_fill_with_median(matrix, x, y, WT_COSINE, &median);
-        lap(&with_median, &start);
+        bool filled = wt_matrix_fill_with_quantile(matrix, x, y, WT_COSINE, 0.5, &median);
+        lap(&filling, &start);
         WT_AUTO(wt_path) path =
             filled ? wt_path_find(matrix, &(wt_path_rules){median, 1, 0.96, NULL}) : NULL;
-        lap(&search, &start);
-        lap(&total, &whole_start);
-        first = repeat == 0 ? total : first;
-        if (!path || !wt_matrix_fill(matrix, x, y, WT_COSINE, 0, whole)) {
-            wt_fail(error, "the benchmark's matrix does not fit in memory");
-            return NULL;
-        }
-        lap(&distances, &start);
-        operations = matrix->kernels->saturate(1000000, &(float){0.5F});
-        lap(&arithmetic, &start);
-        memset(matrix->cells.memory, 0, rows * columns * sizeof(float));
-        start = now();
-        if (!read_memory(matrix->cells.memory, rows * columns * sizeof(float)))
-            lap(&reading, &start);
+        lap(&seconds[WT_DTW], &start);
+        lap(&timing->total, &whole_start);
+        wt_use_threads(threads);
+        if (!path)
+            return wt_fail(error, "the benchmark's matrix does not fit in memory");
+        timing->first = repeat == 0 ? timing->total : timing->first;
+        seconds[WT_MEDIAN] = fmin(seconds[WT_MEDIAN], time_tally(matrix));
+        measure_peaks(matrix, bytes, timing);
     }
-    double peak = operations / arithmetic, median = with_median - distances;
-    return json_pack("{ss ss si si si sf sf sf sf sf sf sf sf sf sf}", "benchmark", "kernels",
-                     "level", wt_cpu_name(level), "rows", (int)rows, "columns", (int)columns,
-                     "bins", (int)bins, "total_ms", 1e3 * total, "first_ms", 1e3 * first,
-                     "distances_ms", 1e3 * distances, "median_ms", 1e3 * median, "dtw_ms",
-                     1e3 * search, "peak_gflops", peak / 1e9, "peak_read_gb_s",
-                     cells * sizeof(float) / reading / 1e9, "distances_share_of_peak",
-                     2 * cells * (double)bins / distances / peak, "median_share_of_peak",
-                     reading / fmax(median, 1e-9), "dtw_share_of_peak", reading / search);
+    seconds[WT_DISTANCES] = filling - seconds[WT_MEDIAN];
+    for (int stage = 0; stage < WT_KERNEL_STAGES; stage++) {
+        double at_peak = stage == WT_DISTANCES
+                             ? 2 * (double)(cells * timing->bins) / timing->integer_peak
+                             : (double)bytes / timing->reading_peak;
+        timing->share_of_peak[stage] = at_peak / seconds[stage];
+    }
+    return true;
+}
+
+const char *wt_kernel_stage_name(wt_kernel_stage stage) {
+    static const char *const NAMES[WT_KERNEL_STAGES] = {"distances", "median", "dtw"};
+    return NAMES[stage];
+}
+
+json_t *wt_kernel_timing_to_json(const wt_kernel_timing *timing) {
+    json_t *json = json_pack(
+        "{ss ss si si si sf sf sf sf sf}", "benchmark", "kernels", "level",
+        wt_cpu_name(timing->level), "rows", (int)timing->rows, "columns", (int)timing->columns,
+        "bins", (int)timing->bins, "total_ms", 1e3 * timing->total, "first_ms", 1e3 * timing->first,
+        "peak_gflops", timing->float_peak / 1e9, "peak_int16_gops", timing->integer_peak / 1e9,
+        "peak_read_gb_s", timing->reading_peak / 1e9);
+    for (wt_kernel_stage stage = 0; stage < WT_KERNEL_STAGES; stage++) {
+        g_autofree char *time = g_strconcat(wt_kernel_stage_name(stage), "_ms", NULL);
+        g_autofree char *share = g_strconcat(wt_kernel_stage_name(stage), "_share_of_peak", NULL);
+        json_object_set_new(json, time, wt_json_number(1e3 * timing->seconds[stage]));
+        json_object_set_new(json, share, wt_json_number(timing->share_of_peak[stage]));
+    }
+    return json;
 }

@@ -28,7 +28,7 @@ static void add_dtw_case(wt_cpu_level level, size_t rows, size_t columns, json_t
     WT_AUTO(wt_matrix) matrix = wt_matrix_new(wt_kernels_for(level));
     double median = 0;
     WT_AUTO(wt_path) path =
-        wt_matrix_fill_with_median(matrix, first, second, WT_NEGATIVE_DOT, &median)
+        wt_matrix_fill_with_quantile(matrix, first, second, WT_NEGATIVE_DOT, 0.5, &median)
             ? wt_path_find(matrix, &(wt_path_rules){8, 1, 0.9, NULL})
             : NULL;
     json_array_append_new(

@@ -8,10 +8,10 @@ extern const wt_kernels emulated_avx512;
 
 /* Every level that runs here, and then the emulated one. NULL after the last. */
 static const wt_kernels *kernels_number(int index) {
-    int native = (int)wt_cpu_best() + 1;
-    return index < native    ? wt_kernels_for((wt_cpu_level)index)
-           : index == native ? &emulated_avx512
-                             : NULL;
+    for (wt_cpu_level level = WT_CPU_PLAIN; level <= WT_CPU_NEON; level++)
+        if (wt_cpu_has(level) && index-- == 0)
+            return wt_kernels_for(level);
+    return index == 0 ? &emulated_avx512 : NULL;
 }
 
 /* Small whole numbers make every sum exact, and ties common. */
@@ -41,21 +41,30 @@ static double plain_distance(const wt_sequence *x, const wt_sequence *y, size_t 
 static void check_matrix(wt_matrix *matrix, const wt_sequence *x, const wt_sequence *y,
                          wt_distance distance) {
     double median = 0, block_sum = 0;
-    assert_true(wt_matrix_fill_with_median(matrix, x, y, distance, &median));
+    assert_true(wt_matrix_fill_with_quantile(matrix, x, y, distance, 0.5, &median));
     size_t count = x->frames * y->frames, top = x->frames / 3, left = y->frames / 4;
     g_autofree float *cells = g_new(float, count);
     for (size_t i = 0; i < count; i++) {
         size_t row = i / y->frames, column = i % y->frames;
         double expected = plain_distance(x, y, row, column, distance);
         cells[i] = wt_matrix_at(matrix, (ptrdiff_t)row, (ptrdiff_t)column);
-        assert_near(cells[i], expected, 1e-5 * expected + (distance == WT_EUCLIDEAN ? 3e-3 : 2e-5));
+        /* Half a step of a half float, and the rounding of the vectors. */
+        assert_near(cells[i], expected,
+                    0x1p-11 * expected + 7e-4 * (distance == WT_EUCLIDEAN ? 1 : sqrt(expected)) +
+                        1e-6);
         block_sum += row >= top && column >= left ? expected : 0;
     }
     double mean = block_sum / (double)((x->frames - top) * (y->frames - left));
     assert_near(wt_matrix_mean(matrix, top, x->frames - 1, left, y->frames - 1), mean,
-                1e-4 * (1 + mean));
+                5e-4 * (1 + mean));
     double lower = gsl_stats_float_select(cells, 1, count, (count - 1) / 2);
     assert_near(median, (lower + gsl_stats_float_select(cells, 1, count, count / 2)) / 2, 0);
+    double high = 0;
+    assert_true(wt_matrix_fill_with_quantile(matrix, x, y, distance, 0.9, &high));
+    size_t rank = (size_t)(0.9 * (double)(count - 1));
+    assert_below(gsl_stats_float_select(cells, 1, count, rank), high * (1 + 1e-12));
+    assert_below(high * (1 - 1e-12),
+                 gsl_stats_float_select(cells, 1, count, MIN(rank + 1, count - 1)));
 }
 
 TEST(distances_median_and_mean_match_their_definitions) {
@@ -75,7 +84,7 @@ TEST(distances_median_and_mean_match_their_definitions) {
     }
 }
 
-TEST(the_median_is_exact_where_it_is_bracketed_twice_or_all_tied) {
+TEST(the_median_is_exact_in_a_narrow_bracket_or_all_tied) {
     g_autoptr(gsl_rng) random = wt_random_stream(1, "large");
     WT_AUTO(wt_matrix) matrix = wt_matrix_new(wt_kernels_for(wt_cpu_best()));
     WT_AUTO(wt_sequence) x = random_sequence(random, 1300, 4, false);
@@ -87,12 +96,66 @@ TEST(the_median_is_exact_where_it_is_bracketed_twice_or_all_tied) {
 }
 
 TEST(a_bracket_that_misses_says_so) {
-    float sample[100] = {0}, values[] = {5, 6, 7};
-    wt_scratch storage = {0};
-    wt_bracket bracket = wt_bracket_around(&wt_kernels_plain, &storage, sample, 100, 0.5);
-    wt_bracket_add(&bracket, values, 3);
-    assert_false(wt_bracket_select(&bracket, 1, 1, &(double){0}));
-    wt_scratch_release(&storage);
+    wt_half sample[100], step[WT_STRIP] = {5, 6, 7}, value = 0;
+    for (size_t i = 0; i < G_N_ELEMENTS(sample); i++)
+        sample[i] = 6;
+    WT_AUTO(wt_bracket) bracket = wt_bracket_around(sample, G_N_ELEMENTS(sample), 0.5);
+    wt_kernels_plain.tally(step, 1, bracket);
+    assert_false(wt_bracket_select(bracket, WT_STRIP - 3, &value));
+    assert_false(wt_bracket_select(bracket, WT_STRIP - 1, &value));
+    assert_true(wt_bracket_select(bracket, WT_STRIP - 2, &value));
+    assert_int_equal(value, 6);
+}
+
+TEST(half_floats_have_known_values_and_round_to_even) {
+    assert_true(wt_half_value(0x3C00) == 1 && wt_half_value(0x7BFF) == 65504 &&
+                wt_half_value(1) == 0x1p-24F && wt_half_value(-0x4000) == -2 &&
+                isinf(wt_half_value(WT_HALF_INFINITY)));
+    for (wt_half half = 0; half + 1 < WT_HALF_INFINITY; half++) {
+        float value = wt_half_value(half),
+              middle = (value + wt_half_value((wt_half)(half + 1))) / 2;
+        assert_int_equal(wt_half_of(value), half);
+        assert_int_equal(wt_half_of(nextafterf(middle, 0)), half);
+        assert_int_equal(wt_half_of(middle), half + half % 2);
+        assert_true(wt_half_value(wt_half_of(-value)) == -value);
+    }
+}
+
+TEST(sixteen_bits_resolve_close_frames_at_any_scale) {
+    g_autoptr(gsl_rng) random = wt_random_stream(1, "close");
+    WT_AUTO(wt_matrix) matrix = wt_matrix_new(wt_kernels_for(wt_cpu_best()));
+    WT_AUTO(wt_region) whole = wt_region_new(40, 40);
+    for (int exponent = -3; exponent <= 6; exponent += 3) {
+        /* As log magnitudes are: far from 0, and near each other. */
+        WT_AUTO(wt_sequence) x = random_sequence(random, 40, 48, false);
+        for (size_t i = 0; i < x->frames * x->dimensions; i++)
+            x->values[i] = (x->values[i] - 20) * powf(10, (float)exponent);
+        for (wt_distance distance = WT_EUCLIDEAN; distance <= WT_NEGATIVE_DOT; distance++) {
+            assert_true(wt_matrix_fill(matrix, x, x, distance, 0, whole));
+            for (ptrdiff_t row = 0; row < 40; row++) {
+                double expected = plain_distance(x, x, (size_t)row, 7, distance);
+                if (row == 7 && distance != WT_NEGATIVE_DOT)
+                    expected = 0;
+                assert_near(wt_matrix_at(matrix, row, 7), expected, 1e-4 * fabs(expected));
+            }
+        }
+    }
+}
+
+TEST(a_matrix_is_the_same_on_any_number_of_threads) {
+    g_autoptr(gsl_rng) random = wt_random_stream(1, "threads");
+    WT_AUTO(wt_sequence) x = random_sequence(random, 900, 204, false);
+    WT_AUTO(wt_matrix) alone = wt_matrix_new(wt_kernels_for(wt_cpu_best()));
+    WT_AUTO(wt_matrix) shared = wt_matrix_new(alone->kernels);
+    double medians[2];
+    assert_true(wt_matrix_fill_with_quantile(alone, x, x, WT_COSINE, 0.5, &medians[0]));
+    wt_use_threads(3);
+    assert_true(wt_matrix_fill_with_quantile(shared, x, x, WT_COSINE, 0.5, &medians[1]));
+    wt_use_threads(1);
+    assert_near(medians[1], medians[0], 0);
+    const wt_strip *last = wt_matrix_strip_of(alone, alone->rows - 1);
+    assert_memory_equal(alone->cells.memory, shared->cells.memory,
+                        wt_strip_place(last, last->end_step) * wt_matrix_step_bytes(alone));
 }
 
 typedef struct problem {
@@ -225,7 +288,8 @@ TEST(every_level_finds_the_same_cheapest_path_across_strips) {
 TEST(ties_prefer_the_diagonal) {
     WT_AUTO(wt_sequence) silence = wt_sequence_new(40, 2);
     WT_AUTO(wt_matrix) matrix = wt_matrix_new(wt_kernels_for(wt_cpu_best()));
-    assert_true(wt_matrix_fill_with_median(matrix, silence, silence, WT_EUCLIDEAN, &(double){0}));
+    assert_true(
+        wt_matrix_fill_with_quantile(matrix, silence, silence, WT_EUCLIDEAN, 0.5, &(double){0}));
     WT_AUTO(wt_path) path = wt_path_find(matrix, &(wt_path_rules){0, 1, 1, NULL});
     assert_int_equal(path->length, 40);
     assert_true(path->cells[0].row == 0 && path->cells[0].column == 0);
@@ -240,6 +304,9 @@ TEST(the_level_can_be_forced) {
     g_setenv("WARPTUNE_CPU", "sse9", TRUE);
     assert_false(wt_cpu_choose(&level, &error));
     assert_contains(error.message, "WARPTUNE_CPU=sse9");
+    g_setenv("WARPTUNE_CPU", wt_cpu_has(WT_CPU_NEON) ? "avx2" : "neon", TRUE);
+    assert_false(wt_cpu_choose(&level, &error));
+    assert_contains(error.message, "this processor goes up to");
     g_unsetenv("WARPTUNE_CPU");
 }
 
@@ -269,8 +336,11 @@ TEST(products_are_exact_at_every_level_and_shape) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(distances_median_and_mean_match_their_definitions),
-        cmocka_unit_test(the_median_is_exact_where_it_is_bracketed_twice_or_all_tied),
+        cmocka_unit_test(the_median_is_exact_in_a_narrow_bracket_or_all_tied),
         cmocka_unit_test(a_bracket_that_misses_says_so),
+        cmocka_unit_test(half_floats_have_known_values_and_round_to_even),
+        cmocka_unit_test(sixteen_bits_resolve_close_frames_at_any_scale),
+        cmocka_unit_test(a_matrix_is_the_same_on_any_number_of_threads),
         cmocka_unit_test(paths_are_the_cheapest_of_all_on_tiny_inputs),
         cmocka_unit_test(every_level_finds_the_same_cheapest_path_across_strips),
         cmocka_unit_test(ties_prefer_the_diagonal),
