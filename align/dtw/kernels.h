@@ -78,7 +78,7 @@ typedef struct wt_sweep_job {
     float penalty, diagonal_weight;
     float initial;   /* the cost of every lane before the first step */
     float *boundary; /* by column: the row above on entry, the strip's last row on return */
-    float *recent;   /* WT_STRIP steps of costs, step t at t % WT_STRIP */
+    float *recent;   /* the last WT_STRIP steps of costs, step t at t % WT_STRIP */
     wt_moves *moves;
 } wt_sweep_job;
 

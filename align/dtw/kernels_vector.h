@@ -38,6 +38,7 @@ SPECIALIZED void fill_strip(const wt_distance_job *job, bool half, bool root, vo
     const size_t steps = (size_t)(job->end_step - job->first_step),
                  pairs = (job->dimensions + 1) / 2,
                  panel_size = wt_record_size(job->dimensions) / 2 * WT_PANEL_WIDTH;
+    const size_t step_bytes = WT_STRIP * (half ? sizeof(wt_half) : sizeof(float));
     for (ptrdiff_t start = job->first_step / BLOCK * BLOCK;
          start < job->end_step - (WT_STRIP - LANES); start += BLOCK) {
         const int32_t *panel = job->panels + (size_t)start / WT_PANEL * panel_size;
@@ -46,6 +47,11 @@ SPECIALIZED void fill_strip(const wt_distance_job *job, bool half, bool root, vo
         for (size_t at = place * panel_size / WT_PANEL;
              at < (place + BLOCK) * panel_size / WT_PANEL; at += CACHE_LINE / sizeof *panel)
             __builtin_prefetch(panel + panel_size + at);
+        for (size_t at = 0; at < BLOCK * step_bytes; at += CACHE_LINE)
+            __builtin_prefetch((char *)cells +
+                                   (size_t)(start + WT_STRIP - job->first_step) * step_bytes + at +
+                                   PREFETCH_BYTES,
+                               1);
         products sums[BLOCK][VECTORS];
         multiply_block(job->rows, panel + (WT_PANEL - 1 - place), pairs, sums);
         UNROLLED for (int b = 0; b < BLOCK; b++) {
@@ -73,33 +79,54 @@ static void distances(const wt_distance_job *shared, void *cells) {
         fill_strip(&job, false, false, cells);
 }
 
-/* Few cells lie in the bracket, and no branch could predict which. So the steps that have any are
- * listed, and each round counts one cell of every step that is still on the list. */
+enum { TALLY_WORDS = 256, WORD_CELLS = 2 * WT_STRIP };
+
+/* Few cells lie in the bracket, and no branch could predict which. So the words that mark any are
+ * listed, and each round counts one cell of every word that is still on the list. Each loop does
+ * one thing, so that no load waits for a store whose address is not yet known. */
+static void count_marked(const wt_half *cells, uint64_t marks[TALLY_WORDS], size_t count,
+                         wt_bracket *bracket) {
+    uint8_t listed[TALLY_WORDS];
+    wt_half values[TALLY_WORDS];
+    const wt_half low = bracket->low;
+    size_t length = 0;
+    for (size_t word = 0; word < count; word++) {
+        listed[length] = (uint8_t)word;
+        length += marks[word] != 0;
+    }
+    for (size_t left = 0; length > 0; length = left, left = 0) {
+        for (size_t i = 0; i < length; i++) {
+            size_t word = listed[i];
+            uint64_t bits = marks[word];
+            values[i] = cells[word * WORD_CELLS + (size_t)__builtin_ctzll(bits)];
+            marks[word] = bits &= bits - 1;
+            listed[left] = (uint8_t)word;
+            left += bits != 0;
+        }
+        for (size_t i = 0; i < length; i++)
+            bracket->counts[values[i] - low]++;
+    }
+}
+
 static void tally(const wt_half *cells, size_t steps, wt_bracket *bracket) {
-    enum { BATCH = 256 };
     const wt_half low = bracket->low, beyond = (wt_half)(bracket->high + 1);
-    for (size_t first = 0; first < steps; first += BATCH, cells += (size_t)BATCH * WT_STRIP) {
-        uint32_t lanes[BATCH], places[BATCH];
-        size_t listed = 0, below = 0, batch = steps - first < BATCH ? steps - first : BATCH;
-        for (uint32_t place = 0; place < batch * WT_STRIP; place += WT_STRIP) {
-            uint32_t under = halves_below(cells + place, low),
-                     inside = halves_below(cells + place, beyond) ^ under;
-            below += (size_t)__builtin_popcount(under);
-            lanes[listed] = inside;
-            places[listed] = place;
-            listed += inside != 0;
+    for (size_t words_left = steps / 2, count = 0; words_left > 0; words_left -= count) {
+        uint64_t marks[TALLY_WORDS];
+        size_t below = 0;
+        count = words_left < TALLY_WORDS ? words_left : TALLY_WORDS;
+        for (size_t word = 0; word < count; word++) {
+            const wt_half *first = cells + word * WORD_CELLS, *second = first + WT_STRIP;
+            uint64_t under = halves_below(first, low) | (uint64_t)halves_below(second, low)
+                                                            << WT_STRIP;
+            marks[word] = under ^ (halves_below(first, beyond) |
+                                   (uint64_t)halves_below(second, beyond) << WT_STRIP);
+            below += (size_t)__builtin_popcountll(under);
         }
         bracket->below += below;
-        for (size_t left = 0; listed > 0; listed = left, left = 0) {
-            for (size_t i = 0; i < listed; i++) {
-                uint32_t inside = lanes[i], place = places[i], rest = inside & (inside - 1);
-                bracket->counts[cells[place + (uint32_t)__builtin_ctz(inside)] - low]++;
-                lanes[left] = rest;
-                places[left] = place;
-                left += rest != 0;
-            }
-        }
+        count_marked(cells, marks, count, bracket);
+        cells += count * WORD_CELLS;
     }
+    wt_kernels_plain.tally(cells, steps % 2, bracket);
 }
 
 SPECIALIZED void sweep_strip(const wt_sweep_job *job, bool half, bool weighted) {
@@ -127,7 +154,11 @@ SPECIALIZED void sweep_strip(const wt_sweep_job *job, bool half, bool weighted) 
             carry = left;
             diagonals[v] = above;
             costs[v] = v_min(straight, diagonal);
-            v_store(recent + lane, costs[v]);
+        }
+        v_store(recent + (WT_STRIP - LANES), costs[VECTORS - 1]);
+        if (step >= job->end_step - WT_STRIP) {
+            UNROLLED for (ptrdiff_t v = 0; v < VECTORS - 1; v++)
+                v_store(recent + v * LANES, costs[v]);
         }
         job->moves[step - job->first_step] = moves;
         job->boundary[step - (WT_STRIP - 1)] = recent[WT_STRIP - 1];

@@ -3,7 +3,7 @@
 #include "align/base/transpose.h"
 #include "align/dtw/median.h"
 
-enum { MOST_SAMPLES = 16384, CELLS_PER_SAMPLE = 16 };
+enum { CELLS_PER_SAMPLE = 64 };
 enum { TASK_PRODUCTS = 40000000 }; /* about half a millisecond, which is worth a thread */
 
 wt_matrix *wt_matrix_new(const wt_kernels *kernels) {
@@ -201,9 +201,9 @@ bool wt_matrix_fill_with_quantile(wt_matrix *matrix, const wt_sequence *rows,
     if (!prepare(matrix, rows, columns, distance, true, whole))
         return false;
     size_t cells = rows->frames * columns->frames,
-           count = MIN(cells / CELLS_PER_SAMPLE, MOST_SAMPLES),
+           count = MIN(cells / CELLS_PER_SAMPLE, WT_MOST_SAMPLES),
            padding = count_padding(rows->frames, columns->frames);
-    wt_half sample[MOST_SAMPLES], lower = 0, upper = 0;
+    wt_half sample[WT_MOST_SAMPLES], lower = 0, upper = 0;
     sample_cells(matrix, sample, count);
     double rank = quantile * (double)(cells - 1), share = rank - floor(rank);
     for (int attempt = 0; attempt < 2; attempt++) { /* the second counts everything */

@@ -6,6 +6,9 @@
 
 #include "align/dtw/kernels.h"
 
+/* A larger sample would cost more than its narrower bracket saves. */
+enum { WT_MOST_SAMPLES = 32768 };
+
 /* With nothing counted yet. The bounds are finite and not negative. */
 wt_bracket *wt_bracket_new(wt_half low, wt_half high);
 void wt_bracket_free(wt_bracket *bracket);

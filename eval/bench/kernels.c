@@ -49,7 +49,7 @@ static void measure_peaks(const wt_matrix *matrix, size_t bytes, wt_kernel_timin
 /* The median is counted strip by strip between the distances, so the kernel that does it is timed
  * apart: on the same cells, in a bracket as wide, each strip having just been read. */
 static double time_tally(const wt_matrix *matrix) {
-    enum { SAMPLES = 16384 };
+    enum { SAMPLES = WT_MOST_SAMPLES };
     const wt_half *cells = matrix->cells.memory;
     wt_half sample[SAMPLES];
     for (size_t i = 0; i < SAMPLES; i++)

@@ -20,10 +20,12 @@ CONVERSION(widen_halves, __m256i, wt_half, __m512, float, wt_half_value)
 CONVERSION(narrow_floats, __m512, float, __m256i, wt_half, wt_half_of)
 CONVERSION(convert_integers, __m512i, int32_t, __m512, float, (float))
 
+#undef _mm512_madd_epi16 /* its alias has the wrong parameters */
 #undef _mm512_cvtph_ps
 #undef _mm512_cvtps_ph
 #undef _mm512_cvtepi32_ps
-#define _mm512_cvtph_ps widen_halves // NOLINT(bugprone-reserved-identifier)
+#define _mm512_madd_epi16 simde_mm512_madd_epi16 // NOLINT(bugprone-reserved-identifier)
+#define _mm512_cvtph_ps widen_halves             // NOLINT(bugprone-reserved-identifier)
 #define _mm512_cvtps_ph(values, rounding)                                                          \
     narrow_floats(values)                   // NOLINT(bugprone-reserved-identifier)
 #define _mm512_cvtepi32_ps convert_integers // NOLINT(bugprone-reserved-identifier)

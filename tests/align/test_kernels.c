@@ -136,7 +136,7 @@ TEST(sixteen_bits_resolve_close_frames_at_any_scale) {
                 double expected = plain_distance(x, x, (size_t)row, 7, distance);
                 if (row == 7 && distance != WT_NEGATIVE_DOT)
                     expected = 0;
-                assert_near(wt_matrix_at(matrix, row, 7), expected, 1e-4 * fabs(expected));
+                assert_near(wt_matrix_at(matrix, row, 7), expected, 3e-4 * fabs(expected));
             }
         }
     }

@@ -3,20 +3,22 @@
 #include <glib.h>
 #include <math.h>
 
-enum { STAGES = 3, LONGEST_REACH = 74 };
+enum { STAGES = 3, LONGEST_REACH = 46 };
 /* Where the odd samples start, after the even ones. */
 enum { ODD_SAMPLES = WT_MOST_DECIMATED / 2 + WT_DECIMATOR_MARGIN };
 G_STATIC_ASSERT(2 * sizeof(float) * ODD_SAMPLES <= sizeof((wt_stft *)NULL)->signal);
 
-static const double KAISER_BETA = 10; /* for 100 dB */
+static const double KAISER_BETA = 11.4927; /* for 113 dB */
 
-/* The first two filters are short, as they need only keep aliases out of the last one's band. */
+/* The first two filters are short, as they need only keep aliases out of the last one's band. That
+ * one has the response of soxr's default filter to within 3e-6, as stored baselines, indexes and
+ * models were made with it, and it shapes the highest constant-Q bins. */
 static const struct {
     double cutoff; /* cycles for each sample of the input */
     int reach;     /* even */
     size_t margin; /* of the output: what the next stage reads */
 } DESIGNS[STAGES] = {
-    {0.25, 10, 2272}, {0.25, 14, 1120}, {0.239, LONGEST_REACH, WT_DECIMATED_MARGIN}};
+    {0.25, 10, 2272}, {0.25, 14, 1120}, {0.209534, LONGEST_REACH, WT_DECIMATED_MARGIN}};
 
 static struct {
     wt_tap taps[2 * LONGEST_REACH + 1];
@@ -38,7 +40,7 @@ static gpointer design_filters(gpointer unused) {
     for (int stage = 0; stage < STAGES; stage++) {
         int reach = DESIGNS[stage].reach;
         for (int lag = -reach; lag <= reach; lag++) {
-            double cutoff = DESIGNS[stage].cutoff, position = (double)lag / reach;
+            double cutoff = DESIGNS[stage].cutoff, position = lag / (reach + 0.5);
             double sinc = lag ? sin(2 * G_PI * cutoff * lag) / (G_PI * lag) : 2 * cutoff;
             double window =
                 bessel_i0(KAISER_BETA * sqrt(1 - position * position)) / bessel_i0(KAISER_BETA);

@@ -13,8 +13,8 @@ enum {
 
 /* `count` is a multiple of WT_DECIMATION * WT_FILTER_MULTIPLE, up to WT_MOST_DECIMATED, and
  * `scratch` has room for that most. Returns the place in it that corresponds to `samples`. The
- * response is flat up to 0.43 of the new rate, and 100 dB down from 0.525. Overwrites the signal of
- * `stft`. */
+ * response is flat up to a third of the new rate, and 113 dB down from half of it. Overwrites the
+ * signal of `stft`. */
 const float *wt_decimate(wt_stft *stft, const float *samples, size_t count, float *scratch);
 
 #endif
