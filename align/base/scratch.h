@@ -13,7 +13,4 @@ typedef struct wt_scratch {
 void *wt_scratch_reserve(wt_scratch *scratch, size_t size, size_t keep);
 void wt_scratch_release(wt_scratch *scratch);
 
-/* Bytes that this process may use: the least of the machine's memory and any limit set on it. */
-size_t wt_memory_limit(void);
-
 #endif

@@ -1,3 +1,4 @@
+#include "align/base/resources.h"
 #include "align/dtw/anchors.h"
 #include "align/dtw/confidence.h"
 #include "align/dtw/path.h"
@@ -139,7 +140,7 @@ static bool check_memory(const wt_alignment_task *task, wt_error *error) {
         return false;
     double bytes = wt_matrix_bytes(score * RATE, recording * RATE);
     return task->design->paper.time_scale == WT_TIME_BEATS ||
-           bytes < 0.5 * (double)wt_memory_limit() || fail_memory(task, bytes, error);
+           bytes < 0.5 * (double)wt_memory_share() || fail_memory(task, bytes, error);
 }
 
 static wt_path *find_path(const wt_alignment_task *task, const wt_sequence *rows,
