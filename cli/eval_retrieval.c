@@ -1,6 +1,7 @@
 /* eval match, eval melody and eval cover. */
 #include "cli/commands.h"
 #include "cli/retrieval.h"
+#include "eval/alignment/wrong_pairs.h"
 #include "eval/retrieval/results.h"
 #include "reports/retrieval_report.h"
 
@@ -8,6 +9,7 @@
 
 typedef struct request {
     char *folder, *works, *index, **designs;
+    gboolean oracle, no_findings;
 } request;
 
 static void request_clear(request *asked) {
@@ -18,36 +20,74 @@ static void request_clear(request *asked) {
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(request, request_clear)
 
-static void print_method(const cli *run, const json_t *method, const json_t *findings) {
-    const json_t *summary = json_object_get(method, "summary"),
-                 *rows = json_object_get(method, "queries");
-    if (run->json) {
-        for (size_t i = 0; i < json_array_size(rows); i++)
-            cli_print_json(json_incref(json_array_get(rows, i)));
-        json_t *line = json_pack("{sb sO sO}", "summary", true, "design",
-                                 json_object_get(method, "name"), "findings", findings);
-        json_object_update(line, (json_t *)summary);
-        cli_print_json(line);
-        return;
-    }
-    cli_print_text(wt_json_get_text(method, "name"));
-    printf(": %.0f queries, %.0f entries, %.0f ms a query\n",
-           wt_json_get_number(summary, "queries"), wt_json_get_number(summary, "entries"),
-           1000 * wt_json_get_number(summary, "median_seconds"));
-    cli_print_estimate("  MRR     ", json_object_get(summary, "mrr"));
-    cli_print_estimate("  MAP     ", json_object_get(summary, "map"));
-    cli_print_estimate("  AUROC   ", json_object_get(summary, "auroc"));
-    cli_print_estimate("  scan MRR", json_object_get(summary, "scan_mrr"));
-    const char *depth = NULL;
-    json_t *share = NULL;
-    json_object_foreach (json_object_get(summary, "top"), depth, share) {
-        printf("  top %-5s %5.1f%% (scan %.1f%%)\n", depth, 100 * json_number_value(share),
-               100 * wt_json_get_number(json_object_get(summary, "scan_top"), depth));
-    }
+static void print_json(const json_t *method, const json_t *findings) {
+    const json_t *rows = json_object_get(method, "queries");
+    for (size_t i = 0; i < json_array_size(rows); i++)
+        cli_print_json(json_incref(json_array_get(rows, i)));
+    json_t *line = json_pack("{sb sO sO}", "summary", true, "design",
+                             json_object_get(method, "name"), "findings", findings);
+    json_object_update(line, json_object_get(method, "summary"));
+    cli_print_json(line);
 }
 
-static int examine(cli *run, const request *asked, const wt_query_set *queries, json_t **results) {
-    const char *kind = strchr(run->command, ' ') + 1;
+static void print_estimate(const char *name, wt_estimate estimate) {
+    json_auto_t *json = wt_estimate_to_json(estimate);
+    cli_print_estimate(name, json);
+}
+
+static void print_summary(const char *name, const wt_retrieval_summary *summary) {
+    cli_print_text(name);
+    printf(": %zu queries, %zu entries, %.0f ms a query\n", summary->queries, summary->entries,
+           1000 * summary->median_seconds);
+    print_estimate("  MRR     ", summary->final.mrr);
+    print_estimate("  MAP     ", summary->map);
+    print_estimate("  AUROC   ", summary->auroc);
+    print_estimate("  scan MRR", summary->scan.mrr);
+    for (size_t i = 0; i < summary->depth_count; i++)
+        printf("  top %-5zu %5.1f%% (scan %.1f%%)\n", summary->depths[i],
+               100 * summary->final.top[i], 100 * summary->scan.top[i]);
+    printf("  accepted  %5.1f%% of right answers, %.1f%% of the best wrong ones\n",
+           100 * summary->accepted_right, 100 * summary->accepted_wrong);
+}
+
+typedef struct progress {
+    json_t *results;
+    bool flawed; /* some query failed, or some answer could not be indexed */
+} progress;
+
+static bool measure_design(cli *run, const request *asked, const wt_evaluation *evaluation,
+                           const wt_retrieval_design *design, const char *name, progress *so_far) {
+    WT_AUTO(wt_ground_truth) truth =
+        wt_ground_truth_new(evaluation->queries, evaluation->index, &run->error);
+    bool complete = truth && wt_ground_truth_is_complete(truth, &run->error);
+    if (!truth || (!complete && asked->index))
+        return false;
+    if (!so_far->results)
+        so_far->results = wt_retrieval_results_new(
+            evaluation, truth, asked->folder && !asked->no_findings, (uint64_t)run->seed);
+    g_autofree char *stage = g_strdup_printf(
+        "querying (%zu)", json_array_size(json_object_get(so_far->results, "methods")) + 1);
+    g_autoptr(GArray) results =
+        wt_evaluate(evaluation, truth, design, asked->oracle, stage, &run->error);
+    g_autofree char *file_name = g_path_get_basename(name);
+    g_autofree char *label = g_strconcat(file_name, asked->oracle ? " with an oracle" : "", NULL);
+    wt_measured_design measured = {
+        label, design, results,
+        wt_summarize_results(results, wt_index_size(evaluation->index), (uint64_t)run->seed),
+        run->workers->threads};
+    const json_t *method = wt_retrieval_results_add(so_far->results, &measured);
+    so_far->flawed |= !complete || measured.summary.failed > 0;
+    if (run->json)
+        print_json(method, json_object_get(so_far->results, "findings"));
+    else
+        print_summary(label, &measured.summary);
+    return true;
+}
+
+static int measure_designs(cli *run, const request *asked, const wt_query_set *queries,
+                           progress *so_far) {
+    const char *kind = strchr(run->command, ' ') + 1,
+               *unnamed = asked->index ? "the index's design" : "default";
     const char *const *names =
         asked->designs ? (const char *const *)asked->designs : (const char *[]){NULL};
     WT_AUTO(wt_index) index = asked->index ? wt_index_open(asked->index, &run->error) : NULL;
@@ -64,21 +104,13 @@ static int examine(cli *run, const request *asked, const wt_query_set *queries, 
             index = wt_evaluation_index(queries, (const char *const *)run->operands + 1, design,
                                         run->workers, &run->error);
         }
-        if (!wt_cluster_agree(run->workers->cluster, index, &run->error))
+        if (!wt_cluster_agree(run->workers->cluster, index, &run->error) ||
+            !measure_design(run, asked, &(wt_evaluation){queries, index, run->workers}, design,
+                            names[i] ? names[i] : unnamed, so_far))
             return cli_fail(run);
-        wt_evaluation evaluation = {queries, index, run->workers};
-        *results = *results
-                       ? *results
-                       : wt_retrieval_results_new(&evaluation, asked->folder, (uint64_t)run->seed);
-        g_autofree char *name = g_path_get_basename(names[i]       ? names[i]
-                                                    : asked->index ? "the index's design"
-                                                                   : "default");
-        print_method(run,
-                     wt_retrieval_results_add(*results, &evaluation, name, design, &run->error),
-                     json_object_get(*results, "findings"));
     }
     double pitch =
-        wt_json_get_number(json_object_get(*results, "findings"), "within_half_semitone");
+        wt_json_get_number(json_object_get(so_far->results, "findings"), "within_half_semitone");
     if (!run->json && !isnan(pitch))
         printf("pitch: %.1f%% of voiced frames within half a semitone\n", 100 * pitch);
     return CLI_SUCCESS;
@@ -95,6 +127,10 @@ int cli_eval_retrieval(cli *run) {
         CLI_TEXT("works", 0, &asked.works,
                  "A table of track and work: any track of the work is right", "FILE"),
         CLI_TEXT("index", 0, &asked.index, "Query this index, in place of making one", "INDEX"),
+        CLI_FLAG("oracle", &asked.oracle,
+                 "Refine the right answers in any case, which bounds what refining all would give"),
+        CLI_FLAG("no-findings", &asked.no_findings,
+                 "Leave the tables of hashes and seeds out of the report"),
         {0}};
     g_autofree char *epilogue = cli_describe_retrieval(strchr(run->command, ' ') + 1);
     g_autofree char *example = g_strconcat(
@@ -112,8 +148,9 @@ int cli_eval_retrieval(cli *run) {
     if (asked.index && (run->operands[1] || run->clip))
         return cli_usage(run, "--index makes nothing, so it takes no inputs and no --clip");
     WT_AUTO(wt_query_set) queries = wt_query_set_read(run->operands[0], asked.works, &run->error);
-    json_auto_t *results = NULL;
-    status = queries ? examine(run, &asked, queries, &results) : cli_fail(run);
+    progress done = {0};
+    status = queries ? measure_designs(run, &asked, queries, &done) : cli_fail(run);
+    json_auto_t *results = done.results;
     if (status != CLI_SUCCESS)
         return status;
     if (asked.folder && wt_cluster_leads(run->workers->cluster)) {
@@ -121,6 +158,5 @@ int cli_eval_retrieval(cli *run) {
         if (!answer)
             return cli_fail(run);
     }
-    return json_integer_value(wt_json_at(results, "methods/0/summary/failed")) ? CLI_FAILURE
-                                                                               : CLI_SUCCESS;
+    return done.flawed ? CLI_FAILURE : CLI_SUCCESS;
 }

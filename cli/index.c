@@ -1,57 +1,165 @@
-#include "align/retrieval/batch.h"
+#include "align/base/text.h"
+#include "align/retrieval/engine/batch.h"
 #include "cli/commands.h"
 #include "cli/retrieval.h"
 
-static int add_files(cli *run, const char *path, const wt_retrieval_design *design) {
+#include <sys/stat.h>
+
+typedef struct request {
+    char *kind, *path;
+    gboolean list, remove, prune;
+    size_t removed;
+} request;
+
+static void request_clear(request *asked) {
+    g_free(asked->kind);
+    g_free(asked->path);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(request, request_clear)
+
+static void print_summary(const cli *run, const request *asked, const char *kind,
+                          wt_index_summary summary) {
+    if (run->json) {
+        cli_print_json(json_pack(
+            "{ss sI sI sI sI sI}", "kind", kind, "added", (json_int_t)summary.added, "unchanged",
+            (json_int_t)summary.unchanged, "skipped", (json_int_t)summary.skipped, "entries",
+            (json_int_t)summary.entries, "removed", (json_int_t)asked->removed));
+        return;
+    }
+    bool adds = run->operands && run->operands[0] && !asked->remove;
+    if (asked->remove || asked->prune)
+        printf("%zu removed%s", asked->removed, adds ? ", " : "");
+    if (adds)
+        printf("%zu added, %zu unchanged", summary.added, summary.unchanged);
+    printf("; the index has %zu entries\n", summary.entries);
+}
+
+static void print_entry(void *context, const wt_listed_entry *entry) {
+    static const char *const STATES[] = {[WT_FILE_UNCHANGED] = "unchanged",
+                                         [WT_FILE_CHANGED] = "changed",
+                                         [WT_FILE_MISSING] = "missing"};
+    const cli *run = context;
+    bool clipped = entry->clip_end > 0;
+    if (run->json) {
+        cli_print_json(json_pack("{so so so so ss}", "path", wt_json_text(entry->path), "file",
+                                 wt_json_text(entry->file), "clip_start",
+                                 clipped ? json_real(entry->clip_start) : json_null(), "clip_end",
+                                 clipped ? json_real(entry->clip_end) : json_null(), "state",
+                                 STATES[entry->state]));
+        return;
+    }
+    g_autoptr(GString) row = g_string_new(NULL);
+    wt_csv_append_path(row, entry->path);
+    wt_csv_append_path(g_string_append_c(row, ','), entry->file);
+    if (clipped)
+        printf("%s,%g,%g,%s\n", row->str, entry->clip_start, entry->clip_end, STATES[entry->state]);
+    else
+        printf("%s,,,%s\n", row->str, STATES[entry->state]);
+}
+
+static int list_entries(cli *run, const wt_index *index) {
+    if (!run->json)
+        puts("path,file,clip_start,clip_end,state");
+    return wt_index_list(index, print_entry, run, &run->error) ? CLI_SUCCESS : cli_fail(run);
+}
+
+/* A name that is not in the index fails it all, as it may be a slip. */
+static bool remove_entries(cli *run, request *asked, size_t *left) {
+    WT_AUTO(wt_index_writer) writer = wt_index_writer_open(asked->path, NULL, &run->error);
+    if (!writer)
+        return false;
+    g_autoptr(GHashTable) seen = g_hash_table_new(g_str_hash, g_str_equal);
+    for (char **path = run->operands; asked->remove && *path; path++) {
+        size_t removed = wt_index_writer_remove(writer, *path);
+        if (g_hash_table_add(seen, *path) && removed == 0)
+            return wt_fail(&run->error, "%s: has no entry in %s, so nothing was removed", *path,
+                           asked->path);
+        asked->removed += removed;
+    }
+    asked->removed += asked->prune ? wt_index_writer_prune(writer) : 0;
+    *left = wt_index_writer_size(writer);
+    return wt_index_writer_finish(g_steal_pointer(&writer), &run->error);
+}
+
+static int add_files(cli *run, const request *asked, const wt_retrieval_design *design) {
     g_autoptr(GPtrArray) files =
         wt_find_indexable(design->retriever, (const char *const *)run->operands, &run->error);
     if (files->len == 0 && !wt_fail(&run->error, "%s: holds no %s", run->operands[0],
                                     design->retriever->holds_midi ? "MIDI files" : "recordings"))
         return cli_fail(run);
-    wt_batch_summary summary;
+    wt_index_summary summary;
     WT_AUTO(wt_failures) skipped =
-        wt_index_files(path, design, files, run->workers, &summary, &run->error);
+        wt_index_files(&(wt_batch){asked->path, design, files, run->workers, WT_COMMIT_SECONDS},
+                       &summary, &run->error);
     if (!skipped)
         return cli_fail(run);
-    if (run->json)
-        cli_print_json(json_pack("{ss sI sI sI sI}", "kind", design->retriever->kind, "added",
-                                 (json_int_t)summary.added, "unchanged",
-                                 (json_int_t)summary.unchanged, "skipped",
-                                 (json_int_t)skipped->count, "entries", (json_int_t)summary.total));
-    else
-        printf("%zu added, %zu unchanged; the index has %zu entries\n", summary.added,
-               summary.unchanged, summary.total);
+    print_summary(run, asked, design->retriever->kind, summary);
     return cli_list_skipped(skipped);
 }
 
+static int change_index(cli *run, request *asked, bool has_inputs) {
+    struct stat status; /* an empty file is an index that another process has only begun */
+    bool adds = has_inputs && !asked->remove,
+         exists = stat(asked->path, &status) == 0 && status.st_size > 0;
+    WT_AUTO(wt_index) earlier = exists || !adds ? wt_index_open(asked->path, &run->error) : NULL;
+    if (!wt_cluster_agree(run->cluster, earlier || (adds && !exists), &run->error))
+        return cli_fail(run);
+    WT_AUTO(wt_retrieval_design) design = NULL;
+    int chosen = cli_choose_retrieval(run, asked->kind, run->design_name, earlier, &design);
+    if (chosen != CLI_SUCCESS)
+        return chosen;
+    if (asked->list)
+        return list_entries(run, earlier);
+    wt_index_free(g_steal_pointer(&earlier));
+    wt_index_summary summary = {0};
+    if (exists && (asked->remove || asked->prune) &&
+        !wt_cluster_agree(run->cluster,
+                          !wt_cluster_leads(run->cluster) ||
+                              remove_entries(run, asked, &summary.entries),
+                          &run->error))
+        return cli_fail(run);
+    if (adds)
+        return add_files(run, asked, design);
+    print_summary(run, asked, design->retriever->kind, summary);
+    return CLI_SUCCESS;
+}
+
 int cli_index(cli *run) {
-    g_autofree char *kind = NULL;
-    g_autofree char *path = NULL;
+    g_auto(request) asked = {0};
     const GOptionEntry options[] = {
-        CLI_TEXT("kind", 0, &kind,
+        CLI_TEXT("kind", 0, &asked.kind,
                  "match (recordings, found by MIDI), melody (MIDI, by humming) or cover "
                  "(recordings, by other versions)",
                  "KIND"),
-        CLI_TEXT("output", 'o', &path, "The index; one that exists is added to", "INDEX"),
+        CLI_TEXT("output", 'o', &asked.path, "The index; one that exists is added to", "INDEX"),
+        CLI_FLAG("list", &asked.list, "Print its entries, and whether their files have changed"),
+        CLI_FLAG("remove", &asked.remove, "Remove the entries of the inputs, files or folders"),
+        CLI_FLAG("prune", &asked.prune, "Remove the entries whose files no longer exist"),
         {0}};
     g_autofree char *epilogue = cli_describe_retrieval(NULL);
     int status = cli_parse(
         run, &(cli_syntax){"--kind KIND INPUT... -o INDEX",
                            "Adds new and changed files to an index. The same command resumes it.",
-                           "index --kind match recordings/ -o recordings.index", 1, -1,
+                           "index --kind match recordings/ -o recordings.index", 0, -1,
                            CLI_RETRIEVAL | CLI_MODEL | CLI_CLIP | CLI_SOUND | CLI_THREADS |
                                CLI_JSON | CLI_RANKS,
                            options, epilogue});
     if (status != CLI_SUCCESS)
         return status;
-    if (!path)
+    bool has_inputs = run->operands && run->operands[0];
+    /* With nothing to add, the index can be named as it is for `query`. */
+    if (!asked.path && (asked.list || asked.prune) && !asked.remove && has_inputs &&
+        !run->operands[1]) {
+        asked.path = g_steal_pointer(&run->operands[0]);
+        has_inputs = false;
+    }
+    if (!has_inputs && (asked.remove || !(asked.list || asked.prune)))
+        return cli_usage(run, "usage: warptune index --kind KIND INPUT... -o INDEX");
+    if (!asked.path)
         return cli_usage(run, "-o must name the index");
-    bool exists = g_file_test(path, G_FILE_TEST_EXISTS);
-    WT_AUTO(wt_index) earlier = exists ? wt_index_open(path, &run->error) : NULL;
-    if (!wt_cluster_agree(run->cluster, earlier || !exists, &run->error))
-        return cli_fail(run);
-    WT_AUTO(wt_retrieval_design) design = NULL;
-    status = cli_choose_retrieval(run, kind, run->design_name, earlier, &design);
-    wt_index_free(g_steal_pointer(&earlier));
-    return status == CLI_SUCCESS ? add_files(run, path, design) : status;
+    if (asked.list && (has_inputs || asked.prune))
+        return cli_usage(run, "--list changes nothing, so it takes no inputs and no --prune");
+    if (run->clip && (!has_inputs || asked.remove))
+        return cli_usage(run, "--clip applies only to files that are added");
+    return change_index(run, &asked, has_inputs);
 }

@@ -1,4 +1,4 @@
-/* What the commands of match, melody and cover search share. */
+/* What the commands of match, melody and cover retrieval share. */
 #include "cli/retrieval.h"
 #include "align/retrieval/retriever.h"
 #include "cli/console.h"
@@ -33,6 +33,10 @@ int cli_choose_retrieval(cli *run, const char *kind, const char *name, const wt_
         return cli_fail(run);
     if (index && !run->model)
         wt_retrieval_design_adopt_model(design, index->design);
+    /* On an index of an earlier version, `default` is what it was then. */
+    if (index && g_strcmp0(name, "default") == 0 && design->retriever == index->design->retriever &&
+        design->retriever->lacks && design->retriever->lacks(index->design, design))
+        design->retriever->set_named_values(design, WT_VERSION_1_DESIGN);
     for (char **assignment = run->assignments; assignment && *assignment; assignment++)
         if (!wt_retrieval_design_set(design, *assignment, &run->error))
             return cli_usage(run, "--set: %s", run->error.message);

@@ -6,7 +6,7 @@
 
 #include <warptune/retrieval.h>
 
-/* Help on the designs of one kind of search or, for NULL, of all. */
+/* Help on the designs of one kind of retrieval or, for NULL, of all. */
 char *cli_describe_retrieval(const char *kind);
 
 /* The named design with --set and --model. `index`, unless NULL, supplies whatever is not given,

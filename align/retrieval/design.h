@@ -3,13 +3,15 @@
 #define WT_RETRIEVAL_DESIGN_H
 
 #include "align/dtw/method.h"
-#include "align/retrieval/cover/parameters.h"
-#include "align/retrieval/hash/parameters.h"
-#include "align/retrieval/melody/parameters.h"
+#include "align/retrieval/parameters.h"
 
 #include <warptune/retrieval.h>
 
 typedef struct wt_retriever wt_retriever;
+
+/* Every kind has this named design: its `default` in version 1 of the format, which supplies what a
+ * file of that version lacks. */
+#define WT_VERSION_1_DESIGN "version-1"
 
 struct wt_retrieval_design {
     const wt_retriever *retriever;
@@ -42,7 +44,8 @@ wt_retrieval_design *wt_retrieval_design_copy(const wt_retrieval_design *design)
 /* Takes the other's model, if both have one. */
 void wt_retrieval_design_adopt_model(wt_retrieval_design *design, const wt_retrieval_design *other);
 
-/* Both leave the model out. `json` loses its format, version and kind. */
+/* Both leave the model out. `json` loses its format, version and kind; if it says that it is of
+ * version 1, the design starts again from WT_VERSION_1_DESIGN. */
 json_t *wt_retrieval_design_to_json(const wt_retrieval_design *design);
 bool wt_retrieval_design_from_json(json_t *json, wt_retrieval_design *design, wt_error *error);
 
@@ -50,7 +53,12 @@ bool wt_retrieval_design_from_json(json_t *json, wt_retrieval_design *design, wt
 GBytes *wt_retrieval_design_seal(const wt_retrieval_design *design);
 wt_retrieval_design *wt_retrieval_design_unseal(GBytes *sealed, wt_error *error);
 
-/* Fails, with the difference, unless an index made with `stored` can serve `wanted`. */
+/* Fails, with the difference, unless both have one kind and model, and the same values where an
+ * index's layout depends on them. */
+bool wt_retrieval_design_agrees(const wt_retrieval_design *stored,
+                                const wt_retrieval_design *wanted, wt_error *error);
+
+/* The same, and an index made with `stored` must hold all that queries with `wanted` read. */
 bool wt_retrieval_design_fits(const wt_retrieval_design *stored, const wt_retrieval_design *wanted,
                               wt_error *error);
 

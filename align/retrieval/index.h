@@ -18,7 +18,10 @@ static inline wt_blob wt_blob_of(GBytes *bytes) {
 }
 
 typedef struct wt_entry {
-    const char *path, *absolute;
+    const char *path;     /* as it was given */
+    const char *absolute; /* its wt_absolute_path; a synthetic entry has a relative name here */
+    const char *relative; /* from the index's folder; empty in version 1 */
+    const char *target;   /* where the path led if it was a link, and otherwise empty */
     uint64_t stamp;
     float clip_start, clip_end;
     wt_blob data;
@@ -34,12 +37,12 @@ typedef struct wt_segment {
 } wt_segment;
 
 struct wt_index {
-    char *path;
+    char *path, *folder; /* the folder is absolute, with links resolved */
     GBytes *bytes;
     wt_index_header header;
     wt_retrieval_design *design;
     GArray *segments;
-    size_t entries;       /* the replaced ones too */
+    size_t entries;       /* the replaced and removed ones too */
     GHashTable *replaced; /* their numbers */
 };
 
@@ -57,6 +60,9 @@ static inline bool wt_index_is_current(const wt_index *index, size_t entry) {
     return !g_hash_table_contains(index->replaced, GSIZE_TO_POINTER(entry));
 }
 
+/* A part of the body, or NULL if it is damaged or lies outside. */
+const void *wt_segment_body(const wt_segment *segment, size_t offset, size_t size, wt_error *error);
+
 /* A part of the layout, or NULL if it is damaged or lies outside. */
 const void *wt_segment_layout(const wt_segment *segment, size_t offset, size_t size,
                               wt_error *error);
@@ -65,7 +71,11 @@ const void *wt_segment_layout(const wt_segment *segment, size_t offset, size_t s
 bool wt_index_entry(const wt_index *index, size_t number, bool with_data, wt_entry *entry,
                     wt_error *error);
 
-/* Opens the entry's file, with its clip, where it was or else beside the index. */
+/* The absolute path of the entry's file today: where it was, or where it has moved with the index.
+ * If it is gone, where it was. The caller frees it. */
+char *wt_entry_locate(const wt_index *index, const wt_entry *entry);
+
+/* Opens that file, with the entry's clip. */
 wt_input *wt_entry_open(const wt_index *index, const wt_entry *entry, wt_input_settings settings,
                         wt_error *error);
 

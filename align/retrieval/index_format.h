@@ -8,7 +8,7 @@
 #define WT_INDEX_MAGIC "WTINDEX\n"
 
 enum {
-    WT_INDEX_VERSION = 1,
+    WT_INDEX_VERSION = 2,    /* which added removal, and names relative to the index */
     WT_INDEX_ALIGNMENT = 64, /* of every part */
     WT_INDEX_BLOCK = 4096,   /* bytes of a body under one checksum */
     WT_SEGMENT_ENTRIES = 1 << 15,
@@ -21,7 +21,7 @@ typedef struct wt_index_header {
 } wt_index_header;
 
 /* The checksums of the body's blocks follow, and then the body: the entries' records, the numbers
- * of earlier entries that they replace, the layout, and each entry's names and data. */
+ * of earlier entries that are replaced or removed, the layout, and each entry's names and data. */
 typedef struct wt_segment_header {
     uint64_t body_size, entries, replaced, layout_offset, layout_size;
     uint64_t checksum; /* of the fields above */
@@ -29,9 +29,9 @@ typedef struct wt_segment_header {
 
 typedef struct wt_entry_record {
     uint64_t offset;     /* in the body, of the data; the names follow */
-    uint64_t stamp;      /* changes when the file does */
+    uint64_t stamp;      /* the wt_file_stamp from before the file was read */
     uint32_t data_size;  /* padded to a multiple of 8 in the body */
-    uint32_t names_size; /* the path as given and the absolute one, each ending in NUL */
+    uint32_t names_size; /* those of a wt_entry, each ending in NUL; version 1 has only two */
     float clip_start, clip_end;
 } wt_entry_record;
 

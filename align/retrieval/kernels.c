@@ -1,4 +1,5 @@
 /* The kernels in plain C, which define what the vector versions must compute. */
+#include "align/base/cpu.h"
 #include "align/retrieval/kernels_similarity.h"
 
 #include <glib.h>
@@ -91,11 +92,14 @@ const wt_scan_kernels *wt_scan_kernels_for(wt_cpu_level level) {
     if (level != WT_CPU_PLAIN)
         return level == WT_CPU_AVX512 ? &wt_scan_kernels_avx512 : &wt_scan_kernels_avx2;
 #endif
+#ifdef __aarch64__
+    if (level == WT_CPU_NEON)
+        return &wt_scan_kernels_neon;
+#endif
     (void)level;
     return &wt_scan_kernels_plain;
 }
 
 const wt_scan_kernels *wt_scan_kernels_chosen(void) {
-    wt_cpu_level level = WT_CPU_PLAIN;
-    return wt_scan_kernels_for(wt_cpu_choose(&level, &(wt_error){0}) ? level : WT_CPU_PLAIN);
+    return wt_scan_kernels_for(wt_cpu_chosen());
 }

@@ -73,12 +73,13 @@ typedef struct wt_scan_kernels {
     void (*score_similarity)(const wt_similarity_job *job);
 } wt_scan_kernels;
 
-/* The level must be at most wt_cpu_best(). */
+/* The processor must have the level. */
 const wt_scan_kernels *wt_scan_kernels_for(wt_cpu_level level);
 
 /* Those of wt_cpu_choose, or the plain ones if that fails. */
 const wt_scan_kernels *wt_scan_kernels_chosen(void);
 
-extern const wt_scan_kernels wt_scan_kernels_plain, wt_scan_kernels_avx2, wt_scan_kernels_avx512;
+extern const wt_scan_kernels wt_scan_kernels_plain, wt_scan_kernels_avx2, wt_scan_kernels_avx512,
+    wt_scan_kernels_neon;
 
 #endif

@@ -1,10 +1,11 @@
-/* What a kind of search provides. Every kind has the same two stages: a fast scan of a segment's
- * layout offers candidates, and the best of those are refined one by one. */
+/* What a kind of retrieval provides. A query is a cascade: a fast scan of each segment's layout
+ * offers candidates, rounds of sifting give the best of the whole index better scores, and the best
+ * of those, the short list, are refined one by one. No result may depend on how entries are
+ * divided into segments, parts or chunks. */
 #ifndef WT_RETRIEVAL_RETRIEVER_H
 #define WT_RETRIEVAL_RETRIEVER_H
 
 #include "align/retrieval/design.h"
-#include "align/retrieval/index.h"
 #include "align/retrieval/kernels.h"
 #include "align/retrieval/shortlist.h"
 #include "align/work/worker_pool.h"
@@ -19,6 +20,28 @@ typedef struct wt_lookup {
     void *prepared;
 } wt_lookup;
 
+/* What confidence depends on, beside the scores. */
+typedef struct wt_query_traits {
+    double seconds;     /* of the query that can match */
+    bool uninformative; /* as a steady tone is: whatever it scores, it is no match */
+} wt_query_traits;
+
+/* One of the jobs that the scan of a segment is cut into. */
+typedef struct wt_part {
+    size_t number, count;
+} wt_part;
+
+typedef struct wt_range {
+    size_t first, end;
+} wt_range;
+
+/* The part's share of some items. */
+static inline wt_range wt_part_of(wt_part part, size_t items) {
+    return (wt_range){items * part.number / part.count, items * (part.number + 1) / part.count};
+}
+
+enum { WT_MOST_SIFTS = 3 };
+
 struct wt_retriever {
     const char *kind;
     const wt_option *options;         /* offsets into a wt_retrieval_design */
@@ -27,19 +50,28 @@ struct wt_retriever {
     const char *const *untuned;       /* those that a search leaves alone unless asked */
     bool holds_midi;                  /* rather than recordings */
 
-    /* "default" comes first, and any other name then changes that. */
+    /* Sets every parameter. */
     void (*set_named_values)(wt_retrieval_design *design, const char *name);
+    /* What `wanted` reads and an index made with `stored` does not hold, or NULL. Optional. */
+    const char *(*lacks)(const wt_retrieval_design *stored, const wt_retrieval_design *wanted);
 
     /* What the index keeps of an entry, and the layout that is scanned for many of them. */
     GBytes *(*encode)(const wt_retrieval_design *design, wt_input *input, wt_error *error);
     GBytes *(*arrange)(const wt_retrieval_design *design, const wt_blob *entries, size_t count);
 
-    void *(*prepare)(const wt_lookup *lookup, wt_error *error);
+    /* Makes all that depends on the query alone. */
+    void *(*prepare)(const wt_lookup *lookup, wt_query_traits *traits, wt_error *error);
     void (*release)(void *prepared);
-    /* Jobs that the scan of a segment is cut into; NULL for one. */
-    size_t (*count_parts)(const wt_retrieval_design *design);
-    bool (*scan)(const wt_lookup *lookup, const wt_segment *segment, size_t part,
+
+    bool (*scan)(const wt_lookup *lookup, const wt_segment *segment, wt_part part,
                  wt_shortlist *found, wt_error *error);
+
+    /* How many candidates each round of sifting takes; 0 skips it. Optional, with `sift`, which
+     * gives a chunk of them new scores. */
+    void (*plan_sifts)(const wt_lookup *lookup, size_t counts[WT_MOST_SIFTS]);
+    bool (*sift)(const wt_lookup *lookup, size_t round, wt_candidate *candidates, size_t count,
+                 wt_error *error);
+
     /* Sets the hit's score and what follows it, or leaves it unrefined. */
     bool (*refine)(const wt_lookup *lookup, const wt_candidate *candidate, wt_aligner *aligner,
                    wt_hit *hit, wt_error *error);
@@ -47,10 +79,16 @@ struct wt_retriever {
 
 extern const wt_retriever wt_match_retriever, wt_melody_retriever, wt_cover_retriever;
 
-/* wt_index_query with another design that fits the index, on a workers's threads and cluster.
- * The entry of the file `excluded`, unless that is NULL, is never a hit. */
+/* What an evaluation changes in a query. Both are entries' numbers, as size_t, or NULL. */
+typedef struct wt_query_rules {
+    const GArray *excluded; /* never hits */
+    const GArray *promoted; /* refined whatever the first stages make of them */
+} wt_query_rules;
+
+/* wt_index_query with a design that fits the index, on the pool's threads and ranks. `rules` may be
+ * NULL. */
 wt_hits *wt_retrieve(const wt_index *index, const wt_retrieval_design *design, wt_input *query,
-                     size_t top, const char *excluded, const wt_worker_pool *workers,
+                     size_t top, const wt_query_rules *rules, const wt_worker_pool *workers,
                      wt_error *error);
 
 #endif

@@ -4,19 +4,21 @@
 
 #include "align/retrieval/index.h"
 
-/* An entry with no data yet. Release `absolute` with g_free. */
-wt_entry wt_entry_describe(const char *path, const wt_input_settings *settings);
+/* The index's own design, with which every entry must be encoded. It belongs to the writer. */
+const wt_retrieval_design *wt_index_writer_design(const wt_index_writer *writer);
 
 /* True if the index has this file and clip, and the file has not changed. */
-bool wt_index_writer_holds(const wt_index_writer *writer, const wt_entry *entry);
+bool wt_index_writer_holds(const wt_index_writer *writer, const char *path,
+                           const wt_input_settings *settings);
 
-/* Copies the entry. A full segment is committed at once. */
-bool wt_index_writer_put(wt_index_writer *writer, const wt_entry *entry, wt_error *error);
+/* Copies an entry of the file `path`, whose wt_file_stamp was `stamp` before it was read. A full
+ * segment is committed at once. */
+bool wt_index_writer_put(wt_index_writer *writer, const char *path,
+                         const wt_input_settings *settings, uint64_t stamp, wt_blob data,
+                         wt_error *error);
 
-size_t wt_index_writer_size(const wt_index_writer *writer);
-
-/* Commits. Then, if small segments or replaced entries would slow queries, rewrites the file. The
- * writer can only be freed afterwards. */
-bool wt_index_writer_finish(wt_index_writer *writer, wt_error *error);
+/* The same for an entry of another index or, if `source` is NULL, a synthetic one. */
+bool wt_index_writer_copy(wt_index_writer *writer, const wt_index *source, const wt_entry *entry,
+                          wt_error *error);
 
 #endif

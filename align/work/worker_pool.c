@@ -6,6 +6,7 @@
 #include <math.h>
 #include <omp.h>
 #include <string.h>
+#include <warptune/cpu.h>
 
 /* More threads than a container's quota would only be throttled. */
 static int default_threads(void) {
@@ -97,6 +98,8 @@ static wt_failures *work(const wt_worker_pool *workers, wt_cluster *cluster, con
                          const wt_error *warnings) {
     wt_failures *failures = wt_failures_new(jobs);
     g_autoptr(GArray) crowded = g_array_new(FALSE, FALSE, sizeof(size_t));
+    /* A job may use the threads that have no job of their own. */
+    int threads_per_job = (int)MAX((size_t)workers->threads / MAX(jobs, 1), 1);
 #pragma omp parallel num_threads(workers->threads) if (jobs > 1)
     for (size_t index = 0; index < jobs;) {
 #pragma omp critical(progress)
@@ -109,7 +112,11 @@ static wt_failures *work(const wt_worker_pool *workers, wt_cluster *cluster, con
         }
         wt_error error = wt_error_fork(warnings);
         size_t shares = wt_memory_shares_given();
-        if (index >= jobs || job(context, index, workers->aligners[omp_get_thread_num()], &error))
+        int earlier = wt_use_threads(threads_per_job);
+        bool done =
+            index >= jobs || job(context, index, workers->aligners[omp_get_thread_num()], &error);
+        wt_use_threads(earlier);
+        if (done)
             continue;
         failures->messages[index] = g_strdup(error.message);
         if (wt_memory_shares_given() > shares && omp_get_num_threads() > 1) {

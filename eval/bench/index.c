@@ -53,7 +53,7 @@ bool wt_write_padded_index(const wt_index *source, const char *path, size_t entr
         if (wt_index_is_current(source, number) &&
             (sound = wt_index_entry(source, number, true, &entry, error))) {
             g_array_append_val(real, entry.data);
-            sound = wt_index_writer_put(writer, &entry, error);
+            sound = wt_index_writer_copy(writer, source, &entry, error);
         }
     }
     g_autoptr(gsl_rng) random = wt_random_stream(1, "synthetic entries");
@@ -61,9 +61,9 @@ bool wt_write_padded_index(const wt_index *source, const char *path, size_t entr
         g_autoptr(GBytes) data =
             design->model ? random_piece(design->model, real, random) : spliced_track(real, random);
         g_autofree char *name = g_strdup_printf("synthetic/%zu", number);
-        sound = wt_index_writer_put(
-            writer, &(wt_entry){.path = name, .absolute = name, .data = wt_blob_of(data)}, error);
+        sound = wt_index_writer_copy(writer, NULL,
+                                     &(wt_entry){.path = name, .data = wt_blob_of(data)}, error);
         wt_worker_pool_report(workers, "padding", number + 1, entries);
     }
-    return sound && wt_index_writer_finish(writer, error);
+    return sound && wt_index_writer_finish(g_steal_pointer(&writer), error);
 }

@@ -1,10 +1,10 @@
 #include "eval/retrieval/evaluation.h"
 
 #include "align/base/files.h"
-#include "align/retrieval/batch.h"
-#include "eval/alignment/wrong_pairs.h"
+#include "align/retrieval/engine/batch.h"
+#include "eval/metrics/ranking.h"
 
-#include <string.h>
+#include <time.h>
 
 enum { DEEPEST_RANK = 20000 };
 
@@ -22,160 +22,99 @@ wt_index *wt_evaluation_index(const wt_query_set *queries, const char *const *ot
     if (!folder)
         return NULL;
     g_autofree char *path = g_build_filename(folder, "index", NULL);
-    wt_failures *skipped =
-        wt_index_files(path, design, files, &alone, &(wt_batch_summary){0}, error);
-    wt_index *index = skipped ? wt_index_open(path, error) : NULL;
+    wt_failures *skipped = wt_index_files(
+        &(wt_batch){path, design, files, &alone, WT_COMMIT_SECONDS}, &(wt_index_summary){0}, error);
+    WT_AUTO(wt_index) index = skipped ? wt_index_open(path, error) : NULL;
     if (skipped)
         wt_warn_of_failures(skipped, error);
     wt_remove_folder(folder);
-    return index;
+    WT_AUTO(wt_ground_truth) truth = index ? wt_ground_truth_new(queries, index, error) : NULL;
+    return truth ? g_steal_pointer(&index) : NULL;
 }
 
-static bool is_right(const wt_evaluation *evaluation, const wt_labelled_query *question,
-                     const wt_hit *hit) {
-    wt_entry entry;
-    return wt_index_entry(evaluation->index, hit->entry, false, &entry, &(wt_error){0}) &&
-           g_strcmp0(wt_query_set_work_of(evaluation->queries, entry.absolute), question->work) ==
-               0;
-}
+enum { RIGHT, WRONG, SORTS };
 
-static void mark(const wt_evaluation *evaluation, const wt_labelled_query *question,
-                 const wt_hits *hits, json_t *row) {
-    const wt_hit *right = NULL, *wrong = NULL;
-    g_autofree bool *rights = g_new(bool, hits->count + 1);
-    double best_scan = -HUGE_VAL, precisions = 0, found = 0;
-    for (size_t i = 0; i < hits->count; i++) {
-        rights[i] = is_right(evaluation, question, &hits->at[i]);
-        right = rights[i] && !right ? &hits->at[i] : right;
-        wrong = !rights[i] && !wrong ? &hits->at[i] : wrong;
-        best_scan = rights[i] ? fmax(best_scan, hits->at[i].scan_score) : best_scan;
+static void measure_hits(const wt_hits *hits, const wt_answers *answers, wt_query_result *result) {
+    g_autoptr(GHashTable) right = g_hash_table_new(NULL, NULL);
+    for (guint i = 0; i < answers->right->len; i++)
+        g_hash_table_add(right, GSIZE_TO_POINTER(g_array_index(answers->right, size_t, i)));
+    GArray *scores[SORTS] = {wt_doubles_new(), wt_doubles_new()},
+           *scan_scores[SORTS] = {wt_doubles_new(), wt_doubles_new()};
+    double *confidences[SORTS] = {&result->confidence, &result->wrong_confidence};
+    for (const wt_hit *hit = hits->at; hit < hits->at + hits->count; hit++) {
+        int sort = g_hash_table_contains(right, GSIZE_TO_POINTER(hit->entry)) ? RIGHT : WRONG;
+        wt_doubles_add(scores[sort], hit->score);
+        wt_doubles_add(scan_scores[sort], hit->scan_score);
+        *confidences[sort] = fmax(*confidences[sort], hit->confidence);
     }
-    size_t rank = 1, scan_rank = 1;
-    for (size_t i = 0; right && i < hits->count; i++) {
-        rank += !rights[i] && hits->at[i].score >= right->score;
-        scan_rank += !rights[i] && hits->at[i].scan_score >= best_scan;
-        size_t place = i + 1;
-        for (size_t j = i + 1;
-             rights[i] && j < hits->count && hits->at[j].score >= hits->at[i].score; j++)
-            place += !rights[j];
-        found += rights[i];
-        precisions += rights[i] ? found / (double)place : 0;
+    wt_values rights = wt_values_of(scores[RIGHT]), wrongs = wt_values_of(scores[WRONG]);
+    result->right = wt_best_of(rights);
+    result->wrong = wt_best_of(wrongs);
+    result->rank = wt_first_rank(rights, wrongs);
+    result->scan_rank =
+        wt_first_rank(wt_values_of(scan_scores[RIGHT]), wt_values_of(scan_scores[WRONG]));
+    result->average_precision =
+        wt_average_precision(rights, wrongs, answers->right->len + answers->missing);
+    for (int sort = 0; sort < SORTS; sort++) {
+        g_array_unref(scores[sort]);
+        g_array_unref(scan_scores[sort]);
     }
-    double listed =
-        (double)GPOINTER_TO_SIZE(g_hash_table_lookup(evaluation->queries->sizes, question->work)) -
-        evaluation->queries->among_themselves;
-    json_object_set_new(row, "average_precision",
-                        json_real(precisions / fmax(fmax(listed, found), 1)));
-    if (right)
-        json_object_update_new(row, json_pack("{si si so so}", "rank", (int)rank, "scan_rank",
-                                              (int)scan_rank, "right", wt_json_number(right->score),
-                                              "confidence", wt_json_number(right->confidence)));
-    if (wrong)
-        json_object_update_new(row,
-                               json_pack("{so so}", "wrong", wt_json_number(wrong->score),
-                                         "wrong_confidence", wt_json_number(wrong->confidence)));
 }
 
-static json_t *ask(const wt_evaluation *evaluation, const wt_retrieval_design *design,
-                   const wt_labelled_query *question, const wt_error *warnings) {
+static wt_hits *ask(const wt_evaluation *evaluation, const wt_retrieval_design *design,
+                    const char *path, const wt_query_rules *rules, wt_error *error) {
+    WT_AUTO(wt_input) query = wt_input_open(path, &evaluation->workers->score, error);
+    return wt_cluster_agree(evaluation->workers->cluster, query, error)
+               ? wt_retrieve(evaluation->index, design, query, DEEPEST_RANK, rules,
+                             evaluation->workers, error)
+               : NULL;
+}
+
+static wt_query_result evaluate_query(const wt_evaluation *evaluation, const wt_ground_truth *truth,
+                                      const wt_retrieval_design *design, bool oracle,
+                                      const wt_labelled_query *query, const wt_error *warnings) {
     wt_error error = wt_error_fork(warnings);
+    g_auto(wt_answers) answers = wt_answers_to(truth, query);
+    wt_query_rules rules = {answers.own, oracle ? answers.right : NULL};
     gint64 start = g_get_monotonic_time();
-    WT_AUTO(wt_input) query = wt_input_open(question->path, &evaluation->workers->score, &error);
+    clock_t processor_start = clock();
     WT_AUTO(wt_hits) hits =
-        wt_cluster_agree(evaluation->workers->cluster, query, &error)
-            ? wt_retrieve(evaluation->index, design, query, DEEPEST_RANK,
-                          evaluation->queries->among_themselves ? question->path : NULL,
-                          evaluation->workers, &error)
+        answers.right->len > 0 ||
+                wt_fail(&error, "%s: no answer to it is in the index", query->path)
+            ? ask(evaluation, design, query->path, &rules, &error)
             : NULL;
-    g_autofree char *work = g_path_get_basename(question->work);
-    json_t *row = json_pack(
-        "{so so sf sn sn sf}", "query", wt_json_text(question->name), "work",
-        wt_json_text(g_path_is_absolute(question->work) ? work : question->work), "seconds",
-        wt_seconds_since(start), "rank", "scan_rank", "average_precision", 0.0);
+    wt_query_result result = {.query = query,
+                              .seconds = wt_seconds_since(start),
+                              .processor_seconds =
+                                  (double)(clock() - processor_start) / CLOCKS_PER_SEC};
+    result.rank = result.scan_rank = result.right = result.wrong = NAN;
+    result.confidence = result.wrong_confidence = NAN;
     if (hits) {
-        mark(evaluation, question, hits, row);
+        measure_hits(hits, &answers, &result);
     } else {
         wt_warn(warnings, "counted as a miss: %s", error.message);
-        json_object_set_new(row, "error", wt_json_text(wt_cause_of(error.message, question->path)));
+        result.error = g_strdup(wt_cause_of(error.message, query->path));
     }
-    return row;
+    return result;
 }
 
-json_t *wt_evaluation_run(const wt_evaluation *evaluation, const wt_retrieval_design *design,
-                          const char *stage, const wt_error *warnings) {
-    json_t *rows = json_array();
+static void clear_result(gpointer result) {
+    g_free(((wt_query_result *)result)->error);
+}
+
+GArray *wt_evaluate(const wt_evaluation *evaluation, const wt_ground_truth *truth,
+                    const wt_retrieval_design *design, bool oracle, const char *stage,
+                    const wt_error *warnings) {
+    GArray *results = g_array_new(FALSE, FALSE, sizeof(wt_query_result));
+    g_array_set_clear_func(results, clear_result);
     size_t count = evaluation->queries->asked->len;
     for (size_t i = 0; i < count; i++) {
         wt_worker_pool_report(evaluation->workers, stage, i, count);
-        json_array_append_new(
-            rows, ask(evaluation, design, wt_labelled_query_at(evaluation->queries, i), warnings));
+        wt_query_result result =
+            evaluate_query(evaluation, truth, design, oracle,
+                           wt_labelled_query_at(evaluation->queries, i), warnings);
+        g_array_append_val(results, result);
     }
     wt_worker_pool_report(evaluation->workers, stage, count, count);
-    return rows;
-}
-
-static double share_within(const GArray *values, double least, double most) {
-    double within = 0;
-    for (guint i = 0; i < values->len; i++)
-        within += wt_values_of(values).at[i] >= least && wt_values_of(values).at[i] <= most;
-    return within / values->len;
-}
-
-static void summarize_ranks(const json_t *rows, const char *prefix, size_t entries, uint64_t seed,
-                            json_t *summary) {
-    g_autofree char *rank = g_strconcat(prefix, "rank", NULL);
-    g_autofree char *mrr = g_strconcat(prefix, "mrr", NULL);
-    g_autofree char *top = g_strconcat(prefix, "top", NULL);
-    g_autoptr(GArray) ranks = wt_rows_column(rows, rank);
-    g_autoptr(GArray) reciprocals = wt_doubles_new();
-    for (guint i = 0; i < ranks->len; i++)
-        wt_doubles_add(reciprocals, fmax(1 / wt_values_of(ranks).at[i], 0));
-    json_object_set_new(summary, mrr,
-                        wt_estimate_to_json(wt_bootstrap_mean(wt_values_of(reciprocals), seed)));
-    json_t *shares = json_object();
-    for (size_t depth = 1; depth <= MAX(MIN(entries, DEEPEST_RANK), 10); depth = depth == 1 ? 3
-                                                                                 : depth == 3
-                                                                                     ? 10
-                                                                                     : 10 * depth) {
-        g_autofree char *key = g_strdup_printf("%zu", depth);
-        json_object_set_new(shares, key, json_real(share_within(ranks, 1, (double)depth)));
-    }
-    json_object_set_new(summary, top, shares);
-    if (*prefix)
-        json_object_set_new(summary, "scan_top_percent",
-                            json_real(share_within(ranks, 1, fmax((double)entries / 100, 1))));
-}
-
-/* As costs, with a missing score as the worst. */
-static GArray *costs_of(const json_t *rows, const char *key) {
-    GArray *costs = wt_rows_column(rows, key);
-    for (guint i = 0; i < costs->len; i++)
-        g_array_index(costs, double, i) = fmin(-g_array_index(costs, double, i), G_MAXDOUBLE);
-    return costs;
-}
-
-json_t *wt_evaluation_summarize(const json_t *rows, size_t entries, uint64_t seed) {
-    int failed = 0;
-    for (size_t i = 0; i < json_array_size(rows); i++)
-        failed += json_object_get(json_array_get(rows, i), "error") != NULL;
-    json_t *summary = json_pack("{si sI si}", "queries", (int)json_array_size(rows), "entries",
-                                (json_int_t)entries, "failed", failed);
-    summarize_ranks(rows, "", entries, seed, summary);
-    summarize_ranks(rows, "scan_", entries, seed, summary);
-    g_autoptr(GArray) precisions = wt_rows_column(rows, "average_precision");
-    g_autoptr(GArray) right = costs_of(rows, "right");
-    g_autoptr(GArray) wrong = costs_of(rows, "wrong");
-    g_autoptr(GArray) confidences = wt_rows_column(rows, "confidence");
-    g_autoptr(GArray) false_confidences = wt_rows_column(rows, "wrong_confidence");
-    g_autoptr(GArray) seconds = wt_rows_column(rows, "seconds");
-    json_object_update_new(
-        summary,
-        json_pack(
-            "{so so sf sf so}", "map",
-            wt_estimate_to_json(wt_bootstrap_mean(wt_values_of(precisions), seed)), "auroc",
-            wt_estimate_to_json(wt_bootstrap_auroc(wt_values_of(right), wt_values_of(wrong), seed)),
-            "accepted_right", share_within(confidences, WT_CONFIDENCE_THRESHOLD, 1),
-            "accepted_wrong", share_within(false_confidences, WT_CONFIDENCE_THRESHOLD, 1),
-            "median_seconds", wt_json_number(wt_quantile(wt_values_of(seconds), 0.5))));
-    return summary;
+    return results;
 }

@@ -1,9 +1,10 @@
-/* Putting queries to an index, and marking the answers. */
+/* Putting labelled queries to an index, and measuring how the right answers rank. */
 #ifndef WT_EVAL_RETRIEVAL_EVALUATION_H
 #define WT_EVAL_RETRIEVAL_EVALUATION_H
 
 #include "align/retrieval/retriever.h"
-#include "eval/retrieval/queries.h"
+#include "eval/metrics/statistics.h"
+#include "eval/retrieval/ground_truth.h"
 
 typedef struct wt_evaluation {
     const wt_query_set *queries;
@@ -12,20 +13,58 @@ typedef struct wt_evaluation {
 } wt_evaluation;
 
 /* An index of the queries' answers and of `others` (NULL-terminated, or NULL), in a file that is
- * gone once it is closed. A file that cannot be indexed gets a warning. */
+ * gone once it is closed. A file that cannot be indexed gets a warning. Fails as
+ * wt_ground_truth_new does, too. */
 wt_index *wt_evaluation_index(const wt_query_set *queries, const char *const *others,
                               const wt_retrieval_design *design, const wt_worker_pool *workers,
                               wt_error *error);
 
-/* For each question {"query", "work", "seconds", "rank", "scan_rank", "average_precision", "right",
- * "wrong", "confidence", "wrong_confidence"}. Ranks are of the first right answer, with ties
- * counted against it, and null if there is none. "right" and "wrong" are the best scores of each
- * sort. A query that fails has "error", and counts as a miss. */
+/* NaN stands for what does not exist, such as the rank of a miss. */
+typedef struct wt_query_result {
+    const wt_labelled_query *query;
+    double seconds, processor_seconds;
+    double rank, scan_rank; /* of the first right answer */
+    double average_precision;
+    double right, confidence;       /* the best score of a right answer, and its confidence */
+    double wrong, wrong_confidence; /* the same of the wrong ones */
+    char *error;                    /* a query that fails, or has no answer to find, is a miss */
+} wt_query_result;
+
+/* A wt_query_result for each query. With `oracle`, right answers are refined whatever the first
+ * stages make of them. No wrong answer is helped so, and the ranks are therefore at least as good
+ * as if every entry were refined. */
+GArray *wt_evaluate(const wt_evaluation *evaluation, const wt_ground_truth *truth,
+                    const wt_retrieval_design *design, bool oracle, const char *stage,
+                    const wt_error *warnings);
+
+enum { WT_MOST_DEPTHS = 6 };
+
+typedef struct wt_rank_summary {
+    wt_estimate mrr;
+    double top[WT_MOST_DEPTHS]; /* shares of the queries answered by each of the `depths` */
+} wt_rank_summary;
+
+typedef struct wt_retrieval_summary {
+    size_t queries, entries, failed;
+    size_t depths[WT_MOST_DEPTHS], depth_count;
+    wt_rank_summary final, scan;
+    double scan_top_percent;
+    wt_estimate map, auroc;
+    /* Shares of the queries whose right, or best wrong, answer is accepted as a match; and of the
+     * first results that are accepted, the share that is right. */
+    double accepted_right, accepted_wrong, precision;
+    double median_seconds, median_processor_seconds;
+} wt_retrieval_summary;
+
+wt_retrieval_summary wt_summarize_results(const GArray *results, size_t entries, uint64_t seed);
+
+/* Both as docs/formats.md has them. */
+json_t *wt_query_results_to_json(const GArray *results);
+json_t *wt_retrieval_summary_to_json(const wt_retrieval_summary *summary);
+
+/* The same steps on JSON; the summary has only "mrr" and "map". */
 json_t *wt_evaluation_run(const wt_evaluation *evaluation, const wt_retrieval_design *design,
                           const char *stage, const wt_error *warnings);
-
-/* {"queries", "entries", "failed", "mrr", "scan_mrr", "map", "auroc", "top", "scan_top",
- * "scan_top_percent", "accepted_right", "accepted_wrong", "median_seconds"} */
 json_t *wt_evaluation_summarize(const json_t *rows, size_t entries, uint64_t seed);
 
 #endif

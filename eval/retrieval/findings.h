@@ -1,4 +1,4 @@
-/* What an evaluation measures of one kind of search alone, beyond its ranks. */
+/* What an evaluation measures of one kind of retrieval alone, beyond its ranks. */
 #ifndef WT_EVAL_RETRIEVAL_FINDINGS_H
 #define WT_EVAL_RETRIEVAL_FINDINGS_H
 
@@ -6,7 +6,7 @@
 
 /* Counts of each Hamming distance, {"matching", "other"}, and their "bhattacharyya" distance,
  * between the codes of up to 100 queries and their answers, as the aligner pairs them. */
-json_t *wt_hash_findings(const wt_evaluation *evaluation);
+json_t *wt_hash_findings(const wt_evaluation *evaluation, const wt_ground_truth *truth);
 
 /* Against the labels in a .pv file beside each query, a pitch every 32 ms: {"files",
  * "voiced_frames", "within_half_semitone", "octave_errors", "missed", "false_alarms"}. Null if
@@ -15,9 +15,6 @@ json_t *wt_pitch_findings(const wt_evaluation *evaluation);
 
 /* The first two tables of Martin et al. (2012): {"seeds": [{"length", "false_negatives",
  * "false_positives" and both with "_without_single"}], "words": [{"word", "share"}]}. */
-json_t *wt_word_findings(const wt_evaluation *evaluation);
-
-/* The entries that answer a question, as size_t. */
-GArray *wt_right_entries(const wt_evaluation *evaluation, const wt_labelled_query *question);
+json_t *wt_word_findings(const wt_evaluation *evaluation, const wt_ground_truth *truth);
 
 #endif

@@ -7,31 +7,17 @@
 
 enum { MOST_PAIRS = 100, DISTANCES = 33 };
 
-GArray *wt_right_entries(const wt_evaluation *evaluation, const wt_labelled_query *question) {
-    GArray *entries = g_array_new(FALSE, FALSE, sizeof(size_t));
-    g_autofree char *own = g_canonicalize_filename(question->path, NULL);
-    for (size_t number = 0; number < evaluation->index->entries; number++) {
-        wt_entry entry;
-        if (wt_index_is_current(evaluation->index, number) &&
-            wt_index_entry(evaluation->index, number, false, &entry, &(wt_error){0}) &&
-            strcmp(entry.absolute, own) != 0 &&
-            g_strcmp0(wt_query_set_work_of(evaluation->queries, entry.absolute), question->work) ==
-                0)
-            g_array_append_val(entries, number);
-    }
-    return entries;
-}
-
 typedef struct pairing {
     uint32_t *codes[WT_SIDES]; /* in step */
     size_t length;
 } pairing;
 
-typedef struct survey {
+typedef struct sample {
     const wt_evaluation *evaluation;
+    const wt_ground_truth *truth;
     size_t step;
     pairing *pairings;
-} survey;
+} sample;
 
 static uint32_t *codes_of(const wt_hash_model *model, int side, const wt_sequence *spectra,
                           int shift, size_t *count) {
@@ -45,15 +31,16 @@ static uint32_t *codes_of(const wt_hash_model *model, int side, const wt_sequenc
 
 /* Of a query's answers, the one that it aligns with best. */
 static bool pair_codes(void *context, size_t index, wt_aligner *aligner, wt_error *error) {
-    const survey *work = context;
+    const sample *work = context;
     const wt_index *songs = work->evaluation->index;
     const wt_hash_model *model = songs->design->model;
-    const wt_labelled_query *question =
+    const wt_labelled_query *labelled =
         wt_labelled_query_at(work->evaluation->queries, index * work->step);
-    g_autoptr(GArray) answers = wt_right_entries(work->evaluation, question);
-    WT_AUTO(wt_design) design = wt_design_load("default", error);
+    g_auto(wt_answers) known = wt_answers_to(work->truth, labelled);
+    const GArray *answers = known.right;
+    wt_design design = wt_method_released_design(&wt_multiscale_method);
     WT_AUTO(wt_input) score =
-        wt_input_open(question->path, &work->evaluation->workers->score, error);
+        wt_input_open(labelled->path, &work->evaluation->workers->score, error);
     pairing *pair = &work->pairings[index];
     double lowest = HUGE_VAL;
     for (guint i = 0; score && wt_input_midi(score) && i < answers->len; i++) {
@@ -63,7 +50,7 @@ static bool pair_codes(void *context, size_t index, wt_aligner *aligner, wt_erro
                 ? wt_entry_open(songs, &entry, work->evaluation->workers->recording, error)
                 : NULL;
         WT_AUTO(wt_alignment) found =
-            recording ? wt_align(aligner, design, score, recording, NULL, error) : NULL;
+            recording ? wt_align(aligner, &design, score, recording, NULL, error) : NULL;
         g_autoptr(GArray) grid =
             found && found->cost < lowest ? wt_hash_grid(model, recording, error) : NULL;
         WT_AUTO(wt_sequence) heard =
@@ -92,12 +79,13 @@ static void count_distances(const pairing *scores, const pairing *recordings, do
                                   recordings->codes[WT_RECORDING_SIDE][i])]++;
 }
 
-json_t *wt_hash_findings(const wt_evaluation *evaluation) {
+json_t *wt_hash_findings(const wt_evaluation *evaluation, const wt_ground_truth *truth) {
     size_t step = evaluation->queries->asked->len / MOST_PAIRS + 1,
            count = evaluation->queries->asked->len / step;
     g_autofree pairing *pairings = g_new0(pairing, count);
     wt_failures_free(wt_worker_pool_run(evaluation->workers, "hash distances", count, pair_codes,
-                                        &(survey){evaluation, step, pairings}, &(wt_error){0}));
+                                        &(sample){evaluation, truth, step, pairings},
+                                        &(wt_error){0}));
     double matching[DISTANCES] = {0}, other[DISTANCES] = {0};
     for (size_t i = 0; i < count; i++)
         for (size_t j = 0; j < count; j++)

@@ -11,19 +11,20 @@ typedef struct runs {
     bool aligned;
 } runs;
 
-typedef struct survey {
+typedef struct sample {
     const wt_evaluation *evaluation;
+    const wt_ground_truth *truth;
     const wt_cover_parameters *paper;
     size_t step;
     runs *found;
-} survey;
+} sample;
 
-static wt_sequence *letters_of(const survey *work, wt_blob data) {
+static wt_sequence *letters_of(const sample *work, wt_blob data) {
     return wt_harmony_features(data, &work->paper->style, work->paper->step, WT_COVER_LETTERS);
 }
 
 /* One letter for each stored frame. */
-static uint8_t *spell(const survey *work, wt_blob data) {
+static uint8_t *spell(const sample *work, wt_blob data) {
     WT_AUTO(wt_sequence) vectors = wt_harmony_vectors(data, &work->paper->style, 1);
     return wt_spell(vectors);
 }
@@ -50,12 +51,13 @@ static runs measure_runs(const wt_local *local, const GArray *path, const uint8_
 
 static bool align_cover(void *context, size_t index, wt_aligner *aligner, wt_error *error) {
     (void)aligner;
-    const survey *work = context;
-    const wt_labelled_query *question =
+    const sample *work = context;
+    const wt_labelled_query *labelled =
         wt_labelled_query_at(work->evaluation->queries, index * work->step);
-    g_autoptr(GArray) answers = wt_right_entries(work->evaluation, question);
+    g_auto(wt_answers) known = wt_answers_to(work->truth, labelled);
+    const GArray *answers = known.right;
     WT_AUTO(wt_input) input =
-        answers->len ? wt_input_open(question->path, &work->evaluation->workers->score, error)
+        answers->len ? wt_input_open(labelled->path, &work->evaluation->workers->score, error)
                      : NULL;
     g_autoptr(GBytes) harmony = input ? wt_encode_harmony(input, error) : NULL;
     wt_entry entry;
@@ -75,7 +77,7 @@ static bool align_cover(void *context, size_t index, wt_aligner *aligner, wt_err
 }
 
 /* Returns how many words there are in all. */
-static double count_words(const survey *work, size_t length, GHashTable *counts) {
+static double count_words(const sample *work, size_t length, GHashTable *counts) {
     const wt_index *index = work->evaluation->index;
     double total = 0;
     for (size_t number = 0; number < index->entries; number += index->entries / MOST_TRACKS + 1) {
@@ -137,12 +139,12 @@ static json_t *rate_seeds(int length, GHashTable *counts, double total, const ru
                      wt_json_number((collisions - single * single) / pow(total - single, 2)));
 }
 
-json_t *wt_word_findings(const wt_evaluation *evaluation) {
+json_t *wt_word_findings(const wt_evaluation *evaluation, const wt_ground_truth *truth) {
     WT_AUTO(wt_retrieval_design) paper = wt_retrieval_design_load("cover", "paper", &(wt_error){0});
     size_t step = evaluation->queries->asked->len / MOST_PAIRS + 1,
            pairs = evaluation->queries->asked->len / step;
     g_autofree runs *found = g_new0(runs, pairs);
-    survey work = {evaluation, &paper->cover, step, found};
+    sample work = {evaluation, truth, &paper->cover, step, found};
     wt_failures_free(wt_worker_pool_run(evaluation->workers, "seeds in covers", pairs, align_cover,
                                         &work, &(wt_error){0}));
     json_t *findings = json_pack("{s[]}", "seeds");

@@ -1,9 +1,22 @@
 /* The index file: adding, replacing, kills and damage. Melody indexes are the quickest to make. */
-#include "align/retrieval/retriever.h"
-#include "align/retrieval/writer.h"
+#include "align/retrieval/engine/batch.h"
 #include "tests/support.h"
 
+#include <errno.h>
+#include <sys/file.h>
+#include <sys/syscall.h>
 #include <unistd.h>
+
+/* In the place of the C library's, so that a test can act between opening a file and locking it. */
+static int (*before_locking)(void);
+
+int flock(int file, int operation) { // NOLINT(readability-inconsistent-declaration-parameter-name)
+    int (*act)(void) = before_locking;
+    before_locking = NULL;
+    int refusal = act ? act() : 0;
+    errno = refusal;
+    return refusal ? -1 : (int)syscall(SYS_flock, file, operation);
+}
 
 static wt_index_writer *open_writer(const char *path, wt_error *error) {
     WT_AUTO(wt_retrieval_design) design = wt_retrieval_design_load("melody", "default", error);
@@ -13,7 +26,7 @@ static wt_index_writer *open_writer(const char *path, wt_error *error) {
 static void add_song(const char *index, const char *path, uint64_t seed) {
     wt_error error = {0};
     write_song(path, seed, 4 + (int)seed % 3);
-    WT_AUTO(wt_index_writer) writer = open_writer(index, &error);
+    wt_index_writer *writer = open_writer(index, &error);
     WT_AUTO(wt_input) song = wt_input_open(path, &(wt_input_settings){0}, &error);
     assert_true(writer && wt_index_writer_add(writer, song, &error) &&
                 wt_index_writer_finish(writer, &error));
@@ -104,20 +117,101 @@ TEST(one_writer_at_a_time_and_only_with_a_design_that_fits) {
     assert_int_equal(none->count, 0);
 }
 
-TEST(a_shortlist_keeps_the_best_whatever_their_order) {
+static int create_it_first(void) {
+    add_song("race.index", "rival.mid", 2);
+    return 0;
+}
+
+TEST(two_writers_that_create_one_index_keep_both_entries) {
+    before_locking = create_it_first;
+    add_song("race.index", "own.mid", 1);
+    assert_int_equal(size_of("race.index"), 2);
+}
+
+static int have_no_locks(void) {
+    return ENOLCK;
+}
+
+TEST(a_file_system_without_locks_is_named_as_the_cause) {
+    wt_error error = {0};
+    before_locking = have_no_locks;
+    assert_null(open_writer("nfs.index", &error));
+    assert_contains(error.message, "nfs.index: this file system cannot lock files");
+    assert_false(exists("nfs.index"));
+}
+
+static size_t committed_before[4], reports;
+
+static void note_committed(const char *stage, size_t done, size_t total) {
+    (void)stage;
+    (void)total;
+    committed_before[done] = size_of("slow.index");
+    reports++;
+}
+
+/* With no time at all, every file is a slow one. */
+TEST(a_slow_file_is_committed_before_the_next_is_begun) {
+    wt_error error = {0};
+    for (uint64_t seed = 0; seed < 3; seed++)
+        write_song((char[]){'s', '/', (char)('0' + seed), '.', 'm', 'i', 'd', '\0'}, seed, 4);
+    WT_AUTO(wt_worker_pool) workers = wt_worker_pool_new(1, &error);
+    workers->progress = note_committed;
+    WT_AUTO(wt_retrieval_design) design = wt_retrieval_design_load("melody", "default", &error);
+    g_autoptr(GPtrArray) files =
+        wt_find_indexable(design->retriever, (const char *[]){"s", NULL}, &error);
+    wt_index_summary summary;
+    assert_true(wt_all_succeeded(
+        wt_index_files(&(wt_batch){"slow.index", design, files, workers, 0}, &summary, &error),
+        &error));
+    assert_int_equal(reports, 4);
+    assert_memory_equal(committed_before, ((size_t[]){0, 1, 2, 3}), sizeof committed_before);
+}
+
+/* The reader warns of the file that is cut short, and so gives the moment at which to change it. */
+static void finish_download(void *context, const char *message) {
+    (void)message;
+    if ((*(int *)context)++ == 0)
+        write_song("growing.mid", 6, 4);
+}
+
+TEST(a_file_that_changes_while_it_is_read_is_read_again) {
+    int changes = 0;
+    wt_error error = {.on_warning = finish_download, .context = &changes};
+    write_song("growing.mid", 5, 8);
+    g_autoptr(GString) whole = read_file("growing.mid");
+    write_bytes("growing.mid", whole->str, whole->len * 3 / 4);
+    WT_AUTO(wt_retrieval_design) design = wt_retrieval_design_load("melody", "default", &error);
+    wt_index_summary summary;
+    assert_true(wt_index_update("g.index", design, (const char *[]){"growing.mid", NULL},
+                                &(wt_input_settings){0}, 1, &summary, &error));
+    assert_true(changes > 0 && summary.added == 1);
+    WT_AUTO(wt_index) index = wt_index_open("g.index", &error);
+    WT_AUTO(wt_hits) fresh = hum(index, 6);
+    WT_AUTO(wt_hits) stale = hum(index, 5);
+    assert_below(stale->at[0].score, fresh->at[0].score - 0.1);
+}
+
+TEST(a_shortlist_keeps_the_best_and_breaks_ties_by_path) {
+    static const char *const NAMES[] = {"tie-c", "tie-a", "tie-d", "tie-b"};
+    for (size_t i = 0; i < G_N_ELEMENTS(NAMES); i++)
+        add_song("ties.index", NAMES[i], 1);
+    WT_AUTO(wt_index) index = wt_index_open("ties.index", &(wt_error){0});
     g_autoptr(gsl_rng) random = wt_random_stream(1, "order");
-    uint32_t entries[500];
-    for (uint32_t i = 0; i < 500; i++)
-        entries[i] = i;
-    gsl_ran_shuffle(random, entries, 500, sizeof *entries);
-    g_auto(wt_shortlist) list = wt_shortlist_make(7);
-    for (size_t i = 0; i < 500; i++)
+    uint32_t order[400];
+    for (uint32_t i = 0; i < 400; i++)
+        order[i] = i;
+    gsl_ran_shuffle(random, order, 400, sizeof *order);
+    g_auto(wt_shortlist) list = wt_shortlist_make(index, 6);
+    for (size_t i = 0; i < 400; i++)
         wt_shortlist_offer(
-            &list, (wt_candidate){.score = -floorf((float)entries[i] / 5), .entry = entries[i]});
-    wt_shortlist_settle(&list);
-    assert_int_equal(list.candidates->len, 7);
-    for (uint32_t i = 0; i < 7; i++)
-        assert_int_equal(wt_shortlist_at(&list, i)->entry, i);
+            &list, (wt_candidate){.score = -floorf((float)order[i] / 4), .entry = order[i] % 4});
+    wt_shortlist_trim(&list);
+    wt_candidates_sort(index, wt_shortlist_at(&list, 0), list.candidates->len);
+    assert_int_equal(list.candidates->len, 6);
+    for (uint32_t i = 0; i < 6; i++) {
+        assert_int_equal(wt_shortlist_at(&list, i)->entry, ((uint32_t[]){1, 3, 0, 2})[i % 4]);
+        assert_near(wt_shortlist_at(&list, i)->score, -(i >= 4), 0);
+    }
 }
 
 int main(void) {
@@ -127,7 +221,11 @@ int main(void) {
         cmocka_unit_test(a_kill_at_any_point_of_an_addition_leaves_the_last_commit),
         cmocka_unit_test(every_damaged_byte_is_noticed_or_harmless),
         cmocka_unit_test(one_writer_at_a_time_and_only_with_a_design_that_fits),
-        cmocka_unit_test(a_shortlist_keeps_the_best_whatever_their_order),
+        cmocka_unit_test(two_writers_that_create_one_index_keep_both_entries),
+        cmocka_unit_test(a_file_system_without_locks_is_named_as_the_cause),
+        cmocka_unit_test(a_slow_file_is_committed_before_the_next_is_begun),
+        cmocka_unit_test(a_file_that_changes_while_it_is_read_is_read_again),
+        cmocka_unit_test(a_shortlist_keeps_the_best_and_breaks_ties_by_path),
     };
     return RUN_TESTS(tests);
 }

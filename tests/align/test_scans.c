@@ -10,10 +10,10 @@ extern const wt_scan_kernels emulated_scans;
 
 /* The processor's levels, then emulated AVX-512, then NULL. */
 static const wt_scan_kernels *level_at(int level) {
-    int best = (int)wt_cpu_best();
-    return level <= best       ? wt_scan_kernels_for((wt_cpu_level)level)
-           : level == best + 1 ? &emulated_scans
-                               : NULL;
+    for (wt_cpu_level each = WT_CPU_PLAIN; each <= WT_CPU_NEON; each++)
+        if (wt_cpu_has(each) && level-- == 0)
+            return wt_scan_kernels_for(each);
+    return level == 0 ? &emulated_scans : NULL;
 }
 
 static void *random_bytes(size_t count, unsigned end, gsl_rng *random) {

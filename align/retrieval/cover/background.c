@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { DECOYS = 12, FRAMES = 600, SECTIONS = 3, SECTION_CHORDS = 8 };
+enum { SONGS = 12, FRAMES = 600, SECTIONS = 3, SECTION_CHORDS = 8 };
 
 /* Indexes store what these give, so they do not follow the designs. */
 static const wt_cover_parameters REFERENCE = {.step = 2,
@@ -46,8 +46,9 @@ static void play_chord(chord played, gsl_rng *random, uint8_t *frame) {
     }
 }
 
-GBytes *wt_make_decoy(uint64_t seed) {
-    g_autoptr(gsl_rng) random = wt_random_stream(seed, "decoy");
+/* Stored frames: sections of chords from one key, repeated, under noise. */
+static GBytes *make_song(uint64_t seed) {
+    g_autoptr(gsl_rng) random = wt_random_stream(seed, "decoy"); /* indexes depend on the name */
     double bar = gsl_ran_flat(random, 1.4, 3.2) / WT_HARMONY_PERIOD, end = 0;
     chord sections[SECTIONS][SECTION_CHORDS];
     for (int i = 0; i < SECTIONS * SECTION_CHORDS; i++) {
@@ -66,16 +67,27 @@ GBytes *wt_make_decoy(uint64_t seed) {
     return g_bytes_new(frames, sizeof frames);
 }
 
+static gpointer make_background(gpointer room) {
+    wt_cover_track **songs = room;
+    for (uint64_t seed = 0; seed < SONGS; seed++) {
+        g_autoptr(GBytes) song = make_song(seed);
+        songs[seed] = wt_cover_track_new(&REFERENCE, wt_blob_of(song), true);
+    }
+    return songs;
+}
+
 float wt_measure_chance(wt_blob frames) {
+    static wt_cover_track *background[SONGS];
+    static GOnce once = G_ONCE_INIT;
+    g_once(&once, make_background, background);
+    WT_AUTO(wt_cover_track) track = wt_cover_track_new(&REFERENCE, frames, false);
     double total = 0;
-    for (uint64_t seed = 0; seed < DECOYS; seed++) {
-        g_autoptr(GBytes) decoy = wt_make_decoy(seed);
+    for (size_t song = 0; song < SONGS; song++) {
         wt_hit hit = {0};
-        wt_compare_tracks(&REFERENCE, wt_scan_kernels_chosen(), wt_blob_of(decoy), frames, -1,
-                          &hit);
+        wt_compare_tracks(&REFERENCE, wt_scan_kernels_chosen(), background[song], track, -1, &hit);
         total += hit.score;
     }
-    return (float)total / DECOYS / USUAL_SCORE;
+    return (float)total / SONGS / USUAL_SCORE;
 }
 
 GBytes *wt_append_chance(GBytes *frames, float chance) {

@@ -3,31 +3,38 @@
 #ifndef WT_RETRIEVAL_COVER_BLAST_H
 #define WT_RETRIEVAL_COVER_BLAST_H
 
+#include "align/retrieval/cover/compare.h"
 #include "align/retrieval/cover/words.h"
 #include "align/retrieval/retriever.h"
 
-enum { WT_MOST_TEMPOS = 7, WT_MOST_CLUSTERS = 16 };
+enum { WT_MOST_CLUSTERS = 16 };
 
 typedef struct wt_seed {
     uint32_t word;
     uint16_t position;
     uint8_t letter, tempo;
     float weight;
-    float occurrences; /* in the whole index */
+    double occurrences; /* in the whole index */
 } wt_seed;
 
-typedef struct wt_cover_query {
-    GBytes *harmony;
-    GArray *seeds; /* by tempo and position */
-    wt_sequence *features[WT_MOST_TEMPOS];
-} wt_cover_query;
+typedef struct wt_seed_query {
+    GArray *seeds;                         /* by tempo and position */
+    wt_sequence *features[WT_MOST_TEMPOS]; /* for extensions */
+} wt_seed_query;
 
-/* Fills the seeds and features of a query that has its harmony. */
-bool wt_choose_seeds(const wt_lookup *lookup, wt_cover_query *query, wt_error *error);
+/* The seeds of a track that are worth looking up in the index. NULL if that is damaged. */
+wt_seed_query *wt_seed_query_new(const wt_lookup *lookup, wt_blob data, wt_error *error);
+void wt_seed_query_free(wt_seed_query *query);
+WT_DEFINE_AUTO(wt_seed_query)
 
-/* Candidates have their key as `shift`, or -1. */
-bool wt_scan_seeds(const wt_lookup *lookup, const wt_segment *segment, wt_shortlist *found,
-                   wt_error *error);
+/* Offers every track, with the score of its strongest cluster and that one's key as `shift`, or -1.
+ */
+bool wt_scan_seeds(const wt_lookup *lookup, const wt_seed_query *query, const wt_segment *segment,
+                   wt_part part, wt_shortlist *found, wt_error *error);
+
+/* Adds to each candidate's score that of the best extension of its clusters. */
+bool wt_extend_clusters(const wt_lookup *lookup, const wt_seed_query *query,
+                        wt_candidate *candidates, size_t count, wt_error *error);
 
 /* The alignment's features at a mean length of 1, since an extension cannot standardize its scores.
  */

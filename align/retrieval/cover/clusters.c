@@ -30,7 +30,21 @@ typedef struct sieve {
     } cells[CELLS + 1];
 } sieve;
 
-static bool open_cursors(sieve *work, const GArray *seeds, wt_error *error) {
+static cursor cursor_on(const wt_seed *seed, const wt_posting *postings, size_t count) {
+    cursor list = {postings,
+                   postings,
+                   postings + count,
+                   seed->position,
+                   (uint16_t)(seed->weight * WEIGHT_UNIT),
+                   {0}};
+    for (unsigned letter = 0; letter < WT_NIBBLES; letter++)
+        list.cells[letter] = (uint16_t)((seed->tempo * WT_OCTAVE +
+                                         (seed->letter + 2U * WT_OCTAVE - letter) % WT_OCTAVE) *
+                                        BANDS);
+    return list;
+}
+
+static bool open_cursors(sieve *work, const GArray *seeds, size_t first_track, wt_error *error) {
     for (guint k = 0; k < seeds->len; k++) {
         const wt_seed *seed = &g_array_index(seeds, wt_seed, k);
         wt_word_span span;
@@ -40,18 +54,11 @@ static bool open_cursors(sieve *work, const GArray *seeds, wt_error *error) {
                                          : NULL;
         if (!postings)
             return false;
-        cursor list = {postings,
-                       postings,
-                       postings + span.count,
-                       seed->position,
-                       (uint16_t)(seed->weight * WEIGHT_UNIT),
-                       {0}};
-        for (unsigned letter = 0; letter < WT_NIBBLES; letter++)
-            list.cells[letter] = (uint16_t)((seed->tempo * WT_OCTAVE +
-                                             (seed->letter + 2U * WT_OCTAVE - letter) % WT_OCTAVE) *
-                                            BANDS);
+        for (; span.count > 0 && wt_posting_track(*postings) < first_track; span.count--)
+            postings++;
         if (span.count > 0)
-            g_array_append_val(work->cursors, list);
+            g_array_append_vals(work->cursors, (cursor[]){cursor_on(seed, postings, span.count)},
+                                1);
     }
     return true;
 }
@@ -112,33 +119,89 @@ static uint64_t strongest(sieve *work, const hit *hits, uint32_t count) {
     return best;
 }
 
-/* A track that gets on the list keeps its hits, whose place and number are its `part` and `place`.
- */
-static void offer_tracks(sieve *work, size_t first, wt_shortlist *clustered, GArray *kept) {
+static void offer_tracks(sieve *work, size_t first, wt_shortlist *found) {
     const hit *hits = (const hit *)(void *)work->hits->data;
     float scale = (float)work->lookup->design->cover.seed_weight / WEIGHT_UNIT;
     for (size_t i = 0; i < MIN(TRACKS_AT_A_TIME, work->segment->header.entries - first); i++) {
         uint32_t start = i ? work->ends[i - 1] : 0, count = work->ends[i] - start;
         uint64_t best = strongest(work, hits + start, count);
-        wt_candidate candidate = {
-            scale * (float)(best >> 32), (uint32_t)(work->segment->first_entry + first + i),
-            (int32_t)kept->len, (int32_t)count,
-            count ? hits[start + (uint32_t)best].cell / BANDS % WT_OCTAVE : -1};
-        if (candidate.score >= clustered->floor)
-            g_array_append_vals(kept, hits + start, count);
-        wt_shortlist_offer(clustered, candidate);
+        wt_shortlist_offer(
+            found,
+            (wt_candidate){.score = scale * (float)(best >> 32),
+                           .entry = (uint32_t)(work->segment->first_entry + first + i),
+                           .shift =
+                               count ? hits[start + (uint32_t)best].cell / BANDS % WT_OCTAVE : -1});
     }
 }
 
-static bool extend(sieve *work, hit *hits, wt_candidate *candidate, wt_error *error) {
+static sieve *sieve_new(const wt_lookup *lookup, const wt_segment *segment) {
+    sieve *work = g_new0(sieve, 1);
+    work->lookup = lookup;
+    work->segment = segment;
+    work->cursors = g_array_new(FALSE, FALSE, sizeof(cursor));
+    work->hits = g_array_sized_new(FALSE, FALSE, sizeof(hit), 1);
+    return work;
+}
+
+static void sieve_free(sieve *work) {
+    g_array_unref(work->cursors);
+    g_array_unref(work->hits);
+    g_free(work);
+}
+WT_DEFINE_AUTO(sieve)
+
+bool wt_scan_seeds(const wt_lookup *lookup, const wt_seed_query *query, const wt_segment *segment,
+                   wt_part part, wt_shortlist *found, wt_error *error) {
+    WT_AUTO(sieve) work = sieve_new(lookup, segment);
+    wt_range groups =
+        wt_part_of(part, (segment->header.entries + TRACKS_AT_A_TIME - 1) / TRACKS_AT_A_TIME);
+    if (groups.first < groups.end &&
+        !open_cursors(work, query->seeds, groups.first * TRACKS_AT_A_TIME, error))
+        return false;
+    for (size_t group = groups.first; group < groups.end; group++) {
+        sort_hits(work, (group + 1) * TRACKS_AT_A_TIME);
+        offer_tracks(work, group * TRACKS_AT_A_TIME, found);
+    }
+    return true;
+}
+
+static int compare_words(gconstpointer first, gconstpointer second) {
+    const wt_occurrence *a = first, *b = second;
+    return (a->word > b->word) - (a->word < b->word);
+}
+
+/* The hits of one track, in the order that the scan had them. */
+static void find_hits(sieve *work, const GArray *seeds, wt_blob data) {
+    g_autoptr(GArray) found = g_array_sized_new(FALSE, FALSE, sizeof(wt_occurrence), 1);
+    wt_list_words(&work->lookup->design->cover, data, 0, found);
+    g_array_sort(found, compare_words); /* which is stable */
+    const wt_occurrence *words = (const void *)found->data;
+    g_array_set_size(work->hits, 0);
+    for (guint k = 0; k < seeds->len; k++) {
+        const wt_seed *seed = &g_array_index(seeds, wt_seed, k);
+        const wt_occurrence *same = bsearch(&(wt_occurrence){.word = seed->word}, words, found->len,
+                                            sizeof *words, compare_words);
+        while (same && same > words && same[-1].word == seed->word)
+            same--;
+        for (; same && same < words + found->len && same->word == seed->word; same++) {
+            cursor list = cursor_on(seed, &same->posting, 1);
+            g_array_append_vals(work->hits,
+                                (hit[]){hit_of(&list, same->posting, band_reciprocal(work))}, 1);
+        }
+    }
+}
+
+static bool extend(sieve *work, const wt_seed_query *query, wt_candidate *candidate,
+                   wt_error *error) {
     const wt_cover_parameters *parameters = &work->lookup->design->cover;
-    const wt_cover_query *query = work->lookup->prepared;
     wt_entry entry;
     if (!wt_index_entry(work->lookup->index, candidate->entry, true, &entry, error))
         return false;
+    find_hits(work, query->seeds, entry.data);
+    hit *hits = (hit *)(void *)work->hits->data;
     WT_AUTO(wt_sequence) track = wt_extension_features(parameters, entry.data, parameters->step);
     int middle = (parameters->seed_length - 1) * parameters->seed_spacing / 2;
-    uint32_t count = (uint32_t)candidate->place;
+    uint32_t count = work->hits->len;
     float best = 0;
     for (int cluster = 0; cluster < parameters->clusters && count > 0; cluster++) {
         hit seed = hits[(uint32_t)strongest(work, hits, count)];
@@ -159,29 +222,11 @@ static bool extend(sieve *work, hit *hits, wt_candidate *candidate, wt_error *er
     return true;
 }
 
-bool wt_scan_seeds(const wt_lookup *lookup, const wt_segment *segment, wt_shortlist *found,
-                   wt_error *error) {
-    size_t extensions = (size_t)lookup->design->cover.extensions;
-    g_autofree sieve *work = g_new0(sieve, 1);
-    g_autoptr(GArray) cursors = g_array_new(FALSE, FALSE, sizeof(cursor));
-    g_autoptr(GArray) hits = g_array_new(FALSE, FALSE, sizeof(hit));
-    g_autoptr(GArray) kept = g_array_sized_new(FALSE, FALSE, sizeof(hit), 1);
-    work->cursors = cursors;
-    work->hits = hits;
-    work->lookup = lookup;
-    work->segment = segment;
-    bool sound = open_cursors(work, ((const wt_cover_query *)lookup->prepared)->seeds, error);
-    g_auto(wt_shortlist) clustered = wt_shortlist_make(MAX(found->capacity, extensions));
-    for (size_t first = 0; sound && first < segment->header.entries; first += TRACKS_AT_A_TIME) {
-        sort_hits(work, first + TRACKS_AT_A_TIME);
-        offer_tracks(work, first, &clustered, kept);
-    }
-    wt_shortlist_settle(&clustered);
-    for (guint i = 0; sound && i < clustered.candidates->len; i++) {
-        wt_candidate *candidate = wt_shortlist_at(&clustered, i);
-        sound = i >= extensions ||
-                extend(work, &g_array_index(kept, hit, candidate->part), candidate, error);
-        wt_shortlist_offer(found, *candidate);
-    }
-    return sound;
+bool wt_extend_clusters(const wt_lookup *lookup, const wt_seed_query *query,
+                        wt_candidate *candidates, size_t count, wt_error *error) {
+    WT_AUTO(sieve) work = sieve_new(lookup, NULL);
+    for (size_t i = 0; i < count; i++)
+        if (!extend(work, query, &candidates[i], error))
+            return false;
+    return true;
 }

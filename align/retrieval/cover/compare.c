@@ -49,17 +49,32 @@ bool wt_score_features(const wt_cover_parameters *parameters, const wt_sequence 
     return true;
 }
 
+wt_cover_track *wt_cover_track_new(const wt_cover_parameters *parameters, wt_blob data,
+                                   bool query) {
+    wt_cover_track *track = g_new0(wt_cover_track, 1);
+    for (int tempo = 0; tempo < (query ? parameters->tempos : 1); tempo++)
+        track->features[tempo] = wt_harmony_features(
+            data, &parameters->style,
+            parameters->step * (query ? wt_cover_stretch(parameters, tempo) : 1),
+            parameters->features);
+    wt_mean_chroma(data, track->mean_chroma);
+    track->length_discount = wt_length_discount(parameters, data);
+    return track;
+}
+
+void wt_cover_track_free(wt_cover_track *track) {
+    for (int tempo = 0; track && tempo < WT_MOST_TEMPOS; tempo++)
+        wt_sequence_free(track->features[tempo]);
+    g_free(track);
+}
+
 /* The keys in order of how well the two tracks' mean chroma agree, with the hint second. */
-static void rank_keys(wt_blob query, wt_blob track, int hint, size_t *keys) {
-    double means[2][WT_OCTAVE], misfits[WT_OCTAVE] = {0};
-    for (int side = 0; side < 2; side++) {
-        WT_AUTO(wt_sequence) vectors =
-            wt_harmony_vectors(side ? track : query, &(wt_harmony_style){1, 4, 0, 1, 0, 0.1}, 4);
-        wt_sequence_mean(vectors, 0, vectors->frames - 1, means[side]);
-    }
+static void rank_keys(const wt_cover_track *query, const wt_cover_track *track, int hint,
+                      size_t *keys) {
+    double misfits[WT_OCTAVE] = {0};
     for (int key = 0; key < WT_OCTAVE; key++)
         for (int k = 0; k < WT_OCTAVE; k++)
-            misfits[key] -= means[0][(k + key) % WT_OCTAVE] * means[1][k];
+            misfits[key] -= query->mean_chroma[(k + key) % WT_OCTAVE] * track->mean_chroma[k];
     gsl_sort_index(keys, misfits, 1, WT_OCTAVE);
     for (size_t place = WT_OCTAVE - 1; place > 1; place--) {
         if ((int)keys[place] == hint) {
@@ -86,18 +101,17 @@ static void describe_path(const wt_local *local, int score, const wt_sequence *q
 }
 
 bool wt_compare_tracks(const wt_cover_parameters *parameters, const wt_scan_kernels *kernels,
-                       wt_blob query, wt_blob track, int hint, wt_hit *hit) {
+                       const wt_cover_track *query, const wt_cover_track *track, int hint,
+                       wt_hit *hit) {
     bool jumps = parameters->jump > 0;
     size_t keys[WT_OCTAVE], tried = jumps ? 1 : (size_t)parameters->keys;
     rank_keys(query, track, hint, keys);
     g_auto(wt_local) local = {.kernels = kernels};
-    WT_AUTO(wt_sequence) columns =
-        wt_harmony_features(track, &parameters->style, parameters->step, parameters->features);
+    const wt_sequence *columns = track->features[0];
     double best = 0;
     for (int tempo = 0; tempo < parameters->tempos; tempo++) {
         double stretch = wt_cover_stretch(parameters, tempo);
-        WT_AUTO(wt_sequence) rows = wt_harmony_features(
-            query, &parameters->style, parameters->step * stretch, parameters->features);
+        const wt_sequence *rows = query->features[tempo];
         for (size_t i = 0; i < tried && rows->frames > 1; i++) {
             if (!wt_score_features(parameters, rows, columns, (int)keys[i], jumps ? WT_OCTAVE : 1,
                                    &local))
@@ -111,8 +125,7 @@ bool wt_compare_tracks(const wt_cover_parameters *parameters, const wt_scan_kern
             best = fmax(best, score);
         }
     }
-    hit->score =
-        best / wt_length_discount(parameters, query) / wt_length_discount(parameters, track);
+    hit->score = best / query->length_discount / track->length_discount;
     hit->refined = true;
     return true;
 }

@@ -23,7 +23,8 @@ static const wt_option OPTIONS[] = {
     {FIELD(budget), WT_INTEGER(1, 100000), "hits for each track; the commonest seeds go first"},
     {FIELD(rarity), WT_REAL(0, 1), "exponent that weights rare seeds up"},
     {FIELD(band), WT_INTEGER(1, 24), "diagonals in half a cluster"},
-    {FIELD(extensions), WT_INTEGER(0, WT_SEGMENT_ENTRIES), "tracks of a segment that are extended"},
+    {FIELD(extensions), WT_INTEGER(0, WT_SEGMENT_ENTRIES),
+     "tracks extended, for each 32,768 in the index"},
     {FIELD(clusters), WT_INTEGER(1, WT_MOST_CLUSTERS), "clusters of each"},
 
     {FIELD(extension_threshold), WT_REAL(0.1, 0.7), "similarity at which an extension gains"},
@@ -119,22 +120,31 @@ static GBytes *encode(const wt_retrieval_design *design, wt_input *input, wt_err
     return frames ? wt_append_chance(frames, wt_measure_chance(wt_blob_of(frames))) : NULL;
 }
 
+typedef struct cover_query {
+    wt_cover_track *track;
+    float chance;
+    wt_seed_query *seeds; /* NULL if the method needs none */
+} cover_query;
+
 static void release(void *prepared) {
-    wt_cover_query *query = prepared;
-    g_bytes_unref(query->harmony);
-    g_array_unref(query->seeds);
-    for (int tempo = 0; tempo < WT_MOST_TEMPOS; tempo++)
-        wt_sequence_free(query->features[tempo]);
+    cover_query *query = prepared;
+    wt_cover_track_free(query->track);
+    wt_seed_query_free(query->seeds);
     g_free(query);
 }
 
-static void *prepare(const wt_lookup *lookup, wt_error *error) {
-    wt_cover_query *query = g_new(wt_cover_query, 1);
-    *query = (wt_cover_query){encode(lookup->design, lookup->input, error),
-                              g_array_new(FALSE, FALSE, sizeof(wt_seed)),
-                              {0}};
-    if (query->harmony && (lookup->design->cover.method == WT_COVER_EXHAUSTIVE ||
-                           wt_choose_seeds(lookup, query, error)))
+static void *prepare(const wt_lookup *lookup, wt_query_traits *traits, wt_error *error) {
+    const wt_cover_parameters *parameters = &lookup->design->cover;
+    g_autoptr(GBytes) encoded = encode(lookup->design, lookup->input, error);
+    if (!encoded)
+        return NULL;
+    wt_blob data = wt_blob_of(encoded);
+    traits->seconds = (double)wt_harmony_frames(data) * WT_HARMONY_PERIOD;
+    cover_query *query = g_new(cover_query, 1);
+    *query = (cover_query){.track = wt_cover_track_new(parameters, data, true),
+                           .chance = wt_chance_of(data)};
+    if (parameters->method == WT_COVER_EXHAUSTIVE ||
+        (query->seeds = wt_seed_query_new(lookup, data, error)))
         return query;
     release(query);
     return NULL;
@@ -143,31 +153,28 @@ static void *prepare(const wt_lookup *lookup, wt_error *error) {
 static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_aligner *aligner,
                    wt_hit *hit, wt_error *error) {
     (void)aligner;
-    wt_blob query = wt_blob_of(((const wt_cover_query *)lookup->prepared)->harmony);
+    const wt_cover_parameters *parameters = &lookup->design->cover;
+    const cover_query *query = lookup->prepared;
     wt_entry entry;
     if (!wt_index_entry(lookup->index, candidate->entry, true, &entry, error))
         return false;
     if (wt_harmony_frames(entry.data) < WT_FEWEST_HARMONY_FRAMES)
         return wt_index_damaged(lookup->index, error);
-    if (!wt_compare_tracks(&lookup->design->cover, lookup->kernels, query, entry.data,
-                           candidate->shift, hit))
+    WT_AUTO(wt_cover_track) track = wt_cover_track_new(parameters, entry.data, false);
+    if (!wt_compare_tracks(parameters, lookup->kernels, query->track, track, candidate->shift, hit))
         return wt_fail(error, "%s: out of memory while aligning it", entry.path);
-    hit->score /=
-        pow(wt_chance_of(query) * wt_chance_of(entry.data), lookup->design->cover.discount);
+    hit->score /= pow(query->chance * wt_chance_of(entry.data), parameters->discount);
     hit->start += entry.clip_start;
     hit->end += entry.clip_start;
     return true;
 }
 
-static size_t count_parts(const wt_retrieval_design *design) {
-    return design->cover.method == WT_COVER_EXHAUSTIVE ? 16 : 1;
-}
-
-static bool scan(const wt_lookup *lookup, const wt_segment *segment, size_t part,
+static bool scan(const wt_lookup *lookup, const wt_segment *segment, wt_part part,
                  wt_shortlist *found, wt_error *error) {
+    const cover_query *query = lookup->prepared;
     if (lookup->design->cover.method == WT_COVER_INDEX)
-        return wt_scan_seeds(lookup, segment, found, error);
-    for (size_t i = part; i < segment->header.entries; i += count_parts(lookup->design)) {
+        return wt_scan_seeds(lookup, query->seeds, segment, part, found, error);
+    for (size_t i = part.number; i < segment->header.entries; i += part.count) {
         wt_candidate candidate = {.entry = (uint32_t)(segment->first_entry + i), .shift = -1};
         wt_hit hit = {0};
         if (!refine(lookup, &candidate, NULL, &hit, error))
@@ -178,21 +185,36 @@ static bool scan(const wt_lookup *lookup, const wt_segment *segment, size_t part
     return true;
 }
 
+static void plan_sifts(const wt_lookup *lookup, size_t counts[WT_MOST_SIFTS]) {
+    const wt_cover_parameters *parameters = &lookup->design->cover;
+    size_t shares = (wt_index_size(lookup->index) + WT_SEGMENT_ENTRIES - 1) / WT_SEGMENT_ENTRIES;
+    if (parameters->method == WT_COVER_INDEX)
+        counts[0] = (size_t)parameters->extensions * shares;
+}
+
+static bool sift(const wt_lookup *lookup, size_t round, wt_candidate *candidates, size_t count,
+                 wt_error *error) {
+    (void)round;
+    const cover_query *query = lookup->prepared;
+    return wt_extend_clusters(lookup, query->seeds, candidates, count, error);
+}
+
 const wt_retriever wt_cover_retriever = {
     .kind = "cover",
     .options = OPTIONS,
     .named_designs = (const char *const[]){"default", "exhaustive", "paper", "paper-clusters",
-                                           "paper-exhaustive", NULL},
+                                           "paper-exhaustive", WT_VERSION_1_DESIGN, NULL},
     .built_in = (const char *const[]){"step", "seed_smoothing", "seed_centring", "seed_length",
                                       "seed_spacing", NULL},
     .untuned = (const char *const[]){"method", "features", "step", "tempos", "budget", "extensions",
                                      "clusters", "jump", "keys", NULL},
-    .count_parts = count_parts,
     .set_named_values = set_named_values,
     .encode = encode,
     .arrange = wt_arrange_words,
     .prepare = prepare,
     .release = release,
     .scan = scan,
+    .plan_sifts = plan_sifts,
+    .sift = sift,
     .refine = refine,
 };

@@ -134,6 +134,12 @@ wt_sequence *wt_harmony_vectors(wt_blob data, const wt_harmony_style *style, dou
     return vectors;
 }
 
+void wt_mean_chroma(wt_blob data, double mean[WT_OCTAVE]) {
+    static const wt_harmony_style PLAIN = {.power = 1, .smoothing = 4, .memory = 1, .quiet = 0.1};
+    WT_AUTO(wt_sequence) vectors = wt_harmony_vectors(data, &PLAIN, PLAIN.smoothing);
+    wt_sequence_mean(vectors, 0, vectors->frames - 1, mean);
+}
+
 wt_letter wt_letter_of(const float *vector) {
     float twice[2 * WT_OCTAVE], best = -HUGE_VALF, second = -HUGE_VALF;
     memcpy(twice, vector, WT_OCTAVE * sizeof *vector);

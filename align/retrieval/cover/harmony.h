@@ -4,8 +4,8 @@
 
 #include "align/features/input_analysis.h"
 #include "align/features/sequence.h"
-#include "align/retrieval/cover/parameters.h"
 #include "align/retrieval/index.h"
+#include "align/retrieval/parameters.h"
 
 /* A stored frame is 12 bytes, from C, for 372 ms. */
 enum {
@@ -23,6 +23,9 @@ static inline size_t wt_harmony_frames(wt_blob data) {
 
 /* Vectors of about unit length, one for every `step` stored frames. */
 wt_sequence *wt_harmony_vectors(wt_blob data, const wt_harmony_style *style, double step);
+
+/* Of a whole track, which says what key it is in. */
+void wt_mean_chroma(wt_blob data, double mean[WT_OCTAVE]);
 
 /* The paper's alphabet: the root of the strongest major or minor triad. */
 typedef struct wt_letter {

@@ -32,32 +32,25 @@ uint8_t *wt_spell(const wt_sequence *vectors) {
     return letters;
 }
 
-typedef struct occurrence {
-    uint32_t word;
-    wt_posting posting;
-} occurrence;
-
-static GArray *list_occurrences(const wt_cover_parameters *parameters, const wt_blob *entries,
-                                size_t count) {
-    GArray *found = g_array_new(FALSE, FALSE, sizeof(occurrence));
+void wt_list_words(const wt_cover_parameters *parameters, wt_blob data, uint32_t track,
+                   GArray *occurrences) {
     size_t length = (size_t)parameters->seed_length, spacing = (size_t)parameters->seed_spacing;
-    for (uint32_t track = 0; track < count; track++) {
-        WT_AUTO(wt_sequence) vectors =
-            wt_harmony_vectors(entries[track], &parameters->seed_style, parameters->step);
-        g_autofree uint8_t *letters = wt_spell(vectors);
-        for (uint32_t at = 0; at + (length - 1) * spacing < vectors->frames; at++) {
-            occurrence next = {wt_word_of(letters + at, length, spacing),
-                               track << 17 | (uint32_t)letters[at] << 13 | at};
-            if (next.word != 0)
-                g_array_append_val(found, next);
-        }
+    WT_AUTO(wt_sequence) vectors =
+        wt_harmony_vectors(data, &parameters->seed_style, parameters->step);
+    g_autofree uint8_t *letters = wt_spell(vectors);
+    for (uint32_t at = 0; at + (length - 1) * spacing < vectors->frames; at++) {
+        wt_occurrence next = {wt_word_of(letters + at, length, spacing),
+                              track << 17 | (uint32_t)letters[at] << 13 | at};
+        if (next.word != 0)
+            g_array_append_val(occurrences, next);
     }
-    return found;
 }
 
 GBytes *wt_arrange_words(const wt_retrieval_design *design, const wt_blob *entries, size_t count) {
-    g_autoptr(GArray) found = list_occurrences(&design->cover, entries, count);
-    const occurrence *occurrences = (const void *)found->data;
+    g_autoptr(GArray) found = g_array_new(FALSE, FALSE, sizeof(wt_occurrence));
+    for (uint32_t track = 0; track < count; track++)
+        wt_list_words(&design->cover, entries[track], track, found);
+    const wt_occurrence *occurrences = (const void *)found->data;
     uint32_t possible = (uint32_t)lround(pow(WT_OCTAVE, design->cover.seed_length - 1)), used = 0;
     g_autofree uint32_t *places = g_new0(uint32_t, possible);
     for (guint i = 0; i < found->len; i++)

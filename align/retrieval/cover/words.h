@@ -28,6 +28,15 @@ static inline int wt_posting_position(wt_posting posting) {
     return (int)(posting & 8191);
 }
 
+typedef struct wt_occurrence {
+    uint32_t word;
+    wt_posting posting;
+} wt_occurrence;
+
+/* Appends those of a track's words, in order of position. */
+void wt_list_words(const wt_cover_parameters *parameters, wt_blob data, uint32_t track,
+                   GArray *occurrences);
+
 GBytes *wt_arrange_words(const wt_retrieval_design *design, const wt_blob *entries, size_t count);
 
 /* Where a word's postings lie in a layout. */

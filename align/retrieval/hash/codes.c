@@ -58,22 +58,22 @@ bool wt_batch_add(wt_piece_batch *batch, const wt_hash_model *model, const wt_pi
 }
 
 /* A drone, or a loop of two chords, comes close to many queries. How close is the mean cost of the
- * decoys that suit a piece best. */
+ * background scores that suit a piece best. */
 static void measure_chance(const wt_hash_model *model, const uint8_t *tables,
                            wt_piece_batch *batch) {
-    enum { PENALTY = 7, NEAREST = WT_DECOYS / 8 };
+    enum { PENALTY = 7, NEAREST = WT_BACKGROUND_SCORES / 8 };
     const wt_scan_kernels *kernels = wt_scan_kernels_chosen();
-    uint8_t scratch[WT_DECOY_CODES * WT_LANES];
-    uint32_t totals[WT_DECOYS][WT_LANES], nearest[NEAREST];
-    for (size_t decoy = 0; decoy < WT_DECOYS;
-         decoy++, tables += WT_DECOY_CODES * model->bits / 4 * WT_NIBBLES)
-        kernels->scan_codes(&(wt_code_scan){tables, WT_DECOY_CODES, model->bits / 8, model->piece,
-                                            PENALTY, true, batch->codes[0], batch->lengths,
-                                            scratch},
-                            totals[decoy]);
+    uint8_t scratch[WT_BACKGROUND_CODES * WT_LANES];
+    uint32_t totals[WT_BACKGROUND_SCORES][WT_LANES], nearest[NEAREST];
+    for (size_t score = 0; score < WT_BACKGROUND_SCORES;
+         score++, tables += WT_BACKGROUND_CODES * model->bits / 4 * WT_NIBBLES)
+        kernels->scan_codes(&(wt_code_scan){tables, WT_BACKGROUND_CODES, model->bits / 8,
+                                            model->piece, PENALTY, true, batch->codes[0],
+                                            batch->lengths, scratch},
+                            totals[score]);
     for (size_t lane = 0; lane < batch->count; lane++) {
         gsl_sort_uint_smallest(nearest, NEAREST, (const uint32_t *)totals + lane, WT_LANES,
-                               WT_DECOYS);
+                               WT_BACKGROUND_SCORES);
         uint32_t sum = 0;
         for (size_t i = 0; i < NEAREST; i++)
             sum += nearest[i];
@@ -84,11 +84,12 @@ static void measure_chance(const wt_hash_model *model, const uint8_t *tables,
 
 GBytes *wt_arrange_pieces(const wt_retrieval_design *design, const wt_blob *entries, size_t count) {
     const wt_hash_model *model = design->model;
-    size_t size = wt_piece_size(model), total = 0, codes = (size_t)WT_DECOYS * WT_DECOY_CODES;
+    size_t size = wt_piece_size(model), total = 0,
+           codes = (size_t)WT_BACKGROUND_SCORES * WT_BACKGROUND_CODES;
     for (size_t entry = 0; entry < count; entry++)
         total += entries[entry].size / size;
     g_autofree uint8_t *tables = g_malloc(codes * model->bits / 4 * WT_NIBBLES);
-    wt_hamming_tables((const uint32_t *)model->decoys, codes, model->bits, tables);
+    wt_hamming_tables((const uint32_t *)model->background, codes, model->bits, tables);
     uint8_t *layout = g_malloc(total * size), *next = layout;
     wt_piece_batch batch = {0};
     for (size_t entry = 0; entry < count; entry++) {

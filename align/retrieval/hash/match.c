@@ -20,9 +20,14 @@ static const wt_option OPTIONS[] = {
     {0},
 };
 
+/* In their released designs, which the confidence of a match is calibrated for. */
+static const wt_method *const ALIGNERS[] = {&wt_multiscale_method, &wt_paper_method,
+                                            &wt_beat_method};
+
 static void set_named_values(wt_retrieval_design *design, const char *name) {
     if (strcmp(name, "paper") == 0) {
         design->match = (wt_match_parameters){.penalty = 4, .gully = 0.9, .aligner = 2};
+        design->shortlist = 16;
         design->calibration = (wt_calibration){0.22, 0.03};
         return;
     }
@@ -44,14 +49,13 @@ static void release(void *prepared) {
     for (int key = 0; key < WT_OCTAVE; key++)
         g_free(query->tables[key]);
     wt_sequence_free(query->profiles);
-    wt_design_free(query->aligner);
     g_free(query);
 }
 
-static void *prepare(const wt_lookup *lookup, wt_error *error) {
+static void *prepare(const wt_lookup *lookup, wt_query_traits *traits, wt_error *error) {
     wt_match_query *query = g_new0(wt_match_query, 1);
-    query->aligner = wt_design_load(
-        wt_option_find(OPTIONS, "aligner", error)->choices[lookup->design->match.aligner], error);
+    query->aligner = wt_method_released_design(ALIGNERS[lookup->design->match.aligner]);
+    traits->seconds = 0;
     if (wt_hash_query(lookup, query, error))
         return query;
     release(query);
@@ -68,7 +72,7 @@ static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_al
     WT_AUTO(wt_input) recording =
         wt_entry_open(lookup->index, &entry, lookup->workers->recording, &quiet);
     WT_AUTO(wt_alignment) alignment =
-        recording ? wt_align(aligner, query->aligner, lookup->input, recording, NULL, &quiet)
+        recording ? wt_align(aligner, &query->aligner, lookup->input, recording, NULL, &quiet)
                   : NULL;
     if (!alignment) {
         wt_warn(error, "ranked by its hashes alone: %s", quiet.message);
@@ -91,7 +95,7 @@ static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_al
 const wt_retriever wt_match_retriever = {
     .kind = "match",
     .options = OPTIONS,
-    .named_designs = (const char *const[]){"default", "paper", NULL},
+    .named_designs = (const char *const[]){"default", "paper", WT_VERSION_1_DESIGN, NULL},
     .built_in = (const char *const[]){NULL},
     .untuned = (const char *const[]){"keys", "key_margin", "aligner", NULL},
 

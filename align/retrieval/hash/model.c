@@ -84,7 +84,7 @@ GBytes *wt_hash_model_seal(const wt_hash_model *model) {
         json_pack("{ss si so sO}", "format", FORMAT, "version", VERSION, "shape",
                   wt_options_to_json(SHAPE_OPTIONS, &model->shape), "training", model->record);
     g_autoptr(GString) payload =
-        g_string_new_len((const char *)model->decoys, sizeof model->decoys);
+        g_string_new_len((const char *)model->background, sizeof model->background);
     g_string_append_len(payload, (const char *)model->values,
                         (gssize)(model->value_count * sizeof(float)));
     return wt_seal(description, payload->str, payload->len);
@@ -97,11 +97,11 @@ static bool read_shape(const json_t *members, wt_hash_shape *shape, wt_error *er
 }
 
 static bool read_values(wt_hash_model *model, GBytes *payload, wt_error *error) {
-    if (g_bytes_get_size(payload) != sizeof model->decoys + model->value_count * sizeof(float))
+    if (g_bytes_get_size(payload) != sizeof model->background + model->value_count * sizeof(float))
         return wt_fail(error, "the model's weights do not fit its shape");
     const char *bytes = g_bytes_get_data(payload, NULL);
-    memcpy(model->decoys, bytes, sizeof model->decoys);
-    memcpy(model->values, bytes + sizeof model->decoys, model->value_count * sizeof(float));
+    memcpy(model->background, bytes, sizeof model->background);
+    memcpy(model->values, bytes + sizeof model->background, model->value_count * sizeof(float));
     for (size_t i = 0; i < model->value_count; i++)
         if (!isfinite(model->values[i]))
             return wt_fail(error, "some of the model's weights are not finite");

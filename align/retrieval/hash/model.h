@@ -10,7 +10,8 @@
 
 enum { WT_SCORE_SIDE, WT_RECORDING_SIDE, WT_SIDES };
 
-enum { WT_DECOYS = 64, WT_DECOY_CODES = 96, WT_MOST_PIECE_BYTES = 46 * 4 };
+enum { WT_BACKGROUND_SCORES = 64, WT_BACKGROUND_CODES = 96, WT_MOST_PIECE_BYTES = 46 * 4 };
+enum { WT_DECOYS = WT_BACKGROUND_SCORES, WT_DECOY_CODES = WT_BACKGROUND_CODES };
 
 typedef struct wt_hash_shape {
     int time_scale, wide_codes, filters, filter_frames, filter_semitones, convolutions;
@@ -45,8 +46,11 @@ typedef struct wt_hash_model {
     size_t value_count;
     float *values; /* the three below, for each side */
     float *weights[WT_SIDES], *means[WT_SIDES], *deviations[WT_SIDES];
-    /* Codes of some scores, which show how well a recording matches by chance. */
-    uint32_t decoys[WT_DECOYS][WT_DECOY_CODES];
+    /* Codes of a background set of scores, which show how well a recording matches by chance. */
+    union {
+        uint32_t background[WT_BACKGROUND_SCORES][WT_BACKGROUND_CODES];
+        uint32_t decoys[WT_BACKGROUND_SCORES][WT_BACKGROUND_CODES];
+    };
 } wt_hash_model;
 
 /* With all values 0. Models are counted references: `share` takes one, and `free` drops one. */

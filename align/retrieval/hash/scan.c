@@ -128,9 +128,10 @@ static void scan_some(scanner *work, const uint8_t *pieces, size_t count, size_t
         enlist(work, (const void *)(pieces + i * size), wt_sequence_frame(fits, i));
 }
 
-bool wt_scan_pieces(const wt_lookup *lookup, const wt_segment *segment, size_t part,
+bool wt_scan_pieces(const wt_lookup *lookup, const wt_segment *segment, wt_part part,
                     wt_shortlist *found, wt_error *error) {
-    (void)part;
+    if (part.number > 0)
+        return true;
     size_t size = wt_piece_size(lookup->design->model), count = segment->header.layout_size / size;
     const uint8_t *pieces = wt_segment_layout(segment, 0, count * size, error);
     wt_scratch memory = {0};

@@ -8,13 +8,13 @@ typedef struct wt_match_query {
     size_t rows;
     uint8_t *tables[WT_OCTAVE]; /* by the key of the query that is moved to C */
     wt_sequence *profiles;
-    wt_design *aligner;
+    wt_design aligner;
 } wt_match_query;
 
 /* Fills all but the aligner. */
 bool wt_hash_query(const wt_lookup *lookup, wt_match_query *query, wt_error *error);
 
-bool wt_scan_pieces(const wt_lookup *lookup, const wt_segment *segment, size_t part,
+bool wt_scan_pieces(const wt_lookup *lookup, const wt_segment *segment, wt_part part,
                     wt_shortlist *found, wt_error *error);
 
 #endif

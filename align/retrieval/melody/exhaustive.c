@@ -64,8 +64,10 @@ static int warp_from(search work, const uint8_t *pitches, int bound, int *key) {
     return least;
 }
 
-static costs *tabulate(const GArray *frames) {
-    costs *distances = g_new(costs, (size_t)frames->len * WT_OCTAVE);
+GArray *wt_tabulate_hum(const wt_hum *hum) {
+    g_autoptr(GArray) frames = wt_hum_sample(hum, PERIOD);
+    GArray *tables = g_array_new(FALSE, FALSE, sizeof(costs));
+    costs *distances = (void *)g_array_set_size(tables, frames->len * WT_OCTAVE)->data;
     for (guint i = 0; i < frames->len * WT_OCTAVE; i++) {
         float pitch =
             g_array_index(frames, wt_hum_frame, i / WT_OCTAVE).pitch - (float)(i % WT_OCTAVE);
@@ -73,13 +75,12 @@ static costs *tabulate(const GArray *frames) {
             distances[i].in[key] =
                 (int16_t)(UNITS * fabsf(wt_class_difference(pitch, 0.5F * (float)key)) + 0.5F);
     }
-    return distances;
+    return tables;
 }
 
-void wt_match_exhaustively(const wt_hum *hum, const wt_contour *contour, wt_hit *hit) {
-    g_autoptr(GArray) frames = wt_hum_sample(hum, PERIOD);
-    g_autofree costs *distances = tabulate(frames);
-    size_t rows = frames->len, beam = MAX(rows / 10, 1);
+void wt_match_exhaustively(const wt_melody_query *query, const wt_contour *contour, wt_hit *hit) {
+    const costs *distances = (const void *)query->exhaustive_tables->data;
+    size_t rows = query->exhaustive_tables->len / WT_OCTAVE, beam = MAX(rows / 10, 1);
     g_autofree costs *memory = g_new(costs, 2 * (2 * beam + 3));
     search work = {distances, rows, beam, memory, memory + 2 * beam + 3};
     int bound = (int)fmin(round(-hit->score * UNITS * (double)rows), CLOSED), key = 0;

@@ -90,3 +90,17 @@ GArray *wt_hum_sample(const wt_hum *hum, double period) {
     }
     return sampled;
 }
+
+double wt_hum_tune_seconds(const wt_hum *hum) {
+    const double period = 0.1, memory = 0.5, wavering = 0.4; /* seconds, seconds and semitones */
+    g_autoptr(GArray) sampled = wt_hum_sample(hum, period);
+    float recent = g_array_index(sampled, wt_hum_frame, 0).pitch;
+    double seconds = 0;
+    for (guint i = 0; i < sampled->len; i++) {
+        wt_hum_frame frame = g_array_index(sampled, wt_hum_frame, i);
+        float away = wt_class_difference(frame.pitch, recent);
+        seconds += period * frame.voiced * CLAMP((fabsf(away) - wavering) / (1 - wavering), 0, 1);
+        recent += (float)(period / memory) * away;
+    }
+    return seconds;
+}

@@ -2,6 +2,7 @@
 #ifndef WT_RETRIEVAL_MELODY_HUM_H
 #define WT_RETRIEVAL_MELODY_HUM_H
 
+#include "align/features/analysis.h"
 #include "align/features/pitch_track.h"
 
 #include <warptune/input.h>
@@ -18,6 +19,16 @@ typedef struct wt_hum {
 wt_hum *wt_hum_new(wt_input *input, wt_error *error);
 void wt_hum_free(wt_hum *hum);
 WT_DEFINE_AUTO(wt_hum)
+
+/* Semitones between two pitches, taken in the same octave: from -6 to 6. */
+static inline float wt_class_difference(float a, float b) {
+    float octaves = (a - b) / WT_OCTAVE;
+    return (octaves - (float)((int)(octaves + 64.5F) - 64)) * WT_OCTAVE;
+}
+
+/* Seconds of the hum that carry a tune. A moment counts fully if its pitch class lies a semitone or
+ * more from that of the last half second, so a steady tone or a slow glide has almost none. */
+double wt_hum_tune_seconds(const wt_hum *hum);
 
 typedef struct wt_hum_frame {
     float pitch;  /* a rest keeps the last one */

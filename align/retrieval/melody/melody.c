@@ -5,6 +5,8 @@
 
 #define FIELD(name) #name, offsetof(wt_retrieval_design, melody.name)
 
+static const double LEAST_TUNE_SECONDS = 0.5;
+
 static const wt_option OPTIONS[] = {
     {FIELD(method), WT_CHOICE("cascade", "exhaustive", "notes"), "only the first uses the rest"},
     {FIELD(scan_period), WT_REAL(0.1, 0.3), "seconds in a frame of the scan"},
@@ -25,13 +27,6 @@ static const wt_option OPTIONS[] = {
 };
 
 static void set_named_values(wt_retrieval_design *design, const char *name) {
-    if (strcmp(name, "default") != 0) {
-        bool notes = strcmp(name, "notes") == 0;
-        design->melody.method = notes ? WT_MELODY_NOTES : WT_MELODY_EXHAUSTIVE;
-        design->shortlist = 10;
-        design->calibration = notes ? (wt_calibration){-1.2, 0.1} : (wt_calibration){-0.5, 0.05};
-        return;
-    }
     /* The winner of reports/published/melody-search. */
     design->melody = (wt_melody_parameters){.scan_period = 0.16,
                                             .scan_limit = 3.572,
@@ -46,6 +41,12 @@ static void set_named_values(wt_retrieval_design *design, const char *name) {
                                             .tempo_weight = 0.2361};
     design->shortlist = 2000;
     design->calibration = (wt_calibration){-0.57, 0.045};
+    if (strcmp(name, "paper") == 0 || strcmp(name, "notes") == 0) {
+        bool notes = strcmp(name, "notes") == 0;
+        design->melody.method = notes ? WT_MELODY_NOTES : WT_MELODY_EXHAUSTIVE;
+        design->shortlist = 10;
+        design->calibration = notes ? (wt_calibration){-1.2, 0.1} : (wt_calibration){-0.5, 0.05};
+    }
 }
 
 static GBytes *encode(const wt_retrieval_design *design, wt_input *input, wt_error *error) {
@@ -60,16 +61,23 @@ static GBytes *encode(const wt_retrieval_design *design, wt_input *input, wt_err
     return NULL;
 }
 
-static void *prepare(const wt_lookup *lookup, wt_error *error) {
+static void *prepare(const wt_lookup *lookup, wt_query_traits *traits, wt_error *error) {
     const wt_melody_parameters *parameters = &lookup->design->melody;
     wt_hum *hum = wt_hum_new(lookup->input, error);
     if (!hum)
         return NULL;
     wt_melody_query *query = g_new(wt_melody_query, 1);
-    *query = (wt_melody_query){hum, wt_hum_sample(hum, parameters->scan_period),
-                               wt_hum_sample(hum, parameters->scan_period),
-                               wt_hum_sample(hum, parameters->period)};
+    *query = (wt_melody_query){.hum = hum,
+                               .scan_frames = wt_hum_sample(hum, parameters->scan_period),
+                               .rough_frames = wt_hum_sample(hum, parameters->scan_period),
+                               .fine_frames = wt_hum_sample(hum, parameters->period),
+                               .notes = wt_transcribe_hum(hum),
+                               .exhaustive_tables = wt_tabulate_hum(hum)};
     g_array_set_size(query->scan_frames, MIN(query->scan_frames->len, WT_MOST_TUNE_ROWS));
+    for (int key = 0; key < WT_QUARTER_TONES; key++)
+        wt_fill_tune_tables(parameters, query->scan_frames, key, query->tables[key]);
+    traits->seconds = wt_hum_tune_seconds(hum);
+    traits->uninformative = traits->seconds < LEAST_TUNE_SECONDS;
     return query;
 }
 
@@ -79,25 +87,21 @@ static void release(void *prepared) {
     g_array_unref(query->scan_frames);
     g_array_unref(query->rough_frames);
     g_array_unref(query->fine_frames);
+    g_array_unref(query->notes);
+    g_array_unref(query->exhaustive_tables);
     g_free(query);
 }
 
 static void match_as_in_paper(const wt_lookup *lookup, const wt_contour *contour, wt_hit *hit) {
-    const wt_hum *hum = ((const wt_melody_query *)lookup->prepared)->hum;
-    (lookup->design->melody.method == WT_MELODY_NOTES ? wt_match_notes
-                                                      : wt_match_exhaustively)(hum, contour, hit);
+    (lookup->design->melody.method == WT_MELODY_NOTES ? wt_match_notes : wt_match_exhaustively)(
+        lookup->prepared, contour, hit);
 }
 
-static size_t count_parts(const wt_retrieval_design *design) {
-    (void)design;
-    return WT_MELODY_PARTS;
-}
-
-static bool scan(const wt_lookup *lookup, const wt_segment *segment, size_t part,
+static bool scan(const wt_lookup *lookup, const wt_segment *segment, wt_part part,
                  wt_shortlist *found, wt_error *error) {
     if (lookup->design->melody.method == WT_MELODY_CASCADE)
         return wt_scan_tunes(lookup, segment, part, found, error);
-    for (size_t i = part; i < segment->header.entries; i += WT_MELODY_PARTS) {
+    for (size_t i = part.number; i < segment->header.entries; i += part.count) {
         wt_candidate best = {.score = -WT_OCTAVE, .entry = (uint32_t)(segment->first_entry + i)};
         wt_hit hit = {.score = best.score};
         wt_entry entry;
@@ -139,11 +143,10 @@ static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_al
 const wt_retriever wt_melody_retriever = {
     .kind = "melody",
     .options = OPTIONS,
-    .named_designs = (const char *const[]){"default", "paper", "notes", NULL},
+    .named_designs = (const char *const[]){"default", "paper", "notes", WT_VERSION_1_DESIGN, NULL},
     .built_in = (const char *const[]){"scan_period", NULL},
     .untuned = (const char *const[]){"method", "scan_period", NULL},
     .holds_midi = true,
-    .count_parts = count_parts,
     .set_named_values = set_named_values,
     .encode = encode,
     .arrange = wt_arrange_tunes,

@@ -11,7 +11,7 @@ typedef struct note {
 } note;
 
 /* The last only marks the end. */
-static GArray *transcribe(const wt_hum *hum) {
+GArray *wt_transcribe_hum(const wt_hum *hum) {
     g_autoptr(GArray) sampled = wt_hum_sample(hum, PERIOD);
     const wt_hum_frame *frames = &g_array_index(sampled, wt_hum_frame, 0);
     GArray *notes = g_array_new(FALSE, FALSE, sizeof(note));
@@ -47,8 +47,8 @@ static cell cheaper(cell a, double a_step, cell b, double b_step) {
                                               : (cell){b.cost + b_step, b.start};
 }
 
-void wt_match_notes(const wt_hum *hum, const wt_contour *contour, wt_hit *hit) {
-    g_autoptr(GArray) transcribed = transcribe(hum);
+void wt_match_notes(const wt_melody_query *query, const wt_contour *contour, wt_hit *hit) {
+    const GArray *transcribed = query->notes;
     const note *notes = &g_array_index(transcribed, note, 0);
     size_t moves = MAX(transcribed->len, 2) - 2;
     g_autofree cell *column = g_new0(cell, moves + 1);
@@ -70,6 +70,6 @@ void wt_match_notes(const wt_hum *hum, const wt_contour *contour, wt_hit *hit) {
         hit->start = wt_step_time(contour->steps[column[moves].start]);
         hit->end = wt_step_time(contour->steps[j + 1]);
         hit->transposition = notes[0].pitch - wt_step_pitch(contour->steps[column[moves].start]);
-        hit->tempo = (hit->end - hit->start) / hum->duration;
+        hit->tempo = (hit->end - hit->start) / query->hum->duration;
     }
 }

@@ -68,9 +68,16 @@ GBytes *wt_arrange_tunes(const wt_retrieval_design *design, const wt_blob *entri
     return g_bytes_new_take(layout, blocks_offset(&head) + lanes * columns);
 }
 
-static void fill_tables(const wt_melody_parameters *parameters, const GArray *frames, int key,
-                        double scale, uint8_t *tables) {
-    memset(tables, UINT8_MAX / 4, (size_t)frames->len * WT_NIBBLES);
+/* What a distance of one semitone in one frame costs. */
+static double scale_of(const GArray *frames) {
+    return UINT8_MAX / SATURATION / frames->len;
+}
+
+void wt_fill_tune_tables(const wt_melody_parameters *parameters, const GArray *frames, int key,
+                         uint8_t *tables) {
+    double scale = scale_of(frames);
+    /* No path crosses the separators, so a contour's costs do not depend on its neighbours. */
+    memset(tables, UINT8_MAX, (size_t)frames->len * WT_NIBBLES);
     for (guint row = 0; row < frames->len; row++, tables += WT_NIBBLES) {
         wt_hum_frame frame = g_array_index(frames, wt_hum_frame, row);
         double weight = scale * (frame.voiced + parameters->rest_weight * (1 - frame.voiced));
@@ -83,58 +90,97 @@ static void fill_tables(const wt_melody_parameters *parameters, const GArray *fr
     }
 }
 
-typedef struct harvest {
-    const header *head;
-    const place *places;
+/* The best cost and key of the paths that end at each position, a block at a time. */
+typedef struct reader {
+    const wt_lookup *lookup;
     const wt_segment *segment;
-    const wt_tune_scan *scan;
-    double period;
-} harvest;
+    const header *head;
+    size_t first, end; /* positions of the block in hand */
+    size_t last_needed;
+    wt_tune_scan scan;
+    uint8_t *costs; /* the scan's `least`, in order of position */
+} reader;
 
-static const place *place_of(const harvest *from, size_t position) {
-    size_t low = 0, high = from->head->contours;
-    while (high - low > 1) {
-        size_t middle = (low + high) / 2;
-        *(from->places[middle].position <= position ? &low : &high) = middle;
+static bool scan_block(reader *from, size_t position, wt_error *error) {
+    const wt_melody_query *query = from->lookup->prepared;
+    size_t stride = from->head->stride, span = stride * WT_LANES,
+           size = (stride + OVERLAP) * WT_LANES;
+    from->first = position / span * span;
+    from->end = from->first + span;
+    wt_tune_scan *scan = &from->scan;
+    scan->symbols = wt_segment_layout(
+        from->segment, blocks_offset(from->head) + position / span * size, size, error);
+    if (!scan->symbols)
+        return false;
+    size_t columns = MIN(stride, from->last_needed + 1 - from->first);
+    scan->columns = OVERLAP + columns;
+    memset(scan->least, UINT8_MAX, size);
+    memset(scan->labels, 0, size);
+    for (scan->label = 0; scan->label < WT_QUARTER_TONES; scan->label++) {
+        scan->tables = query->tables[scan->label];
+        from->lookup->kernels->scan_tunes(scan);
     }
-    return &from->places[low];
+    for (size_t lane = 0; lane < WT_LANES; lane++)
+        for (size_t column = 0; column < columns; column++)
+            from->costs[lane * stride + column] = scan->least[(OVERLAP + column) * WT_LANES + lane];
+    return true;
 }
 
-/* Offers the best ending of each stretch as long as the query. Songs repeat themselves, so one that
- * only equals the last offer from its contour is left out. */
-static void harvest_lane(const harvest *from, size_t lane, size_t first_position,
-                         wt_shortlist *found) {
-    const wt_tune_scan *scan = from->scan;
-    const uint8_t *least = scan->least + (size_t)OVERLAP * WT_LANES + lane;
-    const place *last_place = NULL;
-    unsigned last_cost = 0;
-    for (size_t first = 0; first < from->head->stride; first += scan->rows) {
-        size_t best = first;
-        for (size_t i = first; i < MIN(first + scan->rows, from->head->stride); i++)
-            best = least[i * WT_LANES] < least[best * WT_LANES] ? i : best;
-        unsigned cost = least[best * WT_LANES];
-        float score = (float)(-SATURATION * cost / UINT8_MAX);
-        if (score < found->floor || first_position + best >= from->head->length)
+static uint8_t key_at(const reader *from, size_t position) {
+    size_t stride = from->head->stride, within = position - from->first;
+    return from->scan.labels[(OVERLAP + within % stride) * WT_LANES + within / stride];
+}
+
+/* Offers the best ending in each stretch as long as the query. Songs repeat themselves, so only one
+ * that beats all earlier ones of its contour is offered. */
+static bool harvest_contour(reader *from, const place *where, size_t end, wt_shortlist *found,
+                            wt_error *error) {
+    double period = from->lookup->design->melody.scan_period;
+    unsigned record = UINT8_MAX + 1;
+    for (size_t first = where->position; first < end; first += from->scan.rows) {
+        size_t best = SIZE_MAX;
+        uint8_t key = 0;
+        for (size_t at = first; at < MIN(first + from->scan.rows, end); at++) {
+            if (at - from->first >= from->end - from->first && !scan_block(from, at, error))
+                return false;
+            if (from->costs[at - from->first] < record) {
+                record = from->costs[at - from->first];
+                key = key_at(from, best = at);
+            }
+        }
+        if (best == SIZE_MAX)
             continue;
-        const place *where = place_of(from, first_position + best);
-        if (where == last_place && cost >= last_cost)
-            continue;
-        last_place = where;
-        last_cost = cost;
-        double seconds =
-            (double)(uint32_t)(first_position + best + 1 - where->position) * from->period;
+        double ticks = (double)(best + 1 - where->position) * period / WT_STEP_TICK;
         wt_shortlist_offer(
-            found,
-            (wt_candidate){score, (uint32_t)from->segment->first_entry + where->entry,
-                           (int32_t)where->first_step,
-                           (int32_t)fmin(where->first_tick + seconds / WT_STEP_TICK, INT32_MAX),
-                           scan->labels[(OVERLAP + best) * WT_LANES + lane]});
+            found, (wt_candidate){(float)(-SATURATION * record / UINT8_MAX),
+                                  (uint32_t)from->segment->first_entry + where->entry,
+                                  (int32_t)where->first_step,
+                                  (int32_t)fmin(where->first_tick + ticks, INT32_MAX), key});
     }
+    return true;
 }
 
-bool wt_scan_tunes(const wt_lookup *lookup, const wt_segment *segment, size_t part,
+/* How many contours start before a position. */
+static size_t contours_before(const header *head, const place *places, size_t position) {
+    size_t low = 0, high = head->contours;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (places[middle].position < position)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static size_t end_of(const header *head, const place *places, size_t contour) {
+    return contour + 1 < head->contours ? MIN(places[contour + 1].position, head->length)
+                                        : head->length;
+}
+
+/* A part has the contours that start in its blocks, and follows the last of them to its end. */
+bool wt_scan_tunes(const wt_lookup *lookup, const wt_segment *segment, wt_part part,
                    wt_shortlist *found, wt_error *error) {
-    const wt_melody_parameters *parameters = &lookup->design->melody;
     const GArray *frames = ((const wt_melody_query *)lookup->prepared)->scan_frames;
     const header *head = wt_segment_layout(segment, 0, sizeof *head, error);
     const place *places =
@@ -143,30 +189,25 @@ bool wt_scan_tunes(const wt_lookup *lookup, const wt_segment *segment, size_t pa
     if (!places || head->stride == 0 || head->stride > LONGEST_STRIDE ||
         (head->length && !head->contours))
         return wt_index_damaged(lookup->index, error);
-    size_t size = ((size_t)head->stride + OVERLAP) * WT_LANES;
-    double scale = UINT8_MAX / SATURATION / frames->len;
-    uint8_t tables[WT_QUARTER_TONES][WT_MOST_TUNE_ROWS * WT_NIBBLES];
-    for (int key = 0; key < WT_QUARTER_TONES; key++)
-        fill_tables(parameters, frames, key, scale, tables[key]);
-    g_autofree uint8_t *results = g_malloc0(2 * size);
-    wt_tune_scan scan = {.rows = frames->len,
-                         .columns = size / WT_LANES,
-                         .penalty =
-                             (uint8_t)fmin(scale * parameters->scan_penalty + 0.5, UINT8_MAX),
-                         .least = results,
-                         .labels = results + size};
-    for (size_t block = part; block < count_blocks(head); block += WT_MELODY_PARTS) {
-        if (!(scan.symbols =
-                  wt_segment_layout(segment, blocks_offset(head) + block * size, size, error)))
+    wt_range blocks = wt_part_of(part, count_blocks(head));
+    size_t span = (size_t)head->stride * WT_LANES, size = span + (size_t)OVERLAP * WT_LANES;
+    size_t first = contours_before(head, places, blocks.first * span),
+           end = contours_before(head, places, blocks.end * span);
+    if (first >= end)
+        return true;
+    g_autofree uint8_t *memory = g_malloc0(3 * size);
+    double penalty = scale_of(frames) * lookup->design->melody.scan_penalty;
+    reader from = {.lookup = lookup,
+                   .segment = segment,
+                   .head = head,
+                   .last_needed = end_of(head, places, end - 1) - 1,
+                   .scan = {.rows = frames->len,
+                            .penalty = (uint8_t)fmin(penalty + 0.5, UINT8_MAX),
+                            .least = memory,
+                            .labels = memory + size},
+                   .costs = memory + 2 * size};
+    for (size_t contour = first; contour < end; contour++)
+        if (!harvest_contour(&from, &places[contour], end_of(head, places, contour), found, error))
             return false;
-        memset(scan.least, UINT8_MAX, size);
-        for (scan.label = 0; scan.label < WT_QUARTER_TONES; scan.label++) {
-            scan.tables = tables[scan.label];
-            lookup->kernels->scan_tunes(&scan);
-        }
-        for (size_t lane = 0; lane < WT_LANES; lane++)
-            harvest_lane(&(harvest){head, places, segment, &scan, parameters->scan_period}, lane,
-                         (block * WT_LANES + lane) * head->stride, found);
-    }
     return true;
 }

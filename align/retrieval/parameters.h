@@ -1,7 +1,23 @@
-#ifndef WT_RETRIEVAL_COVER_PARAMETERS_H
-#define WT_RETRIEVAL_COVER_PARAMETERS_H
+/* The parameters of each kind of retrieval. Its table of options says what they mean. */
+#ifndef WT_RETRIEVAL_PARAMETERS_H
+#define WT_RETRIEVAL_PARAMETERS_H
 
 #include <stdbool.h>
+
+typedef struct wt_match_parameters {
+    int keys, penalty, aligner;
+    bool soft, skips;
+    double key_margin, key_weight, gully, discount, hash_weight;
+} wt_match_parameters;
+
+enum { WT_MELODY_CASCADE, WT_MELODY_EXHAUSTIVE, WT_MELODY_NOTES };
+
+typedef struct wt_melody_parameters {
+    int method;
+    double scan_period, scan_limit, scan_penalty;
+    double period, limit, tolerance, penalty, drift, octave_cost;
+    double rest_weight, attack_weight, repeat_weight, tempo_weight;
+} wt_melody_parameters;
 
 enum { WT_COVER_INDEX, WT_COVER_EXHAUSTIVE };
 enum { WT_COVER_CHROMA, WT_COVER_LETTERS };

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #define FORMAT "warptune-retrieval-design"
-enum { VERSION = 1 };
+enum { VERSION = 2 };
 
 const wt_retriever *const WT_RETRIEVERS[] = {&wt_match_retriever, &wt_melody_retriever,
                                              &wt_cover_retriever, NULL};
@@ -20,6 +20,8 @@ const wt_retriever *wt_retriever_find(const char *kind, wt_error *error) {
 
 bool wt_retrieval_design_from_json(json_t *json, wt_retrieval_design *design, wt_error *error) {
     const wt_retriever *retriever = design->retriever;
+    if (wt_json_get_number(json, "version") == 1)
+        retriever->set_named_values(design, WT_VERSION_1_DESIGN);
     if (!wt_json_take_version(json, FORMAT, VERSION, error))
         return false;
     if (json_object_get(json, "kind") &&
@@ -37,13 +39,13 @@ json_t *wt_retrieval_design_to_json(const wt_retrieval_design *design) {
     return json;
 }
 
-static wt_retrieval_design *new_default(const char *kind, wt_error *error) {
+static wt_retrieval_design *new_named(const char *kind, const char *name, wt_error *error) {
     const wt_retriever *retriever = wt_retriever_find(kind, error);
     if (!retriever)
         return NULL;
     wt_retrieval_design *design = g_new0(wt_retrieval_design, 1);
     design->retriever = retriever;
-    retriever->set_named_values(design, "default");
+    retriever->set_named_values(design, name);
     return design;
 }
 
@@ -59,7 +61,7 @@ static bool read_file(wt_retrieval_design *design, const char *path, wt_error *e
 }
 
 wt_retrieval_design *wt_retrieval_design_load(const char *kind, const char *name, wt_error *error) {
-    WT_AUTO(wt_retrieval_design) design = new_default(kind, error);
+    WT_AUTO(wt_retrieval_design) design = new_named(kind, "default", error);
     if (!design)
         return NULL;
     if (g_strv_contains(design->retriever->named_designs, name))
@@ -119,7 +121,7 @@ wt_retrieval_design *wt_retrieval_design_unseal(GBytes *sealed, wt_error *error)
     g_autoptr(GBytes) model = NULL;
     json_auto_t *json = wt_unseal(sealed, FORMAT, VERSION, &model, error);
     WT_AUTO(wt_retrieval_design) design =
-        json ? new_default(wt_json_get_text(json, "kind"), error) : NULL;
+        json ? new_named(wt_json_get_text(json, "kind"), WT_VERSION_1_DESIGN, error) : NULL;
     if (!design || !wt_retrieval_design_from_json(json, design, error) ||
         (design->retriever == &wt_match_retriever &&
          !(design->model = wt_hash_model_unseal(model, error))))
@@ -127,8 +129,8 @@ wt_retrieval_design *wt_retrieval_design_unseal(GBytes *sealed, wt_error *error)
     return g_steal_pointer(&design);
 }
 
-bool wt_retrieval_design_fits(const wt_retrieval_design *stored, const wt_retrieval_design *wanted,
-                              wt_error *error) {
+bool wt_retrieval_design_agrees(const wt_retrieval_design *stored,
+                                const wt_retrieval_design *wanted, wt_error *error) {
     const wt_retriever *retriever = stored->retriever;
     if (wanted->retriever != retriever)
         return wt_fail(error, "it is an index of the kind %s, not %s", retriever->kind,
@@ -143,4 +145,14 @@ bool wt_retrieval_design_fits(const wt_retrieval_design *stored, const wt_retrie
                            value);
     }
     return true;
+}
+
+bool wt_retrieval_design_fits(const wt_retrieval_design *stored, const wt_retrieval_design *wanted,
+                              wt_error *error) {
+    const char *(*lacks)(const wt_retrieval_design *, const wt_retrieval_design *) =
+        stored->retriever->lacks;
+    return wt_retrieval_design_agrees(stored, wanted, error) &&
+           (!lacks || !lacks(stored, wanted) ||
+            wt_fail(error, "it was made without %s, which this design needs; make a new index",
+                    lacks(stored, wanted)));
 }

@@ -1,0 +1,29 @@
+/* Which entry of an index stands for which file and clip, whatever the file is called. */
+#ifndef WT_RETRIEVAL_ENGINE_LEDGER_H
+#define WT_RETRIEVAL_ENGINE_LEDGER_H
+
+#include "align/retrieval/index.h"
+
+/* Files are named by their wt_absolute_path. Whatever drops entries appends their numbers, as
+ * uint64_t, to `dropped`. */
+typedef struct wt_ledger wt_ledger;
+
+wt_ledger *wt_ledger_new(void);
+void wt_ledger_free(wt_ledger *ledger);
+
+size_t wt_ledger_size(const wt_ledger *ledger);
+
+/* Records an entry's clip and stamp, and drops any other entry of that file and clip. */
+void wt_ledger_record(wt_ledger *ledger, const char *file, const wt_entry *entry, uint64_t number,
+                      GArray *dropped);
+
+/* Whether it has the entry's clip and stamp for the file. */
+bool wt_ledger_holds(const wt_ledger *ledger, const char *file, const wt_entry *entry);
+
+/* Drops every clip of a file or, for a folder, of all files below it. */
+void wt_ledger_drop(wt_ledger *ledger, const char *path, GArray *dropped);
+
+/* Drops the files that do not exist. One that merely cannot be read stays. */
+void wt_ledger_prune(wt_ledger *ledger, GArray *dropped);
+
+#endif

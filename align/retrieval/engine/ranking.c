@@ -1,0 +1,95 @@
+#include "align/retrieval/engine/ranking.h"
+
+#include "align/retrieval/engine/significance.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const double UNREFINED_GAP = 1e-3;
+
+/* Refined hits come first. */
+static int compare_hits(const void *first, const void *second) {
+    const wt_hit *a = first, *b = second;
+    if (a->refined != b->refined)
+        return b->refined - a->refined;
+    if (a->refined && a->score != b->score)
+        return a->score < b->score ? 1 : -1;
+    return (a->scan_rank > b->scan_rank) - (a->scan_rank < b->scan_rank);
+}
+
+/* Keeps each entry's best candidate, in the scan's order. Stops once there are `top` beyond the
+ * short list. Returns how many entries the short list has. */
+static size_t merge_by_entry(const wt_shortlist *best, const wt_hit *refined, size_t listed,
+                             size_t top, wt_hits *merged) {
+    g_autoptr(GHashTable) by_entry = g_hash_table_new(NULL, NULL);
+    size_t entries_listed = 0;
+    for (size_t i = 0; i < best->candidates->len && (i < listed || merged->count < top); i++) {
+        const wt_candidate *candidate = wt_shortlist_at(best, i);
+        wt_hit hit = i < listed ? refined[i] : (wt_hit){0};
+        wt_hit *kept = g_hash_table_lookup(by_entry, GUINT_TO_POINTER(candidate->entry));
+        hit.entry = candidate->entry;
+        hit.scan_rank = kept ? kept->scan_rank : merged->count + 1;
+        hit.scan_score = kept ? kept->scan_score : candidate->score;
+        if (!kept) {
+            merged->at[merged->count] = hit;
+            g_hash_table_insert(by_entry, GUINT_TO_POINTER(hit.entry),
+                                &merged->at[merged->count++]);
+        } else if (compare_hits(&hit, kept) < 0) {
+            *kept = hit;
+        }
+        entries_listed = i < listed ? merged->count : entries_listed;
+    }
+    return entries_listed;
+}
+
+/* An entry of the short list that could not be refined, as when its file is gone, keeps the rank
+ * that the scan gave it. The hits are sorted, so such entries follow the `refined` ones. */
+static void restore_unrefined(wt_hit *hits, size_t refined, size_t listed) {
+    for (size_t from = refined; from < listed; from++) {
+        wt_hit hit = hits[from];
+        size_t to = hit.scan_rank - 1;
+        memmove(hits + to + 1, hits + to, (from - to) * sizeof *hits);
+        hits[to] = hit;
+    }
+}
+
+/* Scores fall all the way down the list: an unrefined hit lies just above the next refined one, and
+ * after the last the scan's scores are lowered to follow it. */
+static void score_unrefined(wt_hit *hits, size_t count) {
+    size_t end = count;
+    while (end > 0 && !hits[end - 1].refined)
+        end--;
+    for (size_t i = end; i-- > 0;)
+        if (!hits[i].refined)
+            hits[i].score = hits[i + 1].score + UNREFINED_GAP;
+    double lowering =
+        end > 0 && end < count ? hits[end].scan_score - hits[end - 1].score + UNREFINED_GAP : 0;
+    for (size_t i = end; i < count; i++)
+        hits[i].score = hits[i].scan_score - lowering;
+}
+
+wt_hits *wt_rank_hits(const wt_lookup *lookup, const wt_query_traits *traits,
+                      const wt_shortlist *best, const wt_hit *refined, size_t listed, size_t top,
+                      wt_error *error) {
+    size_t room = MIN(best->candidates->len, listed + MIN(top, best->candidates->len));
+    WT_AUTO(wt_hits) hits = g_malloc0(sizeof *hits + room * sizeof(wt_hit));
+    size_t entries_listed = merge_by_entry(best, refined, listed, top, hits), scored = 0;
+    qsort(hits->at, entries_listed, sizeof(wt_hit), compare_hits);
+    g_autofree double *scores = g_new(double, entries_listed + 1);
+    for (; scored < entries_listed && hits->at[scored].refined; scored++)
+        scores[scored] = hits->at[scored].score;
+    wt_null_model null = wt_null_model_fit(lookup->design, wt_index_size(lookup->index),
+                                           traits->seconds, scores, scored);
+    for (size_t i = 0; i < scored && !traits->uninformative; i++)
+        hits->at[i].confidence = wt_null_model_confidence(null, scores[i]);
+    restore_unrefined(hits->at, scored, entries_listed);
+    score_unrefined(hits->at, hits->count);
+    hits->count = MIN(hits->count, top);
+    for (size_t i = 0; i < hits->count; i++) {
+        wt_entry entry;
+        if (!wt_index_entry(lookup->index, hits->at[i].entry, false, &entry, error))
+            return NULL;
+        hits->at[i].path = entry.path;
+    }
+    return g_steal_pointer(&hits);
+}
