@@ -1,15 +1,24 @@
 #include "align/base/parallel.h"
 
+#include "align/base/resources.h"
+
 #include <glib.h>
+#include <math.h>
 #include <omp.h>
 #include <pthread.h>
 #include <stdatomic.h>
 
 static _Thread_local int allowed_threads = 1;
 
+/* More threads than a container's quota would only be throttled. */
+int wt_default_threads(void) {
+    double quota = g_getenv("OMP_NUM_THREADS") ? HUGE_VAL : ceil(wt_cgroup_limits_under("").cores);
+    return (int)fmin(omp_get_max_threads(), quota);
+}
+
 int wt_use_threads(int threads) {
     int earlier = allowed_threads;
-    allowed_threads = threads > 0 ? threads : omp_get_max_threads();
+    allowed_threads = threads > 0 ? threads : wt_default_threads();
     return earlier;
 }
 

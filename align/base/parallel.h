@@ -9,6 +9,9 @@
 /* Each worker has working memory of its own, so this also bounds the memory of an alignment. */
 enum { WT_MOST_WORKERS = 8 };
 
+/* One for each core that this process may use, unless OMP_NUM_THREADS says otherwise. */
+int wt_default_threads(void);
+
 /* `worker` is below wt_parallel_workers, and no two tasks run at once with the same. Worker 0 is
  * the calling thread. */
 typedef void wt_task(void *context, size_t index, size_t worker);

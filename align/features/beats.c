@@ -1,6 +1,7 @@
 #include "align/features/beats.h"
 
 #include "align/features/sequence.h"
+#include "align/media/midi_bars.h"
 
 #include <stdlib.h>
 
@@ -95,7 +96,7 @@ GArray *wt_subdivide_beats(const GArray *beats, double bpm) {
 
 GArray *wt_written_beats(const wt_midi *midi) {
     size_t count = 0;
-    wt_beat *beats = wt_midi_beats(midi, &count);
+    wt_beat *beats = wt_midi_written_beats(midi, &count);
     GArray *times = g_array_new(FALSE, FALSE, sizeof(double));
     for (size_t i = 0; i < count; i++)
         g_array_append_val(times, beats[i].time);

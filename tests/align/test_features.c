@@ -120,7 +120,7 @@ TEST(pedal_bend_banks_and_drums_sound_right) {
 }
 
 static guint count_cache_entries(void) {
-    assert_int_equal(run_program("find", "store", "-type", "f"), 0);
+    assert_int_equal(run_program("find", "store", "-mindepth", "2", "-type", "f"), 0);
     g_auto(GStrv) lines = g_strsplit(g_strchomp(last_stdout), "\n", -1);
     return g_strv_length(lines);
 }
