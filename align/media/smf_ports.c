@@ -16,8 +16,9 @@ typedef struct routing {
 
 /* Takes ownership of `name`. */
 static uint8_t number_port(routing *routes, char *name) {
-    gpointer number = GUINT_TO_POINTER(g_hash_table_size(routes->numbers));
-    g_hash_table_lookup_extended(routes->numbers, name, NULL, &number);
+    gpointer number = NULL;
+    if (!g_hash_table_lookup_extended(routes->numbers, name, NULL, &number))
+        number = GUINT_TO_POINTER(g_hash_table_size(routes->numbers));
     g_hash_table_insert(routes->numbers, name, number);
     return (uint8_t)(GPOINTER_TO_UINT(number) % WT_MAX_PORTS);
 }
