@@ -2,37 +2,49 @@
 
 #include <string.h>
 
-#define REAL(field, min, max, help)                                                                \
-    { #field, offsetof(wt_corruption, field), WT_OPTION_REAL, min, max, NULL, help }
-#define FLAG(field, help)                                                                          \
-    { #field, offsetof(wt_corruption, field), WT_OPTION_FLAG, 0, 1, NULL, help }
+#define FIELD(name) #name, offsetof(wt_corruption, name)
 
 const wt_option WT_CORRUPTION_OPTIONS[] = {
-    REAL(warp, 0, 100, "scale of the slow time warp, in seconds"),
-    REAL(tempo_min, 0.25, 4, "slowest overall tempo, as a ratio"),
-    REAL(tempo_max, 0.25, 4, "fastest overall tempo"),
-    REAL(rubato, 0, 0.5, "deviation of the local tempo's logarithm"),
-    REAL(pauses, 0, 30, "pauses a minute, of 0.2 to 2 s"),
-    REAL(start_crop_chance, 0, 1, "chance of cutting the start"),
-    REAL(end_crop_chance, 0, 1, "chance of cutting the end"),
-    REAL(crop_share, 0, 0.45, "share that each of those cuts removes"),
-    REAL(middle_crop_chance, 0, 1, "chance of a cut at a random place"),
-    REAL(middle_crop_share, 0, 0.5, "share that it removes"),
-    REAL(excerpt, 0, 3600, "seconds to keep, from a random place; 0 for all"),
-    REAL(drop_chance, 0, 1, "chance of dropping each instrument"),
-    REAL(program_shift, 0, 64, "steps that each program moves, up or down"),
-    REAL(velocity_jitter, 0, 4, "deviation of the factor on each velocity"),
-    REAL(chord_spread, 0, 0.2, "deviation of each note's start, in seconds"),
-    REAL(wrong_notes, 0, 1, "share of notes moved by 1 or 2 semitones"),
-    REAL(missing_notes, 0, 0.9, "share of notes left out"),
-    REAL(transpose_min, -24, 24, "lowest transposition, in semitones"),
-    REAL(transpose_max, -24, 24, "highest transposition"),
-    FLAG(render, "write audio in place of MIDI; the rest need it"),
-    REAL(detune_min, -100, 100, "lowest detuning, in cents"),
-    REAL(detune_max, -100, 100, "highest detuning"),
-    REAL(noise, 0, 10, "level of noise, as a share of the music's"),
-    REAL(unrelated, 0, 600, "longest unrelated sound at each end, in seconds"),
-    FLAG(reverb, "add a room's reverberation"),
+    {FIELD(warp), WT_REAL(0, 100), "scale of the slow time warp, in seconds"},
+    {FIELD(tempo_min), WT_REAL(0.25, 4), "slowest overall tempo, as a ratio"},
+    {FIELD(tempo_max), WT_REAL(0.25, 4), "fastest overall tempo"},
+    {FIELD(rubato), WT_REAL(0, 0.5), "deviation of the local tempo's logarithm"},
+    {FIELD(pauses), WT_REAL(0, 30), "pauses a minute, of 0.2 to 2 s"},
+    {FIELD(start_crop_chance), WT_REAL(0, 1), "chance of cutting the start"},
+    {FIELD(end_crop_chance), WT_REAL(0, 1), "chance of cutting the end"},
+    {FIELD(crop_share), WT_REAL(0, 0.45), "share that each of those cuts removes"},
+    {FIELD(middle_crop_chance), WT_REAL(0, 1), "chance of a cut at a random place"},
+    {FIELD(middle_crop_share), WT_REAL(0, 0.5), "share that it removes"},
+    {FIELD(excerpt), WT_REAL(0, 3600), "seconds to keep, from a random place; 0 for all"},
+    {FIELD(drop_chance), WT_REAL(0, 1), "chance of dropping each instrument"},
+    {FIELD(program_shift), WT_REAL(0, 64), "steps that each program moves, up or down"},
+    {FIELD(velocity_jitter), WT_REAL(0, 4), "deviation of the factor on each velocity"},
+    {FIELD(chord_spread), WT_REAL(0, 0.2), "deviation of each note's start, in seconds"},
+    {FIELD(wrong_notes), WT_REAL(0, 1), "share of notes moved by 1 or 2 semitones"},
+    {FIELD(missing_notes), WT_REAL(0, 0.9), "share of notes left out"},
+    {FIELD(transpose_min), WT_REAL(-24, 24), "lowest transposition, in semitones"},
+    {FIELD(transpose_max), WT_REAL(-24, 24), "highest transposition"},
+    {FIELD(render), WT_FLAG, "write audio in place of MIDI; the rest need it"},
+    {FIELD(detune_min), WT_REAL(-100, 100), "lowest detuning, in cents"},
+    {FIELD(detune_max), WT_REAL(-100, 100), "highest detuning"},
+    {FIELD(noise), WT_REAL(0, 10), "level of noise, as a share of the music's"},
+    {FIELD(unrelated), WT_REAL(0, 600), "longest unrelated sound at each end, in seconds"},
+    {FIELD(reverb), WT_FLAG, "add a room's reverberation"},
+    {FIELD(piano), WT_REAL(0, 1),
+     "share of pairs by a pianist; any such share makes a realistic pair"},
+    {FIELD(quartet), WT_REAL(0, 1), "share by four winds and strings"},
+    {FIELD(solo), WT_REAL(0, 1), "share by a lone singer or violinist"},
+    {FIELD(karaoke), WT_REAL(0, 1), "share by a band, against only its tune"},
+    {FIELD(band), WT_REAL(0, 1), "share by a band, against another arrangement"},
+    {FIELD(transpose_chance), WT_REAL(0, 1), "chance that such a pair is transposed"},
+    {FIELD(room_chance), WT_REAL(0, 1), "chance of a room, given reverb"},
+    {FIELD(phone_chance), WT_REAL(0, 1), "chance of a phone's microphone; thrice that for a solo"},
+    {FIELD(codec_chance), WT_REAL(0, 1), "chance of a lossy codec"},
+    {FIELD(talk_chance), WT_REAL(0, 1), "chance of talk and other unrelated sound"},
+    {FIELD(excerpt_chance), WT_REAL(0, 1), "chance that only part of the score is played"},
+    {FIELD(long_pause_chance), WT_REAL(0, 1), "chance of a pause of 3 to 10 s"},
+    {FIELD(skip_chance), WT_REAL(0, 1), "chance that some bars are left out"},
+    {FIELD(jump_chance), WT_REAL(0, 1), "chance of a repeat, or of two restarts"},
     {0},
 };
 
@@ -40,6 +52,14 @@ const wt_option WT_CORRUPTION_OPTIONS[] = {
 #define PAPER                                                                                      \
     UNCHANGED, .start_crop_chance = 0.5, .end_crop_chance = 0.5, .middle_crop_chance = 0.1,        \
                .program_shift = 1
+#define REALISTIC                                                                                  \
+    .piano = 0.23, .quartet = 0.23, .solo = 0.23, .karaoke = 0.23, .band = 0.08, .excerpt = 60,    \
+    .tempo_min = 0.72, .tempo_max = 1.3, .rubato = 0.14, .pauses = 1.5, .velocity_jitter = 0.15,   \
+    .chord_spread = 0.012, .wrong_notes = 0.03, .missing_notes = 0.04, .transpose_min = -3,        \
+    .transpose_max = 3, .render = true, .detune_min = -25, .detune_max = 25, .noise = 0.1,         \
+    .unrelated = 5, .reverb = true, .transpose_chance = 0.2, .room_chance = 0.7,                   \
+    .phone_chance = 0.25, .codec_chance = 0.3, .talk_chance = 0.25, .excerpt_chance = 0.15,        \
+    .long_pause_chance = 0.1, .skip_chance = 0.1
 
 static const struct {
     const char *name;
@@ -70,6 +90,8 @@ static const struct {
       .noise = 0.05,
       .unrelated = 8,
       .reverb = true}},
+    {"real", {REALISTIC}},
+    {"repeats", {REALISTIC, .jump_chance = 1}},
 };
 
 bool wt_corruption_preset(const char *name, wt_corruption *corruption, wt_error *error) {
@@ -79,8 +101,9 @@ bool wt_corruption_preset(const char *name, wt_corruption *corruption, wt_error 
             return true;
         }
     }
-    return wt_fail(error, "unknown preset \"%s\"; the presets are easy, hard, human and none",
-                   name);
+    return wt_fail(
+        error, "unknown preset \"%s\"; the presets are easy, hard, human, real, repeats and none",
+        name);
 }
 
 bool wt_corruption_check(const wt_corruption *c, wt_error *error) {
@@ -90,6 +113,19 @@ bool wt_corruption_check(const wt_corruption *c, wt_error *error) {
                                                                  : NULL;
     if (reversed)
         return wt_fail(error, "%s_min is above %s_max", reversed, reversed);
+    bool realistic = wt_scene_shares(c) > 0;
+    if (realistic &&
+        (!c->render || c->warp + c->start_crop_chance + c->end_crop_chance + c->middle_crop_chance +
+                               c->drop_chance + c->program_shift >
+                           0))
+        return wt_fail(error, "a realistic pair is always rendered, and has no warp, crops, "
+                              "dropped instruments or shifted programs");
+    if (!realistic && c->transpose_chance + c->room_chance + c->phone_chance + c->codec_chance +
+                              c->talk_chance + c->excerpt_chance + c->long_pause_chance +
+                              c->skip_chance + c->jump_chance >
+                          0)
+        return wt_fail(error, "those chances are of realistic pairs; use the preset real, or give "
+                              "a scene such as piano a share");
     bool acoustic =
         c->detune_min != 0 || c->detune_max != 0 || c->noise > 0 || c->unrelated > 0 || c->reverb;
     return c->render || !acoustic ||

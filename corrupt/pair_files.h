@@ -8,6 +8,9 @@
 
 #define WT_TRUTH_SUFFIX ".truth.csv"
 #define WT_WARP_SUFFIX ".warp.csv"
+/* Of realistic pairs only. */
+#define WT_SCORE_SUFFIX ".score.mid"
+#define WT_CONDITIONS_SUFFIX ".conditions.txt"
 
 typedef struct wt_corrupter {
     const char *preset; /* names the random numbers, so that two presets are independent */
@@ -19,7 +22,7 @@ typedef struct wt_corrupter {
 /* ".flac" or ".mid". */
 const char *wt_corrupter_suffix(const wt_corrupter *corrupter);
 
-/* Writes `stem` with that suffix and the two above. The bytes depend on the original's content, and
+/* Writes `stem` with that suffix and those above. The bytes depend on the original's content, and
  * not on its name or on the other files of a batch. */
 bool wt_corrupt_file(const wt_corrupter *corrupter, const char *original, const char *stem,
                      wt_error *error);

@@ -23,18 +23,33 @@ char *wt_output_stem(const char *name, GHashTable *taken) {
     }
 }
 
-static GString *pairs_csv(const GPtrArray *pairs, const wt_failures *failures, const char *folder) {
-    GString *csv = g_string_new("midi,audio,truth\n");
+static GString *pairs_csv(const GPtrArray *pairs, const wt_failures *failures, const char *folder,
+                          bool realistic) {
+    GString *csv =
+        g_string_new(realistic ? "midi,audio,truth,work,conditions\n" : "midi,audio,truth\n");
     for (guint i = 0; i < pairs->len; i++) {
         const wt_pair *pair = pairs->pdata[i];
-        const char *paths[] = {pair->midi, pair->audio, pair->truth};
-        for (size_t column = 0; !failures->messages[i] && column < 3; column++) {
+        const char *paths[] = {pair->midi, pair->audio, pair->truth, pair->work};
+        if (failures->messages[i])
+            continue;
+        for (size_t column = 0; column < G_N_ELEMENTS(paths) - !realistic; column++) {
             g_autofree char *path = wt_relative_path(folder, paths[column]);
-            wt_csv_append_path(csv, path);
-            g_string_append_c(csv, column < 2 ? ',' : '\n');
+            wt_csv_append_path(g_string_append(csv, column ? "," : ""), path);
         }
+        g_autofree char *conditions = pair->conditions ? g_strjoinv(" ", pair->conditions) : NULL;
+        g_string_append_printf(csv, "%s%s\n", realistic ? "," : "", conditions ? conditions : "");
     }
     return csv;
+}
+
+/* The score of a realistic pair is a file of its own, and the song is its work. */
+static void adopt_score(wt_pair *pair, const char *stem) {
+    g_autofree char *path = g_strconcat(stem, WT_CONDITIONS_SUFFIX, NULL);
+    g_autofree char *conditions = NULL;
+    g_free(pair->midi);
+    pair->midi = g_strconcat(stem, WT_SCORE_SUFFIX, NULL);
+    if (g_file_get_contents(path, &conditions, NULL, NULL))
+        pair->conditions = g_strsplit(g_strstrip(conditions), " ", -1);
 }
 
 typedef struct batch {
@@ -70,9 +85,12 @@ GPtrArray *wt_corpus_write(const GPtrArray *songs, const wt_corrupter *corrupter
     g_autofree char *stage = g_strdup_printf("corrupting (%s)", corrupter->preset);
     *failures = wt_worker_pool_share(workers, stage, songs->len, corrupt_one,
                                      &(batch){corrupter, pairs, stems}, NULL, 0, error);
+    bool realistic = wt_scene_shares(&corrupter->corruption) > 0;
+    for (guint i = 0; realistic && i < songs->len; i++)
+        adopt_score(pairs->pdata[i], stems->pdata[i]);
     g_autofree char *list = g_build_filename(folder, "pairs.csv", NULL);
     bool none = (*failures)->count == songs->len;
     bool written = none || !wt_cluster_leads(workers->cluster) ||
-                   wt_write_file(list, pairs_csv(pairs, *failures, folder), error);
+                   wt_write_file(list, pairs_csv(pairs, *failures, folder, realistic), error);
     return wt_cluster_agree(workers->cluster, written, error) ? g_steal_pointer(&pairs) : NULL;
 }
