@@ -34,44 +34,49 @@ SPECIALIZED void butterfly(point a, point b, point c, point d, point *out, size_
     out[3 * stride] = (point){even.real - odd.imaginary, even.imaginary + odd.real};
 }
 
-/* Joins, in place, the transforms of the points whose index is 0, 1, 2 and 3 modulo 4. */
-SPECIALIZED void join(const wt_fft_plan *plan, point *points, size_t quarter) {
-    const wt_twiddle *twiddles = plan->joining + 3 * quarter;
+/* Four transforms of `quarter` points follow each other: of the points whose index is 0, 1, 2 and 3
+ * modulo 4. This makes bins k, k + quarter, ... of the whole from them. */
+SPECIALIZED void join_bins(const wt_twiddle *twiddles, const point *points, size_t quarter, size_t k,
+                           point *out, size_t stride) {
+    twiddles += 3 * (quarter + k);
+    butterfly(points[k], rotate(points[k + quarter], twiddles[0]),
+              rotate(points[k + 2 * quarter], twiddles[1]),
+              rotate(points[k + 3 * quarter], twiddles[2]), out, stride);
+}
+
+SPECIALIZED void join(const wt_twiddle *twiddles, point *points, size_t quarter) {
     butterfly(points[0], points[quarter], points[2 * quarter], points[3 * quarter], points,
               quarter);
     for (size_t k = 1; k < quarter; k++)
-        butterfly(points[k], rotate(points[k + quarter], twiddles[3 * k]),
-                  rotate(points[k + 2 * quarter], twiddles[3 * k + 1]),
-                  rotate(points[k + 3 * quarter], twiddles[3 * k + 2]), points + k, quarter);
+        join_bins(twiddles, points, quarter, k, points + k, quarter);
 }
 
-SPECIALIZED point windowed(const point *signal, const float *window, size_t index) {
-    return (point){signal[index].real * window[2 * index],
-                   signal[index].imaginary * window[2 * index + 1]};
+SPECIALIZED point windowed(point samples, const float *window) {
+    return (point){samples.real * window[0], samples.imaginary * window[1]};
 }
 
 /* Decimation in time, depth first, so that the short transforms stay in the cache. It reads `count`
  * points that lie `stride` apart. */
-static void transform_points(const wt_fft_plan *plan, const point *signal, const float *window,
+static __attribute__((noinline)) void transform_points(const wt_twiddle *twiddles, const point *signal, const float *window,
                              size_t stride, size_t count, point *out) {
     if (count == 16) {
-        for (size_t part = 0, at = 0; part < 4; part++, at += stride)
-            butterfly(windowed(signal, window, at), windowed(signal, window, at + 4 * stride),
-                      windowed(signal, window, at + 8 * stride),
-                      windowed(signal, window, at + 12 * stride), out + 4 * part, 1);
-        join(plan, out, 4);
+        for (size_t part = 0; part < 4; part++, signal += stride, window += 8)
+            butterfly(windowed(signal[0], window), windowed(signal[4 * stride], window + 2),
+                      windowed(signal[8 * stride], window + 4),
+                      windowed(signal[12 * stride], window + 6), out + 4 * part, 1);
+        join(twiddles, out, 4);
     } else if (count == 8) {
-        for (size_t part = 0, at = 0; part < 4; part++, at += stride) {
-            point a = windowed(signal, window, at), b = windowed(signal, window, at + 4 * stride);
+        for (size_t part = 0; part < 4; part++, signal += stride, window += 4) {
+            point a = windowed(signal[0], window), b = windowed(signal[4 * stride], window + 2);
             out[2 * part] = add(a, b);
             out[2 * part + 1] = subtract(a, b);
         }
-        join(plan, out, 2);
+        join(twiddles, out, 2);
     } else {
         for (size_t part = 0; part < 4; part++)
-            transform_points(plan, signal + part * stride, window + 2 * part * stride, 4 * stride,
+            transform_points(twiddles, signal + part * stride, window + part * count / 2, 4 * stride,
                              count / 4, out + part * count / 4);
-        join(plan, out, count / 4);
+        join(twiddles, out, count / 4);
     }
 }
 
@@ -88,30 +93,48 @@ SPECIALIZED void put_bin(point value, wt_spectrum_form form, size_t bins, vector
 /* Z is the transform of z[n] = x[2n] + i x[2n + 1], of M points. That of the even samples is
  * E = (Z[k] + Z*[M - k]) / 2, and that of the odd ones O = (Z[k] - Z*[M - k]) / 2i. Then
  * X[k] = E + w^k O, and X[M - k] = (E - w^k O)*. */
-SPECIALIZED void unmix(const wt_fft_plan *plan, const point *points, wt_spectrum_form form,
-                       vector *spectrum) {
-    const size_t count = plan->size / 2;
-    const wt_twiddle *twiddles = plan->unmixing;
-    for (size_t k = 0; k <= count / 2; k++) {
-        point a = points[k], b = points[(count - k) & (count - 1)];
-        point even = {a.real + b.real, a.imaginary - b.imaginary};
-        point odd = rotate((point){a.imaginary + b.imaginary, b.real - a.real}, twiddles[k]);
-        put_bin(add(even, odd), form, count + 1, spectrum + k);
-        put_bin((point){even.real - odd.real, odd.imaginary - even.imaginary}, form, count + 1,
-                spectrum + count - k);
+SPECIALIZED void unmix(const wt_twiddle *twiddles, point a, point b, size_t k, size_t count,
+                       wt_spectrum_form form, vector *spectrum) {
+    point even = {a.real + b.real, a.imaginary - b.imaginary};
+    point odd = rotate((point){a.imaginary + b.imaginary, b.real - a.real}, twiddles[k]);
+    put_bin(add(even, odd), form, count + 1, spectrum + k);
+    put_bin((point){even.real - odd.real, odd.imaginary - even.imaginary}, form, count + 1,
+            spectrum + count - k);
+}
+
+/* The last join goes straight on to the spectrum, which saves a pass over all points. The bins that
+ * mirror those of k are those of quarter - k. */
+SPECIALIZED void finish(const wt_fft_plan *plan, const point *points, wt_spectrum_form form,
+                        vector *spectrum) {
+    const size_t count = plan->size / 2, quarter = count / 4;
+    const wt_twiddle *joining = plan->joining, *twiddles = plan->unmixing;
+    point low[4], high[4];
+    join_bins(joining, points, quarter, 0, low, 1);
+    for (size_t i = 0; i <= 2; i++)
+        unmix(twiddles, low[i], low[(4 - i) % 4], i * quarter, count, form, spectrum);
+    for (size_t k = 1; k <= quarter / 2; k++) {
+        join_bins(joining, points, quarter, k, low, 1);
+        join_bins(joining, points, quarter, quarter - k, high, 1);
+        unmix(twiddles, low[0], high[3], k, count, form, spectrum);
+        unmix(twiddles, low[1], high[2], quarter + k, count, form, spectrum);
+        unmix(twiddles, high[0], low[3], quarter - k, count, form, spectrum);
+        unmix(twiddles, high[1], low[2], 2 * quarter - k, count, form, spectrum);
     }
 }
 
 static void transform(const wt_fft_plan *plan, const float *signal, float *work,
                       wt_spectrum_form form, float *spectrum) {
     point *points = (point *)work;
-    transform_points(plan, (const point *)signal, plan->window, 1, plan->size / 2, points);
+    size_t quarter = plan->size / 8;
+    for (size_t part = 0; part < 4; part++)
+        transform_points(plan->joining, (const point *)signal + part,
+                         plan->window + 2 * part * quarter, 4, quarter, points + part * quarter);
     if (form == WT_POWERS)
-        unmix(plan, points, WT_POWERS, (vector *)spectrum);
+        finish(plan, points, WT_POWERS, (vector *)spectrum);
     else if (form == WT_ROOT_MAGNITUDES)
-        unmix(plan, points, WT_ROOT_MAGNITUDES, (vector *)spectrum);
+        finish(plan, points, WT_ROOT_MAGNITUDES, (vector *)spectrum);
     else
-        unmix(plan, points, WT_COMPLEX_PARTS, (vector *)spectrum);
+        finish(plan, points, WT_COMPLEX_PARTS, (vector *)spectrum);
 }
 
 static void sum_bands(const wt_bands *bands, const float *spectrum, float *sums) {

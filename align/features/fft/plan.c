@@ -8,12 +8,19 @@ static wt_twiddle twiddle(size_t k, size_t size) {
     return (wt_twiddle){(float)cos(angle), (float)sin(angle)};
 }
 
+/* Decimation in time reads the points in the order of their reversed digits, in base 4. */
+static size_t point_at(size_t place, size_t count) {
+    if (count <= 4)
+        return place;
+    return place / (count / 4) + 4 * point_at(place % (count / 4), count / 4);
+}
+
 static wt_fft_plan make_plan(size_t size, wt_window shape) {
     float *window = g_new(float, size);
     wt_twiddle *joining = g_new0(wt_twiddle, 3 * size / 4),
                *unmixing = g_new(wt_twiddle, size / 4 + 1);
     for (size_t i = 0; i < size; i++) {
-        double phase = 2 * G_PI * (double)i / (double)size;
+        double phase = 2 * G_PI * (double)(2 * point_at(i / 2, size / 2) + i % 2) / (double)size;
         window[i] = shape == WT_HANN ? (float)((1 - cos(phase)) / (double)size) : 0.5F;
     }
     for (size_t quarter = size / 8; quarter > 1; quarter /= 4)

@@ -18,14 +18,16 @@ typedef struct wt_twiddle {
 /* Pairs of samples are transformed as size / 2 complex numbers, and the halves then unmixed. */
 typedef struct wt_fft_plan {
     size_t size;
-    const float *window; /* halved, which unmixing would otherwise have to do */
+    /* In pairs, in the order in which the transform reads the points. Halved, which unmixing would
+     * otherwise have to do. */
+    const float *window;
     /* For joining four transforms of q points: w^k, w^2k and w^3k from index 3 (q + k) on, where
      * w = exp(-2 pi i / 4q). */
     const wt_twiddle *joining;
     const wt_twiddle *unmixing; /* exp(-2 pi i k / size), up to k = size / 4 */
 } wt_fft_plan;
 
-/* `size` is a power of two from 16 to WT_LARGEST_FFT. All threads share the plan, for good. */
+/* `size` is a power of two from 64 to WT_LARGEST_FFT. All threads share the plan, for good. */
 const wt_fft_plan *wt_fft_plan_of(size_t size, wt_window window);
 
 #endif
