@@ -17,6 +17,15 @@ static void distances(const wt_distance_job *shared, void *cells) {
     }
 }
 
+static void upright_distances(const wt_distance_job *job, float *cells) {
+    const ptrdiff_t size = (ptrdiff_t)wt_record_size(job->dimensions);
+    for (ptrdiff_t step = job->first_step; step < job->end_step; step++)
+        for (ptrdiff_t lane = 0; lane < WT_STRIP; lane++)
+            *cells++ = (float)wt_record_sum(job->row_records + lane * size,
+                                            job->column_records + step * size, job->dimensions) *
+                       job->scale;
+}
+
 static void tally(const wt_half *cells, size_t steps, wt_bracket *bracket) {
     const wt_half low = bracket->low, width = (wt_half)(bracket->high - low);
     size_t below = 0;

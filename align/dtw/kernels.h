@@ -94,6 +94,9 @@ typedef struct wt_kernels {
     void (*quantize)(const float *values, size_t frames, size_t dimensions, float scale,
                      int16_t *records);
     void (*distances)(const wt_distance_job *job, void *cells);
+    /* Without the shear: lane l of step t is row l and column t. Cells are floats, scale times
+     * wt_record_sum, and no panels are needed. */
+    void (*upright_distances)(const wt_distance_job *job, float *cells);
     /* Adds `steps` * WT_STRIP cells to the counts. */
     void (*tally)(const wt_half *cells, size_t steps, wt_bracket *bracket);
     void (*sweep)(const wt_sweep_job *job);

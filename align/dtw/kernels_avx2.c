@@ -18,6 +18,7 @@ enum { LANES = 8, BLOCK = 2, TILE_ROWS = 4 };
 #define v_sqrt _mm256_sqrt_ps
 #define v_less(a, b) ((unsigned)_mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LT_OQ)))
 #define w_load(from) _mm256_loadu_si256((const void *)(from))
+#define w_all _mm256_set1_epi32
 #define p_terms _mm256_add_epi32
 #define p_add(sums, a, b) _mm256_add_epi32(sums, _mm256_madd_epi16(a, b))
 #define p_floats _mm256_cvtepi32_ps

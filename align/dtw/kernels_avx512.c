@@ -20,6 +20,7 @@ enum { LANES = 16, BLOCK = 8, TILE_ROWS = 9 };
 #define v_sqrt _mm512_sqrt_ps
 #define v_less(a, b) ((unsigned)_mm512_cmp_ps_mask(a, b, _CMP_LT_OQ))
 #define w_load(from) _mm512_loadu_si512((const void *)(from))
+#define w_all _mm512_set1_epi32
 #define p_terms _mm512_add_epi32
 #define p_add(sums, a, b) _mm512_add_epi32(sums, _mm512_madd_epi16(a, b))
 #define p_floats _mm512_cvtepi32_ps

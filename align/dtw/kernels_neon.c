@@ -19,6 +19,7 @@ enum { LANES = 4, BLOCK = 1, TILE_ROWS = 4 };
 #define v_min vminq_f32
 #define v_sqrt vsqrtq_f32
 #define v_shift(values, carry) vextq_f32(carry, values, LANES - 1)
+#define w_all(word) vreinterpretq_s16_s32(vdupq_n_s32(word))
 #define w_load(from) vld1q_s16((const int16_t *)(from))
 
 static inline unsigned v_less(vector a, vector b) {

@@ -36,6 +36,6 @@ static void quantize(const float *values, size_t frames, size_t dimensions, floa
 /* For a level's file, after it has defined the rest. */
 #define KERNELS                                                                                    \
     {                                                                                              \
-        largest_squared_norm, quantize, distances, tally, sweep, saturate_floats,                  \
-            saturate_integers, multiply                                                            \
+        largest_squared_norm, quantize, distances, upright_distances, tally, sweep,                \
+            saturate_floats, saturate_integers, multiply                                           \
     }

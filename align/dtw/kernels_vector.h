@@ -10,74 +10,10 @@
 #define UNROLLED _Pragma("GCC unroll 16")
 #define SPECIALIZED static inline __attribute__((always_inline))
 
-#include "align/dtw/kernels_product.h"
-
 enum { VECTORS = WT_STRIP / LANES, CACHE_LINE = 64, PREFETCH_BYTES = 2048 };
 
-/* Vector v of step t + v * LANES has the same columns as vector 0 of step t, so that one load of
- * columns serves the whole strip. */
-SPECIALIZED void multiply_block(const int32_t *rows, const int32_t *columns, size_t pairs,
-                                products sums[BLOCK][VECTORS]) {
-    UNROLLED for (int b = 0; b < BLOCK; b++) {
-        UNROLLED for (ptrdiff_t v = 0; v < VECTORS; v++) sums[b][v] =
-            p_terms(w_load(rows + v * LANES), w_load(columns - b));
-    }
-    _Pragma("GCC unroll 2") for (size_t k = 0; k < pairs; k++) {
-        words loaded[BLOCK];
-        rows += WT_STRIP;
-        columns += WT_PANEL_WIDTH;
-        UNROLLED for (int b = 0; b < BLOCK; b++) loaded[b] = w_load(columns - b);
-        UNROLLED for (ptrdiff_t v = 0; v < VECTORS; v++) {
-            words row = w_load(rows + v * LANES);
-            UNROLLED for (int b = 0; b < BLOCK; b++) sums[b][v] = p_add(sums[b][v], row, loaded[b]);
-        }
-    }
-}
-
-SPECIALIZED void fill_strip(const wt_distance_job *job, bool half, bool root, void *cells) {
-    const size_t steps = (size_t)(job->end_step - job->first_step),
-                 pairs = (job->dimensions + 1) / 2,
-                 panel_size = wt_record_size(job->dimensions) / 2 * WT_PANEL_WIDTH;
-    const size_t step_bytes = WT_STRIP * (half ? sizeof(wt_half) : sizeof(float));
-    for (ptrdiff_t start = job->first_step / BLOCK * BLOCK;
-         start < job->end_step - (WT_STRIP - LANES); start += BLOCK) {
-        const int32_t *panel = job->panels + (size_t)start / WT_PANEL * panel_size;
-        const size_t place = (size_t)start % WT_PANEL;
-        /* Each block fetches its share of the next panel. */
-        for (size_t at = place * panel_size / WT_PANEL;
-             at < (place + BLOCK) * panel_size / WT_PANEL; at += CACHE_LINE / sizeof *panel)
-            __builtin_prefetch(panel + panel_size + at);
-        for (size_t at = 0; at < BLOCK * step_bytes; at += CACHE_LINE)
-            __builtin_prefetch((char *)cells +
-                                   (size_t)(start + WT_STRIP - job->first_step) * step_bytes + at +
-                                   PREFETCH_BYTES,
-                               1);
-        products sums[BLOCK][VECTORS];
-        multiply_block(job->rows, panel + (WT_PANEL - 1 - place), pairs, sums);
-        UNROLLED for (int b = 0; b < BLOCK; b++) {
-            UNROLLED for (int v = 0; v < VECTORS; v++) {
-                size_t lane = (size_t)v * LANES,
-                       step = (size_t)(start + b - job->first_step) + lane;
-                vector cell = v_multiply(p_floats(sums[b][v]), v_all(job->scale));
-                cell = root ? v_sqrt(cell) : half ? cell : v_add(cell, v_all(job->offset));
-                if (step < steps && half)
-                    v_store_halves((wt_half *)cells + step * WT_STRIP + lane, cell);
-                else if (step < steps)
-                    v_store((float *)cells + step * WT_STRIP + lane, cell);
-            }
-        }
-    }
-}
-
-static void distances(const wt_distance_job *shared, void *cells) {
-    const wt_distance_job job = *shared; /* a copy, which the stores cannot alias */
-    if (job.root)
-        fill_strip(&job, job.half, true, cells);
-    else if (job.half)
-        fill_strip(&job, true, false, cells);
-    else
-        fill_strip(&job, false, false, cells);
-}
+#include "align/dtw/kernels_distances.h"
+#include "align/dtw/kernels_product.h"
 
 enum { TALLY_WORDS = 256, WORD_CELLS = 2 * WT_STRIP };
 

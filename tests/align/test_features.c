@@ -1,6 +1,7 @@
 #include "align/features/beats.h"
 #include "align/features/input_analysis.h"
 #include "align/features/sequence.h"
+#include "align/features/transforms.h"
 #include "align/media/sound_source.h"
 #include "tests/support.h"
 
@@ -27,19 +28,19 @@ static double direct_constant_q(const float *centre, int note) {
     return cabs(sum) / sqrt(0.375 * length * 8); /* the transform works at an eighth of the rate */
 }
 
-TEST(constant_q_matches_its_definition_across_a_chunk_boundary) {
-    enum { BOUNDARY = 1 << 22, LENGTH = BOUNDARY + 30000 };
+TEST(constant_q_matches_its_definition_across_a_block_boundary) {
+    enum { BOUNDARY = WT_BLOCK, LENGTH = BOUNDARY + 30000 };
     g_autofree float *samples = g_new0(float, LENGTH);
     g_autoptr(gsl_rng) random = wt_random_stream(1, "noise");
     for (size_t i = BOUNDARY - 30000; i < LENGTH; i++)
         samples[i] = (float)gsl_ran_ugaussian(random);
-    WT_AUTO(wt_analysis) analysis = analyze_samples(samples, LENGTH, WT_CONSTANT_Q);
+    WT_AUTO(wt_analysis) analysis = analyze_samples(samples, LENGTH, WT_WIDE_CONSTANT_Q);
     assert_int_equal(wt_analysis_frames(analysis), (LENGTH + WT_PAPER_HOP - 1) / WT_PAPER_HOP);
     for (size_t frame = BOUNDARY / WT_PAPER_HOP - 3; frame < BOUNDARY / WT_PAPER_HOP + 3; frame++)
-        for (int note = 36; note < 84; note++) /* the decimator trims the skirt of the top bin */
+        for (int note = 36; note < 108; note++) /* the decimator trims the skirt of its top bin */
             assert_near(pow(10, decibels(analysis, frame, note) / 20),
                         direct_constant_q(samples + frame * WT_PAPER_HOP, note),
-                        note < 83 ? 0.002 : 0.02);
+                        note != 83 ? 0.002 : 0.02);
 }
 
 TEST(tuning_is_found_and_corrected) {
@@ -177,7 +178,7 @@ TEST(feature_matrices_are_read_in_each_type_and_order) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(constant_q_matches_its_definition_across_a_chunk_boundary),
+        cmocka_unit_test(constant_q_matches_its_definition_across_a_block_boundary),
         cmocka_unit_test(tuning_is_found_and_corrected),
         cmocka_unit_test(the_beat_tracker_follows_a_tempo_that_drifts),
         cmocka_unit_test(norms_and_z_scores_have_known_answers_and_spare_silence),

@@ -1,8 +1,11 @@
 #include "align/dtw/multiscale/corridor.h"
 
+#include "align/base/parallel.h"
+#include "align/base/transpose.h"
 #include "align/base/vectorized.h"
+#include "align/dtw/factors.h"
 
-enum { COLUMNS_AT_ONCE = 96 }; /* whose products stay in the cache */
+enum { COLUMNS_AT_ONCE = 128 }; /* whose records stay in the cache while all rows pass */
 
 static void clear_block(void *element) {
     wt_corridor_block *block = element;
@@ -32,33 +35,83 @@ WT_VECTORIZED static void quantize(const float *restrict products, size_t count,
     }
 }
 
+typedef struct filling {
+    const wt_kernels *kernels;
+    const wt_corridor_block *block;
+    wt_factors factors;
+    wt_scratch chosen, strips; /* the block's rows, and their transposed records */
+} filling;
+
+static void filling_clear(filling *work) {
+    wt_factors_release(&work->factors);
+    wt_scratch_release(&work->chosen);
+    wt_scratch_release(&work->strips);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(filling, filling_clear)
+
+static bool prepare(filling *work, const wt_sequence *rows, const wt_sequence *columns) {
+    const wt_corridor_block *block = work->block;
+    size_t dimensions = rows->dimensions, height = block->row_count,
+           bytes = dimensions * sizeof(float);
+    wt_sequence chosen = {height, dimensions, rows->values, NULL},
+                part = {block->columns, dimensions, wt_sequence_frame(columns, block->first_column),
+                        NULL};
+    if (height < rows->frames) {
+        if (!(chosen.values = wt_scratch_reserve(&work->chosen, height * bytes, 0)))
+            return false;
+        for (size_t i = 0; i < height; i++)
+            memcpy(wt_sequence_frame(&chosen, i), wt_sequence_frame(rows, block->rows[i]), bytes);
+    }
+    size_t size = wt_record_size(dimensions), words = size / 2;
+    int32_t *strips =
+        wt_scratch_reserve(&work->strips, (height + WT_STRIP) * words * sizeof *strips, 0);
+    if (!strips || !wt_factorize(&work->factors, work->kernels, &chosen, &part, WT_NEGATIVE_DOT))
+        return false;
+    for (size_t row = 0; row < height; row += WT_STRIP)
+        wt_transpose(work->factors.rows + row * size, (ptrdiff_t)words, WT_STRIP, words,
+                     strips + row * words, WT_STRIP);
+    return true;
+}
+
+static void fill_columns(void *context, size_t task, size_t worker) {
+    (void)worker;
+    const filling *work = context;
+    const wt_factors *factors = &work->factors;
+    size_t size = wt_record_size(factors->dimensions), height = work->block->row_count,
+           first = task * COLUMNS_AT_ONCE,
+           count = MIN(COLUMNS_AT_ONCE, work->block->columns - first);
+    wt_distance_job job = {.column_records = factors->columns + first * size,
+                           .dimensions = factors->dimensions,
+                           .scale = -factors->scale, /* from distances to similarities */
+                           .end_step = (ptrdiff_t)count};
+    for (size_t row = 0; row < height; row += WT_STRIP) {
+        float products[COLUMNS_AT_ONCE * WT_STRIP];
+        int8_t cells[COLUMNS_AT_ONCE * WT_STRIP];
+        job.row_records = factors->rows + row * size;
+        job.rows = (const int32_t *)work->strips.memory + row * size / 2;
+        work->kernels->upright_distances(&job, products);
+        quantize(products, count * WT_STRIP, cells);
+        for (size_t i = 0; i < count; i++)
+            memcpy(work->block->cells + (first + i) * height + row, cells + i * WT_STRIP,
+                   MIN(WT_STRIP, height - row));
+    }
+}
+
 bool wt_corridor_extend(wt_corridor *corridor, const wt_kernels *kernels, const wt_sequence *rows,
                         const bool *wanted, const wt_sequence *columns, size_t count) {
     wt_corridor_block block = {corridor->columns, count, 0, g_new(uint32_t, rows->frames), NULL};
     for (uint32_t row = 0; row < rows->frames; row++)
         if (!wanted || wanted[row])
             block.rows[block.row_count++] = row;
-    size_t height = block.row_count, dimensions = rows->dimensions;
-    block.rows = g_renew(uint32_t, block.rows, height);
-    block.cells = g_try_malloc(count * height);
+    block.rows = g_renew(uint32_t, block.rows, block.row_count);
+    block.cells = g_try_malloc(count * block.row_count);
     g_array_append_val(corridor->blocks, block);
-    g_autofree float *transposed = g_try_new(float, (dimensions + COLUMNS_AT_ONCE) * height);
-    if (!block.cells || !transposed)
+    g_auto(filling) work = {.kernels = kernels, .block = &block};
+    if (!block.cells || !prepare(&work, rows, columns))
         return false;
-    float *products = transposed + dimensions * height;
-    for (size_t place = 0; place < height; place++) {
-        const float *vector = wt_sequence_frame(rows, block.rows[place]);
-        for (size_t k = 0; k < dimensions; k++)
-            transposed[k * height + place] = vector[k];
-    }
-    for (size_t done = 0; done < count; done += COLUMNS_AT_ONCE) {
-        wt_product_job job = {wt_sequence_frame(columns, block.first_column + done), transposed,
-                              MIN(COLUMNS_AT_ONCE, count - done), dimensions, height};
-        kernels->multiply(&job, products);
-        quantize(products, job.rows * height, block.cells + done * height);
-    }
+    wt_parallel_for((count + COLUMNS_AT_ONCE - 1) / COLUMNS_AT_ONCE, fill_columns, &work);
     corridor->columns += count;
-    corridor->cell_count += count * height;
+    corridor->cell_count += count * block.row_count;
     return true;
 }
 
