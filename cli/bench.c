@@ -2,7 +2,7 @@
 #include "eval/bench/kernels.h"
 #include "eval/bench/scans.h"
 #include "eval/metrics/statistics.h"
-#include "search/test_functions.h"
+#include "search/optimizer/test_functions.h"
 
 enum { ROWS = 5000, COLUMNS = 4500, BINS = 48, REPEATS = 9, PLAIN_REPEATS = 2, SEEDS = 10 };
 
@@ -100,5 +100,6 @@ int cli_bench(cli *run) {
         return cli_usage(run, "the benchmarks are kernels, scans, optimizer and index");
     bench_function(run, &WT_BRANIN);
     bench_function(run, &WT_HARTMANN_6);
+    bench_function(run, &WT_PLATEAU_30);
     return CLI_SUCCESS;
 }

@@ -2,12 +2,9 @@
 #include "eval/alignment/wrong_pairs.h"
 
 int cli_eval_confidence(cli *run) {
-
-    int rivals = 9;
+    int wrong = 9;
     const GOptionEntry options[] = {
-        CLI_COUNT("rivals", &rivals, "Wrong recordings for each score (9)"),
-
-        {0}};
+        CLI_COUNT("rivals", &wrong, "Wrong recordings for each score (9)"), {0}};
     int status = cli_parse(
         run, &(cli_syntax){"PAIRS.csv",
                            "Aligns each score with its own recording and with others, and prints "
@@ -17,25 +14,28 @@ int cli_eval_confidence(cli *run) {
                            options, NULL});
     if (status != CLI_SUCCESS)
         return status;
-    if (rivals == 0)
+    if (wrong == 0)
         return cli_usage(run, "--rivals must be at least 1");
     g_autoptr(GPtrArray) pairs = wt_pairs_read(run->operands[0], WT_TRUTH_IGNORED, &run->error);
     if (!pairs)
         return cli_fail(run);
-    json_auto_t *contests =
-        wt_wrong_pairs_align((wt_pair *const *)pairs->pdata, pairs->len, (size_t)rivals,
-                             run->design, run->workers, "aligning", &run->error);
-    json_auto_t *summary = wt_wrong_pairs_summarize(contests, (uint64_t)run->seed);
-    json_object_set_new(summary, "summary", json_true());
-    for (size_t i = 0; run->json && i < json_array_size(contests); i++)
-        cli_print_json(json_incref(json_array_get(contests, i)));
+    g_autoptr(GArray) contests =
+        wt_wrong_pairs_align((wt_pair *const *)pairs->pdata, pairs->len, (size_t)wrong, run->design,
+                             run->workers, "aligning", &run->error);
+    wt_separation separation = wt_wrong_pairs_summarize(contests, (uint64_t)run->seed);
+    json_auto_t *summary = wt_separation_to_json(&separation);
     if (run->json) {
+        json_auto_t *rows = wt_contests_to_json(contests);
+        for (size_t i = 0; i < json_array_size(rows); i++)
+            cli_print_json(json_incref(json_array_get(rows, i)));
+        json_object_set_new(summary, "summary", json_true());
         cli_print_json(json_incref(summary));
     } else {
-        printf("%zu right and %.0f wrong pairs\n", json_array_size(contests),
-               wt_json_get_number(summary, "wrong_pairs"));
+        printf("%zu right and %zu wrong pairs\n", separation.queries, separation.wrong_pairs);
+        if (separation.failed)
+            printf("%zu of the right ones failed, and count as misses\n", separation.failed);
         cli_print_estimate("AUROC", json_object_get(summary, "auroc"));
         cli_print_estimate("MRR  ", json_object_get(summary, "mrr"));
     }
-    return json_array_size(contests) == pairs->len ? CLI_SUCCESS : CLI_FAILURE;
+    return separation.failed ? CLI_FAILURE : CLI_SUCCESS;
 }

@@ -1,6 +1,21 @@
 #include "eval/prepare/prepare.h"
 #include "cli/commands.h"
 
+static void print_counts(const wt_prepared *counts, bool as_json) {
+    const size_t *rows = counts->rows;
+    if (!as_json) {
+        printf(
+            "%zu different files; %zu training, %zu development and %zu test pairs; %zu left out\n",
+            rows[WT_LIST_UNIQUE], rows[WT_LIST_TRAIN], rows[WT_LIST_DEV], rows[WT_LIST_TEST],
+            rows[WT_LIST_LEFT_OUT]);
+        return;
+    }
+    json_t *json = json_pack("{sI}", "failed", (json_int_t)counts->failed);
+    for (int list = 0; list < WT_LISTS; list++)
+        json_object_set_new(json, WT_LIST_NAMES[list], json_integer((json_int_t)rows[list]));
+    cli_print_json(json);
+}
+
 int cli_prepare(cli *run) {
     g_autofree char *folder = NULL;
     g_autofree char *catalogue = NULL;
@@ -24,19 +39,15 @@ int cli_prepare(cli *run) {
         return cli_usage(run, "%s",
                          folder ? "nothing is aligned, so there is no use for a design"
                                 : "-o must name a folder");
-    json_auto_t *counts = wt_prepare(&(wt_preparation){(const char *const *)run->operands,
-                                                       catalogue, trusting ? NULL : run->design,
-                                                       folder, (uint64_t)run->seed, run->workers},
-                                     &run->error);
-    if (!counts)
+    wt_preparation task = {.inputs = (const char *const *)run->operands,
+                           .catalogue = catalogue,
+                           .design = trusting ? NULL : run->design,
+                           .folder = folder,
+                           .seed = (uint64_t)run->seed,
+                           .workers = run->workers};
+    wt_prepared counts;
+    if (!wt_prepare(&task, &counts, &run->error))
         return cli_fail(run);
-    if (run->json)
-        cli_print_json(json_incref(counts));
-    else
-        printf("%.0f different files; %.0f training, %.0f development and %.0f test pairs; %.0f "
-               "left out\n",
-               wt_json_get_number(counts, "unique"), wt_json_get_number(counts, "train"),
-               wt_json_get_number(counts, "dev"), wt_json_get_number(counts, "test"),
-               wt_json_get_number(counts, "left-out"));
-    return wt_json_get_number(counts, "failed") > 0 ? CLI_FAILURE : CLI_SUCCESS;
+    print_counts(&counts, run->json);
+    return counts.failed ? CLI_FAILURE : CLI_SUCCESS;
 }

@@ -1,20 +1,23 @@
 /* study and search, which differ only in where their pairs come from; and report. */
-#include "search/study.h"
 #include "cli/commands.h"
 #include "cli/retrieval.h"
 #include "corrupt/corruption.h"
 #include "reports/retrieval_report.h"
 #include "reports/study_report.h"
-#include "search/retrieval_tuning.h"
+#include "search/study/conduct.h"
+#include "search/study/records.h"
+#include "search/tuning/retrieval.h"
 
 typedef struct request {
-    char *folder, *method, *space, *start, *presets, *kind, *works;
-    int trials, planned, songs, search_songs, rivals;
-    gboolean no_control;
+    char *folder, *protocol, *method, *space, *start, *presets, *kind, *works;
+    int trials, planned, songs, search_songs, wrong_pairs;
+    gboolean control, no_control, balance;
+    bool seeded;
 } request;
 
 static void request_clear(request *asked) {
     g_free(asked->folder);
+    g_free(asked->protocol);
     g_free(asked->method);
     g_free(asked->space);
     g_free(asked->start);
@@ -43,113 +46,124 @@ static int print_report(cli *run, const char *folder) {
     return CLI_SUCCESS;
 }
 
-static bool choose_space(const request *asked, wt_study *study, wt_point *start, wt_error *error) {
-    json_auto_t *narrowing = asked->space ? wt_json_read(asked->space, error) : NULL;
-    if (asked->space && !narrowing)
-        return false;
-    if (!wt_design_space_from_json(asked->method, narrowing, &study->space, error))
-        return wt_fail(error, "%s: %s", asked->space ? asked->space : "--method", error->message);
-    if (!asked->start)
-        return true;
-    WT_AUTO(wt_design) design = wt_design_load(asked->start, error);
-    study->start = start;
-    return design && (wt_design_locate(&study->space, design, start, error) ||
-                      wt_fail(error, "%s: %s", asked->start, error->message));
-}
-
 static int tune_retrieval(cli *run, const request *asked) {
-    if (asked->method || asked->planned || asked->search_songs || asked->no_control)
-        return cli_usage(
-            run,
-            "--method, --planned, --search-songs and --no-control are for alignment, not --kind");
+    enum { USUAL_TRIALS = 150 };
+    if (asked->method || asked->planned != WT_NOT_GIVEN || asked->search_songs != WT_NOT_GIVEN ||
+        asked->control || asked->no_control || asked->balance || run->jumps)
+        return cli_usage(run, "--method, --planned, --search-songs, --control, --no-control, "
+                              "--balance and --jumps are for alignment, not --kind");
     WT_AUTO(wt_retrieval_design) design = NULL;
     int status = cli_choose_retrieval(run, asked->kind, asked->start, NULL, &design);
     if (status != CLI_SUCCESS)
         return status;
     WT_AUTO(wt_query_set) queries = wt_query_set_read(run->operands[0], asked->works, &run->error);
-    wt_tuning tuning = {.folder = asked->folder,
-                        .trials = (size_t)asked->trials,
-                        .seed = (uint64_t)run->seed,
-                        .space_path = asked->space,
-                        .workers = run->workers};
-    json_auto_t *best = queries
-                            ? wt_tune_retrieval(tuning, design, queries,
-                                                (const char *const *)run->operands + 1, &run->error)
-                            : NULL;
-    if (!best)
+    wt_tuning_request tuning = {.folder = asked->folder,
+                                .space_path = asked->space,
+                                .trials = asked->trials == WT_NOT_GIVEN ? USUAL_TRIALS
+                                                                        : (size_t)asked->trials,
+                                .seed = (uint64_t)run->seed,
+                                .workers = run->workers};
+    wt_measurement best;
+    if (!queries || !wt_tune_retrieval(&tuning, design, queries,
+                                       (const char *const *)run->operands + 1, &best, &run->error))
         return cli_fail(run);
-    printf("Trial %.0f is the best: MRR %.3f and MAP %.3f on these queries. Measure its design, "
+    printf("Trial %zu is the best: MRR %.3f and MAP %.3f on these queries. Measure its design, "
            "best.json, on others with eval %s.\n",
-           wt_json_get_number(best, "number"), wt_json_get_number(best, "mrr"),
-           wt_json_get_number(best, "map"), asked->kind);
+           best.number, best.measures[WT_MEASURE_MRR], best.measures[WT_MEASURE_MAP], asked->kind);
     return CLI_SUCCESS;
 }
 
 static int conduct(cli *run, const request *asked, bool corrupting) {
-    if (!asked->folder || asked->trials == 0)
-        return cli_usage(run, "%s",
-                         asked->folder ? "--trials must be at least 1" : "-o must name a folder");
-    if (asked->kind)
-        return tune_retrieval(run, asked);
     if (asked->works || run->model || run->clip)
         return cli_usage(run, "--works, --model and --clip need --kind");
-    g_auto(GStrv) presets =
-        g_strsplit(asked->presets && *asked->presets ? asked->presets : "easy,hard", ",", -1);
+    if (asked->control && asked->no_control)
+        return cli_usage(run, "give only one of --control and --no-control");
+    if (asked->protocol && !wt_check_protocol(asked->protocol, &run->error))
+        return cli_usage(run, "%s", run->error.message);
+    g_auto(GStrv) presets = g_strsplit(asked->presets ? asked->presets : "", ",", -1);
     for (char **preset = presets; *preset; preset++)
         if (!wt_corruption_preset(*preset, &(wt_corruption){0}, &run->error))
             return cli_usage(run, "%s", run->error.message);
-    WT_AUTO(wt_study) study = wt_study_new();
-    study->folder = asked->folder;
-    study->seed = (uint64_t)run->seed;
-    study->trials = (size_t)asked->trials;
-    study->planned = (size_t)asked->planned;
-    study->search_songs = (size_t)asked->search_songs;
-    study->rivals = (size_t)asked->rivals;
-    study->control = !asked->no_control;
-    study->workers = run->workers;
-    study->recording_soundfont = run->recording_font;
-    wt_point start;
-    const char *const *inputs = (const char *const *)run->operands;
-    bool done = choose_space(asked, study, &start, &run->error) &&
-                wt_study_open(study, &run->error) &&
-                (corrupting ? wt_study_corrupt(study, inputs, (size_t)asked->songs,
-                                               (const char *const *)presets, &run->error)
-                            : wt_study_read_pairs(study, inputs, &run->error)) &&
-                wt_study_run(study, &run->error);
-    return done ? print_report(run, asked->folder) : cli_fail(run);
+    uint64_t seed = (uint64_t)run->seed;
+    wt_study_request study = {.folder = asked->folder,
+                              .inputs = (const char *const *)run->operands,
+                              .corrupting = corrupting,
+                              .protocol = asked->protocol,
+                              .presets = asked->presets,
+                              .method = asked->method,
+                              .space_path = asked->space,
+                              .start = asked->start,
+                              .seed = asked->seeded ? &seed : NULL,
+                              .trials = asked->trials,
+                              .planned = asked->planned,
+                              .songs = asked->songs,
+                              .search_songs = asked->search_songs,
+                              .wrong_pairs = asked->wrong_pairs,
+                              .control = asked->control,
+                              .no_control = asked->no_control,
+                              .jumps = run->jumps,
+                              .balance = asked->balance,
+                              .workers = run->workers,
+                              .recording_soundfont = run->recording_font};
+    return wt_study_conduct(&study, &run->error) ? print_report(run, asked->folder) : cli_fail(run);
+}
+
+static int parse(cli *run, cli_syntax syntax, bool corrupting, request *asked) {
+    const GOptionEntry of_study[] = {
+        CLI_TEXT("protocol", 0, &asked->protocol, "paper (the default) or real", "NAME"),
+        CLI_COUNT("songs", &asked->songs, "Use only this many songs, chosen at random"),
+        CLI_TEXT("presets", 0, &asked->presets,
+                 "Corruptions to report on; the search uses the first (easy,hard)", "LIST")};
+    const GOptionEntry of_search[G_N_ELEMENTS(of_study)] = {
+        CLI_FLAG("balance", &asked->balance, "Count each pairs file once, whatever its size"),
+        CLI_TEXT("kind", 0, &asked->kind,
+                 "Tune match, melody or cover retrieval, on the operands that eval takes", "KIND"),
+        CLI_TEXT("works", 0, &asked->works, "With --kind: a table of track and work, as for eval",
+                 "FILE")};
+    const GOptionEntry *own = corrupting ? of_study : of_search;
+    const GOptionEntry options[] = {
+        CLI_TEXT("output", 'o', &asked->folder,
+                 "The study's folder; one that exists resumes with its stored settings", "DIR"),
+        own[0],
+        own[1],
+        own[2],
+        CLI_COUNT("trials", &asked->trials, "Designs to try (150)"),
+        CLI_COUNT("planned", &asked->planned, "Trials to plan for, if you will go on later"),
+        CLI_COUNT("search-songs", &asked->search_songs,
+                  "Songs that the search may see (200, and at most two thirds)"),
+        CLI_TEXT("method", 0, &asked->method,
+                 "Whose parameters to search: paper (the default), multiscale or beat", "NAME"),
+        CLI_TEXT("space", 0, &asked->space, "A JSON file that narrows the space", "FILE"),
+        CLI_TEXT("start", 0, &asked->start, "A design to try first and search around, or none",
+                 "DESIGN"),
+        CLI_COUNT("rivals", &asked->wrong_pairs, "Wrong recordings for each unseen score (9)"),
+        CLI_FLAG("control", &asked->control, "Also run a random search, to compare progress with"),
+        CLI_FLAG("no-control", &asked->no_control, "Skip that search, which otherwise runs"),
+        {0}};
+    syntax.options = options;
+    syntax.shared =
+        CLI_ALIGNING | CLI_SEED | CLI_JUMPS | CLI_RANKS | (corrupting ? 0 : CLI_MODEL | CLI_CLIP);
+    gint64 usual_seed = run->seed;
+    run->seed = G_MININT64;
+    int status = cli_parse(run, &syntax);
+    asked->seeded = run->seed != G_MININT64;
+    run->seed = asked->seeded ? run->seed : usual_seed;
+    return status;
 }
 
 static int parse_and_conduct(cli *run, cli_syntax syntax, bool corrupting) {
-    g_auto(request) asked = {.trials = 150, .rivals = 9};
-    const GOptionEntry options[] = {
-        CLI_COUNT("songs", &asked.songs, "Use only this many songs, chosen at random"),
-        CLI_TEXT("presets", 0, &asked.presets,
-                 "Corruptions to report on; the search uses the first (easy,hard)", "LIST"),
-        CLI_TEXT("output", 'o', &asked.folder, "The study's folder; the same command resumes it",
-                 "DIR"),
-        CLI_COUNT("trials", &asked.trials, "Designs to try (150)"),
-        CLI_COUNT("planned", &asked.planned, "Trials to plan for, if you will go on later"),
-        CLI_COUNT("search-songs", &asked.search_songs,
-                  "Songs that the search may see (200, and at most two thirds)"),
-        CLI_TEXT("method", 0, &asked.method,
-                 "Whose parameters to search: paper (the default), multiscale or beat", "NAME"),
-        CLI_TEXT("space", 0, &asked.space, "A JSON file that narrows the space", "FILE"),
-        CLI_TEXT("start", 0, &asked.start, "A design to try first", "DESIGN"),
-        CLI_COUNT("rivals", &asked.rivals, "Wrong songs to set against each unseen one (9)"),
-        CLI_FLAG("no-control", &asked.no_control,
-                 "Skip the random search that progress is compared with"),
-        corrupting
-            ? (GOptionEntry){0}
-            : (GOptionEntry)CLI_TEXT(
-                  "kind", 0, &asked.kind,
-                  "Tune match, melody or cover search, on the operands that eval takes", "KIND"),
-        CLI_TEXT("works", 0, &asked.works, "With --kind: a table of track and work, as for eval",
-                 "FILE"),
-        {0}};
-    syntax.options = corrupting ? options : options + 2;
-    syntax.shared = CLI_ALIGNING | CLI_SEED | CLI_RANKS | (corrupting ? 0 : CLI_MODEL | CLI_CLIP);
-    int status = cli_parse(run, &syntax);
-    return status == CLI_SUCCESS ? conduct(run, &asked, corrupting) : status;
+    g_auto(request) asked = {.trials = WT_NOT_GIVEN,
+                             .planned = WT_NOT_GIVEN,
+                             .songs = WT_NOT_GIVEN,
+                             .search_songs = WT_NOT_GIVEN,
+                             .wrong_pairs = WT_NOT_GIVEN};
+    int status = parse(run, syntax, corrupting, &asked);
+    if (status != CLI_SUCCESS)
+        return status;
+    if (!asked.folder || asked.trials == 0)
+        return cli_usage(run, "%s",
+                         asked.folder ? "--trials must be at least 1" : "-o must name a folder");
+    return asked.kind ? tune_retrieval(run, &asked) : conduct(run, &asked, corrupting);
 }
 
 int cli_study(cli *run) {
@@ -158,7 +172,12 @@ int cli_study(cli *run) {
         (cli_syntax){.operands = "MIDI... -o DIR",
                      .summary = "Corrupts the songs, searches for the best design on some, and "
                                 "reports on the others.",
-                     .example = "study songs/ -o study --songs 100 --trials 300",
+                     .example = "study songs/ -o study --protocol real",
+                     .epilogue =
+                         "\nThe protocol paper repeats the experiment of Raffel and Ellis (2016), "
+                         "with the\ndefaults above. The protocol real tunes the aligner that "
+                         "warptune ships. It stands for\n  --presets real --method multiscale "
+                         "--start default --trials 80 --rivals 3 --no-control\n",
                      .fewest = 1,
                      .most = -1},
         true);
@@ -177,10 +196,19 @@ int cli_search(cli *run) {
 }
 
 int cli_report(cli *run) {
+    gboolean compact = FALSE;
+    const GOptionEntry options[] = {
+        CLI_FLAG("compact", &compact,
+                 "First drop from study.db what neither a report nor a resumed study reads"),
+        {0}};
     int status = cli_parse(
         run,
         &(cli_syntax){
             "DIR", "Writes the report of a study or of an evaluation again, from the folder alone.",
-            "report study", 1, 1, 0, NULL, NULL});
-    return status == CLI_SUCCESS ? print_report(run, run->operands[0]) : status;
+            "report study", 1, 1, 0, options, NULL});
+    if (status != CLI_SUCCESS)
+        return status;
+    return !compact || wt_compact_study(run->operands[0], &run->error)
+               ? print_report(run, run->operands[0])
+               : cli_fail(run);
 }

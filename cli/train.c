@@ -1,8 +1,10 @@
 #include "align/base/output.h"
+#include "align/dtw/method.h"
 #include "cli/commands.h"
 #include "eval/alignment/corpus.h"
+#include "search/engine/circumstances.h"
 #include "search/training/trainer.h"
-#include "search/tuning.h"
+#include "search/tuning/tuning.h"
 
 #include <glib/gstdio.h>
 #include <math.h>
@@ -55,15 +57,14 @@ static bool gather_pairs(cli *run, const request *asked, const char *folder, GPt
     return !run->operands || render_songs(run, folder, pairs);
 }
 
-static bool try_recipe(void *context, double *value, json_t *notes, wt_error *error) {
-    (void)notes;
+static bool try_recipe(void *context, wt_measurement *result, wt_error *error) {
     wt_training trial = *(const wt_training *)context;
     wt_worker_pool silent = *trial.workers;
     silent.progress = NULL;
     trial.workers = &silent;
     trial.checkpoint = NULL;
     WT_AUTO(wt_hash_model) model = wt_train(&trial, error);
-    *value = model ? -wt_json_get_number(model->record, "bhattacharyya") : (double)NAN;
+    result->value = model ? -wt_json_get_number(model->record, "bhattacharyya") : (double)NAN;
     return model;
 }
 
@@ -72,24 +73,39 @@ static bool tune_recipe(cli *run, const request *asked, const char *folder, wt_t
     static const char *const FIXED[] = {"time_scale",    "bits",   "fold",     "centre", "in_c",
                                         "rival_moments", "loss",   "anneal",   "steps",  "patience",
                                         "batch",         "length", "disguise", NULL};
-
-    json_auto_t *best =
-        wt_tune(&(wt_tuning){folder, (size_t)asked->trials, training->seed, WT_RECIPE_OPTIONS,
-                             &training->recipe, asked->space, FIXED, training->examples->checksum,
-                             try_recipe, training, run->workers},
-                &run->error);
-    return best;
+    json_auto_t *circumstances = json_pack(
+        "{sI so so}", "validation pairs", (json_int_t)training->examples->validation->len, "design",
+        wt_design_to_json(run->design), "soundfonts", wt_describe_soundfonts(run->workers));
+    wt_tuning tuning = {
+        .request = {folder, asked->space, (size_t)asked->trials, training->seed, run->workers},
+        .table = WT_RECIPE_OPTIONS,
+        .object = &training->recipe,
+        .start_at_object = true,
+        .fixed = FIXED,
+        .subject = training->examples->checksum,
+        .circumstances = circumstances,
+        .measure = try_recipe,
+        .context = training};
+    return wt_tune(&tuning, &(wt_measurement){0}, &run->error);
 }
 
 static int train(cli *run, const request *asked, wt_training *training) {
     g_autofree char *folder = g_strconcat(asked->output, ".work", NULL);
     g_autofree char *checkpoint = g_strconcat(asked->output, ".checkpoint", NULL);
     g_autoptr(GPtrArray) pairs = wt_pairs_new();
-    WT_AUTO(wt_design) design =
-        wt_design_load(run->design_name ? run->design_name : "default", &run->error);
+    wt_split_rule rule = WT_SPLIT_BY_CONTENT;
+    run->design = wt_design_load(run->design_name ? run->design_name : "default", &run->error);
+    if (!run->design || !wt_checkpoint_split_rule(checkpoint, &rule, &run->error))
+        return cli_fail(run);
+    if (rule == WT_SPLIT_BY_NAME)
+        wt_warn(&run->error,
+                "%s: keeps the split of an earlier warptune, which may validate on songs that it "
+                "trains on; delete it to start afresh",
+                checkpoint);
     WT_AUTO(wt_examples) examples =
-        design && gather_pairs(run, asked, folder, pairs)
-            ? wt_examples_load(pairs, &training->recipe.shape, design, run->workers, &run->error)
+        gather_pairs(run, asked, folder, pairs)
+            ? wt_examples_load(pairs, &training->recipe.shape, run->design, rule, run->workers,
+                               &run->error)
             : NULL;
     training->examples = examples;
     training->checkpoint = checkpoint;

@@ -2,6 +2,7 @@
 
 #include "align/base/files.h"
 #include "align/base/text.h"
+#include "reports/compact_svg.h"
 #include "reports/plot.h"
 
 #include <math.h>
@@ -144,15 +145,21 @@ void wt_document_number(wt_document *document, double value, int decimals) {
         wt_document_cell(document, "%.*f", decimals, value);
 }
 
+void wt_document_interval(wt_document *document, wt_estimate estimate, double scale, int decimals) {
+    if (isnan(estimate.value))
+        wt_document_number(document, estimate.value, decimals);
+    else
+        wt_document_cell(document, "%.*f (%.*f to %.*f)", decimals, scale * estimate.value,
+                         decimals, scale * estimate.low, decimals, scale * estimate.high);
+}
+
 void wt_document_estimate(wt_document *document, const json_t *estimate, double scale,
                           int decimals) {
-    double value = scale * wt_json_get_number(estimate, "value");
-    if (isnan(value))
-        wt_document_number(document, value, decimals);
-    else
-        wt_document_cell(document, "%.*f (%.*f to %.*f)", decimals, value, decimals,
-                         scale * wt_json_get_number(estimate, "low"), decimals,
-                         scale * wt_json_get_number(estimate, "high"));
+    wt_document_interval(document,
+                         (wt_estimate){wt_json_get_number(estimate, "value"),
+                                       wt_json_get_number(estimate, "low"),
+                                       wt_json_get_number(estimate, "high")},
+                         scale, decimals);
 }
 
 void wt_document_figure(wt_document *document, const char *name, GString *script,
@@ -166,6 +173,7 @@ void wt_document_figure(wt_document *document, const char *name, GString *script
     }
     if (!svg)
         return;
+    wt_compact_svg(svg);
     close_table(document);
     g_ptr_array_add(document->names, g_strconcat(name, ".svg", NULL));
     g_ptr_array_add(document->figures, svg);

@@ -5,6 +5,7 @@
 
 #include "align/base/json.h"
 #include "align/base/output.h"
+#include "eval/metrics/statistics.h"
 
 typedef struct wt_document wt_document;
 
@@ -22,11 +23,13 @@ void wt_document_cell(wt_document *document, const char *format, ...) WT_PRINTF(
 /* A dash if the value is NaN. */
 void wt_document_number(wt_document *document, double value, int decimals);
 
-/* An estimate's value and interval, each times `scale`. */
+/* An estimate's value and interval, each times `scale`; from a struct or from its JSON. */
+void wt_document_interval(wt_document *document, wt_estimate estimate, double scale, int decimals);
 void wt_document_estimate(wt_document *document, const json_t *estimate, double scale,
                           int decimals);
 
-/* Takes a gnuplot script, or NULL for no figure. One that cannot be drawn gives a warning. */
+/* Takes ownership of a gnuplot script, or NULL for no figure. One that cannot be drawn gives a
+ * warning. */
 void wt_document_figure(wt_document *document, const char *name, GString *script,
                         const char *caption, ...) WT_PRINTF(4, 5);
 

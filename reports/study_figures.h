@@ -2,7 +2,10 @@
 #ifndef WT_REPORTS_STUDY_FIGURES_H
 #define WT_REPORTS_STUDY_FIGURES_H
 
-#include "search/results.h"
+#include "search/study/results.h"
+
+/* What a report calls each compared design. */
+extern const char *const WT_DESIGN_NAMES[WT_COMPARED];
 
 GString *wt_figure_progress(const wt_results *results);
 GString *wt_figure_importance(const wt_results *results);
@@ -11,5 +14,8 @@ GString *wt_figure_errors(const wt_results *results);
 GString *wt_figure_confidence(const wt_results *results);
 GString *wt_figure_roc(const wt_results *results);
 GString *wt_figure_outcomes(const wt_results *results);
+
+/* One of the stored pictures of the worst alignments. */
+GString *wt_figure_exhibit(const json_t *picture);
 
 #endif

@@ -30,14 +30,14 @@ size_t wt_option_levels(const wt_option *option) {
 
 double wt_option_get(const wt_option *option, const void *object) {
     const void *field = (const char *)object + option->offset;
-    if (option->type == WT_OPTION_CHOICE || option->type == WT_OPTION_INTEGER)
+    if (option->type == WT_OPTION_CHOICE || wt_option_is_integer(option))
         return *(const int *)field;
     return option->type == WT_OPTION_FLAG ? *(const bool *)field : *(const double *)field;
 }
 
 void wt_option_set(const wt_option *option, void *object, double value) {
     void *field = (char *)object + option->offset;
-    if (option->type == WT_OPTION_CHOICE || option->type == WT_OPTION_INTEGER)
+    if (option->type == WT_OPTION_CHOICE || wt_option_is_integer(option))
         *(int *)field = (int)lround(value);
     else if (option->type == WT_OPTION_FLAG)
         *(bool *)field = value != 0;
@@ -57,14 +57,15 @@ static char *describe_range(const wt_option *option) {
 
 static bool in_range(const wt_option *option, double value) {
     return value >= option->min && value <= option->max &&
-           (option->type != WT_OPTION_INTEGER || value == round(value));
+           (!wt_option_is_integer(option) || value == round(value));
 }
 
 static bool parse_value(const wt_option *option, const char *text, double *value, wt_error *error) {
     const char *const *names = level_names(option);
+    bool exact = names && g_strv_contains(names, text); /* choices may differ only in case */
     for (size_t i = 0; names && names[i]; i++) {
         *value = (double)i;
-        if (g_ascii_strcasecmp(text, names[i]) == 0)
+        if ((exact ? strcmp(text, names[i]) : g_ascii_strcasecmp(text, names[i])) == 0)
             return true;
     }
     char *end = NULL;
@@ -73,9 +74,9 @@ static bool parse_value(const wt_option *option, const char *text, double *value
         return true;
     g_autofree char *range = describe_range(option);
     return wt_fail(error, "%s is %.60s, but must be %s%s", option->name, *text ? text : "empty",
-                   names                               ? ""
-                   : option->type == WT_OPTION_INTEGER ? "a whole number from "
-                                                       : "a number from ",
+                   names                          ? ""
+                   : wt_option_is_integer(option) ? "a whole number from "
+                                                  : "a number from ",
                    range);
 }
 
@@ -93,15 +94,16 @@ bool wt_option_from_json(const wt_option *option, const json_t *json, double *va
 json_t *wt_option_to_json(const wt_option *option, double value) {
     if (option->type == WT_OPTION_CHOICE)
         return json_string(option->choices[(int)value]);
-    if (option->type == WT_OPTION_INTEGER)
+    if (wt_option_is_integer(option))
         return json_integer(lround(value));
     return option->type == WT_OPTION_FLAG ? json_boolean(value != 0) : json_real(value);
 }
 
 char *wt_option_format(const wt_option *option, double value) {
     const char *const *names = level_names(option);
-    return names ? g_strdup(names[(int)value])
-                 : g_strdup_printf("%.*g", option->type == WT_OPTION_INTEGER ? 9 : 4, value);
+    char digits[G_ASCII_DTOSTR_BUF_SIZE];
+    return g_strdup(names ? names[(int)value]
+                          : g_ascii_formatd(digits, sizeof digits, "%.15g", value));
 }
 
 bool wt_options_assign_json(const wt_option *table, void *object, const char *name,

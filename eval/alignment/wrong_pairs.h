@@ -2,22 +2,39 @@
 #ifndef WT_EVAL_ALIGNMENT_WRONG_PAIRS_H
 #define WT_EVAL_ALIGNMENT_WRONG_PAIRS_H
 
-#include "align/base/json.h"
 #include "eval/alignment/pairs.h"
-#include "eval/metrics/statistics.h"
+#include "eval/metrics/estimate_json.h"
 
-/* Aligns each score with its recording and up to `rivals` others, which follow it in the list.
- * Returns an array of {"pair", "right": cost, "wrong": [costs]}, without the pairs that fail. */
-json_t *wt_wrong_pairs_align(wt_pair *const *pairs, size_t count, size_t rivals,
+/* One score's costs against its own recording and against wrong ones. */
+typedef struct wt_contest {
+    char *name;
+    double right;  /* infinite if the pair failed, which makes it a miss */
+    GArray *wrong; /* doubles */
+} wt_contest;
+
+/* Aligns each score with its recording and with up to `wrong` recordings of other groups, which
+ * follow it in the list. Returns a wt_contest for every pair; the caller owns the array. A pair
+ * that fails gets a warning. */
+GArray *wt_wrong_pairs_align(wt_pair *const *pairs, size_t count, size_t wrong,
                              const wt_design *design, const wt_worker_pool *workers,
                              const char *stage, const wt_error *warnings);
 
-void wt_wrong_pairs_costs(const json_t *contests, GArray *right, GArray *wrong);
+/* Appends the costs of the pairs that did not fail. */
+void wt_wrong_pairs_costs(const GArray *contests, GArray *right, GArray *wrong);
 
-/* {"queries", "wrong_pairs", "auroc", "mrr"}, the last two as estimates. */
-json_t *wt_wrong_pairs_summarize(const json_t *contests, uint64_t seed);
+typedef struct wt_separation {
+    size_t queries, failed, wrong_pairs;
+    wt_estimate auroc, mrr; /* a pair that failed ranks below every wrong one */
+} wt_separation;
 
-/* {"value", "low", "high"} */
-json_t *wt_estimate_to_json(wt_estimate estimate);
+wt_separation wt_wrong_pairs_summarize(const GArray *contests, uint64_t seed);
+
+/* [{"pair", "right", "wrong"}], where "right" is null for a pair that failed. The caller owns the
+ * result of each. */
+json_t *wt_contests_to_json(const GArray *contests);
+GArray *wt_contests_from_json(const json_t *rows);
+
+/* {"queries", "failed", "wrong_pairs", "auroc", "mrr"} */
+json_t *wt_separation_to_json(const wt_separation *separation);
 
 #endif

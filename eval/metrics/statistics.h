@@ -34,6 +34,8 @@ double wt_mean(wt_values values);
 /* Interpolates between order statistics, as NumPy does. */
 double wt_quantile(wt_values values, double share);
 
+#define WT_SIGNIFICANT 0.05 /* a p below this counts as a difference */
+
 typedef struct wt_t_test {
     double difference; /* the mean of first - second */
     double p;          /* two-sided; 1 for fewer than two pairs, or no difference */

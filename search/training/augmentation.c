@@ -92,12 +92,12 @@ static void add_echo_and_colour(wt_sequence *power, double strength, gsl_rng *ra
     }
 }
 
-static void augment_recording(wt_sequence *power, const wt_example *stranger, double strength,
+static void augment_recording(wt_sequence *power, const wt_example *background, double strength,
                               gsl_rng *random) {
     double level = mean_power(power) * strength;
     WT_AUTO(wt_sequence) other = wt_sequence_new(power->frames, BINS);
-    add_power(other, stranger->recording,
-              gsl_ran_flat(random, 0, (double)stranger->recording->frames),
+    add_power(other, background->recording,
+              gsl_ran_flat(random, 0, (double)background->recording->frames),
               (int)gsl_rng_uniform_int(random, 7) - 3, 1);
     if (wt_random_chance(random, 0.8))
         add_voice(power, level * gsl_ran_flat(random, 0, 30), random);
@@ -115,7 +115,7 @@ static void write_features(wt_sequence *power, size_t bins, float *features) {
     memcpy(features, made->values, made->frames * bins * sizeof *features);
 }
 
-void wt_example_draw(const wt_example *example, const wt_example *stranger, double disguise,
+void wt_example_draw(const wt_example *example, const wt_example *background, double augmentation,
                      const wt_hash_model *model, size_t length, gsl_rng *random,
                      float *features[WT_SIDES]) {
     enum { SLIP = 2 }; /* frames by which two sides' codes can be out of step in a search */
@@ -133,19 +133,19 @@ void wt_example_draw(const wt_example *example, const wt_example *stranger, doub
         score_shift -= shift > 0 ? WT_OCTAVE : -WT_OCTAVE;
     WT_AUTO(wt_sequence) score = wt_sequence_new(length, BINS);
     WT_AUTO(wt_sequence) recording = wt_sequence_new(length, BINS);
-    double slipped = start + fmin(disguise, 1) * gsl_ran_flat(random, -SLIP, SLIP);
+    double slipped = start + fmin(augmentation, 1) * gsl_ran_flat(random, -SLIP, SLIP);
     for (int stem = 0; stem < WT_STEMS; stem++) {
-        int octave = wt_random_chance(random, 0.1 * disguise)
+        int octave = wt_random_chance(random, 0.1 * augmentation)
                          ? 2 * (int)gsl_rng_uniform_int(random, 2) - 1
                          : 0;
-        double gain = wt_random_chance(random, 0.1 * disguise)
+        double gain = wt_random_chance(random, 0.1 * augmentation)
                           ? 0.05
-                          : exp(disguise * gsl_ran_gaussian(random, 0.4));
+                          : exp(augmentation * gsl_ran_gaussian(random, 0.4));
         add_power(score, example->stems[stem], slipped, score_shift + WT_OCTAVE * octave, gain);
     }
     add_power(recording, example->recording, start, shift, 1);
-    if (disguise > 0)
-        augment_recording(recording, stranger, disguise, random);
+    if (augmentation > 0)
+        augment_recording(recording, background, augmentation, random);
     write_features(score, model->bins, features[WT_SCORE_SIDE]);
     write_features(recording, model->bins, features[WT_RECORDING_SIDE]);
 }

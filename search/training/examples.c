@@ -2,7 +2,7 @@
 
 #include "align/retrieval/hash/keys.h"
 #include "align/retrieval/hash/spectra.h"
-
+#include "eval/alignment/groups.h"
 #include "eval/results/provenance.h"
 
 #include <string.h>
@@ -68,7 +68,7 @@ static wt_example *make_example(const loading *work, wt_pair *pair, const wt_tim
     if (!recording)
         return NULL;
     wt_example *example = g_new(wt_example, 1);
-    *example = (wt_example){.recording = recording, .work = pair->work};
+    *example = (wt_example){.recording = recording};
     for (int stem = 0; stem < WT_STEMS; stem++) /* every third channel */
         example->stems[stem] =
             wt_hash_note_spectra(wt_input_midi(pair->score), 0x9249U << stem, map, grid);
@@ -103,30 +103,33 @@ static bool load_one(void *context, size_t index, wt_aligner *aligner, wt_error 
     return work->examples[index];
 }
 
-/* Every tenth work, and more at the start until there are enough to compare. */
+/* Every tenth song, and more at the start until there are enough to compare. */
 static void split(wt_example **loaded, const GPtrArray *pairs, wt_examples *examples) {
+    wt_pair *const *list = (wt_pair *const *)pairs->pdata;
+    g_autofree size_t *groups = wt_pairs_group(list, pairs->len);
     g_autoptr(GHashTable) sides = g_hash_table_new(g_str_hash, g_str_equal);
     g_autoptr(GPtrArray) files = g_ptr_array_new();
     for (guint i = 0; i < pairs->len; i++) {
         if (!loaded[i])
             continue;
-        GPtrArray *side = g_hash_table_lookup(sides, loaded[i]->work);
-        guint works = g_hash_table_size(sides);
+        char *song = list[examples->rule == WT_SPLIT_BY_CONTENT ? groups[i] : i]->work;
+        GPtrArray *side = g_hash_table_lookup(sides, song);
+        guint songs = g_hash_table_size(sides);
         if (!side) {
-            side = works < FEWEST_EXAMPLES || works % VALIDATION_SHARE == 0 ? examples->validation
+            side = songs < FEWEST_EXAMPLES || songs % VALIDATION_SHARE == 0 ? examples->validation
                                                                             : examples->training;
-            g_hash_table_insert(sides, (gpointer)loaded[i]->work, side);
+            g_hash_table_insert(sides, song, side);
         }
         g_ptr_array_add(side, loaded[i]);
-        g_ptr_array_add(files, ((wt_pair *)pairs->pdata[i])->midi);
-        g_ptr_array_add(files, ((wt_pair *)pairs->pdata[i])->audio);
+        g_ptr_array_add(files, list[i]->midi);
+        g_ptr_array_add(files, list[i]->audio);
     }
     examples->checksum = wt_data_checksum(files);
 }
 
 wt_examples *wt_examples_load(const GPtrArray *pairs, const wt_hash_shape *shape,
-                              const wt_design *design, const wt_worker_pool *workers,
-                              wt_error *error) {
+                              const wt_design *design, wt_split_rule rule,
+                              const wt_worker_pool *workers, wt_error *error) {
     WT_AUTO(wt_hash_model) model = wt_hash_model_new(shape);
     g_autofree wt_example **loaded = g_new0(wt_example *, pairs->len + 1);
     wt_warn_of_failures(wt_worker_pool_run(workers, "features", pairs->len, load_one,
@@ -136,9 +139,13 @@ wt_examples *wt_examples_load(const GPtrArray *pairs, const wt_hash_shape *shape
     WT_AUTO(wt_examples) examples = g_new0(wt_examples, 1);
     examples->training = g_ptr_array_new_with_free_func(free_example);
     examples->validation = g_ptr_array_new_with_free_func(free_example);
+    examples->rule = rule;
     split(loaded, pairs, examples);
     return examples->training->len >= FEWEST_EXAMPLES ||
-                   wt_fail(error, "training needs at least %d usable songs", 2 * FEWEST_EXAMPLES)
+                   wt_fail(error,
+                           "training needs at least %d usable songs; pairs that share a work, a "
+                           "score or a recording are one song",
+                           2 * FEWEST_EXAMPLES)
                ? g_steal_pointer(&examples)
                : NULL;
 }

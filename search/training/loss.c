@@ -59,7 +59,7 @@ static double softmax_loss(const wt_recipe *recipe, const wt_code_pairs *codes) 
         size_t own = i / codes->length * codes->length;
         for (size_t j = 0; j < count; j++) {
             float *cell = &odds[i * count + j];
-            *cell = j - own >= codes->length || i == j || recipe->rival_moments ? expf(*cell) : 0;
+            *cell = j - own >= codes->length || i == j || recipe->own_negatives ? expf(*cell) : 0;
             rows[i] += *cell;
             columns[j] += *cell;
         }

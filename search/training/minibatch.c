@@ -48,7 +48,7 @@ void wt_minibatch_draw(wt_minibatch *batch, const GPtrArray *examples, gsl_rng *
     for (size_t i = 0; i < count; i++) {
         g_autoptr(gsl_rng) own = wt_random_stream(seed, "excerpt %zu", i);
         wt_example_draw(chosen[i], examples->pdata[gsl_rng_uniform_int(own, examples->len)],
-                        batch->recipe->disguise, batch->model, batch->frames, own,
+                        batch->recipe->augmentation, batch->model, batch->frames, own,
                         (float *[]){batch->features[0] + i * size, batch->features[1] + i * size});
     }
 }

@@ -22,8 +22,10 @@ const wt_option WT_RECIPE_OPTIONS[] = {
     {FIELD(patience), WT_INTEGER(1, 10000000), "steps after the last gain of 1% in validation"},
     {FIELD(batch), WT_INTEGER(4, 128), "excerpts in a minibatch"},
     {FIELD(length), WT_INTEGER(16, 128), "frames in an excerpt"},
-    {FIELD(rival_moments), WT_FLAG, "softmax: also tell an excerpt's own codes apart"},
-    {FIELD(disguise), WT_REAL(0, 2), "strength of added voices, noise, echo and colour"},
+    {"rival_moments", offsetof(wt_recipe, own_negatives), WT_FLAG,
+     "softmax: also tell an excerpt's own codes apart"},
+    {"disguise", offsetof(wt_recipe, augmentation), WT_REAL(0, 2),
+     "augmentation: strength of added voices, noise, echo and colour"},
     {0},
 };
 
@@ -66,9 +68,9 @@ bool wt_recipe_preset(const char *name, wt_recipe *recipe, wt_error *error) {
     recipe->anneal = recipe->centre = true;
     recipe->steps = recipe->patience = 9000;
     recipe->batch = recipe->length = 40;
-    recipe->disguise = 0.45;
+    recipe->augmentation = 0.45;
     recipe->momentum = 0.9;
-    recipe->rival_moments = true;
+    recipe->own_negatives = true;
     return strcmp(name, "default") == 0 ||
            wt_fail(error, "unknown preset \"%s\"; the presets are default and paper", name);
 }

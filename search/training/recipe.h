@@ -9,8 +9,8 @@ enum { WT_LOSS_CONTRASTIVE, WT_LOSS_SOFTMAX };
 typedef struct wt_recipe {
     wt_hash_shape shape;
     int loss, steps, patience, batch, length;
-    double learning_rate, decay, momentum, weight_decay, alpha, margin, temperature, disguise;
-    bool anneal, centre, rival_moments;
+    double learning_rate, decay, momentum, weight_decay, alpha, margin, temperature, augmentation;
+    bool anneal, centre, own_negatives;
 } wt_recipe;
 
 extern const wt_option WT_RECIPE_OPTIONS[];

@@ -11,7 +11,12 @@
 #include <warptune/limits.h>
 
 #define FORMAT "warptune-checkpoint"
-enum { VERSION = 1, VALIDATION_STEPS = 100, VALIDATION_BATCHES = 8, WARM_UP_STEPS = 50 };
+enum {
+    VERSION = WT_SPLIT_BY_CONTENT,
+    VALIDATION_STEPS = 100,
+    VALIDATION_BATCHES = 8,
+    WARM_UP_STEPS = 50
+};
 static const double WORTHWHILE = 0.99; /* of the lowest loss so far */
 
 typedef struct trainer {
@@ -130,14 +135,29 @@ static json_t *describe_task(const wt_training *task) {
 static bool save_checkpoint(const trainer *run, wt_error *error) {
     size_t size = run->model->value_count * sizeof(float);
     json_auto_t *description =
-        json_pack("{ss si so sI sI sf sf}", "format", FORMAT, "version", VERSION, "task",
-                  describe_task(run->task), "step", (json_int_t)run->step, "last_gain",
-                  (json_int_t)run->last_gain, "lowest_loss", run->lowest_loss, "loss_at_gain",
-                  run->loss_at_gain);
+        json_pack("{ss si so sI sI sf sf}", "format", FORMAT, "version",
+                  (int)run->task->examples->rule, "task", describe_task(run->task), "step",
+                  (json_int_t)run->step, "last_gain", (json_int_t)run->last_gain, "lowest_loss",
+                  run->lowest_loss, "loss_at_gain", run->loss_at_gain);
     g_autoptr(GString) state = g_string_new_len((const char *)run->model->values, (gssize)size);
     g_string_append_len(state, (const char *)run->squares, (gssize)(3 * size));
     return wt_write_bytes(run->task->checkpoint, wt_seal(description, state->str, state->len),
                           error);
+}
+
+bool wt_checkpoint_split_rule(const char *path, wt_split_rule *rule, wt_error *error) {
+    *rule = WT_SPLIT_BY_CONTENT;
+    if (!g_file_test(path, G_FILE_TEST_EXISTS))
+        return true;
+    g_autoptr(GBytes) sealed = wt_file_read(path, 4 * (size_t)WT_MAX_MODEL_BYTES, error);
+    for (int version = WT_SPLIT_BY_NAME; sealed && version <= VERSION; version++) {
+        g_autoptr(GBytes) state = NULL;
+        json_auto_t *stored = wt_unseal(sealed, FORMAT, version, &state, error);
+        *rule = (wt_split_rule)version;
+        if (stored)
+            return true;
+    }
+    return sealed && wt_fail(error, "%s: %s", path, error->message);
 }
 
 static bool load_checkpoint(trainer *run, wt_error *error) {
@@ -176,22 +196,21 @@ static void review(trainer *run) {
     }
 }
 
-static void choose_decoys(wt_hash_model *model, const GPtrArray *examples, uint64_t seed) {
-    enum {
-        SONGS = 2,
-        CODES = WT_DECOY_CODES / SONGS
-    }; /* in each, since a song has more variety than an excerpt */
+static void choose_background(wt_hash_model *model, const GPtrArray *examples, uint64_t seed) {
+    /* Two excerpts make each score of the background set, since a song has more variety than one.
+     */
+    enum { SONGS = 2, CODES = WT_BACKGROUND_CODES / SONGS };
     g_autoptr(gsl_rng) random = wt_random_stream(seed, "decoys");
     size_t frames = CODES * wt_network_stride(&model->network);
     WT_AUTO(wt_sequence) played = wt_sequence_new(frames, model->bins);
     WT_AUTO(wt_sequence) heard = wt_sequence_new(frames, model->bins);
-    for (size_t i = 0; i < (size_t)WT_DECOYS * SONGS; i++) {
+    for (size_t i = 0; i < (size_t)WT_BACKGROUND_SCORES * SONGS; i++) {
         const wt_example *example = examples->pdata[gsl_rng_uniform_int(random, examples->len)];
         wt_example_draw(example, example, 0, model, frames, random,
                         (float *[]){played->values, heard->values});
         WT_AUTO(wt_sequence) embedded = wt_hash_embed(model, WT_SCORE_SIDE, played);
         for (size_t code = 0; code < CODES; code++)
-            model->decoys[i / SONGS][i % SONGS * CODES + code] =
+            model->background[i / SONGS][i % SONGS * CODES + code] =
                 wt_hash_code(wt_sequence_frame(embedded, code), model->bits);
     }
 }
@@ -200,7 +219,7 @@ static void conclude(trainer *run) {
     wt_hash_model *model = run->model;
     wt_distance_counts counts = {0};
     memcpy(model->values, run->best, model->value_count * sizeof(float));
-    choose_decoys(model, run->task->examples->training, run->task->seed);
+    choose_background(model, run->task->examples->training, run->task->seed);
     double loss = validate(run, &counts);
     wt_values matching = {counts.matching, model->bits + 1},
               other = {counts.other, model->bits + 1};

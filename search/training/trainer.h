@@ -18,6 +18,10 @@ typedef struct wt_training {
  */
 wt_hash_model *wt_train(const wt_training *training, wt_error *error);
 
+/* How the training that wrote a checkpoint split its pairs, and so how it must go on. Without a
+ * checkpoint it is by content. Fails if the file is damaged or newer. */
+bool wt_checkpoint_split_rule(const char *path, wt_split_rule *rule, wt_error *error);
+
 /* He et al.'s normal weights, and z-scores that change nothing. */
 void wt_initialize_model(wt_hash_model *model, uint64_t seed);
 

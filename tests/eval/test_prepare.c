@@ -53,10 +53,32 @@ TEST(copies_and_wrong_recordings_are_left_out_and_a_song_stays_together) {
     assert_contains(left_out->str, "../in/Bob/Second.mid,../second.wav,they do not align\n");
 }
 
+TEST(songs_that_share_a_recording_go_to_one_list) {
+    g_autoptr(GString) tracks = g_string_new("audio,artist,title\n");
+    static const char *const TITLES[] = {"Morning", "Thunder", "Velvet",
+                                         "Islands", "Paper",   "Quiz"};
+    for (size_t i = 0; i < G_N_ELEMENTS(TITLES); i++) {
+        g_autofree char *midi = g_strdup_printf("medley/Cy/%s.mid", TITLES[i]);
+        g_autofree char *audio = g_strdup_printf("%s.wav", TITLES[i]);
+        write_song(midi, i, 2);
+        write_text(audio, "the same recording");
+        g_string_append_printf(tracks, "%s,Cy,%s\n", audio, TITLES[i]);
+    }
+    write_text("medley.csv", tracks->str);
+    assert_int_equal(warptune("prepare", "medley", "--catalogue", "medley.csv", "--no-align", "-o",
+                              "together", "--json"),
+                     0);
+    json_auto_t *counts = output_line(0);
+    assert_near(fmax(wt_json_get_number(counts, "train"),
+                     fmax(wt_json_get_number(counts, "dev"), wt_json_get_number(counts, "test"))),
+                6, 0);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(paths_find_their_listings_however_they_are_spelt),
         cmocka_unit_test(copies_and_wrong_recordings_are_left_out_and_a_song_stays_together),
+        cmocka_unit_test(songs_that_share_a_recording_go_to_one_list),
     };
     return RUN_TESTS(tests);
 }

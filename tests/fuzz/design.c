@@ -1,5 +1,5 @@
 /* Designs, search spaces and name=value settings. */
-#include "search/design_space.h"
+#include "search/study/design_space.h"
 #include "tests/fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
@@ -10,10 +10,16 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
         return 0;
     json_auto_t *json = wt_json_parse(text, "input", &error);
     wt_design_space space;
-    if (json && wt_design_space_from_json(NULL, json, &space, &error))
-        design = wt_design_at(&space, &(wt_point){0});
-    else if (!json || !wt_design_from_json(json, &design, &error))
+    if (json && wt_design_space_from_json(NULL, json, &space, &error)) {
+        wt_position centre = wt_space_centre(&space.options.space);
+        wt_point point = wt_point_at(&space.options.space, &centre);
+        design = wt_design_at(&space, &point);
+        json_auto_t *stored = wt_design_space_to_json(&space);
+        REQUIRE(wt_design_space_from_json(NULL, stored, &space, &error));
+        REQUIRE(wt_design_space_contains(&space, &design));
+    } else if (!json || !wt_design_from_json(json, &design, &error)) {
         return 0;
+    }
     json_auto_t *written = wt_design_to_json(&design);
     REQUIRE(wt_design_from_json(written, &design, &error));
     return 0;

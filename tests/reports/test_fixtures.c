@@ -19,6 +19,11 @@ static const struct use {
      {"search", "pairs.csv", "-o", "new", "--space", "s.json", "--trials", "1", "--rivals", "0"},
      "report"},
     {"study-1.db", "study/study.db", {"report", "study"}, "report.html"},
+    {"study-2.db", "study/study.db", {"report", "study"}, "Keep default"},
+    {"space-2.json",
+     "s.json",
+     {"search", "pairs.csv", "-o", "newer", "--space", "s.json", "--trials", "1", "--rivals", "0"},
+     "report"},
     {"retrieval-design-1.json",
      "r.json",
      {"index", "--kind", "melody", SONG, "--design", "r.json", "-o", "new.index"},
@@ -38,6 +43,10 @@ static const struct use {
      "100 steps"},
     {"retrieval-1.json", "results/retrieval.json", {"report", "results"}, "Among 2 entries"},
     {"trials-1.json",
+     "tuned/trials.json",
+     {"tune", "--space", "x.json", "-o", "tuned", "--trials", "3", "--", "echo", "{x}"},
+     "is the best"},
+    {"trials-2.json",
      "tuned/trials.json",
      {"tune", "--space", "x.json", "-o", "tuned", "--trials", "3", "--", "echo", "{x}"},
      "is the best"},
@@ -86,15 +95,15 @@ TEST(every_stored_format_still_serves) {
 }
 
 static void make_newer(const char *name, GString *content) {
-    enum { SQLITE_VERSION_AT = 63, SEAL_CHECKSUM_AT = 8, SEALED_FROM = 16 };
+    enum { NEWER = 9, SQLITE_VERSION_AT = 63, SEAL_CHECKSUM_AT = 8, SEALED_FROM = 16 };
     if (g_str_has_suffix(name, ".db")) {
-        content->str[SQLITE_VERSION_AT] = 2;
+        content->str[SQLITE_VERSION_AT] = NEWER;
     } else if (g_str_has_suffix(name, ".index")) {
-        content->str[offsetof(wt_index_header, version)] = 2;
+        content->str[offsetof(wt_index_header, version)] = NEWER;
     } else {
         char *text = !g_str_has_suffix(name, ".json") ? content->str + 2 * (size_t)SEALED_FROM
                                                       : content->str;
-        *strchr(strstr(text, "\"version\""), '1') = '2';
+        *strpbrk(strstr(text, "\"version\""), "12") = '0' + NEWER;
         uint64_t checksum = wt_checksum(content->str + SEALED_FROM, content->len - SEALED_FROM);
         if (text != content->str)
             memcpy(content->str + SEAL_CHECKSUM_AT, &checksum, sizeof checksum);
@@ -123,7 +132,6 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_stored_format_still_serves),
         cmocka_unit_test(a_newer_or_damaged_file_is_refused_and_left_untouched),
-
     };
     return RUN_TESTS(tests);
 }

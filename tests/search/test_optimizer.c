@@ -1,119 +1,175 @@
-#include "search/design_space.h"
-#include "search/gaussian_process.h"
-#include "search/test_functions.h"
+#include "search/optimizer/acquisition.h"
+#include "search/optimizer/model.h"
+#include "search/optimizer/test_functions.h"
 #include "tests/support.h"
 
-/* The second coordinate does nothing, and the third is a category. */
-static const wt_space MIXED = {3, {0, 0, 3}};
+#define UNIT                                                                                       \
+    { WT_DIMENSION_REAL, 0, 1, false }
 
-static double mixed_value(const wt_point *point) {
-    return sin(5 * point->at[0]) + (point->at[2] == 1 ? 0 : 1);
+/* The second coordinate does nothing, and the third is a category. */
+static const wt_space MIXED = {3, {UNIT, UNIT, {WT_DIMENSION_CATEGORY, 0, 2, false}}};
+
+static double mixed_value(const double *at) {
+    return sin(5 * at[0]) + (at[2] == 1 ? 0 : 1);
 }
 
-static void observe(wt_observation *history, size_t count) {
+static void observe(wt_sample *samples, size_t count) {
     g_autoptr(gsl_rng) random = wt_random_stream(1, "observations");
     for (size_t i = 0; i < count; i++) {
-        history[i].point = wt_space_draw(&MIXED, random);
-        history[i].value = mixed_value(&history[i].point);
+        samples[i].position = wt_space_draw(&MIXED, random);
+        samples[i].value = mixed_value(samples[i].position.at);
     }
 }
 
-TEST(the_gradient_of_the_loss_agrees_with_finite_differences) {
-    wt_observation history[20];
-    observe(history, 20);
-    WT_AUTO(wt_gp) gp = wt_gp_fit(&MIXED, history, 20);
-    double at[] = {-1, 0.3, 0.5, 0.2, -3}, gradient[5];
+static wt_optimizer *new_optimizer(const wt_space *space, size_t trials, uint64_t seed) {
+    wt_strategy strategy = {.seed = seed, .schedule = wt_schedule_for(trials)};
+    return wt_optimizer_new(space, &strategy, &(wt_error){0});
+}
+
+TEST(gradients_agree_with_finite_differences) {
+    const double STEP = 1e-5;
+    wt_sample samples[20];
+    observe(samples, 20);
+    WT_AUTO(wt_gp) gp = wt_gp_fit(&MIXED, samples, 20);
+    double at[] = {-1, 0.3, 0.5, 0.2, -1.5, -3}, gradient[6];
     wt_gp_loss(gp, at, gradient);
-    for (int k = 0; k < 5; k++) {
-        at[k] += 1e-5;
+    for (int k = 0; k < 6; k++) {
+        at[k] += STEP;
         double above = wt_gp_loss(gp, at, NULL);
-        at[k] -= 2e-5;
-        assert_near(gradient[k], (above - wt_gp_loss(gp, at, NULL)) / 2e-5, 1e-5);
-        at[k] += 1e-5;
+        at[k] -= 2 * STEP;
+        assert_near(gradient[k], (above - wt_gp_loss(gp, at, NULL)) / (2 * STEP), 1e-5);
+        at[k] += STEP;
+    }
+    for (int k = 0; k < 2; k++) {
+        wt_position position = {{0.3, 0.6, 1}};
+        wt_prediction slopes[3], here = wt_gp_predict(gp, &position, slopes);
+        position.at[k] += STEP;
+        wt_prediction there = wt_gp_predict(gp, &position, NULL);
+        assert_near(slopes[k].mean, (there.mean - here.mean) / STEP, 1e-3);
+        assert_near(slopes[k].deviation, (there.deviation - here.deviation) / STEP, 1e-3);
     }
 }
 
 TEST(two_points_give_the_matern_posterior) {
-    wt_observation history[] = {{{{0}}, -1}, {{{1}}, 1}};
-    WT_AUTO(wt_gp) gp = wt_gp_fit(&(wt_space){1, {0}}, history, 2);
-    wt_gp_loss(gp, (double[]){0, 0, -25}, NULL);
-    const double AT_ONE = 0.5239941088,
-                 AT_TWO = 0.1386602191; /* (1 + r + r^2 / 3) exp(-r), r = sqrt(5) d */
-    assert_near(wt_gp_predict(gp, &(wt_point){{2}}, NULL), (AT_ONE - AT_TWO) / (1 - AT_ONE), 1e-6);
+    wt_sample samples[] = {{{{0}}, -1}, {{{1}}, 1}};
+    WT_AUTO(wt_gp) gp = wt_gp_fit(&(wt_space){1, {UNIT}}, samples, 2);
+    wt_gp_loss(gp, (double[]){0, 0, -25, -25}, NULL);
+    /* (1 + r + r^2 / 3) exp(-r), where r = sqrt(5) d */
+    const double AT_ONE = 0.5239941088, AT_TWO = 0.1386602191;
+    assert_near(wt_gp_mean(gp, &(wt_position){{2}}), (AT_ONE - AT_TWO) / (1 - AT_ONE), 1e-6);
 }
 
 TEST(the_fit_predicts_unseen_points_and_finds_the_idle_parameter) {
+    wt_sample samples[80];
     wt_observation history[80];
-    observe(history, 80);
-    WT_AUTO(wt_gp) gp = wt_gp_fit(&MIXED, history, 60);
-    for (int i = 60; i < 80; i++) {
-        double deviation = 0;
-        assert_near(wt_gp_predict(gp, &history[i].point, &deviation), history[i].value, 0.05);
-        assert_below(deviation, 0.05);
+    observe(samples, 80);
+    WT_AUTO(wt_gp) gp = wt_gp_fit(&MIXED, samples, 60);
+    for (int i = 0; i < 80; i++) {
+        wt_prediction predicted = wt_gp_predict(gp, &samples[i].position, NULL);
+        assert_near(predicted.mean, samples[i].value, 0.05);
+        assert_below(predicted.deviation, 0.05);
+        history[i] = (wt_observation){wt_point_at(&MIXED, &samples[i].position), samples[i].value};
     }
     double importance[3];
     wt_parameter_importance(&MIXED, history, 80, 1, importance);
     assert_true(importance[0] > 0.4 && importance[1] < 0.01 && importance[2] > 0.15);
 }
 
-TEST(expected_improvement_has_known_values) {
-    assert_near(wt_expected_improvement(0, 1, 0), 1 / sqrt(2 * G_PI), 1e-12);
-    assert_near(wt_expected_improvement(1, 1e-9, 3), 2, 1e-12);
+TEST(log_expected_improvement_has_known_values_far_into_the_tail) {
+    wt_prediction slope;
+    assert_near(wt_log_expected_improvement((wt_prediction){0, 1}, 0, &slope), -log(2 * G_PI) / 2,
+                1e-12);
+    assert_near(wt_log_expected_improvement((wt_prediction){1, 1e-9}, 3, &slope), log(2), 1e-12);
+    assert_near(wt_log_expected_improvement((wt_prediction){2, 1}, 0, &slope), log(0.008490702617),
+                1e-9);
+    /* It tends to pdf(z) / z^2. */
+    assert_near(wt_log_expected_improvement((wt_prediction){100, 1}, 0, &slope),
+                -5000 - log(2 * G_PI) / 2 - log(1e4), 1e-3);
+    assert_near(slope.mean, -100, 0.03);
 }
 
-TEST(the_optimizer_finds_the_minimum_of_branin) {
+TEST(a_long_search_models_its_best_and_latest_trials) {
+    static wt_observation history[400];
+    for (int i = 0; i < 400; i++)
+        history[i] = (wt_observation){{{i / 400.0}}, i == 399 ? (double)NAN : fabs(i - 100.2)};
+    g_autoptr(gsl_rng) random = wt_random_stream(1, "model");
+    g_autoptr(GArray) samples = wt_model_samples(&(wt_space){1, {UNIT}}, history, 400, 30, random);
+    assert_int_equal(samples->len, 30);
+    assert_near(g_array_index(samples, wt_sample, 0).position.at[0], 0.25, 0);
+    assert_near(g_array_index(samples, wt_sample, 29).position.at[0], 399 / 400.0, 0);
+    assert_true(isfinite(g_array_index(samples, wt_sample, 29).value));
+}
+
+TEST(the_optimizer_finds_known_minima) {
     assert_near(WT_BRANIN.value(&(wt_point){{(G_PI + 5) / 15, 2.275 / 15}}), WT_BRANIN.minimum,
                 1e-5);
     assert_near(
         WT_HARTMANN_6.value(&(wt_point){{0.20169, 0.150011, 0.476874, 0.275332, 0.311652, 0.6573}}),
         WT_HARTMANN_6.minimum, 1e-5);
     assert_near(wt_test_function_minimize(&WT_BRANIN, true, 1), WT_BRANIN.minimum, 0.01);
+    assert_below(wt_test_function_minimize(&WT_PLATEAU_30, true, 1), 1.25 * WT_PLATEAU_30.minimum);
+    assert_below(2 * WT_PLATEAU_30.minimum, wt_test_function_minimize(&WT_PLATEAU_30, false, 1));
 }
 
-TEST(a_constant_objective_does_no_harm) {
-    wt_observation history[14];
-    for (size_t i = 0; i < 14; i++) {
-        history[i] =
-            (wt_observation){wt_optimizer_propose(&MIXED, (wt_schedule){4, 5}, history, i, 1), 0.5};
-        assert_true(history[i].point.at[0] >= 0 && history[i].point.at[0] <= 1 &&
-                    history[i].point.at[2] < 3);
+TEST(every_point_of_a_small_space_comes_once_whatever_the_values) {
+    const wt_space SMALL = {
+        2, {{WT_DIMENSION_INTEGER, 1, 9, true}, {WT_DIMENSION_CATEGORY, 0, 2, false}}};
+    for (uint64_t kind = 0; kind < 4; kind++) {
+        WT_AUTO(wt_optimizer) optimizer = new_optimizer(&SMALL, 50, kind);
+        int visits[10][3] = {0}, trials = 0;
+        for (wt_point point; wt_optimizer_ask(optimizer, &point); trials++) {
+            assert_int_equal(++visits[(int)point.at[0]][(int)point.at[1]], 1);
+            double values[] = {pow(point.at[0] - 4, 2) + point.at[1], 0.5, NAN,
+                               trials % 2 ? 1e308 : -1e308};
+            assert_true(wt_optimizer_tell(optimizer, &point, values[kind], &(wt_error){0}));
+        }
+        assert_int_equal(trials, 27);
     }
 }
 
-static bool narrow(const char *text, wt_design_space *space, wt_error *error) {
-    json_auto_t *json = wt_json_parse(text, "space", error);
-    return wt_design_space_from_json(NULL, json, space, error);
+TEST(a_new_optimizer_that_is_told_the_same_goes_on_the_same) {
+    WT_AUTO(wt_optimizer) first = new_optimizer(&MIXED, 30, 3);
+    WT_AUTO(wt_optimizer) second = new_optimizer(&MIXED, 30, 3);
+    wt_error error = {0};
+    wt_point point, other;
+    for (int i = 0; i < 20; i++)
+        assert_true(wt_optimizer_ask(first, &point) &&
+                    wt_optimizer_tell(first, &point, mixed_value(point.at), &error) &&
+                    wt_optimizer_tell(second, &point, mixed_value(point.at), &error));
+    assert_true(wt_optimizer_ask(first, &point) && wt_optimizer_ask(second, &other));
+    assert_true(wt_points_equal(&MIXED, &point, &other));
+    assert_true(wt_optimizer_ask(second, &other)); /* while the first is awaited */
+    assert_false(wt_points_equal(&MIXED, &point, &other));
+    assert_false(wt_optimizer_tell(first, &(wt_point){{0.5, 1.5, 0}}, 1, &error));
+    assert_contains(error.message, "parameter 2 is 1.5");
+    assert_null(new_optimizer(&(wt_space){1, {{WT_DIMENSION_REAL, 0, 1, true}}}, 10, 1));
 }
 
-TEST(a_space_is_narrowed_by_values_lists_and_ranges) {
-    wt_design_space space;
-    wt_error error = {0};
-    assert_true(narrow("{\"features\": \"chroma\", \"time_scale\": [\"frames\"], \"norm\": "
-                       "[\"max\", \"l1\"], \"penalty\": [1, 2], \"gully\": 0.5}",
-                       &space, &error));
-    assert_int_equal(space.options.space.dimensions, 5);
-    wt_point point = {{1, 0, 2, 0.25, 0}}, located;
-    wt_design design = wt_design_at(&space, &point);
-    assert_true(design.paper.features == WT_FEATURES_CHROMA && design.paper.zscore &&
-                design.paper.norm == WT_NORM_MAX);
-    assert_true(design.paper.penalty == 1.25 && design.paper.gully == 0.5);
-    assert_true(wt_design_locate(&space, &design, &located, &error));
-    assert_memory_equal(&located, &point, sizeof point);
-    assert_false(narrow("{\"penalty\": [1, 9]}", &space, &error));
-    assert_contains(error.message, "penalty is 9");
-    assert_false(narrow("{\"gulley\": 1}", &space, &error));
-    assert_contains(error.message, "unknown key \"gulley\"");
+TEST(values_are_rounded_to_a_thousandth_of_their_range_or_finer) {
+    g_autoptr(gsl_rng) random = wt_random_stream(1, "ranges");
+    for (int i = 0; i < 2000; i++) {
+        double low = pow(10, gsl_ran_flat(random, -9, 9));
+        double high = low * (1 + pow(10, gsl_ran_flat(random, -7, 4)));
+        wt_space space = {1, {{WT_DIMENSION_REAL, low, high, i % 2}}};
+        wt_position drawn = wt_space_draw(&space, random);
+        wt_point point = wt_point_at(&space, &drawn);
+        assert_near(wt_position_of(&space, &point).at[0], drawn.at[0], 0.00051);
+    }
+    wt_space narrow = {1, {{WT_DIMENSION_REAL, 440, 440.05, false}}};
+    assert_near(wt_point_at(&narrow, &(wt_position){{1 / 3.0}}).at[0], 440.01667, 0);
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(the_gradient_of_the_loss_agrees_with_finite_differences),
+        cmocka_unit_test(gradients_agree_with_finite_differences),
         cmocka_unit_test(two_points_give_the_matern_posterior),
         cmocka_unit_test(the_fit_predicts_unseen_points_and_finds_the_idle_parameter),
-        cmocka_unit_test(expected_improvement_has_known_values),
-        cmocka_unit_test(the_optimizer_finds_the_minimum_of_branin),
-        cmocka_unit_test(a_constant_objective_does_no_harm),
-        cmocka_unit_test(a_space_is_narrowed_by_values_lists_and_ranges),
+        cmocka_unit_test(log_expected_improvement_has_known_values_far_into_the_tail),
+        cmocka_unit_test(a_long_search_models_its_best_and_latest_trials),
+        cmocka_unit_test(the_optimizer_finds_known_minima),
+        cmocka_unit_test(every_point_of_a_small_space_comes_once_whatever_the_values),
+        cmocka_unit_test(a_new_optimizer_that_is_told_the_same_goes_on_the_same),
+        cmocka_unit_test(values_are_rounded_to_a_thousandth_of_their_range_or_finer),
     };
     return RUN_TESTS(tests);
 }

@@ -1,5 +1,5 @@
 /* Whole studies, through the program. */
-#include "search/store.h"
+#include "search/study/store.h"
 #include "tests/support.h"
 
 #include <signal.h>
@@ -33,7 +33,8 @@ static size_t count_rows(const char *folder, const char *sql) {
 }
 
 static void expect_same_study(const char *folder) {
-    static const char *const FILES[] = {"results.json", "best.json", "report.html", "report.md"};
+    static const char *const FILES[] = {"results.json", "best.json", "winner.json", "report.html",
+                                        "report.md"};
     for (size_t i = 0; i < G_N_ELEMENTS(FILES); i++) {
         g_autofree char *expected = g_build_filename("reference", FILES[i], NULL);
         g_autofree char *actual = g_build_filename(folder, FILES[i], NULL);
@@ -52,9 +53,25 @@ TEST(a_study_keeps_its_songs_apart_and_lists_what_it_skipped) {
                      0);
     assert_int_equal(count_rows("reference", "SELECT 1 FROM trials WHERE run = 'search'"), 24);
     assert_true(count_rows("reference", "SELECT 1 FROM trials WHERE stopped AND scored < 8") > 0);
+}
+
+TEST(four_unseen_songs_are_too_few_and_the_design_says_so) {
+    make_reference();
+    json_auto_t *results = json_load_file("reference/results.json", 0, NULL);
+    assert_string_equal(json_string_value(wt_json_at(results, "recommendation/advice")),
+                        "too_few_songs");
+    assert_int_equal(warptune("eval", "align", "reference/pairs/easy/pairs.csv", "--json"), 0);
+    json_auto_t *direct = output_line(-1);
+    assert_near(
+        json_number_value(wt_json_at(results, "collections/0/all/default/event_error/value")),
+        wt_json_get_number(direct, "event_error"), 1e-6);
+    g_autoptr(GString) report = read_file("reference/report.md");
+    assert_contains(report->str, "Keep default: the songs are too few");
+    assert_null(strstr(report->str, "To use it"));
     assert_int_equal(
         warptune("align", "songs/copy.mid", "songs/copy.mid", "--design", "reference/best.json"),
         0);
+    assert_contains(last_stderr, "advises keeping default");
 }
 
 TEST(the_report_has_every_figure_and_keeps_names_as_text) {
@@ -69,12 +86,17 @@ TEST(the_report_has_every_figure_and_keeps_names_as_text) {
     assert_contains(page->str, "&lt;b&gt;");
     assert_true(g_utf8_validate(page->str, -1, NULL) && !strstr(page->str, "<b>") &&
                 !strstr(page->str, "http://"));
+    assert_below((double)page->len, 300e3);
     g_autoptr(GString) markdown = read_file("reference/report.md");
     assert_contains(markdown->str, "&lt;b\\>");
     g_autoptr(GString) database = read_file("reference/study.db");
     write_bytes("alone/study.db", database->str, database->len);
     assert_int_equal(warptune("report", "alone"), 0);
     expect_same_study("alone");
+    assert_int_equal(warptune("report", "alone", "--compact"), 0);
+    expect_same_study("alone");
+    assert_true(count_rows("alone", "SELECT 1 FROM trial_results") <
+                count_rows("reference", "SELECT 1 FROM trial_results"));
 }
 
 TEST(one_thread_gives_the_same_study) {
@@ -83,31 +105,57 @@ TEST(one_thread_gives_the_same_study) {
     expect_same_study("single");
 }
 
-TEST(a_killed_study_resumes_and_ends_the_same) {
-    make_reference();
-    const char *command[] = {WARPTUNE, STUDY("killed"), NULL};
+static void kill_after_trials(const char **command, size_t trials) {
     GPid process = 0;
     assert_true(g_spawn_async(NULL, (char **)command, NULL,
                               G_SPAWN_DO_NOT_REAP_CHILD | G_SPAWN_STDOUT_TO_DEV_NULL |
                                   G_SPAWN_STDERR_TO_DEV_NULL,
                               NULL, NULL, &process, NULL));
     size_t finished = 0;
-    while (finished < 3 && waitpid(process, NULL, WNOHANG) == 0)
-        finished = count_rows("killed", "SELECT 1 FROM trials");
-    assert_true(finished >= 3);
+    while (finished < trials && waitpid(process, NULL, WNOHANG) == 0)
+        finished = count_rows("killed", "SELECT 1 FROM trials WHERE run = 'search'");
+    assert_true(finished >= trials);
     kill(process, SIGKILL);
     waitpid(process, NULL, 0);
     assert_true(count_rows("killed", "SELECT 1 FROM trials") >= finished);
-    assert_int_equal(warptune(STUDY("killed")), 0);
-    expect_same_study("killed");
+    assert_int_equal(warptune("report", "killed"), 1);
+    assert_contains(last_stderr, "the study was interrupted");
 }
 
-TEST(another_study_or_a_foreign_file_in_the_folder_is_refused) {
+TEST(a_killed_study_resumes_with_its_stored_settings_and_ends_the_same) {
     make_reference();
-    assert_int_equal(warptune(STUDY("reference"), "--seed", "6"), 1);
-    assert_contains(last_stderr, "another seed");
-    assert_int_equal(warptune(STUDY("reference"), "--songs", "6"), 1);
-    assert_contains(last_stderr, "holds a study with other");
+    kill_after_trials((const char *[]){WARPTUNE, STUDY("killed"), NULL}, 12);
+    assert_int_equal(warptune("study", "songs", "-o", "killed"), 0);
+    expect_same_study("killed");
+    kill_after_trials((const char *[]){WARPTUNE, STUDY("killed"), "--trials", "900", NULL}, 25);
+}
+
+static char *list_files(const char *folder) {
+    assert_int_equal(run_program("find", folder, "-type", "f", "-printf", "%p %s %T@\n"), 0);
+    return g_strdup(last_stdout);
+}
+
+TEST(another_study_is_refused_and_changes_no_file) {
+    static const char *const CHANGES[][3] = {{"--seed", "6", "another seed"},
+                                             {"--songs", "6", "other songs"},
+                                             {"--search-songs", "3", "holds a study with other"},
+                                             {"--presets", "hard", "other presets"},
+                                             {"--method", "beat", "another space"},
+                                             {"--space", "narrow.json", "another space"},
+                                             {"--start", "gold", "another start"},
+                                             {"--protocol", "real", "another protocol"}};
+    make_reference();
+    write_text("narrow.json", "{\"gully\": [0.5, 1]}");
+    g_autofree char *before = list_files("reference");
+    for (size_t i = 0; i < G_N_ELEMENTS(CHANGES); i++) {
+        assert_int_equal(warptune(STUDY("reference"), CHANGES[i][0], CHANGES[i][1]), 1);
+        assert_contains(last_stderr, CHANGES[i][2]);
+    }
+    g_autofree char *after = list_files("reference");
+    assert_string_equal(before, after);
+    assert_int_equal(warptune("study", "songs/copy.mid", "-o", "lonely"), 1);
+    assert_int_equal(warptune(STUDY("lonely"), "--jumps", "--method", "paper"), 1);
+    assert_false(exists("lonely"));
     write_text("foreign/study.db", "Not a database, and long enough that SQLite looks at it.");
     write_text("foreign/copy", "Not a database, and long enough that SQLite looks at it.");
     assert_int_equal(warptune(STUDY("foreign")), 1);
@@ -119,23 +167,26 @@ TEST(search_takes_the_users_pairs_and_space) {
     assert_int_equal(warptune("corrupt", "songs", "-o", "mine"),
                      1); /* one of the songs is broken */
     write_text("space.json",
-               "{\"method\": \"multiscale\", \"transpose\": true, \"free_penalty\": [0.4, 0.6]}");
+               "{\"method\": \"multiscale\", \"transpose\": true, \"free_penalty\": [0.4, 0.41]}");
     assert_int_equal(warptune("search", "mine/pairs.csv", "-o", "own", "--space", "space.json",
-                              "--start", "default", "--trials", "3", "--search-songs", "3",
-                              "--rivals", "1", "--no-control"),
+                              "--trials", "3", "--search-songs", "3", "--rivals", "1",
+                              "--no-control", "--jumps"),
                      0);
     json_auto_t *best = json_load_file("own/best.json", 0, NULL);
     assert_string_equal(wt_json_get_text(best, "method"), "multiscale");
-    assert_near(wt_json_get_number(best, "free_penalty"), 0.5, 0.1001);
+    assert_near(wt_json_get_number(best, "free_penalty"), 0.405, 0.00501);
+    g_autoptr(GString) report = read_file("own/report.md");
+    assert_contains(report->str, "such as gold, cannot, and run without");
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_study_keeps_its_songs_apart_and_lists_what_it_skipped),
+        cmocka_unit_test(four_unseen_songs_are_too_few_and_the_design_says_so),
         cmocka_unit_test(the_report_has_every_figure_and_keeps_names_as_text),
         cmocka_unit_test(one_thread_gives_the_same_study),
-        cmocka_unit_test(a_killed_study_resumes_and_ends_the_same),
-        cmocka_unit_test(another_study_or_a_foreign_file_in_the_folder_is_refused),
+        cmocka_unit_test(a_killed_study_resumes_with_its_stored_settings_and_ends_the_same),
+        cmocka_unit_test(another_study_is_refused_and_changes_no_file),
         cmocka_unit_test(search_takes_the_users_pairs_and_space),
     };
     return RUN_TESTS(tests);

@@ -52,7 +52,7 @@ static void check_gradient(const wt_recipe *recipe) {
 TEST(gradients_agree_with_finite_differences) {
     wt_recipe recipe = small_recipe("default");
     check_gradient(&recipe);
-    recipe.rival_moments = false;
+    recipe.own_negatives = false;
     recipe.shape.convolutions = 3;
     check_gradient(&recipe);
     recipe = small_recipe("paper");
@@ -97,9 +97,9 @@ TEST(training_separates_pairs_and_resumes_to_the_same_model) {
     wt_training training = {.recipe = small_recipe("default"), .seed = 1, .workers = workers};
     training.recipe.steps = 200;
     training.recipe.learning_rate = 0.004;
-    training.recipe.disguise = 0;
-    WT_AUTO(wt_examples) examples =
-        wt_examples_load(pairs, &training.recipe.shape, design, workers, &error);
+    training.recipe.augmentation = 0;
+    WT_AUTO(wt_examples) examples = wt_examples_load(pairs, &training.recipe.shape, design,
+                                                     WT_SPLIT_BY_CONTENT, workers, &error);
     assert_string_equal(warnings, "");
     assert_int_equal(((wt_example *)examples->training->pdata[0])->transposition, 2);
     training.examples = examples;
@@ -118,6 +118,31 @@ TEST(training_separates_pairs_and_resumes_to_the_same_model) {
     training.seed = 2;
     assert_null(wt_train(&training, &error));
     assert_contains(error.message, "checkpoint: is of other data or settings");
+}
+
+TEST(a_song_in_two_pairs_files_stays_on_one_side) {
+    write_pairs();
+    assert_int_equal(
+        run_program("sh", "-c",
+                    "mkdir copies && cp *.mid *.wav same.csv copies &&"
+                    " (head -1 pairs.csv; tail -n +2 pairs.csv | tac) >copies/pairs.csv"),
+        0);
+    wt_error error = fresh_error();
+    g_autoptr(GPtrArray) pairs = wt_pairs_read("pairs.csv", WT_TRUTH_OPTIONAL, &error);
+    g_ptr_array_extend_and_steal(pairs,
+                                 wt_pairs_read("copies/pairs.csv", WT_TRUTH_OPTIONAL, &error));
+    WT_AUTO(wt_worker_pool) workers = wt_worker_pool_new(2, &error);
+    WT_AUTO(wt_design) design = wt_design_load("default", &error);
+    wt_recipe recipe = small_recipe("default");
+    WT_AUTO(wt_examples) examples =
+        wt_examples_load(pairs, &recipe.shape, design, WT_SPLIT_BY_CONTENT, workers, &error);
+    assert_int_equal(examples->validation->len, 6);
+    for (guint i = 0; i < examples->validation->len * examples->training->len; i++) {
+        const wt_example *held = examples->validation->pdata[i % examples->validation->len];
+        const wt_example *used = examples->training->pdata[i / examples->validation->len];
+        assert_memory_not_equal(held->recording->values, used->recording->values,
+                                WT_PITCH_BINS * sizeof(float));
+    }
 }
 
 TEST(the_papers_preset_is_tuned_stops_early_and_serves_an_index) {
@@ -170,6 +195,7 @@ int main(void) {
         cmocka_unit_test(gradients_agree_with_finite_differences),
         cmocka_unit_test(the_contrastive_loss_has_its_known_value),
         cmocka_unit_test(training_separates_pairs_and_resumes_to_the_same_model),
+        cmocka_unit_test(a_song_in_two_pairs_files_stays_on_one_side),
         cmocka_unit_test(the_papers_preset_is_tuned_stops_early_and_serves_an_index),
         cmocka_unit_test(a_long_input_gets_the_same_codes_in_chunks),
     };

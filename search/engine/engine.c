@@ -1,0 +1,89 @@
+#include "search/engine/engine.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Cases are scored in fixed rounds, so that stopping does not depend on the number of threads. */
+enum { FIRST_ROUND = 6, SMALLEST_ROUND = 4 };
+
+static size_t round_after(size_t scored) {
+    return scored ? MAX(scored / 6 * 2, SMALLEST_ROUND) : FIRST_ROUND; /* an even third more */
+}
+
+static bool race(const wt_objective *objective, const wt_trial *leader, wt_trial *trial,
+                 wt_error *error) {
+    wt_values best = leader ? wt_values_of(leader->losses) : (wt_values){0};
+    while (trial->scored < objective->cases && !wt_is_hopeless(wt_values_of(trial->losses), best)) {
+        size_t round = MIN(round_after(trial->scored), objective->cases - trial->scored);
+        g_array_set_size(trial->losses, (guint)(trial->scored + round));
+        if (!objective->score(objective->context, trial, trial->scored, round,
+                              &g_array_index(trial->losses, double, trial->scored), error))
+            return false;
+        trial->scored += round;
+    }
+    wt_values losses = wt_values_of(trial->losses);
+    trial->stopped = trial->scored < objective->cases;
+    /* A stopped trial is taken to trail the leader on all cases as it did on the first ones. */
+    trial->value = trial->stopped ? fmin(wt_mean(best) + wt_paired_t_test(losses, best).difference,
+                                         objective->worst)
+                                  : wt_mean(losses);
+    return true;
+}
+
+/* Only the leading rank asks, since BLAS rounds differently on different processors. */
+static bool ask_together(wt_optimizer *optimizer, wt_cluster *cluster, wt_point *point) {
+    bool found = wt_cluster_leads(cluster) && wt_optimizer_ask(optimizer, point);
+    g_autoptr(GBytes) mine = g_bytes_new(point, found ? sizeof *point : 0);
+    g_autoptr(GBytes) shared = wt_cluster_broadcast(cluster, mine);
+    if (g_bytes_get_size(shared) != sizeof *point)
+        return false;
+    memcpy(point, g_bytes_get_data(shared, NULL), sizeof *point);
+    return true;
+}
+
+bool wt_search_run(const wt_search *search, GArray *trials, wt_error *error) {
+    const wt_objective *objective = &search->objective;
+    wt_cluster *cluster = search->workers->cluster;
+    WT_AUTO(wt_optimizer) optimizer = wt_optimizer_new(search->space, &search->strategy, error);
+    bool going = optimizer;
+    for (guint i = 0; going && i < trials->len; i++)
+        going = wt_optimizer_tell(optimizer, &wt_trial_at(trials, i)->point,
+                                  wt_trial_at(trials, i)->value, error);
+    while (going && trials->len < search->trials) {
+        wt_worker_pool_report(search->workers, search->stage, trials->len, search->trials);
+        wt_trial trial = {.number = trials->len};
+        if (!ask_together(optimizer, cluster, &trial.point)) {
+            wt_warn(error, "the search ends after %u trials, having tried every point of its space",
+                    trials->len);
+            break;
+        }
+        trial.losses = wt_doubles_new();
+        going = race(objective, wt_trials_leader(trials), &trial, error) &&
+                objective->keep(objective->context, &trial, error) &&
+                wt_optimizer_tell(optimizer, &trial.point, trial.value, error);
+        going = wt_cluster_agree(cluster, going, error);
+        g_array_append_val(trials, trial);
+    }
+    wt_worker_pool_report(search->workers, search->stage, trials->len, trials->len);
+    return going;
+}
+
+bool wt_refuse_other_problem(const char *difference, const char *path, const char *kind,
+                             wt_error *error) {
+    bool many = g_str_has_suffix(difference, "s") || g_str_equal(difference, "data");
+    return wt_fail(error,
+                   "%s: holds a %s with %s %.60s; give the same command to resume it, or another "
+                   "folder",
+                   path, kind, many ? "other" : "another", difference);
+}
+
+bool wt_check_same_problem(const json_t *stored, const json_t *wanted, const char *path,
+                           const char *kind, wt_error *error) {
+    const char *key = NULL;
+    json_t *value = NULL;
+    json_object_foreach ((json_t *)stored, key, value) {
+        if (!json_equal(value, json_object_get(wanted, key)))
+            return wt_refuse_other_problem(key, path, kind, error);
+    }
+    return true;
+}

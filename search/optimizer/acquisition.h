@@ -1,0 +1,28 @@
+/* Where a Gaussian process expects the most improvement, within a trust region. */
+#ifndef WT_SEARCH_OPTIMIZER_ACQUISITION_H
+#define WT_SEARCH_OPTIMIZER_ACQUISITION_H
+
+#include "search/optimizer/gaussian_process.h"
+
+#include <glib.h>
+
+typedef struct wt_acquisition {
+    const wt_space *space;
+    wt_gp *gp;
+    wt_sample incumbent; /* the centre of the trust region, and the value to improve on */
+    double radius;       /* of the region, in each number's range; categories are free */
+    /* A position's merit is its log expected improvement, less `pull` times the squared distance of
+     * its numbers from `home`. */
+    wt_position home;
+    double pull;
+} wt_acquisition;
+
+/* Points of the space, the highest merit first. The caller owns the array of wt_point. */
+GArray *wt_acquisition_candidates(const wt_acquisition *acquisition, gsl_rng *random);
+
+/* The logarithm of the mean of max(best - value, 0) for a normal value. It stays finite and keeps
+ * its slope where the mean itself underflows (Ament et al. 2023). `slope` gets its derivatives by
+ * the mean and by the deviation. */
+double wt_log_expected_improvement(wt_prediction value, double best, wt_prediction *slope);
+
+#endif

@@ -1,0 +1,27 @@
+/* What the trials so far say of an objective. */
+#ifndef WT_SEARCH_OPTIMIZER_MODEL_H
+#define WT_SEARCH_OPTIMIZER_MODEL_H
+
+#include "search/optimizer/gaussian_process.h"
+
+#include <glib.h>
+#include <stdint.h>
+
+typedef struct wt_observation {
+    wt_point point;
+    double value; /* lower is better; one that is not finite is a trial that failed */
+} wt_observation;
+
+/* The observations as wt_samples for a Gaussian process, best first; the caller owns the array.
+ * Values are heavy-tailed and of any sign and scale, so each becomes
+ * log(1 + (value - best) / (median - best)), and a failure counts as the worst. Of more than `most`
+ * observations it keeps the best, the latest, and others at random to show what is bad. */
+GArray *wt_model_samples(const wt_space *space, const wt_observation *history, size_t count,
+                         size_t most, gsl_rng *random);
+
+/* Writes each parameter's total Sobol index, under a model of the observations: the share of the
+ * variance of the transformed value that would go if the parameter were fixed. */
+void wt_parameter_importance(const wt_space *space, const wt_observation *history, size_t count,
+                             uint64_t seed, double *importance);
+
+#endif

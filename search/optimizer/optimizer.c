@@ -1,0 +1,241 @@
+#include "search/optimizer/optimizer.h"
+
+#include "align/base/random.h"
+#include "search/optimizer/acquisition.h"
+#include "search/optimizer/model.h"
+
+#include <math.h>
+
+enum { MODELLED = 150, RANDOM_ATTEMPTS = 100 };
+enum { AVERAGE_EVERY = 8, AVERAGED = 12 };
+static const double SPREAD_AROUND_START = 0.4; /* of the opening trials, in each range */
+/* Towards the first point, divided by the number of trials. Expected improvement alone drives the
+ * parameters that seem idle to their bounds, where they do harm on other data. */
+static const double PULL = 20;
+
+struct wt_optimizer {
+    wt_space space;
+    wt_strategy strategy;
+    wt_point first;
+    GArray *history; /* wt_observation */
+    GArray *awaited; /* the places in it of points that have been asked for and not told */
+};
+
+wt_schedule wt_schedule_for(size_t trials) {
+    enum { FEWEST_RANDOM = 10, RANDOM_SHARE = 10, SHORTEST_RESTART = 20, LONGEST_RESTART = 120 };
+    size_t random_trials = MAX(trials / RANDOM_SHARE, MIN(trials, FEWEST_RANDOM));
+    size_t guided = MAX(trials - random_trials, SHORTEST_RESTART);
+    size_t restarts = (guided + LONGEST_RESTART - 1) / LONGEST_RESTART;
+    return (wt_schedule){random_trials, (guided + restarts - 1) / restarts};
+}
+
+static bool check_space(const wt_space *space, wt_error *error) {
+    if (space->count == 0 || space->count > WT_MAX_DIMENSIONS)
+        return wt_fail(error, "a space has 1 to %d parameters", WT_MAX_DIMENSIONS);
+    for (size_t k = 0; k < space->count; k++) {
+        wt_dimension range = space->dimensions[k];
+        if (!(range.min < range.max && isfinite(range.max - range.min)))
+            return wt_fail(error, "parameter %zu needs a finite range, its minimum first", k + 1);
+        if (range.logarithmic && range.min <= 0)
+            return wt_fail(error, "parameter %zu is logarithmic, so it must lie above 0", k + 1);
+        if (range.kind != WT_DIMENSION_REAL &&
+            (range.min != round(range.min) || range.max != round(range.max) ||
+             fmax(-range.min, range.max) > INT32_MAX))
+            return wt_fail(error, "parameter %zu needs whole bounds of at most 32 bits", k + 1);
+        if (range.kind == WT_DIMENSION_CATEGORY && range.min != 0)
+            return wt_fail(error, "parameter %zu must number its levels from 0", k + 1);
+    }
+    return true;
+}
+
+static bool check_point(const wt_space *space, const wt_point *point, wt_error *error) {
+    for (size_t k = 0; k < space->count; k++) {
+        wt_dimension range = space->dimensions[k];
+        double value = point->at[k];
+        if (!(value >= range.min && value <= range.max) ||
+            (range.kind != WT_DIMENSION_REAL && value != round(value)))
+            return wt_fail(error, "parameter %zu is %g, which lies outside the space", k + 1,
+                           value);
+    }
+    return true;
+}
+
+wt_optimizer *wt_optimizer_new(const wt_space *space, const wt_strategy *strategy,
+                               wt_error *error) {
+    if (!check_space(space, error) ||
+        (strategy->start && !check_point(space, strategy->start, error)))
+        return NULL;
+    wt_position centre = wt_space_centre(space);
+    wt_optimizer *optimizer = g_new(wt_optimizer, 1);
+    *optimizer = (wt_optimizer){*space, *strategy,
+                                strategy->start ? *strategy->start : wt_point_at(space, &centre),
+                                g_array_new(FALSE, FALSE, sizeof(wt_observation)),
+                                g_array_new(FALSE, FALSE, sizeof(guint))};
+    optimizer->strategy.start = strategy->start ? &optimizer->first : NULL;
+    optimizer->strategy.schedule.random_trials = MAX(strategy->schedule.random_trials, 2);
+    optimizer->strategy.schedule.restart_length = MAX(strategy->schedule.restart_length, 1);
+    return optimizer;
+}
+
+void wt_optimizer_free(wt_optimizer *optimizer) {
+    if (!optimizer)
+        return;
+    g_array_unref(optimizer->history);
+    g_array_unref(optimizer->awaited);
+    g_free(optimizer);
+}
+
+static wt_observation *observation_at(const wt_optimizer *optimizer, size_t index) {
+    return &g_array_index(optimizer->history, wt_observation, index);
+}
+
+static bool is_new(const wt_optimizer *optimizer, const wt_point *point) {
+    for (guint i = 0; i < optimizer->history->len; i++)
+        if (wt_points_equal(&optimizer->space, &observation_at(optimizer, i)->point, point))
+            return false;
+    return true;
+}
+
+static bool take_if_new(const wt_optimizer *optimizer, wt_position position, wt_point *point) {
+    *point = wt_point_at(&optimizer->space, &position);
+    return is_new(optimizer, point);
+}
+
+/* A row of a Latin hypercube. Given a start, the hypercube is shrunk towards it. */
+static wt_position opening_position(const wt_optimizer *optimizer, gsl_rng *random) {
+    const wt_space *space = &optimizer->space;
+    size_t rows = optimizer->strategy.schedule.random_trials - 1, row = optimizer->history->len - 1;
+    double spread = optimizer->strategy.start ? SPREAD_AROUND_START : 1;
+    g_autoptr(gsl_rng) shuffler = wt_random_stream(optimizer->strategy.seed, "hypercube");
+    g_autofree size_t *strata = g_new(size_t, rows);
+    for (size_t i = 0; i < rows; i++)
+        strata[i] = i;
+    wt_position position = wt_position_of(space, &optimizer->first);
+    for (size_t k = 0; k < space->count; k++) {
+        gsl_ran_shuffle(shuffler, strata, rows, sizeof *strata);
+        double share = ((double)strata[row] + gsl_rng_uniform(random)) / (double)rows;
+        if (!wt_is_category(space, k))
+            position.at[k] += spread * (share - position.at[k]);
+        else if (wt_random_chance(random, spread))
+            position.at[k] = wt_space_coordinate(space, k, share);
+    }
+    return position;
+}
+
+/* The best samples' mean, with the rank weights of CMA-ES and the best one's categories. What each
+ * owes to luck cancels in it, so it lies nearer the middle of a plateau than they do. */
+static wt_position average_of_best(const wt_space *space, const GArray *samples) {
+    size_t count = MIN(AVERAGED, samples->len / 2);
+    wt_position mean = g_array_index(samples, wt_sample, 0).position;
+    double total = 0;
+    for (size_t i = 0; i < count; i++) {
+        double weight = log(((double)count + 0.5) / ((double)i + 1));
+        total += weight;
+        for (size_t k = 0; k < space->count; k++)
+            if (!wt_is_category(space, k))
+                mean.at[k] += weight / total *
+                              (g_array_index(samples, wt_sample, i).position.at[k] - mean.at[k]);
+    }
+    return mean;
+}
+
+/* The sample that the model thinks best, which a lucky one is not. */
+static wt_sample find_incumbent(wt_gp *gp, const GArray *samples) {
+    wt_sample best = {.value = HUGE_VAL};
+    for (guint i = 0; i < samples->len; i++) {
+        wt_sample sample = g_array_index(samples, wt_sample, i);
+        sample.value = wt_gp_mean(gp, &sample.position);
+        if (sample.value < best.value)
+            best = sample;
+    }
+    return best;
+}
+
+/* Shrinks geometrically through a restart. A step to a corner of the region is the root of the
+ * number of dimensions times as long as the radius, so the radius is divided by that. */
+static double trust_radius(const wt_optimizer *optimizer, size_t guided) {
+    const double FIRST_STEP = 2, LAST_STEP = 0.5;
+    size_t length = optimizer->strategy.schedule.restart_length;
+    double progress = (double)(guided % length) / (double)length;
+    return FIRST_STEP * pow(LAST_STEP / FIRST_STEP, progress) /
+           sqrt((double)optimizer->space.count);
+}
+
+static bool propose_guided(const wt_optimizer *optimizer, gsl_rng *random, wt_point *point) {
+    const wt_space *space = &optimizer->space;
+    size_t count = optimizer->history->len;
+    size_t guided = count - optimizer->strategy.schedule.random_trials;
+    g_autoptr(GArray) samples =
+        wt_model_samples(space, observation_at(optimizer, 0), count, MODELLED, random);
+    if (g_array_index(samples, wt_sample, samples->len - 1).value ==
+        g_array_index(samples, wt_sample, 0).value)
+        return false; /* nothing to learn from yet */
+    if ((guided + 1) % AVERAGE_EVERY == 0 &&
+        take_if_new(optimizer, average_of_best(space, samples), point))
+        return true;
+    WT_AUTO(wt_gp) gp = wt_gp_fit(space, &g_array_index(samples, wt_sample, 0), samples->len);
+    wt_acquisition acquisition = {.space = space,
+                                  .gp = gp,
+                                  .incumbent = find_incumbent(gp, samples),
+                                  .radius = trust_radius(optimizer, guided),
+                                  .home = wt_position_of(space, &optimizer->first),
+                                  .pull = PULL / (double)count};
+    g_autoptr(GArray) candidates = wt_acquisition_candidates(&acquisition, random);
+    for (guint i = 0; i < candidates->len; i++) {
+        *point = g_array_index(candidates, wt_point, i);
+        if (is_new(optimizer, point))
+            return true;
+    }
+    return false;
+}
+
+/* At random, or in order once so few are left that chance does not find them. */
+static bool propose_any(const wt_optimizer *optimizer, gsl_rng *random, wt_point *point) {
+    for (int attempt = 0; attempt < RANDOM_ATTEMPTS; attempt++)
+        if (take_if_new(optimizer, wt_space_draw(&optimizer->space, random), point))
+            return true;
+    for (size_t index = 0; wt_space_grid_point(&optimizer->space, index, point); index++)
+        if (is_new(optimizer, point))
+            return true;
+    return false;
+}
+
+static bool propose(const wt_optimizer *optimizer, wt_point *point) {
+    const wt_strategy *strategy = &optimizer->strategy;
+    size_t count = optimizer->history->len;
+    g_autoptr(gsl_rng) random = wt_random_stream(strategy->seed, "trial %zu", count);
+    if (count == 0 && (strategy->start || !strategy->random)) {
+        *point = optimizer->first;
+        return true;
+    }
+    bool found = !strategy->random &&
+                 (count < strategy->schedule.random_trials
+                      ? take_if_new(optimizer, opening_position(optimizer, random), point)
+                      : propose_guided(optimizer, random, point));
+    return found || propose_any(optimizer, random, point);
+}
+
+bool wt_optimizer_ask(wt_optimizer *optimizer, wt_point *point) {
+    if (!propose(optimizer, point))
+        return false;
+    g_array_append_val(optimizer->awaited, optimizer->history->len);
+    g_array_append_vals(optimizer->history, &(wt_observation){*point, NAN}, 1);
+    return true;
+}
+
+bool wt_optimizer_tell(wt_optimizer *optimizer, const wt_point *point, double value,
+                       wt_error *error) {
+    if (!check_point(&optimizer->space, point, error))
+        return false;
+    for (guint i = 0; i < optimizer->awaited->len; i++) {
+        wt_observation *asked =
+            observation_at(optimizer, g_array_index(optimizer->awaited, guint, i));
+        if (wt_points_equal(&optimizer->space, &asked->point, point)) {
+            asked->value = value;
+            g_array_remove_index(optimizer->awaited, i);
+            return true;
+        }
+    }
+    g_array_append_vals(optimizer->history, &(wt_observation){*point, value}, 1);
+    return true;
+}

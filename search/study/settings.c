@@ -1,0 +1,239 @@
+#include "search/study/settings.h"
+
+#include "corrupt/corruption.h"
+#include "search/engine/circumstances.h"
+#include "search/engine/engine.h"
+
+#include <math.h>
+
+typedef struct protocol {
+    const char *name, *method, *start, *presets;
+    int trials, wrong_pairs;
+    bool control;
+} protocol;
+
+/* The numbers of `real` let a study of 84 songs end in about three minutes on two cores. */
+static const protocol PROTOCOLS[] = {{"paper", "paper", NULL, "easy,hard", 150, 9, true},
+                                     {"real", "multiscale", "default", "real", 80, 3, false}};
+
+/* What is asked for, and the facts of the study that the folder holds. */
+typedef struct origins {
+    const wt_study_request *request;
+    const protocol *protocol;
+    const json_t *stored, *plan; /* NULL for a new study */
+    const char *path;
+} origins;
+
+static const protocol *find_protocol(const char *name) {
+    for (size_t i = 0; i < G_N_ELEMENTS(PROTOCOLS); i++)
+        if (g_strcmp0(PROTOCOLS[i].name, name) == 0)
+            return &PROTOCOLS[i];
+    return NULL;
+}
+
+bool wt_check_protocol(const char *name, wt_error *error) {
+    return find_protocol(name) ||
+           wt_fail(error, "the protocol is \"%.60s\", but must be paper or real", name);
+}
+
+static size_t choose_count(int given, const json_t *plan, const char *key, int otherwise) {
+    const json_t *stored = json_object_get(plan, key);
+    json_int_t count = given != WT_NOT_GIVEN     ? given
+                       : json_is_integer(stored) ? json_integer_value(stored)
+                                                 : otherwise;
+    return (size_t)CLAMP(count, 0, G_MAXINT);
+}
+
+static bool choose_presets(const origins *from, wt_study_settings *settings, wt_error *error) {
+    const char *given = from->request->presets, *stored = wt_json_get_text(from->plan, "presets");
+    const char *list = given && *given ? given : *stored ? stored : from->protocol->presets;
+    settings->presets = g_strsplit(from->request->corrupting ? list : "", ",", -1);
+    for (char **preset = settings->presets; *preset; preset++) {
+        if (!wt_corruption_preset(*preset, &(wt_corruption){0}, error))
+            return false;
+        settings->jumps |= g_str_equal(*preset, "repeats");
+    }
+    return true;
+}
+
+static bool read_space(const origins *from, const char *otherwise, json_t **narrowing,
+                       wt_design_space *space, wt_error *error) {
+    const wt_study_request *request = from->request;
+    *narrowing = request->space_path ? wt_json_read(request->space_path, error) : json_object();
+    const char *method =
+        request->method || json_object_get(*narrowing, "method") ? request->method : otherwise;
+    return *narrowing &&
+           (wt_design_space_from_json(method, *narrowing, space, error) ||
+            wt_fail(error, "%s: %s", request->space_path ? request->space_path : "--method",
+                    error->message));
+}
+
+/* A study resumes in the space that it stored, even if the method has gained parameters or wider
+ * ranges since. What the request says of the space must agree with it. */
+static bool resume_space(const origins *from, wt_study_settings *settings, wt_error *error) {
+    if (!wt_design_space_from_json(NULL, json_object_get(from->stored, "space"), &settings->space,
+                                   error))
+        return wt_fail(error, "%s: %s", from->path, error->message);
+    json_auto_t *narrowing = NULL;
+    wt_design_space asked;
+    if (!read_space(from, settings->space.base.method->name, &narrowing, &asked, error))
+        return false;
+    json_auto_t *wanted = wt_design_space_to_json(&asked);
+    json_auto_t *stored = wt_design_space_to_json(&settings->space);
+    bool whole = from->request->space_path && !settings->released;
+    const char *key = NULL;
+    json_t *value = NULL;
+    json_object_foreach (wanted, key, value) {
+        if ((whole || g_str_equal(key, "method") || json_object_get(narrowing, key)) &&
+            !json_equal(value, json_object_get(stored, key)))
+            return wt_refuse_other_problem("space", from->path, "study", error);
+    }
+    return true;
+}
+
+static bool choose_space(const origins *from, wt_study_settings *settings, wt_error *error) {
+    bool must_jump = from->request->jumps || g_strcmp0(settings->presets[0], "repeats") == 0;
+    json_auto_t *narrowing = NULL;
+    if (!(from->stored ? resume_space(from, settings, error)
+                       : read_space(from, must_jump ? "multiscale" : from->protocol->method,
+                                    &narrowing, &settings->space, error)))
+        return false;
+    wt_design design = settings->space.base;
+    return wt_design_allow_jumps(&design, from->request->jumps, error) ||
+           wt_fail(error, "--jumps: %s", error->message);
+}
+
+static bool locate_start(const char *name, wt_study_settings *settings, wt_error *error) {
+    settings->started = false;
+    if (!name || g_str_equal(name, "none"))
+        return true;
+    WT_AUTO(wt_design) design = wt_design_load(name, error);
+    if (design && settings->released && g_str_equal(name, design->method->named_design))
+        *design = wt_method_released_design(design->method);
+    settings->started =
+        design && (wt_design_locate(&settings->space, design, &settings->start, error) ||
+                   wt_fail(error, "%s: %s", name, error->message));
+    return settings->started;
+}
+
+static bool resume_start(const origins *from, wt_study_settings *settings, wt_error *error) {
+    const double ROUNDING = settings->released ? 1e-3 : 0; /* version 1 stored four digits */
+    const json_t *values = json_object_get(from->stored, "start");
+    bool started = json_is_object(values);
+    wt_point start = {0};
+    if (started && !wt_option_space_locate_json(&settings->space.options, values, &start, error))
+        return wt_fail(error, "%s: the start: %s", from->path, error->message);
+    if (!locate_start(from->request->start, settings, error))
+        return false;
+    bool same = settings->started == started;
+    for (size_t k = 0; same && started && k < settings->space.options.space.count; k++)
+        same = fabs(settings->start.at[k] - start.at[k]) <= ROUNDING * fabs(start.at[k]);
+    settings->started = started;
+    settings->start = start;
+    return same || !from->request->start ||
+           wt_refuse_other_problem("start", from->path, "study", error);
+}
+
+static bool choose_start(const origins *from, wt_study_settings *settings, wt_error *error) {
+    if (from->stored)
+        return resume_start(from, settings, error);
+    if (from->request->start)
+        return locate_start(from->request->start, settings, error);
+    wt_error outside = {0};
+    if (!locate_start(from->protocol->start, settings, &outside))
+        wt_warn(error, "the search has no start: %s", outside.message);
+    return true;
+}
+
+/* Version 1 stored no plan, but what it left shows most of one. */
+static json_t *infer_plan(wt_store *store) {
+    json_auto_t *evaluated = wt_store_get(store, "evaluated");
+    json_auto_t *collections = wt_store_get(store, "collections");
+    json_auto_t *control =
+        wt_store_query(store, "SELECT 1 FROM trials WHERE run = 'control' LIMIT 1", NULL);
+    g_autoptr(GString) presets = g_string_new(NULL);
+    for (size_t i = 0; i < json_array_size(collections); i++)
+        g_string_append_printf(presets, "%s%s", i ? "," : "",
+                               wt_json_get_text(json_array_get(collections, i), "name"));
+    return json_pack("{sO* sO* sb ss}", "trials", json_object_get(evaluated, "trials"), "rivals",
+                     json_object_get(evaluated, "rivals"), "control",
+                     !evaluated || json_array_size(control) > 0, "presets", presets->str);
+}
+
+static bool choose_protocol(origins *from, bool released, wt_error *error) {
+    const char *given = from->request->protocol;
+    if (given && !wt_check_protocol(given, error))
+        return false;
+    const protocol *stored = find_protocol(wt_json_get_text(from->stored, "protocol"));
+    if (released && given && find_protocol(given) != PROTOCOLS)
+        wt_warn(error,
+                "%s: resumes with its stored settings; for the protocol %s, give a new folder",
+                from->path, given);
+    from->protocol = released ? PROTOCOLS
+                     : given  ? find_protocol(given)
+                     : stored ? stored
+                              : PROTOCOLS;
+    return !stored || stored == from->protocol ||
+           wt_refuse_other_problem("protocol", from->path, "study", error);
+}
+
+bool wt_study_settings_resolve(const wt_study_request *request, wt_store *store,
+                               wt_study_settings *settings, wt_error *error) {
+    json_auto_t *stored = store ? wt_store_get(store, "settings") : NULL;
+    json_auto_t *plan = stored ? wt_store_get(store, "plan") : NULL;
+    if (stored && !plan)
+        plan = infer_plan(store);
+    origins from = {request, PROTOCOLS, stored, plan, store ? wt_store_path(store) : NULL};
+    bool released = stored && !json_object_get(stored, "protocol");
+    if ((store && !wt_store_check(store, error)) || !choose_protocol(&from, released, error))
+        return false;
+    bool usual_control =
+        plan ? json_is_true(json_object_get(plan, "control")) : from.protocol->control;
+    *settings = (wt_study_settings){
+        .protocol = from.protocol->name,
+        .seed = request->seed ? *request->seed
+                : stored      ? (uint64_t)json_integer_value(json_object_get(stored, "seed"))
+                              : 1,
+        .songs = choose_count(request->songs, plan, "songs", 0),
+        .search_songs = choose_count(request->search_songs, plan, "search_songs", 0),
+        .trials = MAX(choose_count(request->trials, plan, "trials", from.protocol->trials), 1),
+        .planned = choose_count(request->planned, NULL, "planned", 0),
+        .wrong_pairs =
+            choose_count(request->wrong_pairs, plan, "rivals", from.protocol->wrong_pairs),
+        .control = request->control || (usual_control && !request->no_control),
+        .jumps = request->jumps || json_is_true(json_object_get(stored, "jumps")),
+        .balance = request->balance || json_is_true(json_object_get(stored, "balance")),
+        .resuming = stored,
+        .released = released};
+    if (released && (request->jumps || request->balance))
+        return wt_refuse_other_problem("objective", from.path, "study", error);
+    return choose_presets(&from, settings, error) && choose_space(&from, settings, error) &&
+           choose_start(&from, settings, error);
+}
+
+json_t *wt_study_settings_to_json(const wt_study_settings *settings,
+                                  const wt_worker_pool *workers) {
+    json_t *presets = json_array();
+    for (char **preset = settings->presets; *preset; preset++)
+        json_array_append_new(presets, json_string(*preset));
+    json_t *json =
+        json_pack("{sI ss so sb sb so}", "seed", (json_int_t)settings->seed, "protocol",
+                  settings->protocol, "presets", presets, "jumps", settings->jumps, "balance",
+                  settings->balance, "soundfonts", wt_describe_soundfonts(workers));
+    if (!settings->resuming) { /* otherwise they are the stored ones, in their stored version */
+        json_object_set_new(json, "space", wt_design_space_to_json(&settings->space));
+        json_object_set_new(json, "start",
+                            settings->started
+                                ? wt_design_values_at(&settings->space, &settings->start)
+                                : json_null());
+    }
+    return json;
+}
+
+json_t *wt_study_plan_to_json(const wt_study_settings *settings) {
+    g_autofree char *presets = g_strjoinv(",", settings->presets);
+    return json_pack("{sI sI sb ss sI sI}", "trials", (json_int_t)settings->trials, "rivals",
+                     (json_int_t)settings->wrong_pairs, "control", settings->control, "presets",
+                     presets, "songs", (json_int_t)settings->songs, "search_songs",
+                     (json_int_t)settings->search_songs);
+}

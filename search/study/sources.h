@@ -1,0 +1,21 @@
+/* Where a study's pairs come from: corrupted songs, or the user's own pairs files. A file that
+ * cannot be used is recorded as skipped. */
+#ifndef WT_SEARCH_STUDY_SOURCES_H
+#define WT_SEARCH_STUDY_SOURCES_H
+
+#include "search/study/study.h"
+
+/* After "pairs", the name of the folder that a resumed study corrupts into. */
+#define WT_RESUMED_SUFFIX ".resumed"
+
+/* The request's usable songs as wt_found_file pointers, each content once, in the seed's order. The
+ * caller owns the array. It writes no file. */
+GPtrArray *wt_study_choose_songs(wt_study *study, const wt_error *warnings);
+
+/* Adds a collection for each preset, whose files go to a folder of that name in `folder`. */
+bool wt_study_corrupt(wt_study *study, const GPtrArray *songs, const char *folder, wt_error *error);
+
+/* Adds a collection for each of the request's pairs files. */
+bool wt_study_read_pairs(wt_study *study, wt_error *error);
+
+#endif

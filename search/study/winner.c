@@ -1,0 +1,61 @@
+#include "search/study/winner.h"
+
+#include <math.h>
+
+enum { FINALISTS = 20 };
+
+/* The leader often leads by luck on a pair or two that nearly every design fails. The mean of the
+ * errors' roots depends far less on those, and on all the other pairs more. */
+static const wt_trial *most_even(const wt_study *study, const GArray *equivalents) {
+    const wt_trial *winner = NULL;
+    double lowest = HUGE_VAL;
+    for (guint i = 0; i < equivalents->len; i++) {
+        const wt_trial *trial = g_array_index(equivalents, wt_equivalent, i).trial;
+        double total = 0;
+        for (guint id = 0; id < trial->losses->len; id++) /* a loss is the weight times the error */
+            total += sqrt(wt_study_pair_at(study, id)->weight *
+                          g_array_index(trial->losses, double, id));
+        if (trial->losses->len == study->searched && total < lowest) {
+            lowest = total;
+            winner = trial;
+        }
+    }
+    return winner ? winner : g_array_index(equivalents, wt_equivalent, 0).trial;
+}
+
+/* Designs that tie on easy pairs differ in how often they fail, which harder ones show. So a spread
+ * of the equivalent trials also aligns the searched songs' other pairs, and the lowest total wins.
+ */
+static const wt_trial *best_on_others(const wt_study *study, const GArray *equivalents,
+                                      const GPtrArray *others) {
+    g_autofree wt_outcome *outcomes = g_new0(wt_outcome, others->len);
+    size_t finalists = MIN(equivalents->len, FINALISTS);
+    const wt_trial *winner = NULL;
+    double lowest = HUGE_VAL;
+    for (size_t i = 0; i < finalists; i++) {
+        const wt_trial *trial =
+            g_array_index(equivalents, wt_equivalent, i * equivalents->len / finalists).trial;
+        wt_design design = wt_study_design_at(study, &trial->point);
+        wt_worker_pool_report(study->workers, "choosing among equals", i, finalists);
+        wt_failures_free(wt_pairs_score((wt_pair *const *)others->pdata, others->len, &design,
+                                        study->workers, NULL, outcomes, &(wt_error){0}));
+        double total = trial->value * (double)study->searched;
+        for (guint k = 0; k < others->len; k++)
+            total += outcomes[k].event_error;
+        if (!winner || total < lowest) {
+            lowest = total;
+            winner = trial;
+        }
+    }
+    wt_worker_pool_report(study->workers, "choosing among equals", finalists, finalists);
+    return winner;
+}
+
+const wt_trial *wt_study_choose_winner(const wt_study *study) {
+    g_autoptr(GArray) equivalents = wt_trials_equivalent(study->trials);
+    g_autoptr(GPtrArray) others = g_ptr_array_new();
+    for (guint id = (guint)study->searched; id < study->pairs->len; id++)
+        if (wt_study_pair_at(study, id)->song_searched)
+            g_ptr_array_add(others, wt_study_pair_at(study, id)->pair);
+    return others->len ? best_on_others(study, equivalents, others) : most_even(study, equivalents);
+}

@@ -1,0 +1,29 @@
+#include "search/tuning/last_number.h"
+
+#include <glib.h>
+#include <math.h>
+
+#define COLOUR_CODE "\\e\\[[0-9;?]*[a-zA-Z]"
+#define MINUS_SIGN "\xE2\x88\x92"
+
+/* Not the end of log2, v1.2, top-1 or out/3. */
+#define NOT_IN_A_WORD "(?<![a-z0-9_/])(?<![a-z0-9_][.-])"
+#define EXPONENT "e[-+]?\\d+"
+#define DECIMAL "(?>(?:\\d+(?:\\.\\d+|\\.(?=" EXPONENT "))?|(?<!\\.)\\.\\d+)(?:" EXPONENT ")?)"
+/* Not the start of 1.2.3, 3.wav, 2_b or 2016-03-20. */
+#define NOT_LEADING_ON "(?!\\.[a-z0-9]|_|-\\d)"
+#define NUMBER NOT_IN_A_WORD "[-+]?(?:" DECIMAL NOT_LEADING_ON "|(?:nan|inf|infinity)\\b)"
+
+double wt_last_number(const char *text) {
+    g_autoptr(GRegex) colour = g_regex_new(COLOUR_CODE, G_REGEX_RAW, 0, NULL);
+    g_autoptr(GRegex) number = g_regex_new(NUMBER, G_REGEX_RAW | G_REGEX_CASELESS, 0, NULL);
+    g_autofree char *colourless = g_regex_replace_literal(colour, text, -1, 0, "", 0, NULL);
+    g_auto(GStrv) parts = g_strsplit(colourless ? colourless : text, MINUS_SIGN, -1);
+    g_autofree char *plain = g_strjoinv("-", parts);
+    g_autoptr(GMatchInfo) match = NULL;
+    int start = -1;
+    for (g_regex_match(number, plain, 0, &match); g_match_info_matches(match);
+         g_match_info_next(match, NULL))
+        g_match_info_fetch_pos(match, 0, &start, NULL);
+    return start < 0 ? (double)NAN : g_ascii_strtod(plain + start, NULL);
+}

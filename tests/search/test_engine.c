@@ -1,0 +1,156 @@
+/* Spaces, racing, and `tune`. */
+#include "search/engine/engine.h"
+#include "search/study/design_space.h"
+#include "search/tuning/last_number.h"
+#include "tests/support.h"
+
+static bool narrow(const char *text, wt_design_space *space, wt_error *error) {
+    json_auto_t *json = wt_json_parse(text, "space", error);
+    return wt_design_space_from_json(NULL, json, space, error);
+}
+
+TEST(a_space_is_narrowed_by_values_lists_and_ranges) {
+    wt_design_space space, again;
+    wt_error error = {0};
+    assert_true(
+        narrow("{\"features\": \"chroma\", \"time_scale\": [\"frames\"], \"norm\": "
+               "[\"max\", \"l1\"], \"penalty\": [1, 2, \"log\"], \"gully\": [0.9, 0.5, 0.7]}",
+               &space, &error));
+    assert_int_equal(space.options.space.count, 6);
+    wt_point point = {{1, 0, 2, 1.25, 1, 0}}, located;
+    wt_design design = wt_design_at(&space, &point);
+    assert_true(design.paper.features == WT_FEATURES_CHROMA && design.paper.zscore &&
+                design.paper.norm == WT_NORM_MAX);
+    assert_true(design.paper.penalty == 1.25 && design.paper.gully == 0.7);
+    json_auto_t *stored = wt_design_space_to_json(&space);
+    assert_true(wt_design_space_from_json(NULL, stored, &again, &error) &&
+                again.options.space.dimensions[3].logarithmic &&
+                wt_design_locate(&again, &design, &located, &error));
+    assert_memory_equal(&located, &point, sizeof point);
+    design.paper.features = WT_FEATURES_CQT;
+    assert_false(wt_design_space_contains(&space, &design));
+    static const char *const BAD[][2] = {{"{\"penalty\": [1, 9]}", "penalty is 9"},
+                                         {"{\"gulley\": 1}", "unknown key \"gulley\""},
+                                         {"{\"gully\": [0, 1, \"log\"]}", "above 0"},
+                                         {"{\"gully\": [1, 0]}", "minimum above its maximum"},
+                                         {"{\"gully\": [\"log\"]}", "must be a value"}};
+    for (size_t i = 0; i < G_N_ELEMENTS(BAD); i++) {
+        assert_false(narrow(BAD[i][0], &space, &error));
+        assert_contains(error.message, BAD[i][1]);
+    }
+}
+
+TEST(a_space_of_version_1_searches_the_parameters_that_it_had) {
+    wt_design_space space;
+    assert_true(narrow("{\"version\": 1, \"method\": \"multiscale\"}", &space, &(wt_error){0}));
+    assert_int_equal(space.options.space.count, 23);
+}
+
+TEST(a_trial_is_stopped_only_if_it_cannot_make_up_its_deficit) {
+    double leader[20], slightly[6], much[6];
+    for (int i = 0; i < 20; i++)
+        leader[i] = 0.02;
+    for (int i = 0; i < 6; i++) {
+        slightly[i] = 0.021 + 1e-5 * i;
+        much[i] = 0.04 + 1e-3 * i;
+    }
+    assert_true(wt_is_hopeless((wt_values){slightly, 6}, (wt_values){leader, 20}));
+    leader[15] = 0.5;
+    assert_false(wt_is_hopeless((wt_values){slightly, 6}, (wt_values){leader, 20}));
+    assert_true(wt_is_hopeless((wt_values){much, 6}, (wt_values){leader, 20}));
+    assert_true(wt_is_hopeless((wt_values){(double[]){0.5, 0, 0.5}, 3}, (wt_values){leader, 20}));
+}
+
+TEST(the_last_number_may_have_a_unit_or_punctuation) {
+    static const struct {
+        const char *text;
+        double number;
+    } CASES[] = {{"epoch 3: 91.0%\n", 91},
+                 {"run 7 took 29.0ms", 29},
+                 {"At step 4 the error is 29.5.", 29.5},
+                 {"{\"n\": 2, \"loss\": -1.5e-3}", -1.5e-3},
+                 {"1,2,.5", 0.5},
+                 {"3 then...29", 29},
+                 {"1 \x1b[1;32m0.25\x1b[0m \xFF", 0.25},
+                 {"2 \xE2\x88\x92"
+                  "4 dB",
+                  -4},
+                 {"0.93 top-1 (f1, v1.2.3, 1.2.3), see out/3.wav of 2016-03-20 for info", 0.93},
+                 {"8 5.e3", 5000}};
+    for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++)
+        assert_near(wt_last_number(CASES[i].text), CASES[i].number, 0);
+    assert_true(isnan(wt_last_number("step 3: NaN")) && isnan(wt_last_number("")));
+}
+
+#define TUNE(folder, trials) "tune", "--space", "space.json", "-o", folder, "--trials", trials
+
+TEST(tune_sends_lists_log_integers_and_narrow_ranges_as_they_are) {
+    write_text("space.json", "{\"a\": [440, 440.05], \"hop\": [1, 4096, \"log\", \"integer\"],"
+                             " \"bins\": [36, 12, 24], \"version\": [\"{a}\", \"x\", \"X\"]}");
+    const char *script = "echo $1 $2 $3 $4 >>sent; echo 7 $1";
+    for (int trials = 0; trials < 2; trials++)
+        assert_int_equal(warptune(TUNE("kinds", trials ? "12" : "9"), "--", "sh", "-c", script, "-",
+                                  "{a}", "{hop}", "{bins}", "{version}"),
+                         0);
+    assert_contains(last_stdout, "is the best, with 440");
+    g_autoptr(GString) sent = read_file("sent");
+    assert_true(g_str_has_prefix(sent->str, "440.025 45 24 {a}\n"));
+    g_auto(GStrv) lines = g_strsplit(g_strchomp(sent->str), "\n", -1);
+    assert_int_equal(g_strv_length(lines), 12);
+    for (char **line = lines; *line; line++)
+        assert_true(g_regex_match_simple("^440(\\.0\\d{1,4})? \\d+ (12|24|36) ", *line, 0, 0));
+    write_text("space.json", "{\"a\": [440, 440.05], \"hop\": [1, 4096, \"integer\"],"
+                             " \"bins\": [36, 12, 24], \"version\": [\"{a}\", \"x\", \"X\"]}");
+    assert_int_equal(warptune(TUNE("kinds", "13"), "--", "sh", "-c", script, "-", "{a}", "{hop}",
+                              "{bins}", "{version}"),
+                     1);
+    assert_contains(last_stderr, "holds a search with other scales");
+}
+
+TEST(tune_starts_where_it_is_told_and_ends_with_its_space) {
+    write_text("space.json", "{\"n\": [1, 3, \"integer\"], \"x\": [0.5, 8, \"list\"]}");
+    write_text("start.json", "{\"n\": 3, \"x\": 8}");
+    assert_int_equal(
+        warptune(TUNE("small", "50"), "--start", "start.json", "--", "echo", "{x}", "{n}"), 0);
+    assert_contains(last_stderr, "ends after 6 trials");
+    json_auto_t *record = json_load_file("small/trials.json", 0, NULL);
+    assert_near(json_number_value(wt_json_at(record, "trials/0/values/x")), 8, 0);
+    write_text("start.json", "{\"n\": 4, \"x\": 8}");
+    assert_int_equal(
+        warptune(TUNE("outside", "5"), "--start", "start.json", "--", "echo", "{x}", "{n}"), 1);
+    assert_contains(last_stderr, "start.json: its n lies outside");
+}
+
+#define RETRIEVAL "search", "--kind", "melody", "hums.csv", "-o", "melody", "--trials", "1"
+
+TEST(a_retrieval_search_does_not_resume_on_another_problem) {
+    for (uint64_t song = 0; song < 3; song++) {
+        g_autofree char *path = g_strdup_printf("%d.mid", (int)song);
+        write_song(path, song, 6);
+    }
+    WT_AUTO(wt_midi) song = wt_make_song(0, 6);
+    assert_true(wt_play_song(song, (wt_playing){2, 7, 1, -5, true, 0}, "hum.wav", &(wt_error){0}));
+    write_text("hums.csv", "query,match\nhum.wav,0.mid\n");
+    write_text("works.csv", "track,work\n0.mid,a\n1.mid,a\n");
+    assert_int_equal(warptune(RETRIEVAL, "1.mid"), 0);
+    assert_int_equal(warptune(RETRIEVAL, "1.mid"), 0);
+    assert_int_equal(warptune(RETRIEVAL, "1.mid", "2.mid"), 1);
+    assert_contains(last_stderr, "other extra inputs");
+    assert_int_equal(warptune(RETRIEVAL, "1.mid", "--clip", "1:4"), 1);
+    assert_contains(last_stderr, "another clip");
+    assert_int_equal(warptune(RETRIEVAL, "1.mid", "--works", "works.csv"), 1);
+    assert_contains(last_stderr, "holds a search with");
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_space_is_narrowed_by_values_lists_and_ranges),
+        cmocka_unit_test(a_space_of_version_1_searches_the_parameters_that_it_had),
+        cmocka_unit_test(a_trial_is_stopped_only_if_it_cannot_make_up_its_deficit),
+        cmocka_unit_test(the_last_number_may_have_a_unit_or_punctuation),
+        cmocka_unit_test(tune_sends_lists_log_integers_and_narrow_ranges_as_they_are),
+        cmocka_unit_test(tune_starts_where_it_is_told_and_ends_with_its_space),
+        cmocka_unit_test(a_retrieval_search_does_not_resume_on_another_problem),
+    };
+    return RUN_TESTS(tests);
+}

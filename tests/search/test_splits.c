@@ -1,0 +1,141 @@
+/* Which side each pair is on, and what a study may conclude from the unseen side. */
+#include "eval/alignment/groups.h"
+#include "search/study/findings.h"
+#include "tests/support.h"
+
+/* Files that differ in their bytes alone, which no change to our own writer can alter. */
+static void write_variants(int count) {
+    g_autoptr(GString) song = read_file(FIXTURES "/song.mid");
+    g_string_append_len(song, "XTRA\0\0\0\1?", 9);
+    for (int i = 0; i < count; i++) {
+        g_autofree char *path = g_strdup_printf("%d.mid", i);
+        song->str[song->len - 1] = (char)('0' + i);
+        write_bytes(path, song->str, song->len);
+    }
+    write_text("same.csv", "midi_time,audio_time\n1,1\n9,9\n");
+}
+
+static json_t *query(const char *folder, const char *sql) {
+    WT_AUTO(wt_store) store = wt_store_open(folder, false, &(wt_error){0});
+    return wt_store_query(store, sql, NULL);
+}
+
+static double number_from(const char *folder, const char *sql) {
+    json_auto_t *rows = query(folder, sql);
+    return wt_json_get_number(json_array_get(rows, 0), "n");
+}
+
+TEST(groups_follow_chains_of_works_scores_and_recordings) {
+    write_variants(10);
+    assert_int_equal(run_program("cp", "1.mid", "copy.mid"), 0);
+    write_text("chain.csv", "midi,audio,work\n0.mid,1.mid,\n8.mid,gone.wav,\n4.mid,5.mid,w\n"
+                            "2.mid,copy.mid,\n2.mid,3.mid,w\n9.mid,lost.wav,\n6.mid,7.mid,9.mid\n");
+    g_autoptr(GPtrArray) pairs = wt_pairs_read("chain.csv", WT_TRUTH_IGNORED, &(wt_error){0});
+    g_autofree size_t *groups = wt_pairs_group((wt_pair *const *)pairs->pdata, pairs->len);
+    const size_t EXPECTED[] = {0, 1, 0, 0, 0, 5, 5};
+    assert_memory_equal(groups, EXPECTED, sizeof EXPECTED);
+}
+
+TEST(a_search_keeps_groups_together_and_can_count_each_file_once) {
+    write_variants(10);
+    write_text("large.csv", "midi,audio,truth,work,conditions\n0.mid,0.mid,same.csv,a,room\n"
+                            "1.mid,1.mid,same.csv,a,room voice\n2.mid,2.mid,same.csv,b,\n"
+                            "3.mid,3.mid,same.csv,b,\n4.mid,4.mid,same.csv,c,\n"
+                            "5.mid,4.mid,same.csv,,\n");
+    write_text("small.csv", "midi,audio,truth\n7.mid,7.mid,same.csv\n8.mid,8.mid,same.csv\n");
+    assert_int_equal(warptune("search", "large.csv", "small.csv", "-o", "both", "--balance",
+                              "--trials", "2", "--rivals", "0", "--method", "multiscale",
+                              "--no-control"),
+                     0);
+    assert_near(number_from("both", "SELECT count(DISTINCT song) AS n FROM pairs"), 5, 0);
+    assert_near(
+        number_from("both",
+                    "SELECT count(*) AS n FROM (SELECT DISTINCT song, searched FROM pairs)"),
+        5, 0);
+    assert_near(number_from("both",
+                            "SELECT error - (SELECT avg(mean) FROM (SELECT avg(event_error) AS mean"
+                            " FROM trial_results JOIN pairs ON id = pair WHERE number = 0"
+                            " GROUP BY collection)) AS n FROM trials WHERE number = 0"),
+                0, 1e-12);
+    assert_near(
+        number_from("both",
+                    "SELECT weight AS n FROM pairs WHERE searched AND collection = 'small'"),
+        2.5, 1e-12);
+    json_auto_t *results = json_load_file("both/results.json", 0, NULL);
+    assert_int_equal(json_array_size(json_object_get(results, "conditions")), 2);
+    g_autoptr(GString) report = read_file("both/report.md");
+    assert_contains(report->str, "| room | 2 |");
+    json_auto_t *best = json_load_file("both/best.json", 0, NULL);
+    assert_true(json_equal(best, wt_json_at(results, "designs/default")));
+    json_auto_t *winner = json_load_file("both/winner.json", 0, NULL);
+    assert_true(json_equal(winner, wt_json_at(results, "designs/best")));
+}
+
+/* The fixture is of this command with 3 trials, and has the work a on both sides. */
+TEST(a_study_of_version_1_resumes_in_its_space_and_discounts_its_leak) {
+    write_variants(6);
+    write_text("old.csv", "midi,audio,truth,work\n0.mid,0.mid,same.csv,a\n1.mid,1.mid,same.csv,a\n"
+                          "2.mid,2.mid,same.csv,a\n3.mid,3.mid,same.csv,a\n4.mid,4.mid,same.csv,b\n"
+                          "5.mid,5.mid,same.csv,c\n");
+    g_autoptr(GString) stored = read_file(FIXTURES "/study-1-multiscale.db");
+    write_bytes("old/study.db", stored->str, stored->len);
+    json_auto_t *before = query("old", "SELECT * FROM trials");
+    assert_int_equal(warptune("search", "old.csv", "-o", "old", "--seed", "2"), 1);
+    assert_true(same_content("old/study.db", FIXTURES "/study-1-multiscale.db"));
+    assert_int_equal(warptune("search", "old.csv", "-o", "old", "--method", "multiscale", "--start",
+                              "default", "--trials", "5", "--rivals", "0", "--no-control"),
+                     0);
+    assert_contains(last_stderr, "no longer count as unseen");
+    json_auto_t *after = query("old", "SELECT * FROM trials WHERE number < 3");
+    assert_true(json_equal(before, after));
+    assert_near(number_from("old", "SELECT count(*) AS n FROM trials"), 5, 0);
+    json_auto_t *results = json_load_file("old/results.json", 0, NULL);
+    assert_int_equal(json_object_size(json_object_get(results, "importance")), 23);
+    assert_non_null(wt_json_at(results, "designs/default"));
+}
+
+/* Song s has `copies` pairs, on which the winner gains gains[s] on default. */
+static wt_verdict judge(const double *gains, size_t songs, size_t copies) {
+    g_autoptr(GArray) pairs = g_array_new(FALSE, FALSE, sizeof(wt_pair_record));
+    for (size_t i = 0; i <= songs * copies; i++) {
+        wt_pair_record pair = {.song = i / copies, .weight = 1, .seen = i == songs * copies};
+        pair.outcomes[WT_DEFAULT].event_error = 0.1;
+        pair.outcomes[WT_BEST].event_error = pair.seen ? 0 : 0.1 - gains[i / copies];
+        g_array_append_val(pairs, pair);
+    }
+    return wt_find_verdict(pairs);
+}
+
+TEST(the_winner_is_advised_only_if_enough_songs_show_it_better) {
+    const double GAINS[] = {0.01, 0.02, 0.01, 0.03, 0.02, 0.03};
+    const double LOSSES[] = {-0.01, -0.02, -0.01, -0.03, -0.02, -0.03};
+    const double MIXED[] = {0.03, -0.01, 0.02, -0.01, 0.03, 0};
+    assert_int_equal(judge(GAINS, 6, 1).advice, WT_USE_WINNER);
+    assert_near(judge(GAINS, 6, 1).errors[WT_BEST], 0.08, 1e-12);
+    assert_int_equal(judge(GAINS, 5, 20).advice, WT_TOO_FEW_SONGS);
+    assert_int_equal(judge(LOSSES, 6, 1).advice, WT_KEEP_DEFAULT);
+    assert_int_equal(judge(MIXED, 6, 20).advice, WT_KEEP_DEFAULT);
+}
+
+TEST(a_pair_that_fails_is_a_miss) {
+    write_song("a.mid", 1, 6);
+    write_song("b.mid", 2, 6);
+    write_song("c.mid", 3, 6);
+    write_text("queries.csv", "midi,audio\na.mid,a.mid\nb.mid,b.mid\nc.mid,gone.wav\n");
+    assert_int_equal(warptune("eval", "confidence", "queries.csv", "--json"), 1);
+    json_auto_t *summary = output_line(-1);
+    assert_near(wt_json_get_number(summary, "queries"), 3, 0);
+    assert_near(json_number_value(wt_json_at(summary, "mrr/value")), 2.0 / 3, 1e-5);
+    assert_near(json_number_value(wt_json_at(summary, "auroc/value")), 2.0 / 3, 1e-5);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(groups_follow_chains_of_works_scores_and_recordings),
+        cmocka_unit_test(a_search_keeps_groups_together_and_can_count_each_file_once),
+        cmocka_unit_test(a_study_of_version_1_resumes_in_its_space_and_discounts_its_leak),
+        cmocka_unit_test(the_winner_is_advised_only_if_enough_songs_show_it_better),
+        cmocka_unit_test(a_pair_that_fails_is_a_miss),
+    };
+    return RUN_TESTS(tests);
+}
