@@ -38,6 +38,10 @@ foreach(source ${sources})
   set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT "${environment}")
 endforeach()
 
+# It plays a host that uses these itself.
+pkg_check_modules(HOST REQUIRED IMPORTED_TARGET fluidsynth fftw3f)
+target_link_libraries(test_guest PRIVATE PkgConfig::HOST)
+
 target_sources(test_kernels PRIVATE align/emulated_avx512.c)
 target_sources(test_scans PRIVATE align/emulated_scans_avx512.c)
 set_source_files_properties(align/emulated_avx512.c align/emulated_scans_avx512.c PROPERTIES

@@ -13,6 +13,9 @@ exported=$(nm -D --defined-only "$library" | awk '{ print $3 }' | sort)
 declared=$(cat usr/include/warptune/*.h | cpp -P -fpreprocessed 2>/dev/null | grep -oE '\bwt_[a-z0-9_]+\(' | tr -d '(' | sort -u)
 diff <(echo "$exported") <(echo "$declared")
 
+# An empty entry in a RUNPATH stands for the current folder.
+if readelf -d "$warptune" "$library" "$build/warptune" | grep -E 'PATH.*(\[:|::|:\])'; then exit 1; fi
+
 cp -r usr/share/doc/warptune/examples .
 cmake -S examples -B by-cmake -DCMAKE_PREFIX_PATH="$work/usr" >/dev/null
 cmake --build by-cmake >/dev/null

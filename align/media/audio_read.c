@@ -5,7 +5,7 @@
 #include "align/media/containers/notation.h"
 #include "align/media/containers/probe.h"
 #include "align/media/mixer.h"
-#include "align/media/resampler.h"
+#include "align/media/resampling/resampler.h"
 #include "align/media/sound_source.h"
 
 #include <string.h>

@@ -9,7 +9,7 @@ static const float USUAL_CEILING = 4, CREST = 32, HIGHEST_CEILING = 0x1p32F;
 /* A channel is inverted when that makes the mix this many times as powerful: over the last MEMORY
  * seconds, of which SETTLING must have passed, or in a single block. */
 static const double LASTING_GAIN = 3, SUDDEN_GAIN = 100, MEMORY = 5, SETTLING = 2;
-enum { STRIDE = 17 /* frames between those that are measured */, FADE = 256 /* frames */ };
+enum { MEASURED = 100 /* about so many frames of a block */, FADE = 256 /* frames */ };
 
 /* The energy of the earlier channels' mix, with one more channel added or subtracted. */
 typedef struct energies {
@@ -78,22 +78,23 @@ static inline float sample_at(const wt_block *block, size_t index) {
 }
 
 static void measure_channels(wt_mixer *mixer, const wt_block *block) {
-    size_t channels = mixer->channels;
+    size_t channels = mixer->channels, stride = block->frames / MEASURED | 1;
     for (size_t channel = 1; channel < channels; channel++)
         mixer->of[channel].block = (energies){0};
-    for (size_t frame = 0; frame < block->frames; frame += STRIDE) {
+    for (size_t frame = 0; frame < block->frames; frame += stride) {
         double mix = sample_at(block, frame * channels);
         for (size_t channel = 1; channel < channels; channel++) {
             polarity *state = &mixer->of[channel];
             double sample = sample_at(block, frame * channels + channel);
-            state->block.added += (mix + sample) * (mix + sample);
-            state->block.subtracted += (mix - sample) * (mix - sample);
+            state->block.added += (double)stride * (mix + sample) * (mix + sample);
+            state->block.subtracted += (double)stride * (mix - sample) * (mix - sample);
             mix += state->sign * sample;
         }
     }
 }
 
-static void choose_signs(wt_mixer *mixer, double seconds) {
+static void choose_signs(wt_mixer *mixer, size_t frames, int rate) {
+    double seconds = (double)frames / rate;
     double kept = exp(-seconds / MEMORY), energy = 0;
     bool any_inverted = false;
     mixer->seconds += seconds;
@@ -103,6 +104,7 @@ static void choose_signs(wt_mixer *mixer, double seconds) {
         bool inverted = state->sign < 0;
         bool sudden = inverted ? now.added > SUDDEN_GAIN * now.subtracted
                                : now.subtracted > SUDDEN_GAIN * now.added;
+        sudden &= frames >= MEASURED; /* a few samples may cancel by chance */
         recent->added = now.added + (sudden ? 0 : kept * recent->added);
         recent->subtracted = now.subtracted + (sudden ? 0 : kept * recent->subtracted);
         /* An inversion needs good reason to begin, and ends as soon as it does not help. */
@@ -166,7 +168,7 @@ void wt_mixer_run(wt_mixer *mixer, const wt_block *block, int rate, float *mono)
         silence_wild_samples(mixer, block->floats, block->frames * mixer->channels);
     if (mixer->channels > 1) {
         measure_channels(mixer, block);
-        choose_signs(mixer, (double)block->frames / rate);
+        choose_signs(mixer, block->frames, rate);
     }
     if (mixer->channels == 2)
         mix_stereo(block, mixer->of[1].sign, mono);

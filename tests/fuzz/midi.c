@@ -14,6 +14,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
         const wt_note *note = &g_array_index(midi->notes, wt_note, i);
         REQUIRE(note->start >= 0 && note->start <= note->end && note->end <= note->release &&
                 note->end <= WT_MAX_SECONDS);
+        size_t count = 0;
+        const wt_bend *bends = wt_midi_note_bends(midi, i, &count);
+        REQUIRE(!count || (bends[0].time >= note->start && bends[count - 1].time < note->release));
+        REQUIRE(wt_midi_note_port(midi, i) < midi->ports && midi->ports <= WT_MAX_PORTS);
     }
     g_autoptr(GString) written = wt_smf_format(midi);
     WT_AUTO(wt_midi) again = wt_midi_parse(written->str, written->len, "output", &error);

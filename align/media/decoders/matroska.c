@@ -18,7 +18,7 @@ enum {
 };
 enum {
     BLOCK_HEADER = 4 /* the track, a relative timestamp and flags */,
-    LARGEST_ELEMENT = 1 << 27
+    LARGEST_ELEMENT = 1 << 26
 };
 static const double TICK = 0.001;
 

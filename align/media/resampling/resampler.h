@@ -1,6 +1,6 @@
 /* From mono sound at any rate to WT_SAMPLE_RATE, with no delay. */
-#ifndef WT_MEDIA_RESAMPLER_H
-#define WT_MEDIA_RESAMPLER_H
+#ifndef WT_MEDIA_RESAMPLING_RESAMPLER_H
+#define WT_MEDIA_RESAMPLING_RESAMPLER_H
 
 #include <glib.h>
 #include <stdbool.h>

@@ -1,6 +1,8 @@
-#include "align/media/resampler.h"
+#include "align/media/resampling/resampler.h"
 
+#include "align/base/cpu.h"
 #include "align/base/floats.h"
+#include "align/media/resampling/half_band.h"
 
 #include <gsl/gsl_sf_bessel.h>
 #include <math.h>
@@ -8,20 +10,18 @@
 #include <string.h>
 #include <warptune/sound.h>
 
-/* 44,100 Hz, the commonest rate, only needs halving. The ideal filter for that is sinc(n / 2) / 2,
- * which is 1/2 at n = 0 and 0 at every other even n. So an output is half an even sample, plus
- * weighted pairs of the odd samples around it. With this many pairs, under this Kaiser window, the
- * response is flat up to 8.2 kHz, the top of the features, and what would alias below that is 74 dB
- * down. */
-enum { PAIRS = 10, OUTPUTS = 1024 /* at a time, so that they stay in the first cache */ };
+enum { PAIRS = WT_HALF_BAND_PAIRS };
+/* Under this window the half-band filter is flat up to 8.2 kHz, the top of the features, and what
+ * would alias below that is 74 dB down. */
 static const double KAISER_BETA = 7;
 
 struct wt_resampler {
     int rate;
     soxr_t general;
+    void (*filter)(const float *weights, const float *samples, size_t count, float *halved);
     float weights[PAIRS];
     /* The samples that wait to be halved, after the 2 * PAIRS that precede them. */
-    float waiting[2 * OUTPUTS + 4 * PAIRS];
+    float waiting[2 * WT_HALF_BAND_OUTPUTS + 4 * PAIRS];
     size_t filled;
 };
 
@@ -40,6 +40,11 @@ wt_resampler *wt_resampler_new(int rate) {
     if (rate == 2 * WT_SAMPLE_RATE) {
         design_half_band(resampler->weights);
         resampler->filled = 2 * (size_t)PAIRS;
+        resampler->filter = wt_half_band;
+#ifdef WT_X86_KERNELS
+        if (wt_cpu_chosen() != WT_CPU_PLAIN)
+            resampler->filter = wt_half_band_avx2;
+#endif
     } else if (rate != WT_SAMPLE_RATE) {
         resampler->general = soxr_create(rate, WT_SAMPLE_RATE, 1, NULL, NULL, NULL, NULL);
         if (!resampler->general)
@@ -59,22 +64,7 @@ static void halve_waiting(wt_resampler *resampler, GArray *out) {
     if (pairs <= context)
         return;
     size_t count = pairs - context;
-    float odd[OUTPUTS + 2 * PAIRS], even[OUTPUTS + 2 * PAIRS], weights[PAIRS];
-    memcpy(weights, resampler->weights, sizeof weights);
-#pragma omp simd
-    for (size_t i = 0; i < pairs; i++) {
-        even[i] = resampler->waiting[2 * i];
-        odd[i] = resampler->waiting[2 * i + 1];
-    }
-    float *halved = wt_floats_extend(out, count);
-#pragma omp simd
-    for (size_t i = 0; i < count; i++) {
-        float sum = 0.5F * even[i + PAIRS];
-#pragma GCC unroll PAIRS
-        for (size_t pair = 0; pair < PAIRS; pair++)
-            sum += weights[pair] * (odd[i + PAIRS - 1 - pair] + odd[i + PAIRS + pair]);
-        halved[i] = sum;
-    }
+    resampler->filter(resampler->weights, resampler->waiting, count, wt_floats_extend(out, count));
     resampler->filled -= 2 * count;
     memmove(resampler->waiting, resampler->waiting + 2 * count, resampler->filled * sizeof(float));
 }
