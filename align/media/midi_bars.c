@@ -54,14 +54,17 @@ static GArray *number_bars(GArray *meters, int first_bar) {
 }
 
 /* A pickup is a first bar that is shorter than the second, by its own signature or because the next
- * cuts it off. Where the meter changes again at once, a bar over half as long is a full one. */
+ * cuts it off. Where the meter changes again at once, the first bar is a full one if it is over
+ * half as long, or if the third is like it. */
 static bool starts_with_pickup(const GArray *meters) {
     if (meters->len < 2)
         return false;
     const wt_meter *first = meter_at(meters, 0), *second = meter_at(meters, 1);
     bool settles = second->end - second->tick > second->bar_ticks;
+    bool looks_full = first->end > second->bar_ticks / 2 ||
+                      (meters->len > 2 && second[1].bar_ticks == first->end);
     return first->end <= first->bar_ticks && first->end < second->bar_ticks &&
-           (settles || first->end <= second->bar_ticks / 2);
+           (settles || !looks_full);
 }
 
 GArray *wt_midi_meters(const wt_midi *midi) {

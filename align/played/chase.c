@@ -15,6 +15,8 @@ typedef struct change {
 typedef struct chaser {
     wt_settings *sent;
     GArray *cues;
+    /* For each channel of each port, the last track that a cue of fixed order went on. */
+    uint16_t last_track[WT_MAX_PORTS][WT_CHANNELS];
 } chaser;
 
 static int compare_changes(gconstpointer first, gconstpointer second) {
@@ -39,34 +41,46 @@ static GArray *list_settings(const wt_settings *settings, wt_slot_kind first, wt
     return list;
 }
 
-static void send_message(chaser out, const change *cause, int kind, uint32_t first,
+/* Readers merge the events of one tick track by track. Where the order of a channel's messages
+ * matters, as it does for banks and parameters, none may go on an earlier track than the last. */
+static uint16_t track_for(chaser *out, const change *cause) {
+    wt_slot where = cause->slot;
+    bool bank = where.kind == WT_SLOT_CONTROL &&
+                (where.number == WT_CC_BANK || where.number == WT_CC_BANK_FINE);
+    if (!bank && where.kind > WT_SLOT_SELECTION)
+        return cause->origin->track;
+    uint16_t *last = &out->last_track[where.port][where.channel];
+    return *last = MAX(*last, cause->origin->track);
+}
+
+static void send_message(chaser *out, const change *cause, int kind, uint32_t first,
                          uint32_t second) {
-    wt_cue cue = {{.track = cause->origin->track,
+    wt_cue cue = {{.track = track_for(out, cause),
                    .status = (uint8_t)(kind | cause->slot.channel),
                    .data = {first & 0x7F, second & 0x7F},
                    .port = cause->slot.port},
                   NULL};
-    g_array_append_val(out.cues, cue);
-    wt_settings_follow(out.sent, &cue.event, cause->origin);
+    g_array_append_val(out->cues, cue);
+    wt_settings_follow(out->sent, &cue.event, cause->origin);
 }
 
-static void send_control(chaser out, const change *cause, uint32_t controller, uint32_t value) {
+static void send_control(chaser *out, const change *cause, uint32_t controller, uint32_t value) {
     send_message(out, cause, WT_CONTROL, controller, value);
 }
 
-static void send_bank(chaser out, const change *cause, uint32_t controller, uint32_t bank) {
+static void send_bank(chaser *out, const change *cause, uint32_t controller, uint32_t bank) {
     wt_slot where = wt_slot_beside(cause->slot, WT_SLOT_CONTROL, controller);
-    if (bank != 0 || wt_settings_find(out.sent, where))
+    if (bank != 0 || wt_settings_find(out->sent, where))
         send_control(out, cause, controller, bank);
 }
 
-static void select_parameter(chaser out, const change *cause, uint32_t parameter) {
+static void select_parameter(chaser *out, const change *cause, uint32_t parameter) {
     bool registered = !(parameter & WT_UNREGISTERED);
     send_control(out, cause, registered ? WT_CC_RPN : WT_CC_NRPN, parameter >> 8);
     send_control(out, cause, registered ? WT_CC_RPN_FINE : WT_CC_NRPN_FINE, parameter);
 }
 
-static void send_change(chaser out, const change *next) {
+static void send_change(chaser *out, const change *next) {
     static const uint8_t C_MAJOR[] = {0, 0};
     uint32_t number = next->slot.number, value = next->value;
     switch (next->slot.kind) {
@@ -92,25 +106,26 @@ static void send_change(chaser out, const change *next) {
         send_message(out, next, WT_CHANNEL_PRESSURE, value, 0);
         break;
     default: { /* a sysex, which is never undone, or a key signature */
-        wt_cue cue = wt_cue_of(out.sent->source, next->origin);
+        wt_cue cue = wt_cue_of(out->sent->source, next->origin);
         cue.payload = next->undoes ? C_MAJOR : cue.payload;
-        g_array_append_val(out.cues, cue);
+        g_array_append_val(out->cues, cue);
     }
     }
 }
 
 void wt_chase_lift_pedals(wt_settings *sent, GArray *cues) {
+    chaser out = {.sent = sent, .cues = cues};
     g_autoptr(GArray) controls = list_settings(sent, WT_SLOT_CONTROL, WT_SLOT_CONTROL);
     for (guint i = 0; i < controls->len; i++) {
         const change *control = &g_array_index(controls, change, i);
         uint32_t number = control->slot.number;
         if (control->value > 0 &&
             (number == WT_CC_SUSTAIN || number == WT_CC_SOSTENUTO || number == CC_HOLD))
-            send_control((chaser){sent, cues}, control, number, 0);
+            send_control(&out, control, number, 0);
     }
 }
 
-static void reset_port(chaser out, const wt_settings *wanted, const change *cause) {
+static void reset_port(chaser *out, const wt_settings *wanted, const change *cause) {
     static const uint8_t GENERAL_MIDI_ON[] = {0x7E, 0x7F, 0x09, 0x01, WT_ESCAPE};
     uint8_t port = cause->slot.port;
     const wt_setting *own = wt_settings_find(wanted, (wt_slot){0, WT_SLOT_RESET, port, 0});
@@ -120,12 +135,13 @@ static void reset_port(chaser out, const wt_settings *wanted, const change *caus
                        .port = port},
                       GENERAL_MIDI_ON},
            cue = own ? wt_cue_of(wanted->source, own->origin) : general;
-    g_array_append_val(out.cues, cue);
-    wt_settings_forget_port(out.sent, port);
+    g_array_append_val(out->cues, cue);
+    wt_settings_forget_port(out->sent, port);
 }
 
 /* The default of what a sysex sets is not known, so only a reset undoes one. */
 void wt_chase_resets(wt_settings *sent, const wt_settings *wanted, GArray *cues) {
+    chaser out = {.sent = sent, .cues = cues};
     g_autoptr(GArray) causes = list_settings(wanted, WT_SLOT_RESET, WT_SLOT_RESET);
     g_autoptr(GArray) had = list_settings(sent, WT_SLOT_RESET, WT_SLOT_SYSEX);
     g_array_append_vals(causes, had->data, had->len);
@@ -138,14 +154,14 @@ void wt_chase_resets(wt_settings *sent, const wt_settings *wanted, GArray *cues)
             now && then && (cause->slot.kind == WT_SLOT_SYSEX || now->value == then->value);
         if (reachable || done[cause->slot.port])
             continue;
-        reset_port((chaser){sent, cues}, wanted, cause);
+        reset_port(&out, wanted, cause);
         done[cause->slot.port] = true;
     }
 }
 
-static void send_differences(chaser out, const wt_settings *wanted, wt_slot_kind first,
+static void send_differences(chaser *out, const wt_settings *wanted, wt_slot_kind first,
                              wt_slot_kind last) {
-    g_autoptr(GArray) had = list_settings(out.sent, first, last);
+    g_autoptr(GArray) had = list_settings(out->sent, first, last);
     g_autoptr(GArray) needed = list_settings(wanted, first, last);
     for (guint i = 0; i < had->len; i++) {
         change old = g_array_index(had, change, i);
@@ -154,14 +170,15 @@ static void send_differences(chaser out, const wt_settings *wanted, wt_slot_kind
     }
     for (guint i = 0; i < needed->len; i++) {
         const change *next = &g_array_index(needed, change, i);
-        const wt_setting *now = wt_settings_find(out.sent, next->slot);
+        const wt_setting *now = wt_settings_find(out->sent, next->slot);
         if (!now || now->value != next->value)
             send_change(out, next);
     }
 }
 
 void wt_chase_settings(wt_settings *sent, const wt_settings *wanted, GArray *cues) {
+    chaser out = {.sent = sent, .cues = cues};
     /* Programs and parameters go first, as sending them changes the banks and the selection. */
-    send_differences((chaser){sent, cues}, wanted, WT_SLOT_SYSEX, WT_SLOT_PARAMETER);
-    send_differences((chaser){sent, cues}, wanted, WT_SLOT_SELECTION, WT_SLOT_KEY);
+    send_differences(&out, wanted, WT_SLOT_SYSEX, WT_SLOT_PARAMETER);
+    send_differences(&out, wanted, WT_SLOT_SELECTION, WT_SLOT_KEY);
 }

@@ -8,7 +8,6 @@ enum {
     MOST_TICKS = 9900000,  /* pretty_midi refuses a file of ten million */
     FINEST_NOTE_POWER = 5, /* the signatures that are made here count 32nd notes at most */
 };
-static const double AT_ONCE = 0.002;     /* seconds that are not worth a tick */
 static const double SLOWEST_QUARTER = 8; /* seconds, in a pause; half of what MIDI allows */
 static const double SHORTEST_BAR = 0.1;  /* seconds, in a lead-in */
 static const double LEAD_OVER = 1.0 / 8; /* of a quarter note: the end of a stretch that may slow */
@@ -52,7 +51,7 @@ static void add_played_lines(wt_layout *layout, const wt_stretch *stretch, doubl
 /* A stretch that starts as good as on a downbeat is entered there. */
 static double find_entry(const wt_layout *layout, const wt_stretch *stretch) {
     double line = line_from(layout, stretch->marks_from);
-    return line <= wt_midi_tick_at(layout->source, stretch->start.midi + AT_ONCE)
+    return line <= wt_midi_tick_at(layout->source, stretch->start.midi + WT_AT_ONCE)
                ? line
                : wt_midi_tick_at(layout->source, stretch->start.midi);
 }
@@ -68,9 +67,9 @@ static void place_first(wt_layout *layout) {
            lead_in = fmax(wt_stretch_at(layout->stretches, 0)->start.audio, 0),
            spare = (place->entry - bar.start) / length,
            added = fmax(round(lead_in / fmax(bar_seconds, SHORTEST_BAR) - spare), 0);
-    if (added == 0 && lead_in > AT_ONCE && lead_in > MOST_SLOWING * spare * bar_seconds)
+    if (added == 0 && lead_in > WT_AT_ONCE && lead_in > MOST_SLOWING * spare * bar_seconds)
         added = 1;
-    bool bare_pickup = bar.start < 0 && lead_in <= AT_ONCE; /* it keeps its short bar */
+    bool bare_pickup = bar.start < 0 && lead_in <= WT_AT_ONCE; /* it keeps its short bar */
     place->shift = bare_pickup ? 0 : added * length - bar.start;
     add_line(layout, (bar_line){0, bar.meter, true});
     add_line(layout, (bar_line){added * length, bar.meter, false});
@@ -139,6 +138,11 @@ wt_layout *wt_layout_new(const wt_midi *source, const GArray *stretches) {
         add_played_lines(layout, stretch, place->shift);
         length = place->exit + place->shift;
     }
+    /* One more line, which is not played, gives the last bar its length. */
+    guint last = stretches->len - 1;
+    bar_line closing = {.tick = line_from(layout, wt_stretch_at(stretches, last)->marks_until) +
+                                layout->placements[last].shift};
+    g_array_append_val(layout->bar_lines, closing);
     layout->division = choose_division(source->division, length);
     return layout;
 }
@@ -179,12 +183,12 @@ static bool fit_signature(uint8_t signature[4], const wt_meter *meter, double le
 
 void wt_layout_add_meters(const wt_layout *layout, wt_midi *result) {
     uint8_t stated[4] = {0};
-    for (guint i = 0; i < layout->bar_lines->len; i++) {
+    for (guint i = 0; i + 1 < layout->bar_lines->len; i++) {
         const bar_line *line = &g_array_index(layout->bar_lines, bar_line, i);
         uint8_t signature[sizeof stated];
         memcpy(signature, line->meter->signature, sizeof signature);
-        bool fits = line->regular || line == last_line(layout) ||
-                    fit_signature(signature, line->meter, line[1].tick - line->tick);
+        bool fits =
+            line->regular || fit_signature(signature, line->meter, line[1].tick - line->tick);
         wt_event event = {.tick = llround(line->tick * scale_of(layout)),
                           .length = sizeof signature,
                           .status = WT_META,

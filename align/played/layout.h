@@ -7,6 +7,9 @@
 #include "align/media/midi_bars.h"
 #include "align/played/stretches.h"
 
+/* Seconds within which two times count as one, where that spares a tick or an event. */
+#define WT_AT_ONCE 0.002
+
 /* Where a stretch lies, in ticks of the source. */
 typedef struct wt_placement {
     double entry, exit; /* in the source */

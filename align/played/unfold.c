@@ -131,6 +131,15 @@ static void chase(unfolding *job, wt_settings *sent, size_t count, int64_t tick,
     job->first_tick = MAX(job->first_tick, tick + after_others + needs_own_tick);
 }
 
+/* Moves `entry` past what lies as good as on it, up to a note, so that a setting is not chased only
+ * to be replaced. */
+static size_t past_settings(const unfolding *job, size_t entry) {
+    size_t end = wt_midi_event_from(job->source, current(job)->start.midi + WT_AT_ONCE);
+    while (entry < end && !wt_event_starts_note(wt_midi_event(job->source, entry)))
+        entry++;
+    return entry;
+}
+
 /* Writes the headings and the settings before any lead-in. Returns how many events of the source
  * those settings stand for. */
 static size_t open_file(unfolding *job) {
@@ -143,6 +152,7 @@ static size_t open_file(unfolding *job) {
             copy_event(job, wt_midi_event(source, i), 0);
     if (entry == 0)
         return opening;
+    entry = past_settings(job, entry);
     WT_AUTO(wt_settings) nothing = wt_settings_after(source, 0);
     chase(job, nothing, entry, 0, 0);
     return entry;
@@ -154,6 +164,7 @@ static size_t enter_stretch(unfolding *job, wt_settings *sent, int64_t free_tick
     const wt_midi *source = job->source;
     double music = source->notes->len ? g_array_index(source->notes, wt_note, 0).start : 0;
     size_t entry = wt_midi_event_from(source, fmax(current(job)->from, nextafter(music, HUGE_VAL)));
+    entry = past_settings(job, entry);
     chase(job, sent, entry, MAX(job->first_tick - CHASE_TICKS, free_tick), job->first_tick);
     return entry;
 }
