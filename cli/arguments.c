@@ -163,6 +163,7 @@ int cli_parse(cli *run, const cli_syntax *syntax) {
         return cli_fail(run);
     if (run->clip && !parse_clip(run->clip, &run->workers->recording))
         return cli_usage(run, "--clip takes two increasing times in seconds, as in 60:90");
+    cli_protect_inputs(run);
     return CLI_SUCCESS;
 }
 

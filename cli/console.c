@@ -1,6 +1,8 @@
 /* Everything that is printed for a person. Threads share standard error. */
 #include "cli/console.h"
+#include "align/base/guard.h"
 #include "align/base/text.h"
+#include "align/media/sound_source.h"
 
 #include <stdarg.h>
 #include <unistd.h>
@@ -13,6 +15,14 @@ static bool silent;
 
 void cli_fall_silent(void) {
     silent = freopen("/dev/null", "w", stdout);
+}
+
+void cli_protect_inputs(const cli *run) {
+    for (char **operand = run->operands; operand && *operand; operand++)
+        wt_guard_input(*operand);
+    wt_guard_input(wt_soundfont_path(run->score_font));
+    wt_guard_input(run->recording_soundfont);
+    wt_guard_input(run->model);
 }
 
 void cli_message(const char *kind, const char *text) {

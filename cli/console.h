@@ -12,13 +12,16 @@ int cli_usage(const cli *run, const char *format, ...) WT_PRINTF(2, 3);
 int cli_fail(const cli *run);
 int cli_list_skipped(const wt_failures *failures);
 
+/* Keeps the run from replacing its operands, its SoundFonts and its model. */
+void cli_protect_inputs(const cli *run);
+
 /* From now on, only cli_message prints. */
 void cli_fall_silent(void);
 
 void cli_message(const char *kind, const char *text);
 void cli_progress(const char *stage, size_t done, size_t total);
 
-/* Takes the object, and prints it on one line. */
+/* Takes ownership of `object`, and prints it on one line. */
 void cli_print_json(json_t *object);
 
 /* Prints a user's text so that it cannot steer the terminal. */

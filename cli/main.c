@@ -1,3 +1,5 @@
+#include "align/base/draft.h"
+#include "align/base/guard.h"
 #include "cli/commands.h"
 #include "cli/ranks.h"
 
@@ -90,9 +92,28 @@ static int dispatch(int count, char **words) {
     return help ? CLI_SUCCESS : CLI_USAGE;
 }
 
+/* The signal is blocked until this returns, and then ends the process in its usual way. */
+static void end_cleanly(int number) {
+    wt_drafts_abandon();
+    signal(number, SIG_DFL);
+    raise(number);
+}
+
+/* One that is ignored, as under nohup, stays so. */
+static void catch_interrupts(void) {
+    static const int SIGNALS[] = {SIGHUP, SIGINT, SIGQUIT, SIGPIPE, SIGTERM, SIGXCPU};
+    struct sigaction before, action = {.sa_handler = end_cleanly};
+    sigfillset(&action.sa_mask);
+    for (size_t i = 0; i < G_N_ELEMENTS(SIGNALS); i++)
+        if (sigaction(SIGNALS[i], NULL, &before) == 0 && before.sa_handler != SIG_IGN)
+            sigaction(SIGNALS[i], &action, NULL);
+}
+
 int main(int count, char **words) {
     setlocale(LC_CTYPE, "");  /* only this: numbers always have a point */
     signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then an error like a full disk */
+    catch_interrupts();
+    wt_guard_start();
     int status = dispatch(count, words);
     if (fflush(stdout) != 0 || ferror(stdout)) {
         cli_message("", "cannot write to standard output");

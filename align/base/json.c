@@ -1,5 +1,6 @@
 #include "align/base/json.h"
 
+#include "align/base/guard.h"
 #include "align/base/text.h"
 
 #include <math.h>
@@ -63,6 +64,7 @@ json_t *wt_json_parse(const char *text, const char *name, wt_error *error) {
 }
 
 json_t *wt_json_read(const char *path, wt_error *error) {
+    wt_guard_input(path);
     return wt_json_read_within(path, WT_MAX_JSON_BYTES, error);
 }
 

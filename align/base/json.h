@@ -25,7 +25,8 @@ json_t *wt_json_at(const json_t *root, const char *path);
 /* Empty when the member is missing. */
 const char *wt_json_get_text(const json_t *object, const char *key);
 
-/* An object, from text or from a file in any Unicode encoding. */
+/* An object, from text or from a file in any Unicode encoding. wt_json_read is for the user's
+ * designs and spaces, and makes the file an input to align/base/guard.h. */
 json_t *wt_json_parse(const char *text, const char *name, wt_error *error);
 json_t *wt_json_read(const char *path, wt_error *error);
 json_t *wt_json_read_within(const char *path, size_t limit, wt_error *error);

@@ -5,14 +5,20 @@
 #include <glib.h>
 #include <warptune/error.h>
 
-/* Files under temporary names. Freeing removes any that were not committed. */
+/* Files that have no name yet, or a temporary one. Freeing removes any that were not committed. */
 typedef struct wt_outputs wt_outputs;
 
 wt_outputs *wt_outputs_new(void);
 void wt_outputs_free(wt_outputs *outputs);
 WT_DEFINE_AUTO(wt_outputs)
 
-/* A descriptor, which `outputs` owns, for the future content of `path`; or -1. */
+/* Fails if one of the paths is a guarded input or is write-protected, or if two name one file. NULL
+ * paths are skipped. Opening makes the same checks; this finds the fault before the work is done.
+ */
+bool wt_outputs_check(char *const *paths, size_t count, wt_error *error);
+
+/* A descriptor, which `outputs` owns, for the future content of `path`; or -1. A link is followed,
+ * a file that is replaced keeps its permissions, and a device or pipe is written in place. */
 int wt_outputs_open(wt_outputs *outputs, const char *path, wt_error *error);
 bool wt_outputs_add(wt_outputs *outputs, const char *path, const void *bytes, size_t size,
                     wt_error *error);

@@ -1,109 +1,23 @@
 #include "align/base/table.h"
 
+#include "align/base/csv.h"
+#include "align/base/guard.h"
 #include "align/base/text.h"
 
-#include <math.h>
 #include <string.h>
 #include <warptune/limits.h>
 
-enum { MAX_TITLE_ROWS = 30, MAX_CELLS_IN_ROW = 16384, ABSENT = -1 };
+enum { MAX_TITLE_ROWS = 30, ABSENT = -1 };
 
 struct wt_table {
     char *path;
     wt_table_schema schema;
     size_t columns;
+    bool present[WT_TABLE_MAX_COLUMNS];
     GStringChunk *strings;
     GPtrArray *cells; /* row by row, the schema's columns only */
     GArray *lines;
 };
-
-typedef struct scanner {
-    const char *next;
-    char delimiter; /* a space stands for any run of spaces */
-    size_t line, row_line;
-    const char *fault;
-} scanner;
-
-static bool ends_row(char character) {
-    return character == '\0' || character == '\n' || character == '\r';
-}
-
-static void scan_quoted(scanner *scan, GString *cell) {
-    for (scan->next++; *scan->next; scan->next++) {
-        if (*scan->next == '"' && *++scan->next != '"')
-            return;
-        scan->line += *scan->next == '\n';
-        g_string_append_c(cell, *scan->next);
-    }
-    scan->fault = "a quote is never closed";
-}
-
-static bool trim_suffix(GString *cell, size_t keep, const char *suffix) {
-    size_t length = strlen(suffix);
-    if (cell->len < keep + length || memcmp(cell->str + cell->len - length, suffix, length) != 0)
-        return false;
-    g_string_truncate(cell, cell->len - length);
-    return true;
-}
-
-static char *scan_cell(scanner *scan) {
-    static const char NO_BREAK_SPACE[] = "\xC2\xA0";
-    GString *cell = g_string_new(NULL);
-    while (*scan->next == ' ' || strncmp(scan->next, NO_BREAK_SPACE, 2) == 0)
-        scan->next += *scan->next == ' ' ? 1 : 2;
-    if (*scan->next == '"')
-        scan_quoted(scan, cell);
-    size_t quoted = cell->len;
-    while (!ends_row(*scan->next) && *scan->next != scan->delimiter)
-        g_string_append_c(cell, *scan->next++);
-    while (trim_suffix(cell, quoted, " ") || trim_suffix(cell, quoted, "\t") ||
-           trim_suffix(cell, quoted, NO_BREAK_SPACE))
-        continue;
-    return g_string_free(cell, FALSE);
-}
-
-/* The next row that is not blank, without its empty last cells. False at the end or a fault. */
-static bool scan_row(scanner *scan, GPtrArray *row) {
-    g_ptr_array_set_size(row, 0);
-    while (row->len == 0 && *scan->next && !scan->fault) {
-        scan->row_line = scan->line;
-        if (*scan->next == '\n' || *scan->next == '\r') {
-            scan->next += scan->next[0] == '\r' && scan->next[1] == '\n' ? 2 : 1;
-            scan->line++;
-            continue;
-        }
-        g_ptr_array_add(row, scan_cell(scan));
-        while (*scan->next == scan->delimiter && row->len <= MAX_CELLS_IN_ROW) {
-            scan->next++;
-            g_ptr_array_add(row, scan_cell(scan));
-        }
-        if (row->len > MAX_CELLS_IN_ROW)
-            scan->fault = "too many cells";
-        while (row->len > 0 && !*(const char *)row->pdata[row->len - 1])
-            g_ptr_array_remove_index(row, row->len - 1);
-    }
-    return row->len > 0 && !scan->fault;
-}
-
-/* Takes either decimal mark. Where both occur, the first groups thousands. */
-static bool parse_number(const char *text, double *value) {
-    char digits[64];
-    size_t length = 0;
-    const char *comma = strrchr(text, ','), *point = strrchr(text, '.');
-    const char *grouping = !comma || !point ? "" : comma < point ? "," : ".";
-    for (; *text; text++) {
-        if (length + 1 == sizeof digits || !strchr("0123456789+-.,eE", *text))
-            return false;
-        if (*text != *grouping)
-            digits[length++] = (char)(*text == ',' ? '.' : *text);
-        else if (strspn(text + 1, "0123456789") != 3)
-            return false;
-    }
-    digits[length] = '\0';
-    char *end = NULL;
-    *value = g_ascii_strtod(digits, &end);
-    return length > 0 && !*end && isfinite(*value);
-}
 
 /* "MIDI Time (s)" is a heading of midi_time. */
 static bool is_heading(const char *cell, const char *names) {
@@ -121,9 +35,27 @@ typedef struct layout {
     const char *repeated;
 } layout;
 
+/* The first cell that has a heading, and that none of the first `count` columns has taken. */
+static int first_other(const GPtrArray *row, const layout *found, size_t count) {
+    for (int i = 0; i < (int)row->len; i++) {
+        bool taken = !*(const char *)row->pdata[i];
+        for (size_t column = 0; column < count; column++)
+            taken |= found->place[column] == i;
+        if (!taken)
+            return i;
+    }
+    return ABSENT;
+}
+
 static bool match_header(const wt_table *table, const GPtrArray *row, layout *found) {
+    if (g_ascii_isdigit(*(const char *)row->pdata[0]))
+        return false; /* a row of data, whatever words it has */
     *found = (layout){.width = row->len};
     for (size_t column = 0; column < table->columns; column++) {
+        if (g_str_equal(table->schema.columns[column], WT_TABLE_OTHER)) {
+            found->place[column] = first_other(row, found, column);
+            continue;
+        }
         found->place[column] = ABSENT;
         for (guint i = 0; i < row->len; i++) {
             if (!is_heading(row->pdata[i], table->schema.columns[column]))
@@ -145,35 +77,38 @@ static bool match_numbers(const wt_table *table, const GPtrArray *row, layout *f
     *found = (layout){.width = table->columns};
     for (size_t column = 0; column < table->columns; column++) {
         found->place[column] = (int)column;
-        if (column < table->schema.required && !parse_number(row->pdata[column], &number))
+        if (column < table->schema.required && !wt_text_number(row->pdata[column], &number))
             return false;
     }
     return true;
 }
 
 /* Finds the delimiter under which the header appears, and leaves `scan` before the first row. */
-static bool find_layout(const wt_table *table, const char *text, scanner *scan, layout *found) {
+static bool find_layout(const wt_table *table, const char *text, wt_csv_scanner *scan,
+                        layout *found) {
     static const char DELIMITERS[] = "\t;,| ";
     g_autoptr(GPtrArray) row = g_ptr_array_new_with_free_func(g_free);
     for (const char *delimiter = DELIMITERS; *delimiter; delimiter++) {
-        *scan = (scanner){.next = text, .delimiter = *delimiter, .line = 1};
-        for (int title = 0; title <= MAX_TITLE_ROWS && scan_row(scan, row); title++)
+        *scan = (wt_csv_scanner){.next = text, .delimiter = *delimiter, .line = 1};
+        for (int title = 0; title <= MAX_TITLE_ROWS && wt_csv_next_row(scan, row); title++)
             if (match_header(table, row, found))
                 return true;
     }
     for (const char *delimiter = DELIMITERS; table->schema.header_optional && *delimiter;
          delimiter++) {
-        *scan = (scanner){.next = text, .delimiter = *delimiter, .line = 1};
-        scanner probe = *scan;
-        if (scan_row(&probe, row) && match_numbers(table, row, found))
+        *scan = (wt_csv_scanner){.next = text, .delimiter = *delimiter, .line = 1};
+        wt_csv_scanner probe = *scan;
+        if (wt_csv_next_row(&probe, row) && match_numbers(table, row, found))
             return true;
     }
     return false;
 }
 
-static bool read_rows(wt_table *table, scanner *scan, const layout *found, wt_error *error) {
+static bool read_rows(wt_table *table, wt_csv_scanner *scan, const layout *found, wt_error *error) {
     g_autoptr(GPtrArray) row = g_ptr_array_new_with_free_func(g_free);
-    while (scan_row(scan, row)) {
+    for (size_t column = 0; column < table->columns; column++)
+        table->present[column] = found->place[column] != ABSENT;
+    while (wt_csv_next_row(scan, row)) {
         if (row->len > found->width)
             return wt_fail(error,
                            "%s: line %zu has %u cells, and the table %zu columns; quote cells that "
@@ -213,7 +148,7 @@ wt_table *wt_table_parse(const char *text, const char *path, const wt_table_sche
                         .lines = g_array_new(FALSE, FALSE, sizeof(size_t))};
     while (table->columns < WT_TABLE_MAX_COLUMNS && schema->columns[table->columns])
         table->columns++;
-    scanner scan;
+    wt_csv_scanner scan;
     layout found;
     if (!find_layout(table, text, &scan, &found))
         fail_header(table, error);
@@ -225,6 +160,7 @@ wt_table *wt_table_parse(const char *text, const char *path, const wt_table_sche
 }
 
 wt_table *wt_table_read(const char *path, const wt_table_schema *schema, wt_error *error) {
+    wt_guard_input(path);
     g_autofree char *text = wt_text_read(path, WT_MAX_TABLE_BYTES, error);
     return text ? wt_table_parse(text, path, schema, error) : NULL;
 }
@@ -243,6 +179,10 @@ size_t wt_table_rows(const wt_table *table) {
     return table->lines->len;
 }
 
+bool wt_table_has(const wt_table *table, size_t column) {
+    return table->present[column];
+}
+
 size_t wt_table_line(const wt_table *table, size_t row) {
     return g_array_index(table->lines, size_t, row);
 }
@@ -254,7 +194,7 @@ const char *wt_table_text(const wt_table *table, size_t row, size_t column) {
 bool wt_table_number(const wt_table *table, size_t row, size_t column, double *value,
                      wt_error *error) {
     const char *text = wt_table_text(table, row, column), *name = table->schema.columns[column];
-    return parse_number(text, value) ||
+    return wt_text_number(text, value) ||
            wt_fail(error, "%s: line %zu: %.*s is \"%.60s\", which is not a number", table->path,
                    wt_table_line(table, row), (int)strcspn(name, "|"), name, text);
 }
@@ -264,10 +204,7 @@ static char *resolve(const wt_table *table, const char *cell) {
     return g_path_is_absolute(cell) ? g_strdup(cell) : g_build_filename(folder, cell, NULL);
 }
 
-char *wt_table_path(const wt_table *table, size_t row, size_t column) {
-    const char *cell = wt_table_text(table, row, column);
-    if (!*cell)
-        return NULL;
+static char *find_file(const wt_table *table, const char *cell) {
     g_autofree char *literal = resolve(table, cell);
     if (g_file_test(literal, G_FILE_TEST_EXISTS))
         return g_steal_pointer(&literal);
@@ -283,4 +220,11 @@ char *wt_table_path(const wt_table *table, size_t row, size_t column) {
             return g_steal_pointer(&path);
     }
     return g_steal_pointer(&literal);
+}
+
+char *wt_table_path(const wt_table *table, size_t row, size_t column) {
+    const char *cell = wt_table_text(table, row, column);
+    char *path = *cell ? find_file(table, cell) : NULL;
+    wt_guard_input(path);
+    return path;
 }

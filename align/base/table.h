@@ -7,6 +7,9 @@
 
 enum { WT_TABLE_MAX_COLUMNS = 8 };
 
+/* As the last of a schema's columns: the first of the file's that the others do not name. */
+#define WT_TABLE_OTHER "*"
+
 /* The columns to read. Cells are then addressed by their place in `columns`. */
 typedef struct wt_table_schema {
     const char *columns[WT_TABLE_MAX_COLUMNS]; /* "name" or "name|other name" */
@@ -16,6 +19,7 @@ typedef struct wt_table_schema {
 
 typedef struct wt_table wt_table;
 
+/* A table that is read, and each file that it names, is an input to align/base/guard.h. */
 wt_table *wt_table_read(const char *path, const wt_table_schema *schema, wt_error *error);
 wt_table *wt_table_parse(const char *text, const char *path, const wt_table_schema *schema,
                          wt_error *error);
@@ -23,6 +27,7 @@ void wt_table_free(wt_table *table);
 WT_DEFINE_AUTO(wt_table)
 
 size_t wt_table_rows(const wt_table *table);
+bool wt_table_has(const wt_table *table, size_t column);
 size_t wt_table_line(const wt_table *table, size_t row);
 
 /* Empty for a missing cell or column. */

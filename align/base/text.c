@@ -2,6 +2,7 @@
 
 #include "align/base/files.h"
 
+#include <math.h>
 #include <string.h>
 
 /* The wide encoding that the bytes are in, or NULL. Sets the length of the byte-order mark. */
@@ -51,6 +52,25 @@ char *wt_text_read(const char *path, size_t limit, wt_error *error) {
     if (!bytes)
         return NULL;
     return wt_text_decode(g_bytes_get_data(bytes, NULL), g_bytes_get_size(bytes), path, error);
+}
+
+bool wt_text_number(const char *text, double *value) {
+    char digits[64];
+    size_t length = 0;
+    const char *comma = strrchr(text, ','), *point = strrchr(text, '.');
+    const char *grouping = !comma || !point ? "" : comma < point ? "," : ".";
+    for (; *text; text++) {
+        if (length + 1 == sizeof digits || !strchr("0123456789+-.,eE", *text))
+            return false;
+        if (*text != *grouping)
+            digits[length++] = (char)(*text == ',' ? '.' : *text);
+        else if (strspn(text + 1, "0123456789") != 3)
+            return false;
+    }
+    digits[length] = '\0';
+    char *end = NULL;
+    *value = g_ascii_strtod(digits, &end);
+    return length > 0 && !*end && isfinite(*value);
 }
 
 char *wt_text_printable(const char *text) {

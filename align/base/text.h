@@ -10,6 +10,10 @@
 char *wt_text_decode(const void *bytes, size_t size, const char *name, wt_error *error);
 char *wt_text_read(const char *path, size_t limit, wt_error *error);
 
+/* Whether all of `text` is a finite number. It may have either decimal mark; where both occur, the
+ * first groups thousands. */
+bool wt_text_number(const char *text, double *value);
+
 /* Valid UTF-8 on one line: other bytes and control characters become \xNN. */
 char *wt_text_printable(const char *text);
 
