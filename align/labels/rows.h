@@ -1,0 +1,37 @@
+/* Lines that start with numbers, before it is known what the numbers mean. */
+#ifndef WT_LABELS_ROWS_H
+#define WT_LABELS_ROWS_H
+
+#include <glib.h>
+#include <warptune/error.h>
+
+enum { WT_ROW_NUMBERS = 4 };
+
+typedef struct wt_row {
+    size_t line;
+    int numbers; /* how many of the first fields are numbers; at least one */
+    double number[WT_ROW_NUMBERS];
+    int decimals[WT_ROW_NUMBERS]; /* as written */
+    /* The line from each field on, untouched; NULL where it has no such field. */
+    const char *from[WT_ROW_NUMBERS + 1];
+    double low_hz, high_hz; /* from the line that Audacity adds under a spectral selection */
+} wt_row;
+
+typedef struct wt_rows {
+    wt_row *at;
+    size_t count;
+    char delimiter; /* a space stands for any run of spaces and tabs */
+} wt_rows;
+
+/* Cuts `text` into lines in place, skipping blank ones and comments. The rows point into it. */
+wt_rows *wt_rows_split(char *text, const char *name, wt_error *error);
+void wt_rows_free(wt_rows *rows);
+WT_DEFINE_AUTO(wt_rows)
+
+/* The rest of a row from a field on, as a label. Only CSV has quoting. Release with g_free. */
+char *wt_row_label(const wt_rows *rows, const wt_row *row, int field);
+
+/* Whether the first line that is neither blank nor a comment starts with a time. */
+bool wt_rows_start_with_time(const char *text);
+
+#endif
