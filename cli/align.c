@@ -1,7 +1,7 @@
 #include "align/base/files.h"
 #include "cli/commands.h"
 #include "eval/alignment/corpus.h"
-#include "reports/products.h"
+#include "reports/summary.h"
 
 #include <math.h>
 #include <string.h>
@@ -10,6 +10,7 @@ typedef struct request {
     char *paths[WT_PRODUCT_KINDS];
     char *anchors, *annotations, *pairs, *write;
     gboolean transpose, audacity;
+    double max_shift; /* NaN if there is none */
 } request;
 
 static void request_clear(request *asked) {
@@ -27,38 +28,10 @@ typedef struct batch {
     const request *asked;
     const GPtrArray *pairs;
     const wt_time_map *anchors;
+    const wt_labels *annotations;
     GPtrArray *paths; /* WT_PRODUCT_KINDS for each pair */
-    json_t **results;
+    wt_summary **results;
 } batch;
-
-/* The stretches whose confidence is under the threshold, as [midi start, end, audio start, end]. */
-static json_t *doubtful_passages(const wt_alignment *alignment) {
-    json_t *stretches = json_array();
-    const wt_passage *passages = alignment->passages;
-    for (size_t first = 0, end = 0; first < alignment->passage_count; first = end + 1) {
-        for (end = first;
-             end < alignment->passage_count && passages[end].confidence < WT_CONFIDENCE_THRESHOLD;)
-            end++;
-        if (end > first)
-            json_array_append_new(stretches, json_pack("{sf sf sf sf}", "midi_start",
-                                                       passages[first].start.midi, "midi_end",
-                                                       passages[end - 1].end.midi, "audio_start",
-                                                       passages[first].start.audio, "audio_end",
-                                                       passages[end - 1].end.audio));
-    }
-    return stretches;
-}
-
-static json_t *describe(const wt_pair *pair, const wt_alignment *alignment) {
-    wt_time_point first = alignment->map->points[0],
-                  last = alignment->map->points[alignment->map->count - 1];
-    return json_pack("{so so sf sf si sf sf sf sf sf so}", "score", wt_json_text(pair->midi),
-                     "recording", wt_json_text(pair->audio), "cost", alignment->cost, "confidence",
-                     alignment->confidence, "transposition", alignment->transposition, "tuning",
-                     round(alignment->tuning), "midi_start", first.midi, "midi_end", last.midi,
-                     "audio_start", first.audio, "audio_end", last.audio, "doubtful",
-                     doubtful_passages(alignment));
-}
 
 static bool make_folders(char *const *paths, wt_error *error) {
     for (size_t kind = 0; kind < WT_PRODUCT_KINDS; kind++) {
@@ -75,39 +48,33 @@ static bool align_pair(void *context, size_t index, wt_aligner *aligner, wt_erro
     wt_pair *pair = work->pairs->pdata[index];
     char *const *paths = (char *const *)work->paths->pdata + index * WT_PRODUCT_KINDS;
     WT_AUTO(wt_alignment) alignment =
-        wt_pair_open(pair, run->workers, error)
+        wt_pair_open(pair, run->workers, error) && wt_products_check(pair->score, paths, error)
             ? wt_align(aligner, run->design, pair->score, pair->recording, work->anchors, error)
             : NULL;
-    wt_aligned_pair aligned = {run->design,           pair->score,
-                               pair->recording,       alignment,
-                               run->score_font,       work->asked->annotations,
-                               work->asked->transpose};
+    wt_aligned_pair aligned = {.design = run->design,
+                               .score = pair->score,
+                               .recording = pair->recording,
+                               .alignment = alignment,
+                               .soundfont = run->score_font,
+                               .annotations = work->annotations,
+                               .annotations_path = work->asked->annotations,
+                               .transpose = work->asked->transpose};
     if (alignment && (!work->asked->pairs || make_folders(paths, error)) &&
         wt_products_write(&aligned, paths, error))
-        work->results[index] = describe(pair, alignment);
+        work->results[index] = wt_summary_new(&aligned);
     wt_pair_close(pair);
     return work->results[index];
 }
 
-static void print_span(const char *lead, const json_t *span) {
-    printf("%s score %.1f to %.1f s, recording %.1f to %.1f s\n", lead,
-           wt_json_get_number(span, "midi_start"), wt_json_get_number(span, "midi_end"),
-           wt_json_get_number(span, "audio_start"), wt_json_get_number(span, "audio_end"));
-}
-
-static void print_result(const json_t *result) {
-    cli_print_text(wt_json_get_text(result, "recording"));
-    printf(": confidence %.2f, cost %.3f, transposition %+.0f, tuning %+.0f cents\n",
-           wt_json_get_number(result, "confidence"), wt_json_get_number(result, "cost"),
-           wt_json_get_number(result, "transposition"), wt_json_get_number(result, "tuning"));
-    print_span("  aligned: ", result);
-    if (wt_json_get_number(result, "confidence") < WT_CONFIDENCE_THRESHOLD) {
-        puts("  doubtful as a whole: this may not be a recording of the score");
-        return;
+/* Takes ownership of `summary`, which is NULL for a pair that failed. */
+static void print_result(const cli *run, wt_summary *summary) {
+    WT_AUTO(wt_summary) owned = summary;
+    if (owned && run->json) {
+        cli_print_json(wt_summary_to_json(owned));
+    } else if (owned) {
+        g_autoptr(GString) text = wt_summary_text(owned);
+        fputs(text->str, stdout);
     }
-    const json_t *doubtful = json_object_get(result, "doubtful");
-    for (size_t i = 0; i < json_array_size(doubtful); i++)
-        print_span("  doubtful:", json_array_get(doubtful, i));
 }
 
 /* In a batch, -o is a folder and the files are named after the recordings. */
@@ -143,6 +110,8 @@ static bool name_batch_outputs(const request *asked, batch *work, wt_error *erro
 }
 
 static const char *misuse_of(const cli *run, const request *asked) {
+    if (asked->max_shift <= 0)
+        return "--max-shift takes a number of seconds above 0";
     if (!asked->pairs) {
         if (!run->operands || !run->operands[1])
             return "give a score and a recording, or --pairs";
@@ -158,44 +127,59 @@ static const char *misuse_of(const cli *run, const request *asked) {
     return asked->write && !asked->paths[WT_PRODUCT_MIDI] ? "--write needs -o DIR" : NULL;
 }
 
+static int compare_audio_times(const void *first, const void *second) {
+    const wt_time_point *a = first, *b = second;
+    return (a->audio > b->audio) - (a->audio < b->audio);
+}
+
+/* With jumps they may go back in the score, so they are put in the recording's order. */
+static wt_time_map *read_anchors(const char *path, bool jumps, wt_error *error) {
+    wt_time_map *anchors = wt_time_map_read(path, error);
+    if (anchors && jumps)
+        qsort(anchors->points, anchors->count, sizeof *anchors->points, compare_audio_times);
+    return anchors;
+}
+
 static int align_all(cli *run, const request *asked) {
     g_autoptr(GPtrArray) pairs =
         asked->pairs ? wt_pairs_read(asked->pairs, WT_TRUTH_IGNORED, &run->error) : wt_pairs_new();
     WT_AUTO(wt_time_map) anchors =
-        asked->anchors ? wt_time_map_read(asked->anchors, &run->error) : NULL;
-    if (!pairs || (asked->anchors && !anchors))
+        asked->anchors ? read_anchors(asked->anchors, run->jumps, &run->error) : NULL;
+    WT_AUTO(wt_labels) annotations =
+        asked->annotations ? wt_labels_read(asked->annotations, &run->error) : NULL;
+    if (!pairs || (asked->anchors && !anchors) || (asked->annotations && !annotations))
         return cli_fail(run);
     if (!asked->pairs)
         g_ptr_array_add(pairs,
                         wt_pair_new(run->operands[1], run->operands[0], run->operands[1], NULL));
     g_autoptr(GPtrArray) paths = g_ptr_array_new_with_free_func(g_free);
-    g_autofree json_t **results = g_new0(json_t *, pairs->len);
-    batch work = {run, asked, pairs, anchors, paths, results};
+    g_autofree wt_summary **results = g_new0(wt_summary *, pairs->len);
+    batch work = {run, asked, pairs, anchors, annotations, paths, results};
     for (size_t kind = 0; !asked->pairs && kind < WT_PRODUCT_KINDS; kind++)
         g_ptr_array_add(paths, g_strdup(asked->paths[kind]));
     if (asked->pairs && !name_batch_outputs(asked, &work, &run->error))
         return cli_usage(run, "%s", run->error.message);
     WT_AUTO(wt_failures) failures = wt_worker_pool_run(
         run->workers, asked->pairs ? "aligning" : NULL, pairs->len, align_pair, &work, &run->error);
-    for (guint i = 0; i < pairs->len; i++) {
-        json_auto_t *result = results[i];
-        if (result && run->json)
-            cli_print_json(json_incref(result));
-        else if (result)
-            print_result(result);
-    }
+    for (guint i = 0; i < pairs->len; i++)
+        print_result(run, results[i]);
     return cli_list_skipped(failures);
 }
 
 int cli_align(cli *run) {
-    enum { OTHER_OPTIONS = 6 };
-    g_auto(request) asked = {0};
+    enum { OTHER_OPTIONS = 7 };
+    g_auto(request) asked = {.max_shift = NAN};
     GOptionEntry options[WT_PRODUCT_KINDS + OTHER_OPTIONS + 1] = {
-        [WT_PRODUCT_KINDS] = CLI_TEXT("annotations", 0, &asked.annotations,
-                                      "Your labels in the score's time: CSV or Audacity's", "FILE"),
+        [WT_PRODUCT_KINDS] = CLI_TEXT(
+            "annotations", 0, &asked.annotations,
+            "Labels in the score's time: Audacity's, Sonic Visualiser's, .lab, beats or CSV",
+            "FILE"),
         CLI_TEXT("anchors", 0, &asked.anchors,
                  "Points that the map must pass through: midi_time,audio_time", "FILE"),
-        CLI_FLAG("transpose", &asked.transpose, "Put the aligned MIDI file in the recording's key"),
+        {"max-shift", 0, 0, G_OPTION_ARG_DOUBLE, &asked.max_shift,
+         "Move no note further than this, for a score that is nearly aligned", "SECONDS"},
+        CLI_FLAG("transpose", &asked.transpose,
+                 "Put the aligned MIDI file and the notes in the recording's key"),
         CLI_TEXT("pairs", 0, &asked.pairs, "Align every row of a pairs file; -o is then a folder",
                  "FILE"),
         CLI_TEXT("write", 0, &asked.write, "What to write for each pair (midi,map)", "LIST"),
@@ -210,9 +194,14 @@ int cli_align(cli *run) {
         run, &(cli_syntax){
                  "SCORE RECORDING", "Aligns a score with a recording. Each may be MIDI or audio.",
                  "align song.mid take.flac -o aligned.mid --map map.csv --beats beats.txt", 0, 2,
-                 CLI_ALIGNING | CLI_DESIGN | CLI_JSON, options, NULL});
+                 CLI_ALIGNING | CLI_DESIGN | CLI_JUMPS | CLI_JSON, options, NULL});
     if (status != CLI_SUCCESS)
         return status;
     const char *misuse = misuse_of(run, &asked);
-    return misuse ? cli_usage(run, "%s", misuse) : align_all(run, &asked);
+    if (misuse)
+        return cli_usage(run, "%s", misuse);
+    if (!isnan(asked.max_shift) &&
+        !wt_design_limit_shift(run->design, asked.max_shift, &run->error))
+        return cli_usage(run, "--max-shift: %s", run->error.message);
+    return align_all(run, &asked);
 }

@@ -11,8 +11,8 @@ int cli_listen(cli *run) {
         &(cli_syntax){
             "PAIRS.csv -o DIR",
             "Makes stereo files of aligned pairs, in a random order and with their scores hidden.",
-            "listen pairs.csv -o listening", 1, 1, CLI_ALIGNING | CLI_DESIGN | CLI_SEED, options,
-            NULL});
+            "listen pairs.csv -o listening", 1, 1, CLI_ALIGNING | CLI_DESIGN | CLI_JUMPS | CLI_SEED,
+            options, NULL});
     if (status != CLI_SUCCESS)
         return status;
     if (!folder)

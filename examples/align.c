@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <warptune/align.h>
+#include <warptune/played.h>
 
 int main(int count, char **words) {
     wt_error error = {.message = "usage: align SCORE.mid RECORDING"};
@@ -19,10 +20,10 @@ int main(int count, char **words) {
     }
     printf("confidence %.2f\n", found->confidence);
     size_t beat_count = 0;
-    wt_beat *beats = wt_midi_beats(wt_input_midi(score), &beat_count);
+    wt_played_beat *beats =
+        wt_played_beats(wt_input_midi(score), found->matched, false, &beat_count);
     for (size_t i = 0; i < beat_count; i++)
-        printf("%d.%d %.3f\n", beats[i].bar, beats[i].beat,
-               wt_time_map_to_audio(found->map, beats[i].time));
+        printf("%d.%d %.3f\n", beats[i].bar, beats[i].beat, beats[i].time);
     free(beats);
     return 0;
 }

@@ -1,18 +1,14 @@
-/* Named moments and spans of a score, carried into a recording's time. */
+/* Beats, notes and carried labels as text: an Audacity label track if `path` ends in .txt or .lab,
+ * and otherwise CSV. */
 #ifndef WT_REPORTS_LABELS_H
 #define WT_REPORTS_LABELS_H
 
 #include <glib.h>
-#include <warptune/midi.h>
+#include <warptune/played.h>
 
-/* An Audacity label track if `path` ends in .txt, and otherwise CSV. Whatever starts outside the
- * map is left out. */
-GString *wt_labels_beats(const wt_midi *score, const wt_time_map *map, bool downbeats_only,
-                         const char *path);
-GString *wt_labels_notes(const wt_midi *score, const wt_time_map *map, const char *path);
-
-/* The user's own, from an Audacity label track or a table of time or start, end and label. */
-GString *wt_labels_carry(const char *source, const wt_time_map *map, const char *path,
-                         wt_error *error);
+GString *wt_format_beats(const wt_played_beat *beats, size_t count, const char *path);
+GString *wt_format_notes(const wt_played_note *notes, size_t count, const char *path);
+GString *wt_format_labels(const wt_played_label *played, size_t count, const wt_label *labels,
+                          const char *path);
 
 #endif

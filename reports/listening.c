@@ -35,9 +35,11 @@ static bool prepare_item(void *context, size_t index, wt_aligner *aligner, wt_er
             ? wt_align(aligner, work->design, pair->score, pair->recording, NULL, error)
             : NULL;
     g_autofree char *path = g_build_filename(work->folder, entry->file, NULL);
-    wt_aligned_pair aligned = {
-        work->design, pair->score, pair->recording, alignment, work->workers->score.soundfont,
-        NULL,         true};
+    wt_aligned_pair aligned = {.design = work->design,
+                               .score = pair->score,
+                               .recording = pair->recording,
+                               .alignment = alignment,
+                               .soundfont = work->workers->score.soundfont};
     bool written =
         alignment &&
         wt_products_write(&aligned, (char *[WT_PRODUCT_KINDS]){[WT_PRODUCT_STEREO] = path}, error);
@@ -58,7 +60,7 @@ wt_failures *wt_listening_prepare(const GPtrArray *pairs, const wt_design *desig
         wt_fail(error, "%s: exists, and may hold ratings; choose another folder", sheet_path);
         return NULL;
     }
-    if (!wt_make_folder(folder, error))
+    if (!wt_outputs_check(&key_path, 1, error) || !wt_make_folder(folder, error))
         return NULL;
     g_autofree item *items = g_new0(item, pairs->len);
     for (guint i = 0; i < pairs->len; i++)

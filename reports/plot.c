@@ -136,14 +136,17 @@ void wt_plot_roc_data(GString *script, const char *name, wt_values positives, wt
                  (wt_values){true_rates, STEPS + 2});
 }
 
+/* A null among the points becomes a blank row, at which gnuplot lifts its pen. */
 static void line_data(GString *script, const char *name, const json_t *line) {
-    g_autoptr(GArray) midi = wt_doubles_new();
-    g_autoptr(GArray) audio = wt_doubles_new();
+    g_string_append_printf(script, "$%s << END\n", name);
     for (size_t i = 0; i < json_array_size(line); i++) {
-        wt_doubles_add(midi, json_number_value(json_array_get(json_array_get(line, i), 0)));
-        wt_doubles_add(audio, json_number_value(json_array_get(json_array_get(line, i), 1)));
+        const json_t *point = json_array_get(line, i);
+        if (json_is_array(point))
+            g_string_append_printf(script, "%.6g %.6g", json_number_value(json_array_get(point, 1)),
+                                   json_number_value(json_array_get(point, 0)));
+        g_string_append_c(script, '\n');
     }
-    wt_plot_data(script, name, wt_values_of(audio), wt_values_of(midi));
+    g_string_append(script, "END\n");
 }
 
 GString *wt_plot_picture(const json_t *picture) {

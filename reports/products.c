@@ -1,20 +1,18 @@
 #include "reports/products.h"
 
-#include "align/base/files.h"
 #include "align/base/text.h"
 #include "align/base/time_map_csv.h"
-#include "align/dtw/picture.h"
+#include "align/dtw/method.h"
 #include "align/media/audio_file.h"
 #include "align/media/midi_events.h"
 #include "reports/labels.h"
-#include "reports/plot.h"
 
 #include <math.h>
-
-enum { PICTURE_SIZE = 400 };
+#include <string.h>
+#include <warptune/plot.h>
 
 static wt_midi *aligned_midi(const wt_aligned_pair *pair, bool transposed, wt_error *error) {
-    wt_midi *midi = wt_midi_retime(wt_input_midi(pair->score), pair->alignment->map, error);
+    wt_midi *midi = wt_midi_unfold(wt_input_midi(pair->score), pair->alignment->matched, error);
     if (midi && transposed)
         wt_midi_transpose(midi, pair->alignment->transposition);
     return midi;
@@ -28,34 +26,52 @@ static bool add_midi(const wt_aligned_pair *pair, const char *path, wt_outputs *
 
 static bool add_map(const wt_aligned_pair *pair, const char *path, wt_outputs *outputs,
                     wt_error *error) {
-    return wt_outputs_take(outputs, path, wt_time_map_csv(pair->alignment->map), error);
+    GString *csv = pair->design->jumps ? wt_section_map_csv(pair->alignment->sections)
+                                       : wt_time_map_csv(pair->alignment->map);
+    return wt_outputs_take(outputs, path, csv, error);
+}
+
+static GString *format_beats(const wt_aligned_pair *pair, bool downbeats_only, const char *path) {
+    size_t count = 0;
+    g_autofree wt_played_beat *beats = wt_played_beats(
+        wt_input_midi(pair->score), pair->alignment->matched, downbeats_only, &count);
+    return wt_format_beats(beats, count, path);
 }
 
 static bool add_beats(const wt_aligned_pair *pair, const char *path, wt_outputs *outputs,
                       wt_error *error) {
-    return wt_outputs_take(
-        outputs, path,
-        wt_labels_beats(wt_input_midi(pair->score), pair->alignment->map, false, path), error);
+    return wt_outputs_take(outputs, path, format_beats(pair, false, path), error);
 }
 
 static bool add_downbeats(const wt_aligned_pair *pair, const char *path, wt_outputs *outputs,
                           wt_error *error) {
-    return wt_outputs_take(
-        outputs, path,
-        wt_labels_beats(wt_input_midi(pair->score), pair->alignment->map, true, path), error);
+    return wt_outputs_take(outputs, path, format_beats(pair, true, path), error);
 }
 
 static bool add_notes(const wt_aligned_pair *pair, const char *path, wt_outputs *outputs,
                       wt_error *error) {
-    return wt_outputs_take(outputs, path,
-                           wt_labels_notes(wt_input_midi(pair->score), pair->alignment->map, path),
-                           error);
+    size_t count = 0;
+    g_autofree wt_played_note *notes =
+        wt_played_notes(wt_input_midi(pair->score), pair->alignment->matched,
+                        pair->transpose ? pair->alignment->transposition : 0, &count);
+    return wt_outputs_take(outputs, path, wt_format_notes(notes, count, path), error);
 }
 
 static bool add_carried(const wt_aligned_pair *pair, const char *path, wt_outputs *outputs,
                         wt_error *error) {
-    return wt_outputs_take(outputs, path,
-                           wt_labels_carry(pair->annotations, pair->alignment->map, path, error),
+    const wt_labels *source = pair->annotations;
+    size_t count = 0, left_out = source->count;
+    g_autofree wt_played_label *played =
+        wt_played_labels(source->labels, source->count, pair->alignment->matched, &count);
+    g_autofree bool *carried = g_new0(bool, source->count);
+    for (size_t i = 0; i < count; i++) {
+        left_out -= !carried[played[i].label];
+        carried[played[i].label] = true;
+    }
+    if (left_out)
+        wt_warn(error, "%s: left out %zu annotations that lie outside the aligned part",
+                pair->annotations_path, left_out);
+    return wt_outputs_take(outputs, path, wt_format_labels(played, count, source->labels, path),
                            error);
 }
 
@@ -74,8 +90,8 @@ static bool add_passages(const wt_aligned_pair *pair, const char *path, wt_outpu
     return wt_outputs_take(outputs, path, csv, error);
 }
 
-/* The gain that brings a sound to a common loudness without clipping, or 0 on failure. Takes the
- * stream. */
+/* The gain that brings a sound to a common loudness without clipping, or 0 on failure. Takes
+ * ownership of `stream`. */
 static float listening_gain(wt_sound *stream, wt_error *error) {
     WT_AUTO(wt_sound) sound = stream;
     float block[4096], peak = 1e-9F;
@@ -110,20 +126,16 @@ static bool add_stereo(const wt_aligned_pair *pair, const char *path, wt_outputs
 
 static bool add_plot(const wt_aligned_pair *pair, const char *path, wt_outputs *outputs,
                      wt_error *error) {
-    json_auto_t *picture = wt_picture_draw(pair->design, pair->score, pair->recording,
-                                           pair->alignment, PICTURE_SIZE, error);
-    if (!picture)
-        return false;
-    GString *script = wt_plot_picture(picture);
-    if (!script)
-        return wt_fail(error, "%s: the pair is too short to draw", path);
-    return wt_outputs_take(outputs, path, wt_plot_render(script, error), error);
+    g_autofree char *svg =
+        wt_alignment_svg(pair->design, pair->score, pair->recording, pair->alignment, error);
+    return svg && wt_outputs_add(outputs, path, svg, strlen(svg), error);
 }
 
 const wt_product WT_PRODUCTS[WT_PRODUCT_KINDS] = {
     [WT_PRODUCT_MIDI] = {"midi", ".aligned.mid",
                          "The score at the recording's times, with its bars kept", true, add_midi},
-    [WT_PRODUCT_MAP] = {"map", ".map.csv", "The time map", false, add_map},
+    [WT_PRODUCT_MAP] = {"map", ".map.csv", "The time map, with a column of sections under --jumps",
+                        false, add_map},
     [WT_PRODUCT_BEATS] = {"beats", ".beats.csv",
                           "Beat times: CSV, or Audacity labels if FILE ends in .txt", true,
                           add_beats},
@@ -142,22 +154,22 @@ const wt_product WT_PRODUCTS[WT_PRODUCT_KINDS] = {
                          add_plot},
 };
 
+bool wt_products_check(const wt_input *score, char *const paths[WT_PRODUCT_KINDS],
+                       wt_error *error) {
+    for (size_t kind = 0; kind < WT_PRODUCT_KINDS; kind++)
+        if (paths[kind] && WT_PRODUCTS[kind].needs_midi && !wt_input_midi(score))
+            return wt_fail(error, "%s: is not MIDI, which the output \"%s\" needs of a score",
+                           wt_input_path(score), WT_PRODUCTS[kind].name);
+    return wt_outputs_check(paths, WT_PRODUCT_KINDS, error);
+}
+
 bool wt_products_write(const wt_aligned_pair *pair, char *const paths[WT_PRODUCT_KINDS],
                        wt_error *error) {
+    if (!wt_products_check(pair->score, paths, error))
+        return false;
     WT_AUTO(wt_outputs) outputs = wt_outputs_new();
-    for (size_t kind = 0; kind < WT_PRODUCT_KINDS; kind++) {
-        const char *path = paths[kind];
-        if (!path)
-            continue;
-        if (WT_PRODUCTS[kind].needs_midi && !wt_input_midi(pair->score))
-            return wt_fail(error, "%s: is not MIDI, which the output \"%s\" needs of a score",
-                           wt_input_path(pair->score), WT_PRODUCTS[kind].name);
-        if (wt_same_file(path, wt_input_path(pair->score)) ||
-            wt_same_file(path, wt_input_path(pair->recording)) ||
-            (pair->annotations && wt_same_file(path, pair->annotations)))
-            return wt_fail(error, "%s: is an input, and will not be replaced", path);
-        if (!WT_PRODUCTS[kind].add(pair, path, outputs, error))
+    for (size_t kind = 0; kind < WT_PRODUCT_KINDS; kind++)
+        if (paths[kind] && !WT_PRODUCTS[kind].add(pair, paths[kind], outputs, error))
             return false;
-    }
     return wt_outputs_commit(outputs, error);
 }

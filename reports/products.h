@@ -5,14 +5,16 @@
 #include "align/base/output.h"
 
 #include <warptune/align.h>
+#include <warptune/labels.h>
 
 typedef struct wt_aligned_pair {
     const wt_design *design;
     wt_input *score, *recording;
     const wt_alignment *alignment;
     wt_soundfont *soundfont;
-    const char *annotations; /* the file to carry across */
-    bool transpose;          /* put the aligned MIDI file in the key of the recording */
+    const wt_labels *annotations; /* to carry across */
+    const char *annotations_path;
+    bool transpose; /* put the aligned MIDI file and the notes in the key of the recording */
 } wt_aligned_pair;
 
 typedef struct wt_product {
@@ -36,6 +38,9 @@ enum {
 };
 
 extern const wt_product WT_PRODUCTS[WT_PRODUCT_KINDS];
+
+/* Whether the products that have a path can be made of `score`, and written there. */
+bool wt_products_check(const wt_input *score, char *const paths[WT_PRODUCT_KINDS], wt_error *error);
 
 /* Writes the products that have a path: all of them or, on failure, none. */
 bool wt_products_write(const wt_aligned_pair *pair, char *const paths[WT_PRODUCT_KINDS],

@@ -9,26 +9,19 @@ static double span_of(const wt_sequence *frames) {
     return frames->frames > 1 ? last + (last - frames->times[0]) / (double)(frames->frames - 1) : 1;
 }
 
-json_t *wt_picture_line(const wt_time_map *map) {
-    enum { POINTS = 400 };
-    json_t *line = json_array();
-    size_t count = MIN(map->count, POINTS);
-    for (size_t i = 0; i < count; i++) {
-        wt_time_point point = map->points[i * (map->count - 1) / MAX(count - 1, 1)];
-        json_array_append_new(line, json_pack("[ff]", point.midi, point.audio));
-    }
-    return line;
-}
-
-json_t *wt_picture_draw(const wt_design *design, wt_input *score, wt_input *recording,
-                        const wt_alignment *alignment, size_t size, wt_error *error) {
+wt_picture *wt_picture_new(const wt_design *design, wt_input *score, wt_input *recording,
+                           int transposition, size_t size, wt_error *error) {
     wt_sequence *sides[2] = {0};
     wt_alignment_task task = {.design = design, .score = score, .recording = recording};
-    bool sketched = design->method->sketch(&task, alignment->transposition, size, sides, error);
+    bool sketched = design->method->sketch(&task, transposition, size, sides, error);
     WT_AUTO(wt_sequence) rows = sides[0];
     WT_AUTO(wt_sequence) columns = sides[1];
     if (!sketched)
         return NULL;
+    if (rows->frames == 0 || columns->frames == 0) {
+        wt_fail(error, "%s: the pair is too short to draw", wt_input_path(recording));
+        return NULL;
+    }
     WT_AUTO(wt_matrix) matrix = wt_matrix_new(&wt_kernels_plain);
     WT_AUTO(wt_region) whole = wt_region_new(rows->frames, columns->frames);
     if (!wt_matrix_fill(matrix, rows, columns, WT_COSINE, 0, whole)) {
@@ -42,11 +35,52 @@ json_t *wt_picture_draw(const wt_design *design, wt_input *score, wt_input *reco
         cells[i] = wt_matrix_at(matrix, (ptrdiff_t)(i / columns->frames),
                                 (ptrdiff_t)(i % columns->frames));
     gsl_sort_float_index(order, cells, 1, count);
-    g_autofree guchar *pixels = g_malloc(count);
+    wt_picture *picture = g_malloc(sizeof *picture + count);
+    *picture = (wt_picture){rows->frames, columns->frames, span_of(rows), span_of(columns)};
     for (size_t rank = 0; rank < count; rank++)
-        pixels[order[rank]] = (guchar)(rank * 256 / count);
-    g_autofree char *encoded = g_base64_encode(pixels, count);
-    return json_pack("{si si sf sf ss so}", "rows", (int)rows->frames, "columns",
-                     (int)columns->frames, "score_seconds", span_of(rows), "recording_seconds",
-                     span_of(columns), "pixels", encoded, "path", wt_picture_line(alignment->map));
+        picture->pixels[order[rank]] = (uint8_t)(rank * 256 / count);
+    return picture;
+}
+
+wt_time_map *wt_picture_thin(const wt_time_map *map) {
+    enum { POINTS = 400 };
+    wt_time_map *thin = wt_time_map_new();
+    size_t count = MIN(map->count, POINTS);
+    for (size_t i = 0; i < count; i++) {
+        wt_time_point point = map->points[i * (map->count - 1) / MAX(count - 1, 1)];
+        wt_time_map_add(thin, point.midi, point.audio);
+    }
+    return thin;
+}
+
+json_t *wt_picture_line(const wt_time_map *map) {
+    WT_AUTO(wt_time_map) thin = wt_picture_thin(map);
+    json_t *line = json_array();
+    for (size_t i = 0; i < thin->count; i++)
+        json_array_append_new(line, json_pack("[ff]", thin->points[i].midi, thin->points[i].audio));
+    return line;
+}
+
+json_t *wt_picture_lines(const wt_section_map *map) {
+    json_t *lines = json_array();
+    for (size_t i = 0; i < map->count; i++) {
+        json_auto_t *line = wt_picture_line(map->sections[i]);
+        if (i > 0)
+            json_array_append_new(lines, json_null());
+        json_array_extend(lines, line);
+    }
+    return lines;
+}
+
+json_t *wt_picture_draw(const wt_design *design, wt_input *score, wt_input *recording,
+                        const wt_alignment *alignment, size_t size, wt_error *error) {
+    g_autofree wt_picture *picture =
+        wt_picture_new(design, score, recording, alignment->transposition, size, error);
+    if (!picture)
+        return NULL;
+    g_autofree char *encoded = g_base64_encode(picture->pixels, picture->rows * picture->columns);
+    return json_pack("{si si sf sf ss so}", "rows", (int)picture->rows, "columns",
+                     (int)picture->columns, "score_seconds", picture->score_seconds,
+                     "recording_seconds", picture->recording_seconds, "pixels", encoded, "path",
+                     wt_picture_lines(alignment->matched));
 }
