@@ -149,6 +149,7 @@ void wt_options_describe(const wt_option *table, const void *object, GString *he
         g_autofree char *value = wt_option_format(option, wt_option_get(option, object));
         g_autofree char *setting = g_strdup_printf("%s=%s", option->name, value);
         g_autofree char *range = describe_range(option);
-        g_string_append_printf(help, "  %-25s %s (%s)\n", setting, option->help, range);
+        g_string_append_printf(help, "  %-25s %s (%s%s)\n", setting, option->help, range,
+                               wt_option_is_logarithmic(option) ? ", log scale" : "");
     }
 }

@@ -2,9 +2,9 @@
 #include "align/retrieval/design.h"
 #include "tests/support.h"
 
-TEST(default_is_the_winner_of_its_study) {
+TEST(the_released_default_is_the_winner_of_its_study) {
     WT_AUTO(wt_design) winner = wt_design_load(PUBLISHED "/default-real/best.json", &(wt_error){0});
-    wt_design shipped = wt_method_design(&wt_multiscale_method);
+    wt_design shipped = wt_method_released_design(&wt_multiscale_method);
     json_auto_t *expected = wt_options_to_json(winner->method->options, winner);
     json_auto_t *actual = wt_options_to_json(shipped.method->options, &shipped);
     assert_true(json_equal(expected, actual));
@@ -41,7 +41,7 @@ TEST(a_stored_study_still_gives_its_results) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(default_is_the_winner_of_its_study),
+        cmocka_unit_test(the_released_default_is_the_winner_of_its_study),
         cmocka_unit_test(the_searches_defaults_are_winners_too),
         cmocka_unit_test(a_stored_study_still_gives_its_results),
     };
