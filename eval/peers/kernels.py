@@ -8,6 +8,7 @@ import math
 import subprocess
 import sys
 import time
+from typing import Any
 
 import numba
 import numpy as np
@@ -55,12 +56,17 @@ def peer_milliseconds(rows: int, columns: int, bins: int) -> float:
     return 1000 * best
 
 
-def main() -> None:
-    output = subprocess.check_output([sys.argv[1], "bench", "--json"], text=True)
+def compare(program: str) -> list[dict[str, Any]]:
+    """One result for each CPU level."""
+    output = subprocess.check_output([program, "bench", "kernels", "--json"], text=True)
     levels = [json.loads(line) for line in output.splitlines()]
     peer = peer_milliseconds(levels[0]["rows"], levels[0]["columns"], levels[0]["bins"])
-    for level in levels:
-        print(json.dumps({**level, "peer_ms": peer, "speedup": peer / level["total_ms"]}))
+    return [{**level, "peer_ms": peer, "speedup": peer / level["total_ms"]} for level in levels]
+
+
+def main() -> None:
+    for result in compare(sys.argv[1]):
+        print(json.dumps(result))
 
 
 if __name__ == "__main__":

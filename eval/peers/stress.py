@@ -24,7 +24,8 @@ CHANGES = [(0, 1.0), (6, 1.0), (-6, 1.0), (0.4, 1.0), (-0.4, 1.0), (0, 0.6), (0,
 
 def read_pairs(folder: Path) -> list[list[Path]]:
     with (folder / "pairs.csv").open(newline="") as file:
-        return [[folder / name for name in row] for row in list(csv.reader(file))[1:]]
+        rows = csv.DictReader(file)
+        return [[folder / row[key] for key in ("midi", "audio", "truth")] for row in rows]
 
 
 def read_times(path: Path) -> NDArray[np.float64]:
@@ -36,31 +37,46 @@ def onsets(path: Path) -> NDArray[np.float64]:
     return np.sort([note.start for part in parts for note in part.notes])
 
 
-def measure(program: str, score: Path, audio: Path, truth: NDArray[np.float64]) -> dict[str, float]:
+def measure_map(
+    program: str, score: Path, audio: Path, truth: NDArray[np.float64]
+) -> dict[str, float]:
     midi, table = audio.with_suffix(".aligned.mid"), audio.with_suffix(".map.csv")
     command = [program, "align", "--no-cache", score, audio, "-o", midi, "--map", table]
-    process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
-    usage = os.wait4(process.pid, 0)[2]
+    # GNU time measures the memory, as a child of this process would inherit its peak.
+    peak = audio.with_suffix(".kib")
+    timed = ["/usr/bin/time", "-f", "%M", "-o", peak, *command]
+    process = subprocess.Popen(list(map(str, timed)), stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status != 0:
+        raise RuntimeError(f"{program} could not align {audio}")
     points = read_times(table).T
     errors = np.abs(np.interp(truth[:, 0], *points, left=np.inf, right=np.inf) - truth[:, 1])
-    wanted = np.interp(onsets(score), *points, left=np.nan, right=np.nan)
     return {
         "event_error": float(np.minimum(errors, 0.5).mean()),
-        "midi_deviation": float(np.abs(onsets(midi) - wanted[np.isfinite(wanted)]).max()),
         "seconds": usage.ru_utime + usage.ru_stime,
-        "peak_mib": usage.ru_maxrss / 1024,
+        "peak_mib": int(peak.read_text()) / 1024,
     }
 
 
+def measure(program: str, score: Path, audio: Path, truth: NDArray[np.float64]) -> dict[str, float]:
+    """Adds how far the notes of the aligned MIDI file lie from where the map puts them."""
+    result = measure_map(program, score, audio, truth)
+    points = read_times(audio.with_suffix(".map.csv")).T
+    wanted = np.interp(onsets(score), *points, left=np.nan, right=np.nan)
+    deviations = onsets(audio.with_suffix(".aligned.mid")) - wanted[np.isfinite(wanted)]
+    return {**result, "midi_deviation": float(np.abs(deviations).max())}
+
+
 def join(pairs: list[list[Path]], seconds: int, stem: Path) -> NDArray[np.float64]:
-    """Writes the joined score and recording, and returns their truth."""
+    """Writes the joined score and recording, and returns their truth. Takes mono at one rate."""
     piano, truths, score_time = pretty_midi.Instrument(0), [], 0.0
-    with soundfile.SoundFile(stem.with_suffix(".wav"), "w", 22050, 1) as joined:
+    rate = soundfile.info(pairs[0][1]).samplerate
+    with soundfile.SoundFile(stem.with_suffix(".wav"), "w", rate, 1) as joined:
         for score_path, audio_path, truth_path in pairs + pairs[::-1]:
-            if joined.frames >= seconds * 22050:
+            if joined.frames >= seconds * rate:
                 break
-            truths.append(read_times(truth_path) + (score_time, joined.frames / 22050))
-            joined.write(soundfile.read(audio_path, seconds * 22050 - joined.frames)[0])
+            truths.append(read_times(truth_path) + (score_time, joined.frames / rate))
+            joined.write(soundfile.read(audio_path, seconds * rate - joined.frames)[0])
             score = pretty_midi.PrettyMIDI(str(score_path))
             piano.notes += [
                 pretty_midi.Note(n.velocity, n.pitch, n.start + score_time, n.end + score_time)
