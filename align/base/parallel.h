@@ -6,8 +6,9 @@
 #include <stddef.h>
 #include <warptune/cpu.h>
 
-/* Each worker has working memory of its own, so this also bounds the memory of an alignment. */
-enum { WT_MOST_WORKERS = 8 };
+/* A worker of `multiscale` needs about 25 MB of its own, and two hours must fit in 300 MiB. More
+ * would gain little, as a song has few blocks and one decoder. */
+enum { WT_MOST_WORKERS = 4 };
 
 /* One for each core that this process may use, unless OMP_NUM_THREADS says otherwise. */
 int wt_default_threads(void);

@@ -34,27 +34,37 @@ static float quantize_alone(const wt_kernels *kernels, const wt_sequence *side, 
     return scale;
 }
 
-/* Distances do not depend on the origin, and vectors near it lose least to rounding. */
-static void centre(wt_sequence *both) {
-    g_autofree double *mean = g_new(double, both->dimensions);
-    g_autofree float *origin = g_new(float, both->dimensions);
-    wt_sequence_mean(both, 0, both->frames - 1, mean);
-    for (size_t k = 0; k < both->dimensions; k++)
-        origin[k] = (float)mean[k];
-    for (size_t frame = 0; frame < both->frames; frame++) {
-        float *values = wt_sequence_frame(both, frame);
-        for (size_t k = 0; k < both->dimensions; k++)
-            values[k] -= origin[k];
+/* What makes a vector one of norm 1, or 0 for one of zeros. */
+static float unit_scale(const float *values, size_t dimensions) {
+    float norm = sqrtf(wt_dot(values, values, dimensions));
+    return norm > 1e-20F ? 1 / norm : 0;
+}
+
+/* Distances do not depend on the origin, and vectors near it lose least to rounding. This adds half
+ * the mean of some evenly spaced frames. */
+static void add_to_origin(const wt_sequence *side, bool cosine, float *origin) {
+    enum { MOST_FRAMES = 128 };
+    size_t count = MIN(side->frames, MOST_FRAMES);
+    for (size_t i = 0; i < count; i++) {
+        const float *values = wt_sequence_frame(side, i * side->frames / count);
+        float weight = (cosine ? unit_scale(values, side->dimensions) : 1) / 2 / (float)count;
+        for (size_t k = 0; k < side->dimensions; k++)
+            origin[k] += weight * values[k];
     }
 }
 
-/* Makes unit vectors, and marks the frames that stay zeros. True if there are any. */
-static bool normalize(wt_sequence *both, bool *zeros) {
+/* For the cosine, marks the frames of zeros, and returns whether there are any. */
+static bool centre(const wt_sequence *side, bool cosine, const float *origin, float *out,
+                   bool *zeros) {
+    const size_t dimensions = side->dimensions;
     bool any = false;
-    wt_sequence_normalize(both, WT_NORM_L2);
-    for (size_t frame = 0; frame < both->frames; frame++) {
-        const float *values = wt_sequence_frame(both, frame);
-        any |= zeros[frame] = wt_dot(values, values, both->dimensions) == 0;
+    for (size_t frame = 0; frame < side->frames; frame++, out += dimensions) {
+        const float *values = wt_sequence_frame(side, frame);
+        float scale = cosine ? unit_scale(values, dimensions) : 1;
+        any |= zeros[frame] = scale == 0;
+#pragma omp simd
+        for (size_t k = 0; k < dimensions; k++)
+            out[k] = values[k] * scale - origin[k];
     }
     return any;
 }
@@ -65,21 +75,20 @@ static bool normalize(wt_sequence *both, bool *zeros) {
 static bool factorize_differences(wt_factors *factors, const wt_kernels *kernels,
                                   const wt_sequence *rows, const wt_sequence *columns,
                                   bool cosine) {
-    size_t dimensions = rows->dimensions, frames = rows->frames + columns->frames,
-           bytes = dimensions * sizeof(float);
-    wt_sequence both = {frames, dimensions,
-                        wt_scratch_reserve(&factors->centred, frames * bytes, 0), NULL};
-    if (!both.values)
+    size_t dimensions = rows->dimensions, frames = rows->frames + columns->frames;
+    float *first = wt_scratch_reserve(&factors->centred, frames * dimensions * sizeof *first, 0);
+    if (!first)
         return false;
-    float *second = wt_sequence_frame(&both, rows->frames);
-    memcpy(both.values, rows->values, rows->frames * bytes);
-    memcpy(second, columns->values, columns->frames * bytes);
+    float *second = first + rows->frames * dimensions;
+    g_autofree float *origin = g_new0(float, dimensions);
     g_autofree bool *zeros = g_new0(bool, frames);
-    bool any_zeros = cosine && normalize(&both, zeros);
-    centre(&both);
-    float scale = scale_for(kernels->largest_squared_norm(both.values, frames, dimensions) +
+    add_to_origin(rows, cosine, origin);
+    add_to_origin(columns, cosine, origin);
+    bool any_zeros = centre(rows, cosine, origin, first, zeros);
+    any_zeros |= centre(columns, cosine, origin, second, zeros + rows->frames);
+    float scale = scale_for(kernels->largest_squared_norm(first, frames, dimensions) +
                             (any_zeros ? 1.0F : 0.0F));
-    kernels->quantize(both.values, rows->frames, dimensions, -scale, factors->rows);
+    kernels->quantize(first, rows->frames, dimensions, -scale, factors->rows);
     kernels->quantize(second, columns->frames, dimensions, scale, factors->columns);
     for (size_t frame = 0; frame < frames; frame++) {
         int16_t *record = factors->rows + frame * wt_record_size(dimensions);

@@ -13,7 +13,6 @@ enum {
     /* The pitch spectrum follows the tuning of the first three minutes, so those wait for it. */
     TUNING_BLOCKS = 64,
     VOTES_PER_BLOCK = WT_BLOCK / WT_TUNING_HOP,
-    MOST_WORKERS = 4, /* more would only wait for the decoder */
 };
 
 static const struct {
@@ -47,7 +46,7 @@ typedef struct analyzer {
     wt_transform transform;
     wt_analysis *analysis;
     GMutex storing;
-    workspace *spaces[MOST_WORKERS];
+    workspace *spaces[WT_MOST_WORKERS];
     size_t workers;
     wt_scratch held; /* the slots of the blocks that wait for the tuning */
     size_t held_blocks, held_samples;
@@ -172,7 +171,7 @@ static void analyzer_free(analyzer *work) {
 WT_DEFINE_AUTO(analyzer)
 
 static bool reserve_memory(analyzer *work) {
-    for (size_t wanted = wt_parallel_workers(MOST_WORKERS); work->workers < wanted;) {
+    for (size_t wanted = wt_parallel_workers(WT_MOST_WORKERS); work->workers < wanted;) {
         workspace *space = work->spaces[work->workers++] = g_new(workspace, 1);
         if (!(space->stft = wt_stft_new()))
             return false;

@@ -23,9 +23,9 @@ wt_cpu_level wt_cpu_best(void);
 bool wt_cpu_choose(wt_cpu_level *level, wt_error *error);
 
 /* Lets each later alignment or analysis that the calling thread starts use up to `threads` threads,
- * itself included; 0 means one for each core. Every thread has its own setting, which starts at 1.
- * Results do not depend on it, and no thread outlives the call that made it. Returns the earlier
- * setting. */
+ * itself included; 0 means one for each core. At most four work on one loop. Every thread has its
+ * own setting, which starts at 1. Results do not depend on it, and no thread outlives the call that
+ * made it. Returns the earlier setting. */
 int wt_use_threads(int threads);
 
 WT_END_API
