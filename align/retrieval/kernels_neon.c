@@ -20,6 +20,8 @@ enum { WIDTH = 16 };
 #define b_add vaddq_u8
 #define b_add_saturated vqaddq_u8
 #define b_subtract vsubq_u8
+#define b_subtract_saturated vqsubq_u8
+#define b_max vmaxq_u8
 #define b_min vminq_u8
 #define b_if_equal(a, b, yes, no) vbslq_u8(vceqq_u8(a, b), yes, no)
 #define w_all(value) as_bytes(vdupq_n_s16(value))
