@@ -7,14 +7,17 @@
 enum { ROWS = 5000, COLUMNS = 4500, BINS = 48, REPEATS = 9, PLAIN_REPEATS = 2, SEEDS = 10 };
 
 static void print_kernels(const wt_kernel_timing *timing) {
-    printf("%s: %.1f ms in all (%.1f ms the first time); peaks %.0f GFLOP/s, %.0f GOP/s in 16 bits "
-           "and %.1f GB/s\n",
+    static const char *const PEAKS[WT_KERNEL_STAGES] = {"GOP/s in 16 bits", "GB/s from the cache",
+                                                        "GB/s from memory"};
+    const double peaks[WT_KERNEL_STAGES] = {timing->integer_peak, timing->cache_peak,
+                                            timing->reading_peak};
+    printf("%s: %.1f ms in all (%.1f ms the first time); the float peak is %.0f GFLOP/s\n",
            wt_cpu_name(timing->level), 1e3 * timing->total, 1e3 * timing->first,
-           timing->float_peak / 1e9, timing->integer_peak / 1e9, timing->reading_peak / 1e9);
+           timing->float_peak / 1e9);
     for (wt_kernel_stage stage = 0; stage < WT_KERNEL_STAGES; stage++)
-        printf("  %-10s %7.1f ms  %3.0f%% of the %s peak\n", wt_kernel_stage_name(stage),
-               1e3 * timing->seconds[stage], 100 * timing->share_of_peak[stage],
-               stage == WT_DISTANCES ? "16-bit" : "reading");
+        printf("  %-10s %7.1f ms  %3.0f%% of the peak of %.0f %s\n", wt_kernel_stage_name(stage),
+               1e3 * timing->seconds[stage], 100 * timing->share_of_peak[stage], peaks[stage] / 1e9,
+               PEAKS[stage]);
 }
 
 static int bench_kernels(cli *run) {

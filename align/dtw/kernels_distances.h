@@ -18,7 +18,8 @@ SPECIALIZED void multiply_block(const int32_t *rows, const int32_t *columns, siz
         UNROLLED for (ptrdiff_t v = 0; v < VECTORS; v++) sums[b][v] =
             p_terms(w_load(rows + v * LANES), load_columns(columns, b, record_words));
     }
-    _Pragma("GCC unroll 2") for (size_t k = 0; k < pairs; k++) {
+#pragma GCC unroll 4
+    for (size_t k = 0; k < pairs; k++) {
         words loaded[BLOCK];
         rows += WT_STRIP;
         columns += record_words ? 1 : WT_PANEL_WIDTH;

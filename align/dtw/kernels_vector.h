@@ -71,6 +71,7 @@ SPECIALIZED void sweep_strip(const wt_sweep_job *job, bool half, bool weighted) 
     UNROLLED for (int v = 0; v < VECTORS; v++) costs[v] = diagonals[v] = v_all(job->initial);
     diagonals[0] = v_shift(costs[0], v_all(job->boundary[job->first_step - 1]));
     const char *cells = job->cells;
+#pragma GCC unroll 2
     for (ptrdiff_t step = job->first_step; step < job->end_step; step++, cells += step_bytes) {
         float *recent = job->recent + (size_t)step % WT_STRIP * WT_STRIP;
         vector carry = v_all(job->boundary[step]);

@@ -44,6 +44,11 @@ static void measure_peaks(const wt_matrix *matrix, size_t bytes, wt_kernel_timin
     timing->integer_peak = fmax(timing->integer_peak, integers / (now() - middle));
     timing->float_peak = fmax(timing->float_peak, floats / (middle - read));
     timing->reading_peak = fmax(timing->reading_peak, found ? 0 : (double)bytes / (read - start));
+    size_t strips = matrix->strips->len;
+    start = now();
+    for (size_t i = 0; i < strips; i++)
+        found |= read_memory(matrix->cells.memory, bytes / strips - i % 2); /* not the same call */
+    timing->cache_peak = fmax(timing->cache_peak, found ? 0 : (double)bytes / (now() - start));
 }
 
 /* The median is counted strip by strip between the distances, so the kernel that does it is timed
@@ -76,7 +81,7 @@ bool wt_bench_kernels(wt_kernel_timing *timing, int repeats, wt_error *error) {
     size_t cells = timing->rows * timing->columns, bytes = cells * sizeof(wt_half);
     double filling = HUGE_VAL, *seconds = timing->seconds;
     timing->total = seconds[WT_MEDIAN] = seconds[WT_DTW] = HUGE_VAL;
-    timing->float_peak = timing->integer_peak = timing->reading_peak = 0;
+    timing->float_peak = timing->integer_peak = timing->reading_peak = timing->cache_peak = 0;
     for (int repeat = 0; repeat < repeats; repeat++) {
         int threads = wt_use_threads(1);
         double start = now(), whole_start = start, median = 0;
@@ -94,12 +99,11 @@ bool wt_bench_kernels(wt_kernel_timing *timing, int repeats, wt_error *error) {
         measure_peaks(matrix, bytes, timing);
     }
     seconds[WT_DISTANCES] = filling - seconds[WT_MEDIAN];
-    for (int stage = 0; stage < WT_KERNEL_STAGES; stage++) {
-        double at_peak = stage == WT_DISTANCES
-                             ? 2 * (double)(cells * timing->bins) / timing->integer_peak
-                             : (double)bytes / timing->reading_peak;
-        timing->share_of_peak[stage] = at_peak / seconds[stage];
-    }
+    const double at_peak[WT_KERNEL_STAGES] = {
+        2 * (double)(cells * timing->bins) / timing->integer_peak,
+        (double)bytes / timing->cache_peak, (double)bytes / timing->reading_peak};
+    for (int stage = 0; stage < WT_KERNEL_STAGES; stage++)
+        timing->share_of_peak[stage] = at_peak[stage] / seconds[stage];
     return true;
 }
 
@@ -110,11 +114,11 @@ const char *wt_kernel_stage_name(wt_kernel_stage stage) {
 
 json_t *wt_kernel_timing_to_json(const wt_kernel_timing *timing) {
     json_t *json = json_pack(
-        "{ss ss si si si sf sf sf sf sf}", "benchmark", "kernels", "level",
+        "{ss ss si si si sf sf sf sf sf sf}", "benchmark", "kernels", "level",
         wt_cpu_name(timing->level), "rows", (int)timing->rows, "columns", (int)timing->columns,
         "bins", (int)timing->bins, "total_ms", 1e3 * timing->total, "first_ms", 1e3 * timing->first,
         "peak_gflops", timing->float_peak / 1e9, "peak_int16_gops", timing->integer_peak / 1e9,
-        "peak_read_gb_s", timing->reading_peak / 1e9);
+        "peak_read_gb_s", timing->reading_peak / 1e9, "peak_cache_gb_s", timing->cache_peak / 1e9);
     for (wt_kernel_stage stage = 0; stage < WT_KERNEL_STAGES; stage++) {
         g_autofree char *time = g_strconcat(wt_kernel_stage_name(stage), "_ms", NULL);
         g_autofree char *share = g_strconcat(wt_kernel_stage_name(stage), "_share_of_peak", NULL);

@@ -13,10 +13,10 @@ typedef struct wt_kernel_timing {
     size_t rows, columns, bins;
     double total, first; /* seconds: the best, and the first, which is on fresh memory */
     double seconds[WT_KERNEL_STAGES];
-    /* Of the peak that bounds the stage: 16-bit arithmetic for the distances, and one read of the
-     * matrix for the others. */
+    /* Of the peak that bounds the stage: 16-bit arithmetic for the distances, reading each strip
+     * from the cache for the median, and reading the matrix from memory for DTW. */
     double share_of_peak[WT_KERNEL_STAGES];
-    double float_peak, integer_peak, reading_peak; /* operations or bytes a second */
+    double float_peak, integer_peak, reading_peak, cache_peak; /* operations or bytes a second */
 } wt_kernel_timing;
 
 /* Times cosine distances, their median, DTW and the path on synthetic features, best of `repeats`.
