@@ -81,7 +81,7 @@ wt_summary *wt_summary_new(const wt_aligned_pair *pair) {
                             .recording = g_strdup(wt_input_path(pair->recording)),
                             .cost = alignment->cost,
                             .confidence = alignment->confidence,
-                            .tuning = round(alignment->tuning),
+                            .tuning = (double)lround(alignment->tuning), /* never -0 */
                             .score_share = alignment->score_share,
                             .recording_share = alignment->recording_share,
                             .transposition = alignment->transposition,

@@ -48,6 +48,8 @@ static bool scan_number(const char **text, char delimiter, double *value, int *d
 
 static wt_row scan_row(const char *line, char delimiter) {
     wt_row row = {.from = {line}};
+    if (*line == '\t') /* its first cell is empty */
+        return row;
     for (int i = 0; i < WT_ROW_NUMBERS && line; i++) {
         if (!scan_number(&line, delimiter, &row.number[i], &row.decimals[i]))
             break;
@@ -56,9 +58,14 @@ static wt_row scan_row(const char *line, char delimiter) {
     return row;
 }
 
+/* Blank lines, comments and Excel's note of its delimiter; but no cell such as #N/A or #DIV/0!. */
 static bool is_skipped(const char *line) {
-    char first = line[strspn(line, DELIMITERS)];
-    return !first || first == '#';
+    line += strspn(line, DELIMITERS);
+    if (*line != '#')
+        return !*line || g_str_has_prefix(line, "sep=");
+    size_t length = 1 + strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+    return !g_str_has_prefix(line, "#N/A") &&
+           (length == 1 || (line[length] != '!' && line[length] != '?'));
 }
 
 /* How many of the first lines start with a number. */
@@ -103,13 +110,30 @@ static void add_line(GArray *lines, const char *line, size_t number) {
     }
 }
 
+/* In CSV, a quoted label after the numbers may hold line breaks. Those are counted in `line`. */
+static char *end_of_row(char *text, size_t *line) {
+    char *end = text + strspn(text, "0123456789+-.,;");
+    if (*end == '"' && end > text && is_csv(end[-1])) {
+        size_t breaks = 0;
+        char *next = end + 1;
+        for (; *next && (*next != '"' || next[1] == '"'); next += *next == '"' ? 2 : 1)
+            breaks += *next == '\n';
+        if (*next == '"' && strchr("\r\n,;", next[1])) { /* or the file ends there */
+            *line += breaks;
+            end = next;
+        }
+    }
+    return end + strcspn(end, "\r\n");
+}
+
 static wt_rows *cut_lines(char *text) {
     GArray *lines = g_array_new(FALSE, FALSE, sizeof(wt_row));
     for (size_t number = 1; *text && lines->len <= WT_MAX_TABLE_ROWS; number++) {
-        char *line = text, *end = text + strcspn(text, "\r\n");
+        size_t first = number;
+        char *line = text, *end = end_of_row(text, &number);
         text = end + (end[0] == '\r' && end[1] == '\n' ? 2 : end[0] != '\0');
         *end = '\0';
-        add_line(lines, line, number);
+        add_line(lines, line, first);
     }
     wt_rows *rows = g_new0(wt_rows, 1);
     rows->count = lines->len;
@@ -163,12 +187,13 @@ static char *unquote(const char *cell) {
 
 char *wt_row_label(const wt_rows *rows, const wt_row *row, int field) {
     g_autofree char *label = g_strdup(row->from[field] ? row->from[field] : "");
-    if (rows->delimiter == '\t') { /* Audacity keeps a label's spaces */
+    bool quotes_all = *row->from[0] == '"';
+    if (rows->delimiter == '\t' && !quotes_all) { /* Audacity keeps a label's spaces */
         for (size_t length = strlen(label); length > 0 && label[length - 1] == '\t';)
             label[--length] = '\0';
         return g_steal_pointer(&label);
     }
     g_strstrip(label);
-    char *unquoted = is_csv(rows->delimiter) ? unquote(label) : NULL;
+    char *unquoted = is_csv(rows->delimiter) || quotes_all ? unquote(label) : NULL;
     return unquoted ? unquoted : g_steal_pointer(&label);
 }

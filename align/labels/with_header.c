@@ -1,6 +1,8 @@
 #include "align/base/table.h"
 #include "align/labels/readers.h"
 
+#include <string.h>
+
 enum { START, END, DURATION, LABEL, VALUE, OTHER };
 
 static const wt_table_schema SCHEMA = {{"time|start|start_time|onset|onset_time|begin|begin_time",
@@ -44,10 +46,16 @@ static bool counts_frames(const char *text) {
 
 bool wt_labels_from_table(wt_label_list *list, const char *text, wt_error *error) {
     WT_AUTO(wt_table) table = wt_table_parse(text, list->name, &SCHEMA, error);
-    if (!table)
-        return counts_frames(text) &&
-               wt_fail(error, "%s: its times are in sample frames; export them in seconds",
+    if (!table && counts_frames(text))
+        return wt_fail(error, "%s: its times are in sample frames; export them in seconds",
                        list->name);
+    if (!table && strstr(error->message, "no header row"))
+        return wt_fail(error,
+                       "%s: starts with neither a time in seconds nor a header row that has "
+                       "the column time or start",
+                       list->name);
+    if (!table)
+        return false;
     size_t labels = label_column(table);
     for (size_t row = 0; row < wt_table_rows(table); row++) {
         wt_label label = {.text = wt_table_text(table, row, labels)};

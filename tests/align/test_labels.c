@@ -90,10 +90,12 @@ TEST(sonic_visualiser_keeps_its_durations) {
     expect_all(EXAMPLES, G_N_ELEMENTS(EXAMPLES));
 }
 
-TEST(a_header_names_the_columns) {
+TEST(tables_are_read_as_spreadsheets_save_them) {
     static const example EXAMPLES[] = {
         {"a.csv", "My song\nLabel;End;Start\n\"a;b\";2,5;1\nc;;3\n", "1-2.5:a;b|3-3:c|", NULL},
         {"a.txt", "time\tlabel\n1\t\"Slowly\" here\n", "1-1:\"Slowly\" here|", NULL},
+        {"a.csv", "sep=;\n1;2;\"a\n\"\"b\"\"\";;\n3;4;c\n", "1-2:a\n\"b\"|3-4:c|", NULL},
+        {"a.txt", "\"1\"\t\"2\"\t\"a\"\n", "1-2:a|", NULL},
         {"a.csv", ",onset,chord\n0,1.5,Am\n", "1.5-1.5:Am|", NULL},
         {"a.txt", "#end,start\n2,1\n", "1-2:|", NULL},
         {"a.csv", "time,label\n0.5,1\n1.0,2\n", "0.5-0.5:1|1-1:2|", NULL},
@@ -123,13 +125,16 @@ TEST(bad_annotations_are_refused_with_the_line_and_the_cause) {
         {"1\t2\ta\n3\t4.x\tb\n", "line 2: its end, \"4.x\", is not a number"},
         {"1.000000\t2.000000\ta\n3.000000\t4.000000\tb\n6.000000\t5.000000\tc\n",
          "line 3: the label ends"},
-        {"Title\n1.0\t2.0\tonce upon a time\n", "no header row"},
+        {"Title\n1.0\t2.0\tonce upon a time\n", "neither a time in seconds nor a header"},
+        {"1\t2\ta\n#N/A\t3\tb\n", "line 2: \"#N/A"},
+        {"1\t2\ta\n\t3\tb\n", "line 2: "},
+        {"1,2,\"a\nb\"\nsoon,3,b\n", "line 3: "},
         {"FRAME,LABEL\n4410,a\n", "sample frames"},
         {"441000,a\n", "times are in seconds"},
         {"<score-partwise/>", "no points"},
         {"<sv><point frame='1'/></sv>", "sampleRate"},
         {"<sv>", "not valid XML"},
-        {"", "no header row"},
+        {"", "neither a time in seconds nor a header"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
         wt_error error = {0};
@@ -164,7 +169,7 @@ int main(void) {
         cmocka_unit_test(audacity_has_no_header_and_no_quoting),
         cmocka_unit_test(beat_lists_and_lab_files_are_read_by_their_own_rules),
         cmocka_unit_test(sonic_visualiser_keeps_its_durations),
-        cmocka_unit_test(a_header_names_the_columns),
+        cmocka_unit_test(tables_are_read_as_spreadsheets_save_them),
         cmocka_unit_test(two_possible_readings_give_a_warning_that_names_both),
         cmocka_unit_test(bad_annotations_are_refused_with_the_line_and_the_cause),
         cmocka_unit_test(any_label_of_a_label_track_comes_out_as_it_went_in),
