@@ -97,9 +97,7 @@ double wt_midi_seconds_at(const wt_midi *midi, double tick) {
     return wt_time_map_to_audio(midi->clock, fmax(tick, 0));
 }
 
-/* Takes ownership of `meters`. */
-static wt_beat *list_beats(const wt_midi *midi, GArray *meters, size_t *count) {
-    g_autoptr(GArray) owned = meters;
+static wt_beat *list_beats(const wt_midi *midi, const GArray *meters, size_t *count) {
     GArray *beats = g_array_new(FALSE, FALSE, sizeof(wt_beat));
     double last_tick = wt_midi_tick_at(midi, midi->duration) + 0.5;
     for (guint i = 0; i < meters->len; i++) {
@@ -119,9 +117,11 @@ static wt_beat *list_beats(const wt_midi *midi, GArray *meters, size_t *count) {
 }
 
 wt_beat *wt_midi_beats(const wt_midi *midi, size_t *count) {
-    return list_beats(midi, wt_midi_meters(midi), count);
+    g_autoptr(GArray) meters = wt_midi_meters(midi);
+    return list_beats(midi, meters, count);
 }
 
 wt_beat *wt_midi_written_beats(const wt_midi *midi, size_t *count) {
-    return list_beats(midi, number_bars(written_meters(midi), 1), count);
+    g_autoptr(GArray) meters = number_bars(written_meters(midi), 1);
+    return list_beats(midi, meters, count);
 }

@@ -14,7 +14,7 @@ const wt_setting *wt_settings_find(const wt_settings *settings, wt_slot where) {
 }
 
 wt_slot wt_slot_beside(wt_slot other, wt_slot_kind what, uint32_t number) {
-    return (wt_slot){number, what, other.port, other.channel};
+    return (wt_slot){number, (uint16_t)what, other.port, other.channel};
 }
 
 /* The parameters of GS and XG are mostly offsets from the centre. */
