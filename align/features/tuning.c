@@ -32,9 +32,10 @@ void wt_measure_tuning(const wt_block *block, wt_tuning_vote *votes) {
         for (ptrdiff_t i = LOWEST * lanes; i < HIGHEST * lanes; i++)
             peaks[i] = (uint8_t)((power[i] > power[i - lanes]) & (power[i] > power[i + lanes]) &
                                  (power[i] >= PROMINENCE * (power[i - far] + power[i + far])));
-        for (ptrdiff_t i = LOWEST * lanes; i < HIGHEST * lanes; i++)
-            if (peaks[i])
-                add_peak(power + i, lanes, i / lanes, &batch[i % lanes]);
+        for (ptrdiff_t bin = LOWEST; bin < HIGHEST; bin++)
+            for (ptrdiff_t lane = 0; lane < lanes; lane++)
+                if (peaks[bin * lanes + lane])
+                    add_peak(power + bin * lanes + lane, lanes, bin, &batch[lane]);
         for (size_t lane = 0; lane < (size_t)lanes; lane++)
             if (wt_stft_frame(stft, lane) < job.frames)
                 votes[wt_stft_frame(stft, lane)] = batch[lane];
