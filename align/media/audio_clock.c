@@ -3,8 +3,8 @@
 /* Seconds. Timestamps are rounded, so one within JITTER is on time; most packets are longer. A step
  * past the other two limits is no gap or overlap, but another clock. */
 static const double JITTER = 0.015, LONGEST_GAP = 600, LONGEST_OVERLAP = 0.5;
-static const double ROUNDED_START = 0.007; /* muxers misstate Opus's delay by up to this */
-static const double LATE_START = 0.1;      /* more than an encoder's delay */
+static const double ROUNDED_START = 0.01; /* muxers misstate Opus's delay by less than this */
+static const double LATE_START = 0.1;     /* more than an encoder's delay */
 
 double wt_audio_clock_place(wt_audio_clock *clock, const wt_decoder *decoder, double stamp) {
     if (isnan(stamp))

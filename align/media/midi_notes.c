@@ -97,9 +97,11 @@ static void record_bend(const pairing *state, int channel, double time) {
 
 static void follow(pairing *state, const wt_event *event) {
     int channel = event->status & 0x0F, kind = wt_event_kind(event);
-    if (wt_channels_follow(&state->channels, state->midi, event))
-        for (int each = 0; each < WT_CHANNELS; each++)
-            record_bend(state, each, event->time);
+    bool reset = wt_channels_follow(&state->channels, state->midi, event);
+    for (int each = 0; reset && each < WT_CHANNELS; each++) {
+        record_bend(state, each, event->time);
+        lift_pedal(state, each, event->time);
+    }
     if (kind == WT_CONTROL || kind == WT_PITCH_BEND)
         record_bend(state, channel, event->time);
     if (wt_event_starts_note(event)) {
@@ -136,7 +138,7 @@ static void end_port(pairing *state, double time) {
 
 void wt_midi_find_notes(wt_midi *midi) {
     g_autofree int *next = g_new(int, midi->events->len + 1);
-    g_autofree pairing *ports = g_new(pairing, (size_t)midi->ports);
+    g_autofree pairing *ports = g_new0(pairing, (size_t)midi->ports);
     g_array_set_size(midi->notes, 0);
     g_array_set_size(midi->note_links, 0);
     g_ptr_array_set_size(midi->bends, 0);

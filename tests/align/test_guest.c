@@ -136,7 +136,7 @@ TEST(damaged_soundfonts_print_nothing) {
         wt_error error = {0};
         WT_AUTO(wt_soundfont) damaged = wt_soundfont_new(NAMES[i]);
         capture_streams();
-        WT_AUTO(wt_sound) sound = wt_sound_synthesize(song, damaged, false, &error);
+        wt_sound_free(wt_sound_synthesize(song, damaged, false, &error));
         expect_nothing_printed();
         assert_contains(error.message, NAMES[i]);
     }
@@ -155,6 +155,7 @@ TEST(damaged_recordings_print_nothing_and_leave_no_descriptor) {
         capture_streams();
         g_autoptr(GArray) samples = decode(NAMES[i], &(wt_error){0});
         expect_nothing_printed();
+        assert_non_null(samples);
     }
     assert_int_equal(count_descriptors(), descriptors);
 }

@@ -64,9 +64,8 @@ TEST(a_port_has_instruments_of_its_own_however_it_is_named) {
 }
 
 TEST(keys_pedals_and_resets_stay_on_their_port) {
-    WT_AUTO(wt_midi) midi =
-        READ(TRACK(FLUTE "\0\x90\x3C\x40\x83\0\x3C\0" NOTE END),
-             TRACK(PORT("\1") "\0\xB0\x40\x7F" NOTE "\x60\xB0\x40\0\0" GM_RESET END));
+    WT_AUTO(wt_midi) midi = READ(TRACK(FLUTE "\0\x90\x3C\x40\x83\0\x3C\0" NOTE END),
+                                 TRACK(PORT("\1") "\0\xB0\x40\x7F" NOTE "\x60" GM_RESET END));
     assert_true(wt_midi_note_port(midi, 0) == 0 && wt_midi_note_port(midi, 1) == 1);
     assert_near(note_of(midi, 0)->release, 2, 1e-9);
     assert_near(note_of(midi, 1)->end, 0.5, 1e-9);

@@ -31,8 +31,8 @@ WT_DEFINE_AUTO(wt_sound)
 /* A SoundFont, loaded when first played, that any number of threads may share. */
 typedef struct wt_soundfont wt_soundfont;
 
-/* `path` names an SF2 or SF3 file; NULL stands for WARPTUNE_SOUNDFONT or, without that, TimGM6mb.
- * The caller frees the result. Never fails, as the file is not yet read. */
+/* `path` names an SF2, SF3 or DLS file; NULL stands for WARPTUNE_SOUNDFONT or, without that,
+ * TimGM6mb. The caller frees the result. Never fails, as the file is not yet read. */
 wt_soundfont *wt_soundfont_new(const char *path);
 
 /* Accepts NULL. */

@@ -141,7 +141,7 @@ void wt_pcm_inspect(wt_window *view, wt_probe *probe) {
         probe->end = samples.start + length;
     } else if (length != stated) {
         probe->length = samples.field;
-        probe->length.value =
-            MIN(length + samples.counted_header, UINT64_MAX >> (64 - 8 * samples.field.bytes));
+        probe->length.value = MIN(length + samples.counted_header,
+                                  samples.field.bytes == 8 ? UINT64_MAX : UINT32_MAX);
     }
 }

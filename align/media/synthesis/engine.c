@@ -44,8 +44,10 @@ static int close_font(void *file) {
     return fclose(file) == 0 ? FLUID_OK : FLUID_FAILED;
 }
 
-static bool load_font(const wt_engine *engine, const char *path) {
+static bool load_font(const wt_engine *engine, const char *path, bool dls) {
     const wt_fluid *fluid = engine->fluid;
+    if (dls) /* a bank of the kind that only libinstpatch reads */
+        return fluid->fluid_synth_sfload(engine->synth, path, 1) != FLUID_FAILED;
     fluid_sfloader_t *loader = fluid->new_fluid_defsfloader(engine->settings);
     if (!loader)
         return false;
@@ -77,6 +79,8 @@ static bool start(wt_engine *engine, const char *font, bool reverb, wt_error *er
     int file = wt_file_open(font, &(size_t){0}, error);
     if (file < 0)
         return advise(error);
+    char head[12];
+    bool dls = read(file, head, sizeof head) == sizeof head && memcmp(head + 8, "DLS ", 4) == 0;
     close(file);
     const wt_fluid *fluid = engine->fluid = wt_fluid_load(error);
     if (!fluid)
@@ -90,7 +94,7 @@ static bool start(wt_engine *engine, const char *font, bool reverb, wt_error *er
     fluid->fluid_settings_setint(settings, "synth.lock-memory", 0);
     fluid->fluid_settings_setint(settings, "synth.device-id", 16); /* as GS files expect */
     engine->synth = fluid->new_fluid_synth(settings);
-    bool loaded = engine->synth && load_font(engine, font);
+    bool loaded = engine->synth && load_font(engine, font, dls);
     g_mutex_unlock(&engine_lock);
     if (!loaded)
         wt_engine_stop(engine);

@@ -56,15 +56,18 @@ static bool find_function(void *library, const char *name, void *pointer) {
     return address != NULL;
 }
 
-/* The first synth fills global tables, one of them from rand(), whose sequence is the host's. */
+/* The first synth fills global tables, one of them from rand(), whose sequence is the host's.
+ * It stays: deleting the last synth shuts down libinstpatch, which complains when it is used again.
+ */
 static void fill_tables(const wt_fluid *fluid) {
     static int32_t our_state[32];
+    static fluid_synth_t *volatile first_synth; /* so that leak checkers see it */
     char *host_state = initstate(1, (char *)our_state, sizeof our_state);
     fluid_settings_t *settings = fluid->new_fluid_settings();
     fluid->fluid_settings_setint(settings, "synth.polyphony", 1);
     fluid->fluid_settings_setint(settings, "synth.reverb.active", 0);
-    fluid->delete_fluid_synth(fluid->new_fluid_synth(settings));
-    fluid->delete_fluid_settings(settings);
+    if (!first_synth)
+        first_synth = fluid->new_fluid_synth(settings);
     setstate(host_state);
 }
 
