@@ -10,6 +10,13 @@ static size_t round_after(size_t scored) {
     return scored ? MAX(scored / 6 * 2, SMALLEST_ROUND) : FIRST_ROUND; /* an even third more */
 }
 
+static double softened_mean(const wt_objective *objective, const wt_trial *trial, size_t cases) {
+    double sum = 0;
+    for (size_t i = 0; i < cases; i++)
+        sum += objective->soften(objective->context, i, g_array_index(trial->losses, double, i));
+    return sum / (double)cases;
+}
+
 static bool race(const wt_objective *objective, const wt_trial *leader, wt_trial *trial,
                  wt_error *error) {
     wt_values best = leader ? wt_values_of(leader->losses) : (wt_values){0};
@@ -27,6 +34,10 @@ static bool race(const wt_objective *objective, const wt_trial *leader, wt_trial
     trial->value = trial->stopped ? fmin(wt_mean(best) + wt_paired_t_test(losses, best).difference,
                                          objective->worst)
                                   : wt_mean(losses);
+    trial->guide =
+        objective->soften ? softened_mean(objective, trial, trial->scored) : trial->value;
+    if (objective->soften && trial->stopped && leader)
+        trial->guide += leader->guide - softened_mean(objective, leader, trial->scored);
     return true;
 }
 
@@ -48,7 +59,7 @@ bool wt_search_run(const wt_search *search, GArray *trials, wt_error *error) {
     bool going = optimizer;
     for (guint i = 0; going && i < trials->len; i++)
         going = wt_optimizer_tell(optimizer, &wt_trial_at(trials, i)->point,
-                                  wt_trial_at(trials, i)->value, error);
+                                  wt_trial_at(trials, i)->guide, error);
     while (going && trials->len < search->trials) {
         wt_worker_pool_report(search->workers, search->stage, trials->len, search->trials);
         wt_trial trial = {.number = trials->len};
@@ -60,7 +71,7 @@ bool wt_search_run(const wt_search *search, GArray *trials, wt_error *error) {
         trial.losses = wt_doubles_new();
         going = race(objective, wt_trials_leader(trials), &trial, error) &&
                 objective->keep(objective->context, &trial, error) &&
-                wt_optimizer_tell(optimizer, &trial.point, trial.value, error);
+                wt_optimizer_tell(optimizer, &trial.point, trial.guide, error);
         going = wt_cluster_agree(cluster, going, error);
         g_array_append_val(trials, trial);
     }

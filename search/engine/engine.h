@@ -8,7 +8,7 @@
 #include "search/engine/trial.h"
 #include "search/optimizer/optimizer.h"
 
-/* The mean of the losses of some cases, such as pairs; lower is better. Either function ends the
+/* The mean of the losses of some cases, such as pairs; lower is better. A function ends the
  * search by returning false. */
 typedef struct wt_objective {
     size_t cases; /* 1 where there is only a single number */
@@ -16,6 +16,9 @@ typedef struct wt_objective {
     /* Writes the losses of `count` cases from `first` on. NaN makes the trial a failure. */
     bool (*score)(void *context, const wt_trial *trial, size_t first, size_t count, double *losses,
                   wt_error *error);
+    /* NULL, or a loss on a scale with lighter tails. The optimizer follows the mean of those, which
+     * is smoother, and owes less to whether one case happens to fail. */
+    double (*soften)(void *context, size_t index, double loss);
     /* Stores a trial that has ended, so that a kill loses only the one that is running. */
     bool (*keep)(void *context, const wt_trial *trial, wt_error *error);
     void *context;

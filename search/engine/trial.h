@@ -9,6 +9,7 @@ typedef struct wt_trial {
     size_t number; /* from 0 */
     wt_point point;
     double value;   /* the mean loss; an estimate of it if stopped, and NaN if it failed */
+    double guide;   /* what the optimizer is told: the same of the softened losses */
     bool stopped;   /* before its last case, as hopeless */
     size_t scored;  /* cases */
     GArray *losses; /* of those, in order. Of earlier runs' trials only the leader needs them. */

@@ -7,11 +7,11 @@
 #include <math.h>
 
 enum { MODELLED = 150, RANDOM_ATTEMPTS = 100 };
-enum { AVERAGE_EVERY = 8, AVERAGED = 12 };
+enum { AVERAGE_EVERY = 8, AVERAGED = 12, SWITCHING_SHARE = 4 };
 static const double SPREAD_AROUND_START = 0.4; /* of the opening trials, in each range */
 /* Towards the first point, divided by the number of trials. Expected improvement alone drives the
  * parameters that seem idle to their bounds, where they do harm on other data. */
-static const double PULL = 20;
+static const double PULL = 100;
 
 struct wt_optimizer {
     wt_space space;
@@ -139,6 +139,29 @@ static wt_position average_of_best(const wt_space *space, const GArray *samples)
     return mean;
 }
 
+/* Twice in a restart, a few trials each change one category of the best sample and nothing else.
+ * Otherwise a level that was unlucky in the opening may never be tried again. Returns false unless
+ * this is such a trial. */
+static bool switch_category(const wt_optimizer *optimizer, size_t guided, wt_position *position) {
+    const wt_space *space = &optimizer->space;
+    size_t switches = 0, half = MAX(optimizer->strategy.schedule.restart_length / 2, 1);
+    for (size_t k = 0; k < space->count; k++)
+        switches += wt_is_category(space, k) ? (size_t)space->dimensions[k].max : 0;
+    size_t in_a_row = MIN(switches, half / SWITCHING_SHARE);
+    if (guided % half >= in_a_row)
+        return false;
+    size_t turn = (guided / half * in_a_row + guided % half) % switches;
+    for (size_t k = 0; k < space->count; k++) {
+        size_t others = wt_is_category(space, k) ? (size_t)space->dimensions[k].max : 0;
+        if (turn < others) {
+            position->at[k] = (double)(((size_t)position->at[k] + 1 + turn) % (others + 1));
+            break;
+        }
+        turn -= others;
+    }
+    return true;
+}
+
 /* The sample that the model thinks best, which a lucky one is not. */
 static wt_sample find_incumbent(wt_gp *gp, const GArray *samples) {
     wt_sample best = {.value = HUGE_VAL};
@@ -170,6 +193,9 @@ static bool propose_guided(const wt_optimizer *optimizer, gsl_rng *random, wt_po
     if (g_array_index(samples, wt_sample, samples->len - 1).value ==
         g_array_index(samples, wt_sample, 0).value)
         return false; /* nothing to learn from yet */
+    wt_position switched = g_array_index(samples, wt_sample, 0).position;
+    if (switch_category(optimizer, guided, &switched) && take_if_new(optimizer, switched, point))
+        return true;
     if ((guided + 1) % AVERAGE_EVERY == 0 &&
         take_if_new(optimizer, average_of_best(space, samples), point))
         return true;

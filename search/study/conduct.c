@@ -5,6 +5,7 @@
 #include "eval/results/provenance.h"
 #include "search/engine/engine.h"
 #include "search/study/evaluation.h"
+#include "search/study/records.h"
 #include "search/study/sources.h"
 #include "search/study/split.h"
 #include "search/study/trials.h"

@@ -89,9 +89,8 @@ static void read_losses(wt_store *store, const char *run, const GArray *pairs, w
 bool wt_read_trials(wt_store *store, const char *run, const wt_design_space *space, GArray *trials,
                     wt_error *error) {
     g_autoptr(GArray) pairs = read_pairs(store);
-    json_auto_t *rows = wt_store_query(
-        store, "SELECT design, error, scored, stopped FROM trials WHERE run = ? ORDER BY number",
-        json_pack("[s]", run));
+    json_auto_t *rows = wt_store_query(store, "SELECT * FROM trials WHERE run = ? ORDER BY number",
+                                       json_pack("[s]", run));
     for (size_t i = 0; i < json_array_size(rows); i++) {
         const json_t *row = json_array_get(rows, i);
         wt_trial trial = {.number = i,
@@ -101,6 +100,8 @@ bool wt_read_trials(wt_store *store, const char *run, const wt_design_space *spa
         if (!wt_option_space_locate_json(&space->options, json_object_get(row, "design"),
                                          &trial.point, error))
             return wt_fail(error, "%s: trial %zu: %s", wt_store_path(store), i + 1, error->message);
+        double guide = wt_json_get_number(row, "guide");
+        trial.guide = isnan(guide) ? trial.value : guide; /* version 1 has none */
         trial.losses = wt_doubles_new();
         if (!trial.stopped)
             read_losses(store, run, pairs, &trial);
@@ -116,11 +117,11 @@ void wt_write_trial(wt_store *store, const char *run, const wt_design_space *spa
                     const wt_trial *trial, const wt_outcome *outcomes) {
     json_int_t number = (json_int_t)trial->number;
     wt_store_run(store, "BEGIN", NULL);
-    wt_store_run(store, "INSERT INTO trials VALUES (?, ?, ?, ?, ?, ?, ?)",
-                 json_pack("[sIoofIb]", run, number,
+    wt_store_run(store, "INSERT INTO trials VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                 json_pack("[sIoofIbf]", run, number,
                            wt_position_to_json(&space->options.space, &trial->point),
                            wt_design_values_at(space, &trial->point), trial->value,
-                           (json_int_t)trial->scored, trial->stopped));
+                           (json_int_t)trial->scored, trial->stopped, trial->guide));
     for (size_t pair = 0; pair < trial->scored; pair++)
         wt_store_run(store, "INSERT INTO trial_results VALUES (?, ?, ?, ?, ?)",
                      json_pack("[sIIff]", run, number, (json_int_t)pair, outcomes[pair].event_error,

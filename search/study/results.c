@@ -126,7 +126,7 @@ static void rank_parameters(wt_results *results) {
     const GArray *trials = results->search.trials;
     g_autofree wt_observation *history = g_new(wt_observation, trials->len);
     for (guint i = 0; i < trials->len; i++)
-        history[i] = (wt_observation){wt_trial_at(trials, i)->point, wt_trial_at(trials, i)->value};
+        history[i] = (wt_observation){wt_trial_at(trials, i)->point, wt_trial_at(trials, i)->guide};
     wt_parameter_importance(&results->space.options.space, history, trials->len, results->seed,
                             results->importance);
     for (size_t k = 0; k < results->space.options.space.count; k++)

@@ -17,7 +17,7 @@ static const char SCHEMA[] =
     "CREATE TABLE pairs (id INTEGER PRIMARY KEY, collection TEXT, name TEXT, searched INTEGER,"
     " song INTEGER, weight REAL, conditions TEXT);"
     "CREATE TABLE trials (run TEXT, number INTEGER, point JSON, design JSON, error REAL,"
-    " scored INTEGER, stopped INTEGER, PRIMARY KEY (run, number));"
+    " scored INTEGER, stopped INTEGER, guide REAL, PRIMARY KEY (run, number));"
     "CREATE TABLE trial_results (run TEXT, number INTEGER, pair INTEGER, event_error REAL,"
     " path_error REAL, PRIMARY KEY (run, number, pair)) WITHOUT ROWID;"
     "CREATE TABLE evaluations (design TEXT, pair INTEGER, event_error REAL, path_error REAL,"
@@ -204,5 +204,6 @@ void wt_store_upgrade(wt_store *store) {
     wt_store_run(store, "ALTER TABLE pairs ADD COLUMN song INTEGER", NULL);
     wt_store_run(store, "ALTER TABLE pairs ADD COLUMN weight REAL", NULL);
     wt_store_run(store, "ALTER TABLE pairs ADD COLUMN conditions TEXT", NULL);
+    wt_store_run(store, "ALTER TABLE trials ADD COLUMN guide REAL", NULL);
     wt_store_run(store, "PRAGMA user_version = " G_STRINGIFY(VERSION), NULL);
 }

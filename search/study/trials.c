@@ -2,6 +2,9 @@
 
 #include "eval/metrics/alignment.h"
 #include "search/engine/engine.h"
+#include "search/study/records.h"
+
+#include <math.h>
 
 typedef struct study_run {
     const wt_study *study;
@@ -23,6 +26,13 @@ static bool score_pairs(void *context, const wt_trial *trial, size_t first, size
     return true;
 }
 
+/* The logarithm of the error, above a floor below which differences matter little. */
+static double soften_error(void *context, size_t id, double loss) {
+    const double FLOOR = 0.01;
+    double weight = wt_study_pair_at(((const study_run *)context)->study, id)->weight;
+    return weight * log1p(loss / weight / FLOOR);
+}
+
 static bool keep_trial(void *context, const wt_trial *trial, wt_error *error) {
     const study_run *run = context;
     wt_write_trial(run->study->store, run->name, &run->study->settings.space, trial, run->outcomes);
@@ -33,14 +43,18 @@ static bool complete_run(study_run run, bool control, GArray *trials, wt_error *
     const wt_study *study = run.study;
     const wt_study_settings *settings = &study->settings;
     run.name = control ? "control" : "search";
-    wt_search search = {
-        .space = &settings->space.options.space,
-        .strategy = {settings->seed, study->schedule, settings->started ? &settings->start : NULL,
-                     control},
-        .trials = settings->trials,
-        .objective = {study->searched, WT_ERROR_CLIP, score_pairs, keep_trial, &run},
-        .workers = study->workers,
-        .stage = control ? "random search, to compare" : "searching"};
+    wt_search search = {.space = &settings->space.options.space,
+                        .strategy = {settings->seed, study->schedule,
+                                     settings->started ? &settings->start : NULL, control},
+                        .trials = settings->trials,
+                        .objective = {.cases = study->searched,
+                                      .worst = WT_ERROR_CLIP,
+                                      .score = score_pairs,
+                                      .soften = settings->released ? NULL : soften_error,
+                                      .keep = keep_trial,
+                                      .context = &run},
+                        .workers = study->workers,
+                        .stage = control ? "random search, to compare" : "searching"};
     return wt_read_trials(study->store, run.name, &settings->space, trials, error) &&
            wt_search_run(&search, trials, error);
 }

@@ -2,7 +2,6 @@
 #ifndef WT_SEARCH_STUDY_TRIALS_H
 #define WT_SEARCH_STUDY_TRIALS_H
 
-#include "search/study/records.h"
 #include "search/study/study.h"
 
 /* Runs the trials that the store lacks, and those of the control. Fills the study's `trials`. */

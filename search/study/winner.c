@@ -4,23 +4,14 @@
 
 enum { FINALISTS = 20 };
 
-/* The leader often leads by luck on a pair or two that nearly every design fails. The mean of the
- * errors' roots depends far less on those, and on all the other pairs more. */
-static const wt_trial *most_even(const wt_study *study, const GArray *equivalents) {
-    const wt_trial *winner = NULL;
-    double lowest = HUGE_VAL;
-    for (guint i = 0; i < equivalents->len; i++) {
-        const wt_trial *trial = g_array_index(equivalents, wt_equivalent, i).trial;
-        double total = 0;
-        for (guint id = 0; id < trial->losses->len; id++) /* a loss is the weight times the error */
-            total += sqrt(wt_study_pair_at(study, id)->weight *
-                          g_array_index(trial->losses, double, id));
-        if (trial->losses->len == study->searched && total < lowest) {
-            lowest = total;
-            winner = trial;
-        }
-    }
-    return winner ? winner : g_array_index(equivalents, wt_equivalent, 0).trial;
+/* The leader often leads by luck on a pair or two that nearly every design fails. The softened
+ * errors depend far less on those, and on all the other pairs more. */
+static const wt_trial *most_robust(const GArray *equivalents) {
+    const wt_trial *winner = g_array_index(equivalents, wt_equivalent, 0).trial;
+    for (guint i = 1; i < equivalents->len; i++)
+        if (g_array_index(equivalents, wt_equivalent, i).trial->guide < winner->guide)
+            winner = g_array_index(equivalents, wt_equivalent, i).trial;
+    return winner;
 }
 
 /* Designs that tie on easy pairs differ in how often they fail, which harder ones show. So a spread
@@ -57,5 +48,5 @@ const wt_trial *wt_study_choose_winner(const wt_study *study) {
     for (guint id = (guint)study->searched; id < study->pairs->len; id++)
         if (wt_study_pair_at(study, id)->song_searched)
             g_ptr_array_add(others, wt_study_pair_at(study, id)->pair);
-    return others->len ? best_on_others(study, equivalents, others) : most_even(study, equivalents);
+    return others->len ? best_on_others(study, equivalents, others) : most_robust(equivalents);
 }

@@ -104,6 +104,7 @@ static bool resume(tuning_run *run, const json_t *narrowing, GArray *trials, wt_
         if (!wt_option_space_locate_json(&run->axes, json_object_get(row, "values"), &trial.point,
                                          error))
             return wt_fail(error, "%s: trial %zu: %s", run->path, i, error->message);
+        trial.guide = trial.value;
         trial.losses = g_array_append_val(wt_doubles_new(), trial.value);
         g_array_append_val(trials, trial);
     }

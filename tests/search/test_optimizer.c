@@ -127,6 +127,17 @@ TEST(every_point_of_a_small_space_comes_once_whatever_the_values) {
     }
 }
 
+TEST(each_category_of_the_best_trial_is_switched_after_the_opening) {
+    WT_AUTO(wt_optimizer) optimizer = new_optimizer(&MIXED, 30, 1);
+    wt_error error = {0};
+    for (int i = 0; i < 10; i++) /* level 1 has had bad luck */
+        assert_true(wt_optimizer_tell(optimizer, &(wt_point){{i / 10.0, 0.5, i % 2}},
+                                      i % 2 ? 99 : i, &error));
+    wt_point point;
+    assert_true(wt_optimizer_ask(optimizer, &point));
+    assert_true(wt_points_equal(&MIXED, &point, &(wt_point){{0, 0.5, 1}}));
+}
+
 TEST(a_new_optimizer_that_is_told_the_same_goes_on_the_same) {
     WT_AUTO(wt_optimizer) first = new_optimizer(&MIXED, 30, 3);
     WT_AUTO(wt_optimizer) second = new_optimizer(&MIXED, 30, 3);
@@ -168,6 +179,7 @@ int main(void) {
         cmocka_unit_test(a_long_search_models_its_best_and_latest_trials),
         cmocka_unit_test(the_optimizer_finds_known_minima),
         cmocka_unit_test(every_point_of_a_small_space_comes_once_whatever_the_values),
+        cmocka_unit_test(each_category_of_the_best_trial_is_switched_after_the_opening),
         cmocka_unit_test(a_new_optimizer_that_is_told_the_same_goes_on_the_same),
         cmocka_unit_test(values_are_rounded_to_a_thousandth_of_their_range_or_finer),
     };

@@ -79,14 +79,14 @@ TEST(a_study_of_version_1_resumes_in_its_space_and_discounts_its_leak) {
                           "5.mid,5.mid,same.csv,c\n");
     g_autoptr(GString) stored = read_file(FIXTURES "/study-1-multiscale.db");
     write_bytes("old/study.db", stored->str, stored->len);
-    json_auto_t *before = query("old", "SELECT * FROM trials");
+    json_auto_t *before = query("old", "SELECT design, error FROM trials");
     assert_int_equal(warptune("search", "old.csv", "-o", "old", "--seed", "2"), 1);
     assert_true(same_content("old/study.db", FIXTURES "/study-1-multiscale.db"));
     assert_int_equal(warptune("search", "old.csv", "-o", "old", "--method", "multiscale", "--start",
                               "default", "--trials", "5", "--rivals", "0", "--no-control"),
                      0);
     assert_contains(last_stderr, "no longer count as unseen");
-    json_auto_t *after = query("old", "SELECT * FROM trials WHERE number < 3");
+    json_auto_t *after = query("old", "SELECT design, error FROM trials WHERE number < 3");
     assert_true(json_equal(before, after));
     assert_near(number_from("old", "SELECT count(*) AS n FROM trials"), 5, 0);
     json_auto_t *results = json_load_file("old/results.json", 0, NULL);

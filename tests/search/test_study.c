@@ -112,7 +112,7 @@ static void kill_after_trials(const char **command, size_t trials) {
                                   G_SPAWN_STDERR_TO_DEV_NULL,
                               NULL, NULL, &process, NULL));
     size_t finished = 0;
-    while (finished < trials && waitpid(process, NULL, WNOHANG) == 0)
+    for (; finished < trials && waitpid(process, NULL, WNOHANG) == 0; g_usleep(5000))
         finished = count_rows("killed", "SELECT 1 FROM trials WHERE run = 'search'");
     assert_true(finished >= trials);
     kill(process, SIGKILL);
@@ -162,6 +162,23 @@ TEST(another_study_is_refused_and_changes_no_file) {
     assert_true(same_content("foreign/study.db", "foreign/copy"));
 }
 
+TEST(the_real_protocol_starts_from_default_and_reports_by_condition) {
+    make_reference();
+    assert_int_equal(warptune("study", "songs", "-o", "real", "--protocol", "real", "--songs", "3",
+                              "--trials", "2"),
+                     0);
+    assert_int_equal(warptune("study", "songs", "-o", "real", "--trials", "3"), 0);
+    assert_false(exists("real/pairs.resumed"));
+    json_auto_t *results = json_load_file("real/results.json", 0, NULL);
+    assert_string_equal(json_string_value(wt_json_at(results, "collections/0/name")), "real");
+    assert_int_equal(json_integer_value(wt_json_at(results, "search/trials")), 3);
+    assert_true(json_is_number(wt_json_at(results, "conditions/0/all/with/default")));
+    json_auto_t *first = query("real", "SELECT design FROM trials WHERE number = 0");
+    json_auto_t *usual = json_deep_copy(wt_json_at(results, "designs/default"));
+    json_object_update(usual, wt_json_at(first, "0/design"));
+    assert_true(json_equal(usual, wt_json_at(results, "designs/default")));
+}
+
 TEST(search_takes_the_users_pairs_and_space) {
     make_reference();
     assert_int_equal(warptune("corrupt", "songs", "-o", "mine"),
@@ -187,6 +204,7 @@ int main(void) {
         cmocka_unit_test(one_thread_gives_the_same_study),
         cmocka_unit_test(a_killed_study_resumes_with_its_stored_settings_and_ends_the_same),
         cmocka_unit_test(another_study_is_refused_and_changes_no_file),
+        cmocka_unit_test(the_real_protocol_starts_from_default_and_reports_by_condition),
         cmocka_unit_test(search_takes_the_users_pairs_and_space),
     };
     return RUN_TESTS(tests);
