@@ -12,6 +12,7 @@ typedef struct ogg_link {
     int streams;
     double offset; /* from its own times to the file's */
     double next;   /* its own time at which the last page ended */
+    double first;  /* and at which its sound begins, after the encoder's delay */
     bool past_first_pages, sounded, lost_packets, ended;
 } ogg_link;
 
@@ -102,8 +103,8 @@ static void decode_packets(ogg_decoder *decoder, ogg_page *page) {
 /* The first link sets the file's clock. A later one follows on, whatever its own clock says. */
 static void start_sounding(ogg_decoder *decoder, double start) {
     ogg_link *link = &decoder->link;
-    start = fmax(start, 0);
     bool start_is_lost = link->lost_packets && start <= WT_LATEST_START;
+    start = link->first = fmax(start, 0);
     link->sounded = true;
     if (decoder->end > 0) {
         link->offset = decoder->end - (start_is_lost ? 0 : start);
@@ -120,8 +121,9 @@ static wt_block place_samples(ogg_decoder *decoder, const ogg_page *page) {
     const wt_ogg_codec *codec = link->codec;
     size_t channels = (size_t)codec->channels, frames = decoder->samples->len / channels;
     double seconds = (double)frames / codec->rate;
+    double delay = (double)codec->delay / codec->granules_per_second;
     if (!link->sounded)
-        link->next = -(double)codec->delay / codec->granules_per_second;
+        link->next = -delay;
     double end = ogg_page_granulepos(page) < 0 ? link->next + seconds : end_of_page(codec, page);
     double start = end - seconds;
     if (link->ended && start < link->next) { /* the last page states less, to trim the padding */
@@ -129,16 +131,16 @@ static wt_block place_samples(ogg_decoder *decoder, const ogg_page *page) {
         frames = (size_t)fmax(round((end - start) * codec->rate), 0);
     }
     if (!link->sounded)
-        start_sounding(decoder, start);
-    size_t early = (size_t)fmin(round(fmax(-start, 0) * codec->rate), (double)frames);
+        start_sounding(decoder, start + delay);
+    size_t early = (size_t)fmin(round(fmax(link->first - start, 0) * codec->rate), (double)frames);
     link->next = end;
-    decoder->end = link->offset + fmax(end, 0);
+    decoder->end = link->offset + fmax(end, link->first);
     decoder->base.rate = codec->rate;
     decoder->base.channels = codec->channels;
     return (wt_block){.floats = &g_array_index(decoder->samples, float, early *channels),
                       .frames = frames - early,
                       .channels = codec->channels,
-                      .time = link->offset + fmax(start, 0)};
+                      .time = link->offset + fmax(start, link->first)};
 }
 
 static wt_block take_page(ogg_decoder *decoder, ogg_page *page) {
