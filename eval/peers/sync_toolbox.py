@@ -1,20 +1,17 @@
-"""Aligns labelled pairs with warptune and with Sync Toolbox, and compares errors and speed.
+"""Aligns pairs with Sync Toolbox, and writes its time maps where `eval align --maps` finds them.
 
-Usage: sync_toolbox.py build/warptune PAIRS.csv WORK_FOLDER
+Usage: sync_toolbox.py FOLDER...
 
-Sync Toolbox runs its audio-to-score recipe: tuning, pitch and onset features, chroma shift, and
-MrMsDTW with DLNCO features. Both get one core and no cache, and warptune scores both time maps.
-warptune is timed as a whole process, and Sync Toolbox without its imports and first compilation.
+Each folder has a pairs.csv, and gets sync-toolbox/. Maps that are there already are kept. Sync
+Toolbox runs its audio-to-score recipe: tuning, pitch and onset features, chroma shift, and MrMsDTW
+with DLNCO features.
 """
 
 import contextlib
 import csv
+import functools
 import io
-import json
-import os
-import subprocess
 import sys
-import time
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -50,6 +47,7 @@ def chroma_and_onsets(pitches: Matrix, peaks: Any) -> tuple[Matrix, Matrix]:
     return chroma, onsets
 
 
+@functools.cache
 def recording_features(path: Path) -> tuple[Matrix, Matrix]:
     audio, _ = librosa.load(path, sr=SAMPLE_RATE)
     tuning = estimate_tuning(audio, SAMPLE_RATE)
@@ -95,45 +93,18 @@ def peer_map(score: Path, recording: Path) -> Matrix:
     return np.asarray(make_path_strictly_monotonic(path)[::-1].T / FEATURE_RATE)
 
 
-def time_both(program: str, score: Path, recording: Path, work: Path) -> dict[str, float]:
-    name = recording.stem + ".map.csv"
-    start = time.process_time()
-    with contextlib.redirect_stdout(io.StringIO()):
-        points = peer_map(score, recording)
-    peer_seconds = time.process_time() - start
-    header = "midi_time,audio_time"
-    np.savetxt(work / "peer" / name, points, "%.6f", ",", header=header, comments="")
-    command = [program, "align", "--no-cache", "--threads", "1", "--map", str(work / "ours" / name)]
-    before = os.times()
-    subprocess.run([*command, str(score), str(recording)], check=True, stdout=subprocess.DEVNULL)
-    after = os.times()
-    seconds = sum(after[2:4]) - sum(before[2:4])  # the children's user and system time
-    return {"audio_seconds": points[-1, 1], "seconds": seconds, "peer_seconds": peer_seconds}
-
-
-def errors(program: str, pairs: Path, maps: Path) -> list[dict[str, Any]]:
-    """One entry for each pair, and then their mean."""
-    command = [program, "eval", "align", str(pairs), "--maps", str(maps), "--json"]
-    return [json.loads(line) for line in subprocess.check_output(command, text=True).splitlines()]
-
-
 def main() -> None:
-    program, pairs, work = sys.argv[1], Path(sys.argv[2]), Path(sys.argv[3])
-    for side in ("ours", "peer"):
-        (work / side).mkdir(parents=True, exist_ok=True)
-    with pairs.open(newline="") as file:
-        rows = [(pairs.parent / r["midi"], pairs.parent / r["audio"]) for r in csv.DictReader(file)]
-    with threadpool_limits(1):
-        time_both(program, *min(rows, key=lambda row: row[1].stat().st_size), work)
-        times = [time_both(program, score, recording, work) for score, recording in rows]
-    times.append({key: sum(entry[key] for entry in times) for key in times[0]})
-    names = [recording.stem for _, recording in rows] + ["(all)"]
-    both = errors(program, pairs, work / "ours"), errors(program, pairs, work / "peer")
-    for name, timing, ours, peer in zip(names, times, *both, strict=True):
-        line = {**timing, "speedup": timing["peer_seconds"] / timing["seconds"]}
-        for key in ("event_error", "within_50ms"):
-            line |= {key: ours[key], f"peer_{key}": peer[key]}
-        print(json.dumps({"pair": name, **{key: round(value, 4) for key, value in line.items()}}))
+    for folder in map(Path, sys.argv[1:]):
+        (folder / "sync-toolbox").mkdir(exist_ok=True)
+        with (folder / "pairs.csv").open(newline="") as file:
+            rows = list(csv.DictReader(file))
+        for row in rows:
+            recording = folder / row["audio"]
+            output = folder / "sync-toolbox" / f"{recording.stem}.map.csv"
+            if not output.exists():
+                with threadpool_limits(1), contextlib.redirect_stdout(io.StringIO()):
+                    points = peer_map(folder / row["midi"], recording.resolve())
+                np.savetxt(output, points, "%.6f", ",", header="midi_time,audio_time", comments="")
 
 
 if __name__ == "__main__":
