@@ -4,11 +4,10 @@
 
 #include "align/dtw/multiscale/form.h"
 
-/* A note this far outside the recording is taken to be on its edge. */
-#define WT_EDGE_SECONDS 0.1
-
-/* Sets `first_onset` and `end_onset` of each refined segment, to one onset or more. */
-void wt_place_boundaries(const wt_alignment_task *task, const wt_sources *sources,
-                         const GArray *onsets, wt_form *form);
+/* Sharpens the start and end of each coarse segment at frames of `period`, and sets its onsets, of
+ * which it keeps at least one. An end that reaches the edge of the score or the recording is left
+ * open. False without memory. */
+bool wt_place_boundaries(const wt_alignment_task *task, const wt_sources *sources,
+                         const GArray *onsets, double period, wt_form *form);
 
 #endif

@@ -17,8 +17,10 @@ static const double OFF_THE_BAR = 1.3;        /* times what a jump at a bar line
 static const double WRONG_TEMPO = 1.15;       /* a ratio past which the score is stretched again */
 static const double SHORTEST_SKIP = 0.6;      /* seconds; over less, the score just continues */
 static const double LOCAL_SECONDS = 4, STEADY_SECONDS = 64; /* over which a tempo is measured */
-static const float OUT_OF_BOUNDS = 1;         /* the cost of a cell past the largest shift */
-static const float BINDING = 100;             /* a bonus that no route can forgo */
+static const double FAR_SECONDS = 90; /* a jump this far costs double, so the nearer copy wins */
+enum { SKIP_SPACING = 4 }; /* the scan for cuts is serial, so it runs in only some columns */
+static const float OUT_OF_BOUNDS = 1; /* the cost of a cell past the largest shift */
+static const float BINDING = 100;     /* a bonus that no route can forgo */
 
 /* A key and tempo, and the best route under them. */
 typedef struct attempt {
@@ -89,9 +91,11 @@ static wt_favour *favours(const wt_alignment_task *task, const attempt *tried,
     return favoured;
 }
 
-/* With `usual`, the best route that may go back; it must beat that one by a margin to leave it. */
+typedef enum freedom { NO_JUMPS, CUTS, ALL_JUMPS } freedom;
+
+/* With `usual`, the route must beat that one by a margin wherever it leaves it. */
 static wt_route *find_route(const wt_alignment_task *task, const wt_sources *sources,
-                            const attempt *tried, bool backward, const wt_route *usual) {
+                            const attempt *tried, freedom allowed, const wt_route *usual) {
     const wt_multiscale_parameters *parameters = sources->parameters;
     const wt_sequence *rows = tried->rows, *columns = tried->columns;
     double similarity = tried->similarity;
@@ -100,18 +104,22 @@ static wt_route *find_route(const wt_alignment_task *task, const wt_sources *sou
     for (size_t i = 0; i < columns->frames; i++)
         threshold[i] = (float)(similarity * wt_match_threshold(sources, columns->times[i]) +
                                (task->design->max_shift > 0 ? OUT_OF_BOUNDS : 0));
-    g_autofree float *jump_cost =
-        jump_costs(task, rows, (float)(parameters->jump_penalty * second));
+    double jump = parameters->jump_penalty * second;
+    g_autofree float *jump_cost = jump_costs(task, rows, (float)jump);
     g_autofree wt_favour *favoured =
         favours(task, tried, usual, (float)(parameters->jump_margin * similarity));
     wt_route_rules rules = {.sounding = tried->sounding,
                             .threshold = threshold,
                             .jump_cost = jump_cost,
                             .favours = favoured,
-                            .slope = tried->slope, .step_cost = (float)tried->step_cost,
+                            .slope = tried->slope,
+                            .step_cost = (float)tried->step_cost,
                             .gap_cost = (float)(parameters->gap_penalty * second),
                             .edge_cost = (float)(parameters->edge_penalty * second),
-                            .backward = backward};
+                            .skip_spacing = allowed == CUTS ? SKIP_SPACING : 0,
+                            .backward = allowed == ALL_JUMPS,
+                            .distance_cost = (float)(jump * tried->period / FAR_SECONDS),
+                            .most_distance_cost = (float)jump};
     const wt_midi *midi = wt_input_midi(task->score);
     size_t count = 0;
     const wt_note *notes = midi ? wt_midi_notes(midi, &count) : NULL;
@@ -119,17 +127,6 @@ static wt_route *find_route(const wt_alignment_task *task, const wt_sources *sou
     rules.last_row =
         notes ? (size_t)MAX(frame_at(rows, notes[count - 1].start), 0) : rows->frames - 2;
     return wt_find_route(tried->corridor, &rules);
-}
-
-/* Over the matched steps, or only as far as the score sounds in them. */
-static double mean_similarity(const attempt *tried, bool with_rests) {
-    double sum = 0, weight = 1e-9;
-    for (size_t i = 0; i < tried->route->length; i++) {
-        wt_route_step step = tried->route->steps[i];
-        sum += step.matched ? step.similarity : 0;
-        weight += !step.matched ? 0 : with_rests ? 1 : tried->sounding[step.row];
-    }
-    return CLAMP(sum / weight, 0.01, 1);
 }
 
 /* Fills the corridor in blocks, near the places that a coarser attempt visits. */
@@ -167,23 +164,21 @@ static attempt *try_guess(const wt_alignment_task *task, wt_sources *sources, wt
                        period,
                        rows,
                        columns,
-                       g_new(float, rows->frames),
+                       wt_sounding_rows(rows),
                        wt_corridor_new(rows->frames),
                        NULL,
-                       GUESSED_SIMILARITY, 1, sources->parameters->survey_penalty / 2};
-    for (size_t row = 0; row < rows->frames; row++) {
-        const float *vector = wt_sequence_frame(rows, row);
-        tried->sounding[row] = MIN(sqrtf(wt_dot(vector, vector, rows->dimensions)), 1);
-    }
+                       GUESSED_SIMILARITY,
+                       1,
+                       sources->parameters->survey_penalty / 2};
     const wt_kernels *kernels = task->matrix->kernels;
     if (coarser
             ? !fill_near(kernels, tried, coarser)
             : !wt_corridor_extend(tried->corridor, kernels, rows, NULL, columns, columns->frames))
         return NULL;
-    tried->route = find_route(task, sources, tried, task->design->jumps, NULL);
+    tried->route = find_route(task, sources, tried, task->design->jumps ? ALL_JUMPS : CUTS, NULL);
     if (!tried->route)
         return NULL;
-    tried->similarity = mean_similarity(tried, false);
+    tried->similarity = wt_route_similarity(tried->route, tried->sounding);
     tried->guess.reward =
         tried->route->reward + fabs(tried->route->reward) * (wt_key_prior(guess.shift) - 1);
     return g_steal_pointer(&tried);
@@ -199,7 +194,8 @@ static double measured_slope(const attempt *tried, double seconds) {
         if (!steps[i].matched || steps[i].jumped)
             start = i + !steps[i].matched;
         else if (i >= start + span)
-            g_array_append_vals(slopes, &(double){(steps[i].row - steps[i - span].row) / (double)span}, 1);
+            g_array_append_vals(slopes,
+                                &(double){(steps[i].row - steps[i - span].row) / (double)span}, 1);
     }
     if (slopes->len < span / 2)
         return seconds > LOCAL_SECONDS ? measured_slope(tried, seconds / 2) : 1;
@@ -228,7 +224,8 @@ static attempt *choose_guess(const wt_alignment_task *task, wt_sources *sources,
     }
     /* Repeats mislead the key search about the tempo. */
     for (int round = 0; best && round < 2; round++) {
-        wt_key_guess guess = {best->guess.shift, best->guess.stretch / measured_slope(best, LOCAL_SECONDS), 0};
+        wt_key_guess guess = {best->guess.shift,
+                              best->guess.stretch / measured_slope(best, LOCAL_SECONDS), 0};
         double before = best->guess.stretch;
         if (fabs(log(guess.stretch / before)) < log(WRONG_TEMPO))
             break;
@@ -240,7 +237,8 @@ static attempt *choose_guess(const wt_alignment_task *task, wt_sources *sources,
     return g_steal_pointer(&best);
 }
 
-/* Music with a drum kit keeps time. So, for want of evidence, must a recording that matches poorly. */
+/* Music with a drum kit keeps time. So, for want of evidence, must a recording that matches poorly.
+ */
 static bool keeps_strict_time(const wt_alignment_task *task, double similarity) {
     const double KIT_SHARE = 0.05; /* of the notes */
     const wt_midi *score = wt_input_midi(task->score);
@@ -248,7 +246,8 @@ static bool keeps_strict_time(const wt_alignment_task *task, double similarity) 
     const wt_note *notes = score ? wt_midi_notes(score, &count) : NULL;
     for (size_t i = 0; i < count; i++)
         drums += notes[i].drum;
-    return (double)drums > KIT_SHARE * (double)count || similarity < task->design->multiscale.clarity;
+    return (double)drums > KIT_SHARE * (double)count ||
+           similarity < task->design->multiscale.clarity;
 }
 
 static void clear_segment(void *element) {
@@ -267,7 +266,12 @@ static wt_form *form_new(double similarity) {
 wt_form *wt_form_unbroken(const wt_alignment_task *task, wt_timed_path *path) {
     wt_form *form = form_new(wt_timed_path_similarity(path));
     form->strict = keeps_strict_time(task, form->similarity);
-    wt_segment whole = {.path = path, .start = {0, -HUGE_VAL}, .end = {HUGE_VAL, HUGE_VAL}};
+    wt_segment whole = {.path = path,
+                        .start = {0, -HUGE_VAL},
+                        .end = {HUGE_VAL, HUGE_VAL},
+                        .audible = {-HUGE_VAL, HUGE_VAL},
+                        .open_start = true,
+                        .open_end = true};
     g_array_append_val(form->segments, whole);
     return form;
 }
@@ -304,13 +308,15 @@ static double gain(const attempt *tried, const wt_route *route, const wt_route *
 
 static wt_form *decide_form(const wt_alignment_task *task, const wt_sources *sources,
                             attempt *tried) {
-    bool strict = keeps_strict_time(task, mean_similarity(tried, true));
+    bool strict = keeps_strict_time(task, wt_route_similarity(tried->route, NULL));
     if (strict) {
         tried->slope = measured_slope(tried, STEADY_SECONDS);
         tried->step_cost = sources->parameters->strict.penalty / 2;
     }
-    g_autofree wt_route *forward = find_route(task, sources, tried, false, NULL);
-    g_autofree wt_route *free = forward ? find_route(task, sources, tried, true, forward) : NULL;
+    g_autofree wt_route *forward =
+        find_route(task, sources, tried, task->design->jumps ? NO_JUMPS : CUTS, NULL);
+    g_autofree wt_route *free =
+        forward ? find_route(task, sources, tried, ALL_JUMPS, forward) : NULL;
     if (!free)
         return NULL;
     wt_form *form = form_of(tried, task->design->jumps ? free : forward);

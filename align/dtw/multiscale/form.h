@@ -10,13 +10,15 @@ typedef struct wt_segment {
     wt_time_map *smooth; /* of the refined path */
     wt_time_point start, end;
     size_t first_onset, end_onset; /* that it holds, of the score's */
+    double audible[2];             /* the score's seconds that it may use: from, and until */
+    bool open_start, open_end;     /* it runs to the edge of the score or of the recording */
     bool continues;                /* the score goes on from the segment before, after a pause */
 } wt_segment;
 
 typedef struct wt_form {
     GArray *segments;  /* in the recording's order; at least one */
     double similarity; /* the mean where they match and the score sounds */
-    bool strict; /* it is aligned in strict time, and not in free time */
+    bool strict;       /* it is aligned in strict time, and not in free time */
     bool jumps_fit_better;
 } wt_form;
 

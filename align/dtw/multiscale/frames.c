@@ -255,13 +255,17 @@ wt_sequence *wt_recording_frames(const wt_sources *sources, wt_grid grid) {
     return frames_of(sources, &sources->recording, NULL, grid);
 }
 
-wt_sequence *wt_stretched_score_frames(const wt_sources *sources, double stretch, double period) {
+wt_sequence *wt_steady_score_frames(const wt_sources *sources, double stretch, wt_grid grid) {
     double far = 2 * sources->score.duration + 100;
     WT_AUTO(wt_time_map) steady = wt_time_map_new();
     wt_time_map_add(steady, -far, -far * stretch);
     wt_time_map_add(steady, far, far * stretch);
-    return wt_score_frames(sources, steady,
-                           wt_grid_over(sources->score.duration * stretch, period));
+    return wt_score_frames(sources, steady, grid);
+}
+
+wt_sequence *wt_stretched_score_frames(const wt_sources *sources, double stretch, double period) {
+    return wt_steady_score_frames(sources, stretch,
+                                  wt_grid_over(sources->score.duration * stretch, period));
 }
 
 static const double SILENCE_PERIOD = 0.1;
@@ -288,11 +292,15 @@ WT_VECTORIZED static float *measure_silence(const wt_sources *sources) {
     return strength;
 }
 
-double wt_match_threshold(const wt_sources *sources, double time) {
+double wt_silence_at(const wt_sources *sources, double time) {
     size_t frame = (size_t)(CLAMP(time, 0, sources->recording.duration) / SILENCE_PERIOD);
+    return sources->silence[frame];
+}
+
+double wt_match_threshold(const wt_sources *sources, double time) {
     return sources->parameters->gap_similarity +
            sources->parameters->silence_weight *
-               MIN(sources->silence[frame], sources->silence[frame + 1]);
+               fmin(wt_silence_at(sources, time), wt_silence_at(sources, time + SILENCE_PERIOD));
 }
 
 static bool open_sound(wt_source *source, wt_input *input, double compression, wt_error *error) {

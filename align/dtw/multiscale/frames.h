@@ -42,11 +42,16 @@ static inline wt_grid wt_grid_over(double duration, double period) {
 wt_sequence *wt_score_frames(const wt_sources *sources, const wt_time_map *guide, wt_grid grid);
 wt_sequence *wt_recording_frames(const wt_sources *sources, wt_grid grid);
 
+/* From 0 where the recording has music to 1 where it is silent or hisses. */
+double wt_silence_at(const wt_sources *sources, double time);
+
 /* The share of an ordinary match's similarity that a note needs to count as heard at that time of
- * the recording. It is higher where the recording is silent or hisses. */
+ * the recording.  It is higher in silence. */
 double wt_match_threshold(const wt_sources *sources, double time);
 
-/* The whole score at one tempo: `stretch` seconds of the recording for each of its own. */
+/* The score at one tempo, `stretch` seconds of the recording for each of its own: on a grid, or all
+ * of it. */
+wt_sequence *wt_steady_score_frames(const wt_sources *sources, double stretch, wt_grid grid);
 wt_sequence *wt_stretched_score_frames(const wt_sources *sources, double stretch, double period);
 
 #endif

@@ -11,7 +11,7 @@ static const double TEMPO_RATIO = 1.45; /* between the tempos that are tried */
 static const double CLOSE_CALL = 0.7;   /* of the best reward */
 
 double wt_key_prior(int shift) {
-    return shift == 0 ? 1.03 : abs(shift) <= NEAR_SHIFT ? 1 : 0.95;
+    return shift == 0 ? 1.03 : abs(shift) <= NEAR_SHIFT || shift % WT_OCTAVE == 0 ? 1 : 0.9;
 }
 
 double wt_period_for_cells(const wt_sources *sources, double cells, double finest) {
@@ -198,13 +198,12 @@ wt_key_finalists wt_search_keys(const wt_alignment_task *task, const wt_sources 
     double period = wt_period_for_cells(sources, KEY_CELLS, KEY_PERIOD),
            whole = sources->recording.duration / sources->score.duration;
     bool whole_is_new = (whole > 1.7 && whole < 4) || (whole < 1 / 1.7 && whole > 0.25);
-    g_auto(search) state = {
-        .task = task,
-        .bins = sources->bins,
-        .tempos = TEMPOS - !whole_is_new,
-        .stretches = {1, TEMPO_RATIO, 1 / TEMPO_RATIO, whole},
-        .recording =
-            wt_recording_frames(sources, wt_grid_over(sources->recording.duration, period))};
+    g_auto(search) state = {.task = task,
+                            .bins = sources->bins,
+                            .tempos = TEMPOS - !whole_is_new,
+                            .stretches = {1, TEMPO_RATIO, 1 / TEMPO_RATIO, whole},
+                            .recording = wt_recording_frames(
+                                sources, wt_grid_over(sources->recording.duration, period))};
     for (size_t tempo = 0; tempo < state.tempos; tempo++)
         state.scores[tempo] = wt_stretched_score_frames(sources, state.stretches[tempo], period);
     for (size_t key = 0; key < SHIFTS; key++)

@@ -28,13 +28,12 @@ static bool align(const wt_alignment_task *task, wt_alignment *result, wt_error 
     WT_AUTO(wt_form) form = find_coarse_form(task, sources, gaps);
     wt_stiffness stiffness =
         form && form->strict ? sources->parameters->strict : sources->parameters->free;
-    if (!form || !wt_refine_form(task, sources, form, stiffness,
-                                 fmax(FINEST_PERIOD, wt_analysis_period(recording))))
+    double finest = fmax(FINEST_PERIOD, wt_analysis_period(recording));
+    g_autoptr(GArray) onsets = wt_score_onsets(task, sources);
+    if (!form || (gaps && !wt_place_boundaries(task, sources, onsets, finest, form)) ||
+        !wt_refine_form(task, sources, form, stiffness, finest))
         return wt_fail(error, "%s: out of memory while aligning it",
                        wt_input_path(task->recording));
-    g_autoptr(GArray) onsets = wt_score_onsets(task, sources);
-    if (gaps)
-        wt_place_boundaries(task, sources, onsets, form);
     result->matched = gaps ? wt_form_stretches(task, sources, onsets, form)
                            : wt_unbroken_stretch(task, sources, onsets, form);
     result->transposition = sources->transposition;

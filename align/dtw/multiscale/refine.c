@@ -7,6 +7,8 @@
 #include "align/base/parallel.h"
 #include "align/dtw/anchors.h"
 
+#include <string.h>
+
 enum { BLOCK = 4096, RADIUS = 48, OVERLAP = 3 * RADIUS }; /* frames */
 static const double LEVEL_RATIO = 4;     /* at most, between one level's period and the next's */
 static const double FINAL_SMOOTHING = 2; /* steps */
@@ -22,9 +24,17 @@ typedef struct block {
 typedef struct level {
     const wt_alignment_task *task;
     const wt_sources *sources;
+    const wt_form *form;
     double penalty;
     GArray *blocks;
 } level;
+
+/* Frames that belong to another segment, or to none, must not draw the path. */
+static void silence_outside(wt_sequence *frames, double from, double until) {
+    for (size_t i = 0; i < frames->frames; i++)
+        if (frames->times[i] < from || frames->times[i] > until)
+            memset(wt_sequence_frame(frames, i), 0, frames->dimensions * sizeof(float));
+}
 
 /* It sees some more frames on both sides. */
 static void refine_block(void *context, size_t index, size_t worker) {
@@ -36,6 +46,10 @@ static void refine_block(void *context, size_t index, size_t worker) {
                     to - from};
     WT_AUTO(wt_sequence) rows = wt_score_frames(job->sources, part->guide, grid);
     WT_AUTO(wt_sequence) columns = wt_recording_frames(job->sources, grid);
+    const wt_segment *segment = wt_segment_at(job->form, part->segment);
+    silence_outside(rows, segment->audible[0], segment->audible[1]);
+    silence_outside(columns, segment->open_start ? -HUGE_VAL : segment->start.audio - grid.period,
+                    segment->open_end ? HUGE_VAL : segment->end.audio + grid.period);
     WT_AUTO(wt_region) region = wt_region_new(grid.frames, grid.frames);
     wt_region_keep_diagonals(region, -RADIUS, RADIUS);
     wt_region_obey_anchors(region, part->anchors, rows, columns);
@@ -122,7 +136,8 @@ static bool refine_level(const wt_alignment_task *task, const wt_sources *source
             g_array_append_val(blocks, part);
         }
     }
-    wt_parallel_for(blocks->len, refine_block, &(level){task, sources, stiffness.penalty, blocks});
+    wt_parallel_for(blocks->len, refine_block,
+                    &(level){task, sources, form, stiffness.penalty, blocks});
     return join_blocks(blocks, form);
 }
 

@@ -62,3 +62,15 @@ GArray *wt_score_onsets(const wt_alignment_task *task, const wt_sources *sources
     mark_downbeats(midi, onsets);
     return onsets;
 }
+
+size_t wt_onset_from(const GArray *onsets, double time) {
+    size_t low = 0, high = onsets->len;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (g_array_index(onsets, wt_onset, middle).mean < time)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}

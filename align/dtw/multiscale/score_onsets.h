@@ -14,4 +14,7 @@ typedef struct wt_onset {
  * gets ten a second. */
 GArray *wt_score_onsets(const wt_alignment_task *task, const wt_sources *sources);
 
+/* The index of the first whose mean is at or after that time, or their number. */
+size_t wt_onset_from(const GArray *onsets, double time);
+
 #endif

@@ -2,10 +2,11 @@
 
 #include "align/base/time_map_csv.h"
 #include "align/dtw/anchors.h"
-#include "align/dtw/multiscale/boundaries.h"
 #include "align/dtw/multiscale/onsets.h"
 #include "align/dtw/multiscale/refine.h"
 
+/* A note this far outside the recording is taken to be on its edge. */
+static const double EDGE = 0.1;
 static const double BEFORE = 1e-3;      /* seconds between a boundary and the onset after it */
 static const double APART = 1e-4;       /* between points that would coincide */
 static const double SIMPLIFIED = 0.002; /* the error of a map that has no onsets to keep */
@@ -38,8 +39,8 @@ wt_section_map *wt_unbroken_stretch(const wt_alignment_task *task, const wt_sour
     WT_AUTO(wt_time_map) map =
         timed_map(task, sources, smooth, &g_array_index(onsets, wt_onset, 0), onsets->len);
     wt_time_map_advance(map, score_end, wt_time_map_to_audio(smooth, score_end));
-    double first = fmax(wt_time_map_to_midi(map, -WT_EDGE_SECONDS), 0);
-    double last = fmin(wt_time_map_to_midi(map, recording_end + WT_EDGE_SECONDS), score_end);
+    double first = fmax(wt_time_map_to_midi(map, -EDGE), 0);
+    double last = fmin(wt_time_map_to_midi(map, recording_end + EDGE), score_end);
     if (last < first + SHORTEST) { /* they share nothing */
         first = 0;
         last = score_end;
@@ -80,10 +81,18 @@ static wt_time_point end_of(const wt_segment *segment, const wt_segment *next, c
     double length = (midi - last_onset.midi) * stretch;
     double audio = CLAMP(wt_time_map_to_audio(segment->smooth, midi), last_onset.audio + length / 2,
                          fmax(last_onset.audio + 2 * length, segment->end.audio));
-    if (audio > latest + WT_EDGE_SECONDS && !(next && next->continues))
+    if (audio > latest + EDGE && !(next && next->continues))
         midi = last_onset.midi + (midi - last_onset.midi) * fmax(latest - last_onset.audio, 0.01) /
                                      fmax(audio - last_onset.audio, 0.01);
     return (wt_time_point){midi, fmin(audio, latest)};
+}
+
+/* An open end keeps the onsets that the refined path puts within the recording. */
+static void close_ends(wt_segment *segment, const GArray *onsets, double duration) {
+    size_t first = wt_onset_from(onsets, wt_time_map_to_midi(segment->smooth, -EDGE)),
+           end = wt_onset_from(onsets, wt_time_map_to_midi(segment->smooth, duration + EDGE));
+    segment->first_onset = CLAMP(first, segment->first_onset, segment->end_onset - 1);
+    segment->end_onset = CLAMP(end, segment->first_onset + 1, segment->end_onset);
 }
 
 wt_section_map *wt_form_stretches(const wt_alignment_task *task, const wt_sources *sources,
@@ -94,7 +103,8 @@ wt_section_map *wt_form_stretches(const wt_alignment_task *task, const wt_source
     g_autoptr(GPtrArray) timed = g_ptr_array_new_with_free_func((GDestroyNotify)wt_time_map_free);
     wt_section_map *stretches = wt_section_map_new();
     for (size_t i = 0; i < count; i++) {
-        const wt_segment *segment = wt_segment_at(form, i);
+        wt_segment *segment = wt_segment_at(form, i);
+        close_ends(segment, onsets, duration);
         g_ptr_array_add(timed,
                         timed_map(task, sources, segment->smooth, onset + segment->first_onset,
                                   segment->end_onset - segment->first_onset));

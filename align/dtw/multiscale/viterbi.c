@@ -5,7 +5,6 @@
 #include <math.h>
 
 enum { LONGEST_STEP = 3 }; /* rows; as many unreachable ones lie before the first */
-enum { SKIP_SPACING = 4 }; /* columns between the chances to skip ahead, whose scan is serial */
 enum { RUN = 32 };         /* rows that are tested at once; as many spare ones lie after the last */
 static const float UNREACHABLE = -1e30F;
 
@@ -25,7 +24,7 @@ typedef struct trellis {
     const wt_route_rules *rules;
     float *at[ARRAYS];
     float *matched, *waiting; /* for every row of the score, between blocks */
-    size_t height, source; /* of the last jumps; few rows beat it in the next column */
+    size_t height, source;    /* of the last jumps; few rows beat it in the next column */
 } trellis;
 
 WT_VECTORIZED static void advance(const trellis *state, float threshold, float free_step,
@@ -90,8 +89,11 @@ WT_VECTORIZED static void offer_jumps(trellis *state, uint8_t *moves) {
     }
     state->source = source;
     moves[source] = mark_of(state, source);
-    for (size_t row = 0; row < height; row++)
-        landing[row] = best - cost[row];
+    float per_row = state->rules->distance_cost, most = state->rules->most_distance_cost;
+    for (int row = 0; row < (int)height; row++) {
+        float distance = per_row * (float)abs(row - (int)source);
+        landing[row] = best - cost[row] - MIN(distance, most);
+    }
 }
 
 /* Every row can be reached from the best place before it. */
@@ -144,12 +146,14 @@ static void sweep_block(trellis *state, const wt_corridor_block *block, uint8_t 
         fill(state->at[BONUS], first, end, favour.bonus);
         if (rules->backward)
             offer_jumps(state, moves);
-        else if (i % SKIP_SPACING == 0)
+        else if (rules->skip_spacing && i % rules->skip_spacing == 0)
             offer_skips(state, moves);
-        else if (i % SKIP_SPACING == 1)
+        else if (rules->skip_spacing && i % rules->skip_spacing == 1)
             fill(state->at[LANDING], 0, block->row_count, UNREACHABLE);
-        double free_step = floor(rules->slope * (double)(column + 1)) - floor(rules->slope * (double)column);
-        advance(state, rules->threshold[column], (float)free_step, block->cells + i * block->row_count, moves);
+        double free_step =
+            floor(rules->slope * (double)(column + 1)) - floor(rules->slope * (double)column);
+        advance(state, rules->threshold[column], (float)free_step,
+                block->cells + i * block->row_count, moves);
         fill(state->at[BONUS], first, end, 0);
         swap(&state->at[MATCHED], &state->at[NEXT_MATCHED]);
         swap(&state->at[WAITING], &state->at[NEXT_WAITING]);
@@ -249,4 +253,22 @@ wt_route *wt_find_route(const wt_corridor *corridor, const wt_route_rules *rules
     route->length = corridor->columns;
     trace_back(corridor, moves, rules->backward, best_ending(&state, rows, &route->reward), route);
     return route;
+}
+
+float *wt_sounding_rows(const wt_sequence *rows) {
+    float *sounding = g_new(float, rows->frames);
+    for (size_t row = 0; row < rows->frames; row++) {
+        const float *vector = wt_sequence_frame(rows, row);
+        sounding[row] = fminf(sqrtf(wt_ordered_dot(vector, vector, rows->dimensions)), 1);
+    }
+    return sounding;
+}
+
+double wt_route_similarity(const wt_route *route, const float *sounding) {
+    double sum = 0, weight = 1e-9;
+    for (const wt_route_step *step = route->steps; step < route->steps + route->length; step++) {
+        sum += step->matched ? step->similarity : 0;
+        weight += !step->matched ? 0 : sounding ? sounding[step->row] : 1;
+    }
+    return CLAMP(sum / weight, 0.01, 1);
 }

@@ -32,15 +32,23 @@ typedef struct wt_route_rules {
     const float *threshold;   /* by column */
     const float *jump_cost;   /* by row: of leaving it, and of landing on it */
     const wt_favour *favours; /* by column, or NULL */
-    double slope;    /* rows that a column advances at no cost, on average; near 1 */
-    float step_cost; /* for each row more or less */
+    double slope;             /* rows that a column advances at no cost, on average; near 1 */
+    float step_cost;          /* for each row more or less */
     float gap_cost;           /* of opening one */
     float edge_cost;          /* of starting after `first_row`, and of ending before `last_row` */
     size_t first_row, last_row;
-    bool backward; /* jumps may go back; they may always go ahead */
+    size_t skip_spacing; /* columns between the chances to jump ahead, or 0 for none */
+    bool backward;       /* jumps may go anywhere, in any column */
+    float distance_cost, most_distance_cost; /* of such a jump: for each row, and in all */
 } wt_route_rules;
 
 /* At least one step is matched. NULL without memory. Release with g_free. */
 wt_route *wt_find_route(const wt_corridor *corridor, const wt_route_rules *rules);
+
+/* For the rules: the norm of each row, up to 1. The caller frees it. */
+float *wt_sounding_rows(const wt_sequence *rows);
+
+/* The mean over the matched steps, each counting by its row's `sounding` unless that is NULL. */
+double wt_route_similarity(const wt_route *route, const float *sounding);
 
 #endif
