@@ -258,7 +258,8 @@ static void clear_segment(void *element) {
 
 static wt_form *form_new(double similarity) {
     wt_form *form = g_new(wt_form, 1);
-    *form = (wt_form){g_array_new(FALSE, FALSE, sizeof(wt_segment)), similarity, false, false};
+    *form = (wt_form){.segments = g_array_new(FALSE, FALSE, sizeof(wt_segment)),
+                      .similarity = similarity};
     g_array_set_clear_func(form->segments, clear_segment);
     return form;
 }
@@ -292,7 +293,7 @@ static wt_form *form_of(const attempt *tried, const wt_route *route) {
                                    skipped >= 0 && (!step.jumped || skipped < SHORTEST_SKIP)};
             segment = wt_segment_at(form, g_array_append_val(form->segments, next)->len - 1);
         }
-        wt_timed_path_add(segment->path, point, step.similarity);
+        wt_timed_path_add(segment->path, point, (wt_step_match){.similarity = step.similarity});
         segment->end = point;
     }
     return form;
@@ -321,6 +322,7 @@ static wt_form *decide_form(const wt_alignment_task *task, const wt_sources *sou
         return NULL;
     wt_form *form = form_of(tried, task->design->jumps ? free : forward);
     form->strict = strict;
+    form->jumps = task->design->jumps;
     form->jumps_fit_better = !task->design->jumps && task->design->max_shift == 0 &&
                              gain(tried, free, forward) > 2 * sources->parameters->jump_penalty;
     return form;

@@ -268,6 +268,22 @@ wt_sequence *wt_stretched_score_frames(const wt_sources *sources, double stretch
                                   wt_grid_over(sources->score.duration * stretch, period));
 }
 
+WT_VECTORIZED float wt_generic_similarity(const wt_sources *sources, const float *score,
+                                          const float *recording) {
+    enum { UP = 2, DOWN = 3 };         /* semitones, beyond the reach of a partial */
+    const float RHYTHM_REMOVED = 0.6F; /* the rest still tells songs apart */
+    size_t bins = sources->bins, loudness = 2 * bins + WT_OCTAVE;
+    const float *a = score + bins, *b = recording + bins;
+    float shifted = wt_ordered_dot(a, b + UP, bins - 8) + wt_ordered_dot(a + DOWN, b, bins - 8);
+    return RHYTHM_REMOVED * shifted / 2 +
+           wt_ordered_dot(score + loudness, recording + loudness, LOUDNESS_DIMENSIONS);
+}
+
+WT_VECTORIZED float wt_sounding(const wt_sources *sources, const float *score) {
+    const float QUIETEST = 0.33F;
+    return fminf(sqrtf(wt_ordered_dot(score, score, 2 * sources->bins)) / QUIETEST, 1);
+}
+
 static const double SILENCE_PERIOD = 0.1;
 
 /* How far the partials' strength lies below that of the music, which silence does not dilute. */

@@ -42,6 +42,13 @@ static inline wt_grid wt_grid_over(double duration, double period) {
 wt_sequence *wt_score_frames(const wt_sources *sources, const wt_time_map *guide, wt_grid grid);
 wt_sequence *wt_recording_frames(const wt_sources *sources, wt_grid grid);
 
+/* The part of two vectors' similarity that does not depend on their notes: loudness, and most of
+ * what their onsets would share in another key. */
+float wt_generic_similarity(const wt_sources *sources, const float *score, const float *recording);
+
+/* From 0 for a vector of a rest, to 1 for one of even a quiet note. */
+float wt_sounding(const wt_sources *sources, const float *score);
+
 /* From 0 where the recording has music to 1 where it is silent or hisses. */
 double wt_silence_at(const wt_sources *sources, double time);
 

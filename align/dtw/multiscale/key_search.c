@@ -57,11 +57,13 @@ static wt_sequence *shift_pitches(const wt_sequence *frames, size_t bins, int sh
     return shifted;
 }
 
-/* Scales the frames to a mean energy of 1, whatever their share of the whole vector was. */
+/* Scales the frames to one mean energy, whatever their share of the whole vector was. It is low
+ * beside the penalty, since a supple path fits a noisy recording in any key. */
 static wt_sequence *standardize(wt_sequence *frames) {
+    const float ENERGY = 0.22F;
     size_t count = frames->frames * frames->dimensions;
     float energy = wt_dot(frames->values, frames->values, count);
-    float factor = sqrtf((float)frames->frames / (energy + 1e-9F));
+    float factor = sqrtf(ENERGY * (float)frames->frames / (energy + 1e-9F));
     for (size_t i = 0; i < count; i++)
         frames->values[i] *= factor;
     return frames;
@@ -234,7 +236,8 @@ wt_timed_path *wt_find_overlap(const wt_alignment_task *task, wt_sources *source
             wt_timed_path_free(coarse);
             coarse = wt_timed_path_new(period);
             for (size_t step = 0; step < path->length; step++)
-                wt_timed_path_add_cell(coarse, path->cells[step], rows, columns);
+                wt_timed_path_add(coarse, wt_cell_times(path->cells[step], rows, columns),
+                                  (wt_step_match){.similarity = -path->cells[step].distance});
         }
     }
     sources->transposition = best.shift;

@@ -39,7 +39,10 @@ static bool align(const wt_alignment_task *task, wt_alignment *result, wt_error 
     result->transposition = sources->transposition;
     result->tuning = 100 * (recording->tuning - (midi ? 0 : sources->score.analysis->tuning));
     result->jumps_fit_better = form->jumps_fit_better;
-    wt_score_form(sources, form, stiffness.penalty, result);
+    if (gaps)
+        wt_score_form(sources, form, &task->design->calibration, result);
+    else
+        wt_score_unbroken(sources, wt_segment_at(form, 0)->path, stiffness.penalty, result);
     return true;
 }
 

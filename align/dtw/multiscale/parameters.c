@@ -81,4 +81,5 @@ void wt_multiscale_set_default(wt_design *design) {
     design->multiscale.gaps = design->multiscale.octaves = design->multiscale.timbre.bends = true;
     design->multiscale.strict.penalty = 2;
     design->multiscale.loudness_weight = 0.15;
+    design->calibration = (wt_calibration){0.92, 0.012};
 }

@@ -26,6 +26,7 @@ typedef struct level {
     const wt_sources *sources;
     const wt_form *form;
     double penalty;
+    bool finest;
     GArray *blocks;
 } level;
 
@@ -62,8 +63,17 @@ static void refine_block(void *context, size_t index, size_t worker) {
     for (size_t i = 0; path && i < path->length; i++) {
         wt_cell cell = path->cells[i];
         size_t place = from + (size_t)(cell.row + cell.column) / 2;
-        if (place >= part->first && place < part->end)
-            wt_timed_path_add_cell(part->path, cell, rows, columns);
+        wt_step_match match = {.similarity = -cell.distance};
+        if (place < part->first || place >= part->end)
+            continue;
+        if (job->finest) {
+            const float *row = wt_sequence_frame(rows, (size_t)cell.row);
+            match.specific = match.similarity -
+                             wt_generic_similarity(job->sources, row,
+                                                   wt_sequence_frame(columns, (size_t)cell.column));
+            match.sounding = wt_sounding(job->sources, row);
+        }
+        wt_timed_path_add(part->path, wt_cell_times(cell, rows, columns), match);
     }
 }
 
@@ -107,15 +117,14 @@ static bool join_blocks(const GArray *blocks, wt_form *form) {
             segment->path = wt_timed_path_new(part->grid.period);
         }
         for (size_t step = 0; path && step < path->times->count; step++)
-            wt_timed_path_add(segment->path, path->times->points[step],
-                              wt_similarity_at(path, step));
+            wt_timed_path_add(segment->path, path->times->points[step], wt_match_at(path, step));
         whole &= path != NULL;
     }
     return whole;
 }
 
 static bool refine_level(const wt_alignment_task *task, const wt_sources *sources, wt_form *form,
-                         wt_stiffness stiffness, double period) {
+                         wt_stiffness stiffness, double period, bool finest) {
     g_autoptr(GPtrArray) maps = g_ptr_array_new_with_free_func((GDestroyNotify)wt_time_map_free);
     g_autoptr(GArray) blocks = g_array_new(FALSE, FALSE, sizeof(block));
     for (size_t index = 0; index < form->segments->len; index++) {
@@ -137,7 +146,7 @@ static bool refine_level(const wt_alignment_task *task, const wt_sources *source
         }
     }
     wt_parallel_for(blocks->len, refine_block,
-                    &(level){task, sources, form, stiffness.penalty, blocks});
+                    &(level){task, sources, form, stiffness.penalty, finest, blocks});
     return join_blocks(blocks, form);
 }
 
@@ -147,7 +156,7 @@ bool wt_refine_form(const wt_alignment_task *task, const wt_sources *sources, wt
     int levels = (int)ceil(log(ratio) / log(LEVEL_RATIO));
     for (int done = 1; done <= levels; done++)
         if (!refine_level(task, sources, form, stiffness,
-                          finest * pow(ratio, 1 - (double)done / levels)))
+                          finest * pow(ratio, 1 - (double)done / levels), done == levels))
             return false;
     for (size_t index = 0; index < form->segments->len; index++) {
         wt_segment *segment = wt_segment_at(form, index);

@@ -4,8 +4,12 @@
 
 #include "align/dtw/multiscale/form.h"
 
-/* Sets the scores, the cost and the passages of `result`. `penalty` is that of a straight step. */
-void wt_score_form(const wt_sources *sources, const wt_form *form, double penalty,
-                   wt_alignment *result);
+/* Each sets the scores, the cost and the passages of `result`. */
+void wt_score_form(const wt_sources *sources, const wt_form *form,
+                   const wt_calibration *calibration, wt_alignment *result);
+
+/* For a design without gaps. `penalty` is that of a straight step. */
+void wt_score_unbroken(const wt_sources *sources, const wt_timed_path *path, double penalty,
+                       wt_alignment *result);
 
 #endif

@@ -1,6 +1,5 @@
 #include "align/dtw/multiscale/timed_path.h"
 
-#include <gsl/gsl_statistics_float.h>
 #include <math.h>
 #include <warptune/limits.h>
 
@@ -8,7 +7,8 @@ enum { TEMPO_STEPS = 100 }; /* at an end, over which its tempo is measured */
 
 wt_timed_path *wt_timed_path_new(double period) {
     wt_timed_path *path = g_new(wt_timed_path, 1);
-    *path = (wt_timed_path){wt_time_map_new(), g_array_new(FALSE, FALSE, sizeof(float)), period};
+    *path = (wt_timed_path){wt_time_map_new(), g_array_new(FALSE, FALSE, sizeof(wt_step_match)),
+                            period};
     return path;
 }
 
@@ -16,23 +16,17 @@ void wt_timed_path_free(wt_timed_path *path) {
     if (!path)
         return;
     wt_time_map_free(path->times);
-    g_array_unref(path->similarities);
+    g_array_unref(path->matches);
     g_free(path);
 }
 
-void wt_timed_path_add(wt_timed_path *path, wt_time_point point, float similarity) {
+void wt_timed_path_add(wt_timed_path *path, wt_time_point point, wt_step_match match) {
     const wt_time_point *last =
         path->times->count ? &path->times->points[path->times->count - 1] : NULL;
     if (last && (point.midi < last->midi || point.audio < last->audio))
         return;
     wt_time_map_add(path->times, point.midi, point.audio);
-    g_array_append_val(path->similarities, similarity);
-}
-
-void wt_timed_path_add_cell(wt_timed_path *path, wt_cell cell, const wt_sequence *rows,
-                            const wt_sequence *columns) {
-    wt_timed_path_add(path, (wt_time_point){rows->times[cell.row], columns->times[cell.column]},
-                      -cell.distance);
+    g_array_append_val(path->matches, match);
 }
 
 wt_timed_path *wt_timed_path_slice(const wt_timed_path *path, double start, double end) {
@@ -42,14 +36,16 @@ wt_timed_path *wt_timed_path_slice(const wt_timed_path *path, double start, doub
     while (step + 1 < path->times->count && points[step].audio < start)
         step++;
     do
-        wt_timed_path_add(slice, points[step], wt_similarity_at(path, step));
+        wt_timed_path_add(slice, points[step], wt_match_at(path, step));
     while (++step < path->times->count && points[step].audio <= end);
     return slice;
 }
 
 double wt_timed_path_similarity(const wt_timed_path *path) {
-    return gsl_stats_float_mean(&g_array_index(path->similarities, float, 0), 1,
-                                path->similarities->len);
+    double sum = 0;
+    for (size_t step = 0; step < path->times->count; step++)
+        sum += wt_match_at(path, step).similarity;
+    return sum / (double)path->times->count;
 }
 
 /* A point far beyond `end`, on the line from `inner` through it. */

@@ -4,24 +4,34 @@
 
 #include "align/dtw/path.h"
 
+typedef struct wt_step_match {
+    float similarity;
+    /* At the finest frames only: */
+    float specific; /* the similarity, less what any music with that rhythm would have */
+    float sounding; /* from 0 in a rest of the score to 1 */
+} wt_step_match;
+
 typedef struct wt_timed_path {
-    wt_time_map *times;   /* neither goes back, but either may stand still */
-    GArray *similarities; /* a float for each */
-    double period;        /* of its frames */
+    wt_time_map *times; /* neither goes back, but either may stand still */
+    GArray *matches;    /* a wt_step_match for each */
+    double period;      /* of its frames */
 } wt_timed_path;
 
 wt_timed_path *wt_timed_path_new(double period);
 void wt_timed_path_free(wt_timed_path *path);
 WT_DEFINE_AUTO(wt_timed_path)
 
-static inline float wt_similarity_at(const wt_timed_path *path, size_t step) {
-    return g_array_index(path->similarities, float, step);
+static inline wt_step_match wt_match_at(const wt_timed_path *path, size_t step) {
+    return g_array_index(path->matches, wt_step_match, step);
 }
 
-/* Each appends a step, unless it lies before the last. A cell holds a negative dot product. */
-void wt_timed_path_add(wt_timed_path *path, wt_time_point point, float similarity);
-void wt_timed_path_add_cell(wt_timed_path *path, wt_cell cell, const wt_sequence *rows,
-                            const wt_sequence *columns);
+/* Appends a step, unless it lies before the last. */
+void wt_timed_path_add(wt_timed_path *path, wt_time_point point, wt_step_match match);
+
+static inline wt_time_point wt_cell_times(wt_cell cell, const wt_sequence *rows,
+                                          const wt_sequence *columns) {
+    return (wt_time_point){rows->times[cell.row], columns->times[cell.column]};
+}
 
 /* The steps from `start` to `end` seconds of the recording, or the nearest if there are none. */
 wt_timed_path *wt_timed_path_slice(const wt_timed_path *path, double start, double end);
