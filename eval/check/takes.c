@@ -23,6 +23,7 @@ static const struct take {
     {"cut", false, WHOLE_SCORE, {{0, 10}, {20, 32}}},
     {"pause", false, WHOLE_SCORE, {{0, 14}, {WT_HISS, 8}, {14, 32}}},
     {"other-music", false, WHOLE_SCORE, {{0, 14}, {WT_OTHER_MUSIC, 10}, {14, 32}}},
+    {"other-music-with-jumps", true, WHOLE_SCORE, {{0, 14}, {WT_OTHER_MUSIC, 10}, {14, 32}}},
     {"excerpt", false, WHOLE_SCORE, {{9, 19}}},
     {"hiss-at-the-ends", false, WHOLE_SCORE, {{WT_HISS, 5}, {12, 24}, {WT_HISS, 5}}},
     {"tune-against-band", false, TUNE, {{0, 32}}},

@@ -28,7 +28,6 @@ FAR_OFF, ON_TIME = 0.5, 0.05
 @dataclass
 class Aligned:
     name: str
-    held_out: bool
     result: dict[str, Any]
     sections: int
     errors: NDArray[np.float64]  # unclipped, for each time of the truth
@@ -72,13 +71,13 @@ def lands_on_a_copy(score: Path, points: Truth, truth: Truth) -> bool:
     return SequenceMatcher(None, a, b, autojunk=False).ratio() >= 0.9
 
 
-def read_outputs(folder: Path, row: Row, out: Path, result: dict[str, Any], held: bool) -> Aligned:
+def read_outputs(folder: Path, row: Row, out: Path, result: dict[str, Any]) -> Aligned:
     stem = Path(row["audio"]).stem
     points, truth = read_truth(out / f"{stem}.map.csv"), read_truth(folder / row["truth"])
     points = np.c_[points, np.ones(len(points))][:, :3]
     errors, doubted = event_errors(points, truth), in_doubt(result, truth)
     copy = folder.name == "excerpts" and lands_on_a_copy(folder / row["midi"], points, truth)
-    return Aligned(stem, held, result, len(np.unique(points[:, 2])), errors, doubted, copy)
+    return Aligned(stem, result, len(np.unique(points[:, 2])), errors, doubted, copy)
 
 
 def run(*command: str | Path) -> list[dict[str, Any]]:
@@ -89,12 +88,11 @@ def run(*command: str | Path) -> list[dict[str, Any]]:
 
 
 def align(program: str, folder: Path, options: list[str]) -> list[Aligned]:
-    held = {row["audio"] for row in read_rows(folder / "held-out.csv")}
     with tempfile.TemporaryDirectory() as out:
         pairs = folder / "pairs.csv"
         results = run(program, "align", "--pairs", pairs, "-o", out, "--write", "map", *options)
         return [
-            read_outputs(folder, row, Path(out), result, row["audio"] in held)
+            read_outputs(folder, row, Path(out), result)
             for row, result in zip(read_rows(pairs), results, strict=True)
         ]
 
@@ -104,13 +102,10 @@ def mean_error(pairs: list[Aligned]) -> float:
 
 
 def describe(program: str, folder: Path, pairs: list[Aligned]) -> dict[str, Any]:
-    held = [pair for pair in pairs if pair.held_out]
     figures = {
         "pairs": len(pairs),
         "error": mean_error(pairs),
         "within_50ms": round(float(np.mean([(p.errors <= ON_TIME).mean() for p in pairs])), 3),
-        "held_out_pairs": len(held),
-        "held_out_error": mean_error(held),
         "accepted": sum(pair.result["confidence"] >= 0.5 for pair in pairs),
     }
     for name, choice in [

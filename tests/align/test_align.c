@@ -162,7 +162,7 @@ TEST(designs_round_trip_and_name_what_is_wrong) {
         {"{\"gully\": 1.5}", "gully is 1.5, but must be a number from 0 to 1"},
         {"{\"norm\": \"l3\"}", "norm is l3, but must be none, l1, l2 or max"},
         {"{\"band\": 2}", "band is 2"},
-        {"{\"version\": 2}", "needs a newer warptune"},
+        {"{\"version\": 3}", "needs a newer warptune"},
         {"{\"method\": \"multiscale\", \"gully\": 1}", "unknown key \"gully\""},
         {"{\"gully\": 1, \"gully\": 0}", "duplicate"},
         {"[]", "expected a JSON object"}};

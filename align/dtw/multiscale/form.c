@@ -17,6 +17,8 @@ static const double OFF_THE_BAR = 1.3;        /* times what a jump at a bar line
 static const double WRONG_TEMPO = 1.15;       /* a ratio past which the score is stretched again */
 static const double SHORTEST_SKIP = 0.6;      /* seconds; over less, the score just continues */
 static const double LOCAL_SECONDS = 4, STEADY_SECONDS = 64; /* over which a tempo is measured */
+static const double USUAL_SOUNDING = 0.62;
+static const double OUTER_GAP_SHARE = 0.3; /* most recordings start and end with one */
 static const double FAR_SECONDS = 90; /* a jump this far costs double, so the nearer copy wins */
 enum { SKIP_SPACING = 4 }; /* the scan for cuts is serial, so it runs in only some columns */
 static const float OUT_OF_BOUNDS = 1; /* the cost of a cell past the largest shift */
@@ -115,6 +117,8 @@ static wt_route *find_route(const wt_alignment_task *task, const wt_sources *sou
                             .slope = tried->slope,
                             .step_cost = (float)tried->step_cost,
                             .gap_cost = (float)(parameters->gap_penalty * second),
+                            .outer_gap_cost =
+                                (float)(OUTER_GAP_SHARE * parameters->gap_penalty * second),
                             .edge_cost = (float)(parameters->edge_penalty * second),
                             .skip_spacing = allowed == CUTS ? SKIP_SPACING : 0,
                             .backward = allowed == ALL_JUMPS,
@@ -237,17 +241,21 @@ static attempt *choose_guess(const wt_alignment_task *task, wt_sources *sources,
     return g_steal_pointer(&best);
 }
 
-/* Music with a drum kit keeps time. So, for want of evidence, must a recording that matches poorly.
- */
-static bool keeps_strict_time(const wt_alignment_task *task, double similarity) {
+/* Music with a drum kit keeps time. So, for want of evidence, must a recording that matches
+ * faintly. */
+static void choose_stiffness(const wt_alignment_task *task, double similarity, wt_form *form) {
     const double KIT_SHARE = 0.05; /* of the notes */
+    const wt_multiscale_parameters *parameters = &task->design->multiscale;
     const wt_midi *score = wt_input_midi(task->score);
     size_t count = 0, drums = 0;
     const wt_note *notes = score ? wt_midi_notes(score, &count) : NULL;
     for (size_t i = 0; i < count; i++)
         drums += notes[i].drum;
-    return (double)drums > KIT_SHARE * (double)count ||
-           similarity < task->design->multiscale.clarity;
+    bool faint = similarity < parameters->clarity;
+    form->strict = faint || (double)drums > KIT_SHARE * (double)count;
+    form->stiffness = form->strict ? parameters->strict : parameters->free;
+    if (faint)
+        form->stiffness.penalty = fmax(form->stiffness.penalty, parameters->faint_penalty);
 }
 
 static void clear_segment(void *element) {
@@ -266,7 +274,7 @@ static wt_form *form_new(double similarity) {
 
 wt_form *wt_form_unbroken(const wt_alignment_task *task, wt_timed_path *path) {
     wt_form *form = form_new(wt_timed_path_similarity(path));
-    form->strict = keeps_strict_time(task, form->similarity);
+    choose_stiffness(task, form->similarity, form);
     wt_segment whole = {.path = path,
                         .start = {0, -HUGE_VAL},
                         .end = {HUGE_VAL, HUGE_VAL},
@@ -277,8 +285,7 @@ wt_form *wt_form_unbroken(const wt_alignment_task *task, wt_timed_path *path) {
     return form;
 }
 
-static wt_form *form_of(const attempt *tried, const wt_route *route) {
-    wt_form *form = form_new(tried->similarity);
+static void add_segments(wt_form *form, const attempt *tried, const wt_route *route) {
     wt_segment *segment = NULL;
     for (size_t i = 0; i < route->length; i++) {
         wt_route_step step = route->steps[i];
@@ -296,23 +303,29 @@ static wt_form *form_of(const attempt *tried, const wt_route *route) {
         wt_timed_path_add(segment->path, point, (wt_step_match){.similarity = step.similarity});
         segment->end = point;
     }
-    return form;
 }
 
-/* Seconds of an ordinary match that one route finds beyond another. */
+/* Seconds of an ordinary match that one route finds beyond another. What is only half as similar is
+ * worth nothing, since jumps find that much in any music. */
 static double gain(const attempt *tried, const wt_route *route, const wt_route *other) {
     double sum = 0;
-    for (size_t i = 0; i < route->length; i++)
-        sum += route->steps[i].similarity - other->steps[i].similarity;
+    for (size_t i = 0; i < route->length; i++) {
+        wt_route_step step = route->steps[i], usual = other->steps[i];
+        sum +=
+            step.matched * (2 * step.similarity - tried->similarity * tried->sounding[step.row]) -
+            usual.matched * (2 * usual.similarity - tried->similarity * tried->sounding[usual.row]);
+    }
     return sum * tried->period / fmax(tried->similarity, FAINTEST_UNIT);
 }
 
 static wt_form *decide_form(const wt_alignment_task *task, const wt_sources *sources,
                             attempt *tried) {
-    bool strict = keeps_strict_time(task, wt_route_similarity(tried->route, NULL));
-    if (strict) {
+    WT_AUTO(wt_form) form = form_new(tried->similarity);
+    double similarity = USUAL_SOUNDING * tried->similarity; /* so that rests do not make it faint */
+    choose_stiffness(task, similarity, form);
+    if (similarity < sources->parameters->clarity) {
         tried->slope = measured_slope(tried, STEADY_SECONDS);
-        tried->step_cost = sources->parameters->strict.penalty / 2;
+        tried->step_cost = form->stiffness.penalty / 2;
     }
     g_autofree wt_route *forward =
         find_route(task, sources, tried, task->design->jumps ? NO_JUMPS : CUTS, NULL);
@@ -320,12 +333,11 @@ static wt_form *decide_form(const wt_alignment_task *task, const wt_sources *sou
         forward ? find_route(task, sources, tried, ALL_JUMPS, forward) : NULL;
     if (!free)
         return NULL;
-    wt_form *form = form_of(tried, task->design->jumps ? free : forward);
-    form->strict = strict;
+    add_segments(form, tried, task->design->jumps ? free : forward);
     form->jumps = task->design->jumps;
     form->jumps_fit_better = !task->design->jumps && task->design->max_shift == 0 &&
-                             gain(tried, free, forward) > 2 * sources->parameters->jump_penalty;
-    return form;
+                             gain(tried, free, forward) > sources->parameters->jump_penalty;
+    return g_steal_pointer(&form);
 }
 
 wt_form *wt_find_form(const wt_alignment_task *task, wt_sources *sources,

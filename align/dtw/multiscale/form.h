@@ -16,9 +16,10 @@ typedef struct wt_segment {
 } wt_segment;
 
 typedef struct wt_form {
-    GArray *segments;             /* in the recording's order; at least one */
-    double similarity;            /* the mean where they match and the score sounds */
-    bool strict;                  /* it is aligned in strict time, and not in free time */
+    GArray *segments;  /* in the recording's order; at least one */
+    double similarity; /* the mean where they match and the score sounds */
+    bool strict;       /* it is aligned in strict time, and not in free time */
+    wt_stiffness stiffness;
     bool jumps, jumps_fit_better; /* they were allowed; they were not, but should be */
 } wt_form;
 

@@ -2,29 +2,7 @@
 #ifndef WT_DTW_MULTISCALE_FRAMES_H
 #define WT_DTW_MULTISCALE_FRAMES_H
 
-#include "align/dtw/method.h"
-
-enum { WT_GAIN_STEPS = 4096 };
-
-/* Where frames come from: the analysis of a sound, or the notes of a MIDI score. */
-typedef struct wt_source {
-    const wt_analysis *analysis;
-    wt_note_model *notes;
-    double duration;
-    float compressed[WT_GAIN_STEPS]; /* magnitudes to the power of `compression`, by level */
-} wt_source;
-
-typedef struct wt_sources {
-    const wt_multiscale_parameters *parameters;
-    wt_source score, recording;
-    size_t first_bin, bins; /* of the pitch spectrum, that both have */
-    float *silence;         /* of the recording, ten times a second: from 0 for music to 1 */
-    int transposition;      /* semitones by which the score's frames are moved up */
-} wt_sources;
-
-wt_sources *wt_sources_new(const wt_alignment_task *task, wt_error *error);
-void wt_sources_free(wt_sources *sources);
-WT_DEFINE_AUTO(wt_sources)
+#include "align/dtw/multiscale/sources.h"
 
 /* Evenly spaced frames on the recording's clock. */
 typedef struct wt_grid {
@@ -48,13 +26,6 @@ float wt_generic_similarity(const wt_sources *sources, const float *score, const
 
 /* From 0 for a vector of a rest, to 1 for one of even a quiet note. */
 float wt_sounding(const wt_sources *sources, const float *score);
-
-/* From 0 where the recording has music to 1 where it is silent or hisses. */
-double wt_silence_at(const wt_sources *sources, double time);
-
-/* The share of an ordinary match's similarity that a note needs to count as heard at that time of
- * the recording.  It is higher in silence. */
-double wt_match_threshold(const wt_sources *sources, double time);
 
 /* The score at one tempo, `stretch` seconds of the recording for each of its own: on a grid, or all
  * of it. */

@@ -155,18 +155,19 @@ static wt_route *find_route(const site *made, double similarity, double resumed)
         pins[0] = (wt_favour){0, slack, BINDING};
     if (place->after)
         pins[columns - 1] = (wt_favour){(ptrdiff_t)rows - 1 - slack, (ptrdiff_t)rows - 1, BINDING};
-    wt_stiffness stiffness = place->form->strict ? parameters->strict : parameters->free;
-    return wt_find_route(
-        made->corridor,
-        &(wt_route_rules){.sounding = made->sounding,
-                          .threshold = threshold,
-                          .jump_cost = jump_cost,
-                          .favours = pins,
-                          .slope = 1,
-                          .step_cost = (float)(stiffness.penalty / parameters->diagonal_weight),
-                          .gap_cost = (float)(BREAK_COST * second),
-                          .last_row = rows,
-                          .skip_spacing = 1});
+
+    return wt_find_route(made->corridor,
+                         &(wt_route_rules){.sounding = made->sounding,
+                                           .threshold = threshold,
+                                           .jump_cost = jump_cost,
+                                           .favours = pins,
+                                           .slope = 1,
+                                           .step_cost = (float)(place->form->stiffness.penalty /
+                                                                parameters->diagonal_weight),
+                                           .gap_cost = (float)(BREAK_COST * second),
+                                           .outer_gap_cost = (float)(BREAK_COST * second),
+                                           .last_row = rows,
+                                           .skip_spacing = 1});
 }
 
 static wt_time_point point_at(const site *made, const wt_route *route, size_t step) {

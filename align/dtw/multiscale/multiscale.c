@@ -6,7 +6,7 @@
 #include "align/dtw/multiscale/scoring.h"
 #include "align/dtw/multiscale/stretches.h"
 
-static const double FINEST_PERIOD = 2.0 * WT_PITCH_HOP / WT_SAMPLE_RATE;
+static const double FINEST_PERIOD = 2 * WT_PITCH_PERIOD;
 
 static wt_form *find_coarse_form(const wt_alignment_task *task, wt_sources *sources, bool gaps) {
     wt_key_finalists finalists = wt_search_keys(task, sources);
@@ -26,12 +26,14 @@ static bool align(const wt_alignment_task *task, wt_alignment *result, wt_error 
     const wt_midi *midi = wt_input_midi(task->score);
     bool gaps = sources->parameters->gaps || task->design->jumps;
     WT_AUTO(wt_form) form = find_coarse_form(task, sources, gaps);
-    wt_stiffness stiffness =
-        form && form->strict ? sources->parameters->strict : sources->parameters->free;
     double finest = fmax(FINEST_PERIOD, wt_analysis_period(recording));
     g_autoptr(GArray) onsets = wt_score_onsets(task, sources);
+    sources->lone_voice = form && !form->strict && midi && wt_is_sung_line(midi);
+    if (sources->lone_voice)
+        sources->loudness_weight =
+            fmax(sources->loudness_weight, sources->parameters->voice_loudness);
     if (!form || (gaps && !wt_place_boundaries(task, sources, onsets, finest, form)) ||
-        !wt_refine_form(task, sources, form, stiffness, finest))
+        !wt_refine_form(task, sources, form, finest))
         return wt_fail(error, "%s: out of memory while aligning it",
                        wt_input_path(task->recording));
     result->matched = gaps ? wt_form_stretches(task, sources, onsets, form)
@@ -42,7 +44,7 @@ static bool align(const wt_alignment_task *task, wt_alignment *result, wt_error 
     if (gaps)
         wt_score_form(sources, form, &task->design->calibration, result);
     else
-        wt_score_unbroken(sources, wt_segment_at(form, 0)->path, stiffness.penalty, result);
+        wt_score_unbroken(sources, wt_segment_at(form, 0)->path, form->stiffness.penalty, result);
     return true;
 }
 

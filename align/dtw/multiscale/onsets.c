@@ -12,6 +12,11 @@ typedef struct onset {
     double midi, audio, weight;
 } onset;
 
+/* Of the parabola through a peak and its two neighbours. */
+static double peak_offset(const float *peak) {
+    return 0.5 * (peak[-1] - peak[1]) / (peak[-1] - 2.0 * peak[0] + peak[1]);
+}
+
 /* Moves towards the peak by as much as it stands out, and takes that as the onset's weight. */
 static void snap(onset *event, const GArray *strength, const wt_multiscale_parameters *parameters) {
     const float *flux = &g_array_index(strength, float, 0);
@@ -27,13 +32,38 @@ static void snap(onset *event, const GArray *strength, const wt_multiscale_param
         if (flux[i] > flux[i - 1] && flux[i] >= flux[i + 1] && merit > best) {
             best = merit;
             peak = flux[i];
-            place = (double)i +
-                    0.5 * (flux[i - 1] - flux[i + 1]) / (flux[i - 1] - 2.0 * flux[i] + flux[i + 1]);
+            place = (double)i + peak_offset(&flux[i]);
         }
     }
     double clarity = peak > 0 ? fmax(1 - sum / frames / peak, 0) : 0;
     event->audio += fmin(clarity / 0.5, 1) * (place - centre) * FLUX_PERIOD;
     event->weight = clarity * clarity + 0.01;
+}
+
+/* A voice reaches its pitch on a consonant or in a glide, but the note is heard to start with the
+ * vowel. That is the steepest rise of the partials near `time`, and between `from` and `until`. */
+static double find_vowel(const wt_sources *sources, double time, double from, double until) {
+    enum { LAG = 2, MOST = 80 };                    /* frames */
+    const double LEAST_RISE = 0.25, FARTHEST = 0.4; /* of the strength; seconds */
+    double reach = sources->parameters->voice_snap, best = 0, vowel = time;
+    double first = ceil(fmax(from, time - FARTHEST) / WT_PITCH_PERIOD) - LAG - 1;
+    int count =
+        (int)CLAMP(fmin(until, time + FARTHEST) / WT_PITCH_PERIOD - first + LAG + 2, 0, MOST);
+    float strength[MOST], rise[MOST] = {0};
+    for (int i = 0; i < count; i++)
+        strength[i] = wt_partial_strength(sources, (first + i) * WT_PITCH_PERIOD, true);
+    for (int i = LAG; i + LAG < count; i++)
+        rise[i] = strength[i + LAG] - strength[i - LAG];
+    for (int i = LAG + 1; i + LAG + 1 < count; i++) {
+        double distance = ((first + i) * WT_PITCH_PERIOD - time) / reach,
+               merit = rise[i] * exp(-0.5 * distance * distance);
+        if (rise[i] > rise[i - 1] && rise[i] >= rise[i + 1] && merit > best &&
+            rise[i] > LEAST_RISE * strength[i + LAG]) {
+            best = merit;
+            vowel = (first + i + peak_offset(&rise[i])) * WT_PITCH_PERIOD;
+        }
+    }
+    return vowel;
 }
 
 /* Weighted least squares for audio = c0 + c1 x + c2 x^2, by Cramer's rule on the moments. */
@@ -123,6 +153,11 @@ wt_time_map *wt_time_onsets(const wt_time_map *map, const wt_onset *onsets, size
     size_t first = 0, end = 0; /* of those inside the recording */
     for (size_t i = 0; i < count; i++) {
         double time = wt_time_map_to_audio(map, onsets[i].mean) - parameters->latency;
+        if (sources->lone_voice && parameters->voice_snap > 0) {
+            double before = i > 0 ? events[i - 1].audio : -HUGE_VAL,
+                   after = i + 1 < count ? wt_time_map_to_audio(map, onsets[i + 1].mean) : HUGE_VAL;
+            time = find_vowel(sources, time, (before + time) / 2, (time + after) / 2);
+        }
         events[i] = (onset){onsets[i].mean, time, 1};
         first += time < -0.05;
         end += time <= recording->duration;

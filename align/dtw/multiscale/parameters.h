@@ -21,6 +21,7 @@ typedef struct wt_multiscale_parameters {
     wt_stiffness strict, free;
     double clarity;
     double snap, steadiness, latency;
+    double voice_loudness, voice_snap, faint_penalty;
     bool transpose, octaves, gaps;
 } wt_multiscale_parameters;
 

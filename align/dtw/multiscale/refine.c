@@ -25,7 +25,6 @@ typedef struct level {
     const wt_alignment_task *task;
     const wt_sources *sources;
     const wt_form *form;
-    double penalty;
     bool finest;
     GArray *blocks;
 } level;
@@ -55,7 +54,8 @@ static void refine_block(void *context, size_t index, size_t worker) {
     wt_region_keep_diagonals(region, -RADIUS, RADIUS);
     wt_region_obey_anchors(region, part->anchors, rows, columns);
     wt_matrix *matrix = wt_matrix_of_worker(job->task->matrix, worker);
-    wt_path_rules rules = {job->penalty, job->sources->parameters->diagonal_weight, 0, NULL};
+    wt_path_rules rules = {job->form->stiffness.penalty, job->sources->parameters->diagonal_weight,
+                           0, NULL};
     WT_AUTO(wt_path) path = wt_matrix_fill(matrix, rows, columns, WT_NEGATIVE_DOT, 0, region)
                                 ? wt_path_find(matrix, &rules)
                                 : NULL;
@@ -124,7 +124,7 @@ static bool join_blocks(const GArray *blocks, wt_form *form) {
 }
 
 static bool refine_level(const wt_alignment_task *task, const wt_sources *sources, wt_form *form,
-                         wt_stiffness stiffness, double period, bool finest) {
+                         double period, bool finest) {
     g_autoptr(GPtrArray) maps = g_ptr_array_new_with_free_func((GDestroyNotify)wt_time_map_free);
     g_autoptr(GArray) blocks = g_array_new(FALSE, FALSE, sizeof(block));
     for (size_t index = 0; index < form->segments->len; index++) {
@@ -133,11 +133,13 @@ static bool refine_level(const wt_alignment_task *task, const wt_sources *source
         WT_AUTO(wt_timed_path) inside =
             wt_timed_path_slice(segment->path, segment->start.audio, segment->end.audio);
         wt_time_map *anchors = wt_segment_anchors(form, index, task->anchors),
-                    *guide = guide_from(inside, anchors, stiffness.smoothing);
+                    *guide = guide_from(inside, anchors, form->stiffness.smoothing);
         g_ptr_array_add(maps, anchors);
         g_ptr_array_add(maps, guide);
         wt_grid grid = grid_of(sources, segment, guide, period);
         size_t count = (grid.frames + BLOCK - 1) / BLOCK;
+        if (sources->parameters->gaps && grid.frames > BLOCK / 2)
+            count += count % 2; /* which keeps two threads equally busy */
         for (size_t i = 0; i < count; i++) {
             block part = {
                 index, i * grid.frames / count, (i + 1) * grid.frames / count, grid, guide, anchors,
@@ -145,18 +147,17 @@ static bool refine_level(const wt_alignment_task *task, const wt_sources *source
             g_array_append_val(blocks, part);
         }
     }
-    wt_parallel_for(blocks->len, refine_block,
-                    &(level){task, sources, form, stiffness.penalty, finest, blocks});
+    wt_parallel_for(blocks->len, refine_block, &(level){task, sources, form, finest, blocks});
     return join_blocks(blocks, form);
 }
 
 bool wt_refine_form(const wt_alignment_task *task, const wt_sources *sources, wt_form *form,
-                    wt_stiffness stiffness, double finest) {
+                    double finest) {
     double ratio = wt_segment_at(form, 0)->path->period / finest;
     int levels = (int)ceil(log(ratio) / log(LEVEL_RATIO));
     for (int done = 1; done <= levels; done++)
-        if (!refine_level(task, sources, form, stiffness,
-                          finest * pow(ratio, 1 - (double)done / levels), done == levels))
+        if (!refine_level(task, sources, form, finest * pow(ratio, 1 - (double)done / levels),
+                          done == levels))
             return false;
     for (size_t index = 0; index < form->segments->len; index++) {
         wt_segment *segment = wt_segment_at(form, index);

@@ -74,3 +74,16 @@ size_t wt_onset_from(const GArray *onsets, double time) {
     }
     return low;
 }
+
+bool wt_is_sung_line(const wt_midi *score) {
+    enum { CHOIR = 52, SYNTH_VOICE = 54, VOICE_LEAD = 85 };
+    size_t count = 0, sung = 0;
+    const wt_note *notes = wt_midi_notes(score, &count);
+    for (const wt_note *note = notes; note < notes + count; note++) {
+        bool voice = note->program == 0 || note->program == VOICE_LEAD ||
+                     (note->program >= CHOIR && note->program <= SYNTH_VOICE);
+        sung +=
+            voice && !note->drum && (note == notes || note[-1].end < (note->start + note->end) / 2);
+    }
+    return 20 * sung >= 19 * count;
+}

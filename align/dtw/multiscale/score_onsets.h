@@ -17,4 +17,7 @@ GArray *wt_score_onsets(const wt_alignment_task *task, const wt_sources *sources
 /* The index of the first whose mean is at or after that time, or their number. */
 size_t wt_onset_from(const GArray *onsets, double time);
 
+/* Whether the score is one note at a time, for a voice or for no instrument in particular. */
+bool wt_is_sung_line(const wt_midi *score);
+
 #endif

@@ -100,8 +100,9 @@ WT_VECTORIZED static void offer_jumps(trellis *state, uint8_t *moves) {
 static void offer_skips(const trellis *state, uint8_t *restrict moves) {
     float best = UNREACHABLE;
     for (size_t row = 0; row < state->height; row++) {
-        float reward = leaving(state, row);
-        state->at[LANDING][row] = best - state->at[JUMP_COST][row];
+        float distance = state->rules->distance_cost * (float)row,
+              reward = leaving(state, row) + distance;
+        state->at[LANDING][row] = best - distance - state->at[JUMP_COST][row];
         if (reward > best) {
             moves[row] = mark_of(state, row);
             best = reward;
@@ -170,7 +171,7 @@ static void set_starts(trellis *state, size_t rows) {
     for (size_t row = 0; row < rows; row++) {
         bool late = row > rules->first_row;
         state->matched[row] = late ? -rules->edge_cost : 0;
-        state->waiting[row] = late ? -rules->edge_cost - rules->gap_cost : 0;
+        state->waiting[row] = late ? -rules->edge_cost - rules->outer_gap_cost : 0;
     }
 }
 
@@ -180,7 +181,7 @@ static wt_route_step best_ending(const trellis *state, size_t rows, double *rewa
     *reward = UNREACHABLE;
     for (uint32_t row = 0; row < rows; row++) {
         bool early = row < rules->last_row;
-        float waiting = state->waiting[row] + (early ? 0 : rules->gap_cost);
+        float waiting = state->waiting[row] + rules->gap_cost - (early ? rules->outer_gap_cost : 0);
         float total = MAX(state->matched[row], waiting) - (early ? rules->edge_cost : 0);
         if (total > *reward) {
             *reward = total;
@@ -268,7 +269,7 @@ double wt_route_similarity(const wt_route *route, const float *sounding) {
     double sum = 0, weight = 1e-9;
     for (const wt_route_step *step = route->steps; step < route->steps + route->length; step++) {
         sum += step->matched ? step->similarity : 0;
-        weight += !step->matched ? 0 : sounding ? sounding[step->row] : 1;
+        weight += !step->matched ? 0 : sounding[step->row];
     }
     return CLAMP(sum / weight, 0.01, 1);
 }

@@ -35,11 +35,12 @@ typedef struct wt_route_rules {
     double slope;             /* rows that a column advances at no cost, on average; near 1 */
     float step_cost;          /* for each row more or less */
     float gap_cost;           /* of opening one */
-    float edge_cost;          /* of starting after `first_row`, and of ending before `last_row` */
+    float outer_gap_cost; /* of one at the recording's start or end, in the middle of the score */
+    float edge_cost;      /* of starting after `first_row`, and of ending before `last_row` */
     size_t first_row, last_row;
     size_t skip_spacing; /* columns between the chances to jump ahead, or 0 for none */
     bool backward;       /* jumps may go anywhere, in any column */
-    float distance_cost, most_distance_cost; /* of such a jump: for each row, and in all */
+    float distance_cost, most_distance_cost; /* for each row jumped; the most, with `backward` */
 } wt_route_rules;
 
 /* At least one step is matched. NULL without memory. Release with g_free. */
@@ -48,7 +49,7 @@ wt_route *wt_find_route(const wt_corridor *corridor, const wt_route_rules *rules
 /* For the rules: the norm of each row, up to 1. The caller frees it. */
 float *wt_sounding_rows(const wt_sequence *rows);
 
-/* The mean over the matched steps, each counting by its row's `sounding` unless that is NULL. */
+/* The mean over the matched steps, each counting by its row's `sounding`. */
 double wt_route_similarity(const wt_route *route, const float *sounding);
 
 #endif
