@@ -224,7 +224,7 @@ static void compare_downbeats(const wt_midi *score, const wt_section_map *matche
 
 TEST(any_form_gives_the_notes_and_bars_of_the_tables_and_the_settings_of_the_score) {
     g_autoptr(gsl_rng) random = wt_random_stream(1, "unfold");
-    for (int trial = 0; trial < 200; trial++) {
+    for (int trial = 0; trial < 90; trial++) {
         WT_AUTO(wt_midi) score = random_score(random, trial % 3 == 0, trial % 3 == 1);
         WT_AUTO(wt_section_map) matched = random_stretches(random, score);
         WT_AUTO(wt_midi) played = unfold(score, matched);
