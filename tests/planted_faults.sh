@@ -26,7 +26,7 @@ plant() {
     printf '%s\n' "$source" >"$2"
 }
 
-check
+check || { echo "warptune check fails with no fault planted" >&2 && exit 1; }
 plant "traceback off by one" align/dtw/path.c 'wt_strip_place(strip, column + lane)];' \
     'wt_strip_place(strip, MAX(column + lane - 1, strip->first_step))];'
 plant "dropped penalty" align/dtw/kernels_vector.h 'v_add(cell, v_all(job->penalty))' cell
