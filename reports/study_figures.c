@@ -134,6 +134,8 @@ GString *wt_figure_effects(const wt_results *results) {
 
 GString *wt_figure_errors(const wt_results *results) {
     enum { MOST_STEPS = 150 };
+    if (results->verdict.pairs == 0)
+        return NULL;
     GString *script = plot_with_error_axis(760, 360, 'x');
     g_autoptr(GString) layers = g_string_new(NULL);
     for (int design = 0; design < results->compared; design++) {
