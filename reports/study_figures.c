@@ -138,7 +138,7 @@ GString *wt_figure_errors(const wt_results *results) {
         return NULL;
     GString *script = plot_with_error_axis(760, 360, 'x');
     g_autoptr(GString) layers = g_string_new(NULL);
-    for (int design = 0; design < results->compared; design++) {
+    for (int design = 0; design < MIN(results->compared, WT_COMPARED); design++) {
         g_autoptr(GArray) errors =
             WT_OUTCOMES(results->pairs, (wt_pair_filter){.unseen = true}, design, event_error);
         gsl_sort((double *)(void *)errors->data, 1, errors->len);
@@ -167,7 +167,7 @@ GString *wt_figure_confidence(const wt_results *results) {
                            "set xlabel 'cost'\nset xtics 0.2\nunset key\nset yrange "
                            "[*<10:550]\nset multiplot layout 1,%d\n",
                            results->compared);
-    for (int design = 0; design < results->compared; design++) {
+    for (int design = 0; design < MIN(results->compared, WT_COMPARED); design++) {
         g_autoptr(GArray) costs = WT_OUTCOMES(results->pairs, (wt_pair_filter){0}, design, cost);
         g_autoptr(GArray) errors =
             WT_OUTCOMES(results->pairs, (wt_pair_filter){0}, design, event_error);
@@ -213,7 +213,7 @@ static void add_curve(GString *script, GString *layers, int design, bool songs,
 GString *wt_figure_roc(const wt_results *results) {
     GString *script = wt_plot_new(560, 460);
     g_autoptr(GString) layers = g_string_new(NULL);
-    for (int design = 0; design < results->compared; design++) {
+    for (int design = 0; design < MIN(results->compared, WT_COMPARED); design++) {
         outcomes costs = outcomes_of(results, design);
         add_curve(script, layers, design, true, costs.right, costs.wrong);
         add_curve(script, layers, design, false, costs.successes, costs.failures);
