@@ -103,8 +103,13 @@ void wt_time_map_sort(wt_time_map *map) {
 
 GArray *wt_time_rows_read(const char *path, wt_error *error) {
     enum { MIDI, AUDIO, SECTION };
-    static const wt_table_schema SCHEMA = {{"midi_time", "audio_time", "section"}, 2, true};
-    WT_AUTO(wt_table) table = wt_table_read(path, &SCHEMA, error);
+    /* Only a header makes a third column one of sections. */
+    static const wt_table_schema NAMED = {{"midi_time", "audio_time", "section"}, 2, false},
+                                 BARE = {{"midi_time", "audio_time"}, 2, true};
+    wt_error unnamed = wt_error_fork(error);
+    WT_AUTO(wt_table) table = wt_table_read(path, &NAMED, &unnamed);
+    bool sections = table;
+    table = table ? table : wt_table_read(path, &BARE, error);
     if (!table)
         return NULL;
     g_autoptr(GArray) rows = g_array_new(FALSE, FALSE, sizeof(wt_time_row));
@@ -113,7 +118,7 @@ GArray *wt_time_rows_read(const char *path, wt_error *error) {
         if (!wt_table_number(table, i, MIDI, &row.point.midi, error) ||
             !wt_table_number(table, i, AUDIO, &row.point.audio, error))
             return NULL;
-        row.section = g_str_hash(wt_table_text(table, i, SECTION));
+        row.section = sections ? g_str_hash(wt_table_text(table, i, SECTION)) : 0;
         if (fmax(fabs(row.point.midi), fabs(row.point.audio)) > WT_MAX_SECONDS) {
             wt_fail(error,
                     "%s: line %zu: a time is past the limit of %d hours; times are in seconds",

@@ -42,6 +42,22 @@ TEST(own_pairs_are_recorded_checked_and_compared) {
     assert_near(json_number_value(wt_json_at(same, "difference/value")), 0, 1e-4);
 }
 
+TEST(a_gate_is_never_recorded_or_passed_on_pairs_that_fail) {
+    write_text("gone.csv", "midi,audio,truth\nx.mid,x.wav,x.csv\n");
+    assert_int_equal(warptune("check", "--pairs", "gone.csv", "--record", "gone.json"), 1);
+    assert_contains(last_stderr, "1 of the 1 pairs failed");
+    assert_false(exists("gone.json"));
+    write_text("old.json", "{\"version\": 1, \"cases\": [{\"pair\": \"x.wav\", \"cost\": null, "
+                           "\"event_error\": 0.5}]}");
+    assert_int_equal(warptune("check", "--pairs", "gone.csv", "--baseline", "old.json"), 1);
+    assert_contains(last_stdout, "nothing was recorded");
+}
+
+TEST(the_first_suites_baseline_still_passes) {
+    assert_int_equal(warptune("check", "--baseline", FIXTURES "/baseline-suite-1.json"), 0);
+    assert_contains(last_stdout, "plain: 47 of 47");
+}
+
 TEST(a_comparison_has_the_textbook_statistics) {
     write_text("a.json", "{\"query\": \"x\", \"rank\": 1}\n{\"query\": \"y\", \"rank\": "
                          "2}\n{\"query\": \"z\", \"rank\": 1}\n{\"query\": \"w\", \"rank\": 1}");
@@ -93,6 +109,8 @@ TEST(every_command_has_help_with_an_example) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(only_changes_for_the_worse_are_faults),
+        cmocka_unit_test(a_gate_is_never_recorded_or_passed_on_pairs_that_fail),
+        cmocka_unit_test(the_first_suites_baseline_still_passes),
         cmocka_unit_test(own_pairs_are_recorded_checked_and_compared),
         cmocka_unit_test(a_comparison_has_the_textbook_statistics),
         cmocka_unit_test(an_outside_command_is_tuned_past_its_failures),

@@ -19,6 +19,20 @@ TEST(path_error_is_in_the_scores_time_and_ignores_coverage) {
     assert_near(wt_path_error(&path, &truth), (0 + 0.1 + 0.5) / 3, 1e-12);
 }
 
+TEST(with_jumps_any_copy_at_any_visit_is_right) {
+    wt_time_map first = {(wt_time_point[]){{0, 0}, {10, 10}}, 2, 2},
+                again = {(wt_time_point[]){{0, 10.1}, {5, 15.1}}, 2, 2};
+    wt_section_map map = {(wt_time_map *[]){&first, &again}, 2};
+    /* An event that is played twice, one with two copies, and one that is never reached. */
+    wt_time_map truth = {(wt_time_point[]){{2, 2}, {2, 12}, {4, 14.08}, {24, 14.08}, {30, 16}}, 5,
+                         5};
+    wt_event_errors errors = wt_section_event_error(&map, &truth);
+    assert_near(errors.mean, (0 + 0.1 + 0.02 + 0.5) / 4, 1e-12);
+    assert_near(errors.on_time, 0.5, 0);
+    wt_time_map path = {(wt_time_point[]){{3.1, 13.04}, {24.5, 14.38}}, 2, 2};
+    assert_near(wt_path_error(&path, &truth), (0.1 + 0.4375) / 2, 1e-9);
+}
+
 /* The expected values of these two are SciPy's. */
 TEST(the_paired_t_test_has_known_answers) {
     wt_t_test test =
@@ -83,6 +97,7 @@ TEST(the_best_threshold_lies_between_the_classes) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(event_error_clips_and_counts_points_outside_the_map),
+        cmocka_unit_test(with_jumps_any_copy_at_any_visit_is_right),
         cmocka_unit_test(path_error_is_in_the_scores_time_and_ignores_coverage),
         cmocka_unit_test(the_paired_t_test_has_known_answers),
         cmocka_unit_test(kendall_corrects_for_ties),

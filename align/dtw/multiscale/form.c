@@ -18,6 +18,7 @@ static const double WRONG_TEMPO = 1.15;       /* a ratio past which the score is
 static const double SHORTEST_SKIP = 0.6;      /* seconds; over less, the score just continues */
 static const double LOCAL_SECONDS = 4, STEADY_SECONDS = 64; /* over which a tempo is measured */
 static const double USUAL_SOUNDING = 0.62;
+static const double MIDDLING_SIMILARITY = 0.5;
 static const double OUTER_GAP_SHARE = 0.3; /* most recordings start and end with one */
 static const double FAR_SECONDS = 90; /* a jump this far costs double, so the nearer copy wins */
 enum { SKIP_SPACING = 4 }; /* the scan for cuts is serial, so it runs in only some columns */
@@ -68,8 +69,18 @@ static float *jump_costs(const wt_alignment_task *task, const wt_sequence *rows,
     return costs;
 }
 
-/* What the caller demands, and else a bonus for staying on the route `usual`, unless that is NULL.
- */
+static bool matches_well(const attempt *tried, const wt_route *route, size_t column) {
+    const double SECONDS = 2, SHARE = 0.65; /* on either side; of the ordinary similarity */
+    size_t reach = (size_t)(SECONDS / tried->period) + 1;
+    double surplus = 0;
+    for (size_t i = column - MIN(column, reach); i <= column + reach && i < route->length; i++)
+        if (route->steps[i].matched)
+            surplus += route->steps[i].similarity -
+                       SHARE * tried->similarity * tried->sounding[route->steps[i].row];
+    return route->steps[column].matched && surplus >= 0;
+}
+
+/* What the caller demands, and else a bonus for staying on the route `usual` where that is good. */
 static wt_favour *favours(const wt_alignment_task *task, const attempt *tried,
                           const wt_route *usual, float bonus) {
     const wt_sequence *rows = tried->rows, *columns = tried->columns;
@@ -79,7 +90,7 @@ static wt_favour *favours(const wt_alignment_task *task, const attempt *tried,
         if (shift > 0)
             favoured[i] = (wt_favour){frame_at(rows, columns->times[i] - shift) - 1,
                                       frame_at(rows, columns->times[i] + shift) + 1, OUT_OF_BOUNDS};
-        else if (usual && usual->steps[i].matched)
+        else if (usual && matches_well(tried, usual, i))
             favoured[i] = (wt_favour){(ptrdiff_t)usual->steps[i].row - 2,
                                       (ptrdiff_t)usual->steps[i].row + 2, bonus};
     }
@@ -102,10 +113,11 @@ static wt_route *find_route(const wt_alignment_task *task, const wt_sources *sou
     const wt_sequence *rows = tried->rows, *columns = tried->columns;
     double similarity = tried->similarity;
     double second = fmax(similarity, FAINTEST_UNIT) / fmin(tried->period, 4 * LONGEST_PERIOD);
-    g_autofree float *threshold = g_new(float, columns->frames);
-    for (size_t i = 0; i < columns->frames; i++)
-        threshold[i] = (float)(similarity * wt_match_threshold(sources, columns->times[i]) +
-                               (task->design->max_shift > 0 ? OUT_OF_BOUNDS : 0));
+    g_autofree wt_threshold *threshold = g_new(wt_threshold, columns->frames);
+    for (size_t i = 0; i < columns->frames; i++) {
+        threshold[i] = wt_match_threshold(sources, columns->times[i], similarity);
+        threshold[i].any += task->design->max_shift > 0 ? OUT_OF_BOUNDS : 0;
+    }
     double jump = parameters->jump_penalty * second;
     g_autofree float *jump_cost = jump_costs(task, rows, (float)jump);
     g_autofree wt_favour *favoured =
@@ -318,11 +330,12 @@ static double gain(const attempt *tried, const wt_route *route, const wt_route *
     return sum * tried->period / fmax(tried->similarity, FAINTEST_UNIT);
 }
 
-static wt_form *decide_form(const wt_alignment_task *task, const wt_sources *sources,
-                            attempt *tried) {
+static wt_form *decide_form(const wt_alignment_task *task, wt_sources *sources, attempt *tried) {
     WT_AUTO(wt_form) form = form_new(tried->similarity);
     double similarity = USUAL_SOUNDING * tried->similarity; /* so that rests do not make it faint */
     choose_stiffness(task, similarity, form);
+    /* A clear match can ask for more than other music reaches by chance. A faint one cannot. */
+    sources->gap_share *= CLAMP(tried->similarity / MIDDLING_SIMILARITY, 0.7, 1.4);
     if (similarity < sources->parameters->clarity) {
         tried->slope = measured_slope(tried, STEADY_SECONDS);
         tried->step_cost = form->stiffness.penalty / 2;

@@ -11,7 +11,6 @@ static const double PIN_SLACK = 0.3;  /* how far off the coarse path may be, at 
 static const double BREAK_COST = 0.3; /* seconds of a match; enough that there is only one break */
 static const double OFF_THE_BAR = 0.05, WITHIN_ATTACK = 0.2; /* further costs of a jump there */
 static const double ATTACK = 0.04;                           /* seconds around an onset */
-static const double RESUMING = 0.12;  /* seconds in which sound that resumes is an onset */
 static const double FINE_SHARE = 0.5; /* of the coarse similarity, until that at fine is measured */
 static const float BINDING = 100;
 
@@ -128,26 +127,55 @@ static double jump_seconds(const site *made, size_t row) {
     return BREAK_COST / 2 + (within ? WITHIN_ATTACK : onset->downbeat ? 0 : OFF_THE_BAR);
 }
 
-/* Sound that resumes in mid-note looks like that note's onset, so for a moment after `resumed`
- * seconds a match counts for less, and an onset that was heard before the break stays there. */
-static wt_route *find_route(const site *made, double similarity, double resumed) {
+/* A pause, and from 0 to 1 whether the sound after it just goes on from the sound before. */
+typedef struct halt {
+    double middle, resumed, continuity;
+} halt;
+
+/* The last moment of sound before a silence that starts within a second of `time`, in `direction`;
+ * or else `time`. */
+static double edge_of_sound(const wt_junction *place, double time, double direction) {
+    const double WINDOW = 0.06; /* a spectrum this far from silence is mostly sound */
+    for (int step = 0; step * place->period < 2; step++) {
+        double probe = time + direction * (step * place->period - 1);
+        if (wt_silence_at(place->sources, probe) > 0.9 &&
+            wt_silence_at(place->sources, probe + direction * 0.4) > 0.9)
+            return probe - direction * WINDOW;
+    }
+    return time;
+}
+
+static halt describe_pause(const wt_junction *place, wt_break found) {
+    const double OTHER_SOUND = 0.2, SAME_SOUND = 0.8; /* cosines */
+    double cosine = wt_spectral_cosine(place->sources, edge_of_sound(place, found.end.audio, 1),
+                                       edge_of_sound(place, found.start.audio, -1));
+    return (halt){(found.end.audio + found.start.audio) / 2, found.start.audio,
+                  CLAMP((cosine - OTHER_SOUND) / (SAME_SOUND - OTHER_SOUND), 0.25, 1)};
+}
+
+/* Sound that resumes in mid-note looks like that note's onset, and would draw it across the pause.
+ * So a match at that moment counts for this much less. */
+static double doubt_at(const wt_sources *sources, const halt *stop, double time) {
+    const double RESUMING = 0.12, MOST = 2;
+    if (stop->continuity == 0 || time < stop->middle)
+        return 0;
+    return MOST * stop->continuity *
+           (fabs(time - stop->resumed) < ATTACK ? 1 : wt_silence_at(sources, time - RESUMING));
+}
+
+static wt_route *find_route(const site *made, double similarity, const halt *stop) {
     const wt_junction *place = made->place;
     const wt_multiscale_parameters *parameters = place->sources->parameters;
     size_t rows = made->rows->frames, columns = made->columns->frames;
     double second = similarity / place->period;
-    double middle =
-        resumed < HUGE_VAL ? (made->before.edge.audio + made->after.edge.audio) / 2 : HUGE_VAL;
-    g_autofree float *jump_cost = g_new(float, rows + columns);
-    float *threshold = jump_cost + rows;
+    g_autofree float *jump_cost = g_new(float, rows);
+    g_autofree wt_threshold *threshold = g_new(wt_threshold, columns);
     for (size_t row = 0; row < rows; row++)
         jump_cost[row] = (float)(jump_seconds(made, row) * second);
     for (size_t i = 0; i < columns; i++) {
         double time = made->columns->times[i];
-        double doubt = time < middle ? 0
-                       : time > resumed - ATTACK && time < resumed + RESUMING
-                           ? 1
-                           : wt_silence_at(place->sources, time - RESUMING);
-        threshold[i] = (float)(similarity * (wt_match_threshold(place->sources, time) + doubt));
+        threshold[i] = wt_match_threshold(place->sources, time, similarity);
+        threshold[i].note += (float)(similarity * doubt_at(place->sources, stop, time));
     }
     g_autofree wt_favour *pins = g_new0(wt_favour, columns);
     ptrdiff_t slack = (ptrdiff_t)(2 * PIN_SLACK / place->period);
@@ -211,16 +239,15 @@ bool wt_find_break(const wt_junction *junction, wt_break *found) {
     if (!wt_corridor_extend(made.corridor, junction->task->matrix->kernels, made.rows, NULL,
                             made.columns, made.columns->frames))
         return false;
-    g_autofree wt_route *first =
-        find_route(&made, FINE_SHARE * junction->form->similarity, HUGE_VAL);
+    halt stop = {0};
+    g_autofree wt_route *first = find_route(&made, FINE_SHARE * junction->form->similarity, &stop);
     if (!first)
         return false;
     *found = read_break(&made, first);
-    bool paused =
-        junction->before && junction->after && found->start.audio > found->end.audio + 4 * ATTACK;
+    if (junction->before && junction->after && found->start.audio > found->end.audio + 4 * ATTACK)
+        stop = describe_pause(junction, *found);
     g_autofree wt_route *second =
-        find_route(&made, fmax(wt_route_similarity(first, made.sounding), 0.1),
-                   paused ? found->start.audio : HUGE_VAL);
+        find_route(&made, fmax(wt_route_similarity(first, made.sounding), 0.1), &stop);
     if (second)
         *found = read_break(&made, second);
     return second;

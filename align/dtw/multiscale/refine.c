@@ -71,6 +71,7 @@ static void refine_block(void *context, size_t index, size_t worker) {
             match.specific = match.similarity -
                              wt_generic_similarity(job->sources, row,
                                                    wt_sequence_frame(columns, (size_t)cell.column));
+            match.specific /= (float)(1 - job->sources->loudness_weight);
             match.sounding = wt_sounding(job->sources, row);
         }
         wt_timed_path_add(part->path, wt_cell_times(cell, rows, columns), match);

@@ -146,12 +146,24 @@ static double *supports_of(const wt_form *form, const GArray *passages, double u
     return supports;
 }
 
+/* Seconds of the recording, between two times, that are not silent. */
+static double audible_seconds(const wt_sources *sources, double from, double to) {
+    size_t count = (size_t)(2 * fmax(to - from, 0)) + 1;
+    double step = (to - from) / (double)count, seconds = 0;
+    for (size_t i = 0; i < count; i++)
+        seconds += step * (1 - wt_silence_at(sources, from + ((double)i + 0.5) * step));
+    return seconds;
+}
+
 /* What lies between two stretches, or beyond the outer ones, is a passage with no confidence,
- * unless the path just jumps or only one input goes on. */
-static void add_unmatched(GArray *passages, wt_time_point from, wt_time_point to, bool inner) {
+ * unless the path just jumps or only one input goes on sounding. */
+static void add_unmatched(const wt_sources *sources, GArray *passages, wt_time_point from,
+                          wt_time_point to, bool inner) {
     bool score = to.midi > from.midi + SHORTEST_LEFTOVER,
          recording = to.audio > from.audio + SHORTEST_LEFTOVER;
-    if (inner ? !recording && !score : !recording || !score)
+    if (inner ? !recording && !score
+              : !score || !recording ||
+                    audible_seconds(sources, from.audio, to.audio) < (to.audio - from.audio) / 2)
         return;
     to.midi = fmax(to.midi, from.midi);
     g_array_append_vals(passages, &(wt_passage){from, to, HUGE_VAL}, 1);
@@ -185,7 +197,7 @@ static void set_passages(const wt_sources *sources, const wt_form *form, const G
     for (guint i = 0; i < heard->len; i++) {
         wt_passage passage = g_array_index(heard, heard_passage, i).passage;
         if (i == 0 || !form->jumps || passage.start.audio > reached.audio + SHORTEST_LEFTOVER)
-            add_unmatched(passages, reached, passage.start, i > 0);
+            add_unmatched(sources, passages, reached, passage.start, i > 0);
 
         /* The cost that the calibration turns into those odds, but no better than the whole's. */
         passage.confidence =
@@ -195,7 +207,7 @@ static void set_passages(const wt_sources *sources, const wt_form *form, const G
         g_array_append_val(passages, passage);
         reached = passage.end;
     }
-    add_unmatched(passages, reached,
+    add_unmatched(sources, passages, reached,
                   (wt_time_point){sources->score.duration, sources->recording.duration}, false);
     widen_gaps(passages);
     g_free(result->passages);
@@ -205,13 +217,12 @@ static void set_passages(const wt_sources *sources, const wt_form *form, const G
 
 /* How much of the shorter input is matched. A wrong song matches only in patches. */
 static double coverage(const wt_sources *sources, const wt_form *form) {
-    double score = 0, recording = 0, audible = 1e-3;
+    double score = 0, recording = 0;
     for (guint i = 0; i < form->segments->len; i++) {
         score += wt_segment_at(form, i)->end.midi - wt_segment_at(form, i)->start.midi;
         recording += wt_segment_at(form, i)->end.audio - wt_segment_at(form, i)->start.audio;
     }
-    for (size_t second = 0; (double)second < sources->recording.duration; second++)
-        audible += 1 - wt_silence_at(sources, (double)second + 0.5);
+    double audible = audible_seconds(sources, 0, sources->recording.duration) + 1e-3;
     return fmin(fmax(score / sources->score.duration, recording / audible), 1);
 }
 

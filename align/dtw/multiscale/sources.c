@@ -60,44 +60,63 @@ void wt_source_spectra(const wt_sources *sources, const wt_source *source, const
         read_sound(source, guide, guide ? sources->transposition : 0, spectra);
 }
 
-WT_VECTORIZED float wt_partial_strength(const wt_sources *sources, double time, bool loud) {
-    float bins[WT_PITCH_BINS] = {0}, *known = bins + sources->first_bin;
+/* Into `bins`, which start as zeros; returns the part of them that both sources have. */
+WT_INLINED const float *read_partials(const wt_sources *sources, double time, bool loud,
+                                      float *bins) {
     read_sound(&sources->recording, NULL, 0, &(wt_sequence){1, WT_PITCH_BINS, bins, &time});
     for (size_t bin = 0; loud && bin < WT_PITCH_BINS; bin++)
         bins[bin] *= bins[bin];
-    wt_whiten(known, sources->bins, 1);
-    return sqrtf(wt_ordered_dot(known, known, sources->bins));
+    wt_whiten(bins + sources->first_bin, sources->bins, 1);
+    return bins + sources->first_bin;
+}
+
+WT_VECTORIZED float wt_partial_strength(const wt_sources *sources, double time, bool loud) {
+    const float *partials = read_partials(sources, time, loud, (float[WT_PITCH_BINS]){0});
+    return sqrtf(wt_ordered_dot(partials, partials, sources->bins));
+}
+
+double wt_spectral_cosine(const wt_sources *sources, double first, double second) {
+    const float *a = read_partials(sources, first, false, (float[WT_PITCH_BINS]){0}),
+                *b = read_partials(sources, second, false, (float[WT_PITCH_BINS]){0});
+    size_t bins = sources->bins;
+    return wt_ordered_dot(a, b, bins) /
+           sqrt(wt_ordered_dot(a, a, bins) * wt_ordered_dot(b, b, bins) + 1e-12);
 }
 
 static const double SILENCE_PERIOD = 0.1;
 
-/* How far the partials' strength lies below that of the music, which silence does not dilute. */
-static float *measure_silence(const wt_sources *sources) {
-    const float SILENT = 0.1F, AUDIBLE = 0.3F;
+static float silence_of(const wt_sources *sources, float strength) {
+    const float SILENT = 0.1F, AUDIBLE = 0.3F; /* shares of the usual strength */
+    return CLAMP((AUDIBLE - strength / sources->usual_strength) / (AUDIBLE - SILENT), 0, 1);
+}
+
+/* The usual strength is a mean that is weighted by energy, so silence does not dilute it. */
+static void measure_silence(wt_sources *sources) {
     size_t count = (size_t)(sources->recording.duration / SILENCE_PERIOD) + 2;
-    float *strength = g_new(float, count);
+    float *values = sources->silence = g_new(float, count);
     double squares = 1e-12, cubes = 1e-12;
     for (size_t i = 0; i < count; i++) {
-        strength[i] = wt_partial_strength(sources, (double)i * SILENCE_PERIOD, false);
-        squares += (double)strength[i] * strength[i];
-        cubes += (double)strength[i] * strength[i] * strength[i];
+        values[i] = wt_partial_strength(sources, (double)i * SILENCE_PERIOD, false);
+        squares += (double)values[i] * values[i];
+        cubes += (double)values[i] * values[i] * values[i];
     }
-    for (size_t i = 0; i < count; i++) {
-        float relative = strength[i] * (float)(squares / cubes);
-        strength[i] = CLAMP((AUDIBLE - relative) / (AUDIBLE - SILENT), 0, 1);
-    }
-    return strength;
+    sources->usual_strength = (float)(cubes / squares);
+    for (size_t i = 0; i < count; i++)
+        values[i] = silence_of(sources, values[i]);
 }
 
 double wt_silence_at(const wt_sources *sources, double time) {
-    size_t frame = (size_t)(CLAMP(time, 0, sources->recording.duration) / SILENCE_PERIOD);
-    return sources->silence[frame];
+    return silence_of(sources, wt_partial_strength(sources, time, false));
 }
 
-double wt_match_threshold(const wt_sources *sources, double time) {
-    return sources->parameters->gap_similarity +
-           sources->parameters->silence_weight *
-               fmin(wt_silence_at(sources, time), wt_silence_at(sources, time + SILENCE_PERIOD));
+wt_threshold wt_match_threshold(const wt_sources *sources, double time, double similarity) {
+    /* So that a gap lies where the silence is, and not in some rest nearby. */
+    const double REST_SHARE = 0.3;
+    const float *near =
+        sources->silence + (size_t)(CLAMP(time, 0, sources->recording.duration) / SILENCE_PERIOD);
+    double silence = sources->parameters->silence_weight * MIN(near[0], near[1]);
+    return (wt_threshold){(float)(similarity * (sources->gap_share + (1 - REST_SHARE) * silence)),
+                          (float)(similarity * REST_SHARE * silence)};
 }
 
 static bool open_sound(wt_source *source, wt_input *input, double compression, wt_error *error) {
@@ -131,6 +150,7 @@ wt_sources *wt_sources_new(const wt_alignment_task *task, wt_error *error) {
     sources->parameters = parameters;
     sources->bins = WT_PITCH_BINS;
     sources->loudness_weight = parameters->loudness_weight;
+    sources->gap_share = parameters->gap_similarity;
     if (!open_sound(&sources->recording, task->recording, parameters->compression, error) ||
         (!midi && !open_sound(&sources->score, task->score, parameters->compression, error)))
         return NULL;
@@ -143,7 +163,7 @@ wt_sources *wt_sources_new(const wt_alignment_task *task, wt_error *error) {
         narrow_bins(sources, sources->score.analysis);
     }
     if (parameters->gaps || task->design->jumps)
-        sources->silence = measure_silence(sources);
+        measure_silence(sources);
     return g_steal_pointer(&sources);
 }
 

@@ -3,6 +3,7 @@
 #define WT_DTW_MULTISCALE_SOURCES_H
 
 #include "align/dtw/method.h"
+#include "align/dtw/multiscale/viterbi.h"
 
 #define WT_PITCH_PERIOD ((double)WT_PITCH_HOP / WT_SAMPLE_RATE)
 enum { WT_GAIN_STEPS = 4096 };
@@ -20,9 +21,11 @@ typedef struct wt_sources {
     wt_source score, recording;
     size_t first_bin, bins; /* of the pitch spectrum, that both have */
     float *silence;         /* of the recording, ten times a second: from 0 for music to 1 */
+    float usual_strength;   /* see wt_partial_strength */
     int transposition;      /* semitones by which the score's frames are moved up */
     double loudness_weight; /* in the vectors */
     bool lone_voice;        /* the score is one sung line, and the recording has little else */
+    double gap_share;       /* gap_similarity, as it suits the pair */
 } wt_sources;
 
 wt_sources *wt_sources_new(const wt_alignment_task *task, wt_error *error);
@@ -37,11 +40,14 @@ void wt_source_spectra(const wt_sources *sources, const wt_source *source, const
 /* The norm of the recording's whitened spectrum. With `loud` it is compressed half as much. */
 float wt_partial_strength(const wt_sources *sources, double time, bool loud);
 
+/* How alike the recording's whitened spectra are at two times. */
+double wt_spectral_cosine(const wt_sources *sources, double first, double second);
+
 /* From 0 where the recording has music to 1 where it is silent or hisses. */
 double wt_silence_at(const wt_sources *sources, double time);
 
-/* The share of an ordinary match's similarity that a note needs to count as heard at that time of
- * the recording.  It is higher in silence. */
-double wt_match_threshold(const wt_sources *sources, double time);
+/* What a frame must exceed to count as matched at that time of the recording, where an ordinary
+ * match has that similarity. It is higher in silence. */
+wt_threshold wt_match_threshold(const wt_sources *sources, double time, double similarity);
 
 #endif

@@ -82,8 +82,7 @@ static wt_time_point end_of(const wt_segment *segment, const wt_segment *next, c
     double audio = CLAMP(wt_time_map_to_audio(segment->smooth, midi), last_onset.audio + length / 2,
                          fmax(last_onset.audio + 2 * length, segment->end.audio));
     if (audio > latest + EDGE && !(next && next->continues))
-        midi = last_onset.midi + (midi - last_onset.midi) * fmax(latest - last_onset.audio, 0.01) /
-                                     fmax(audio - last_onset.audio, 0.01);
+        midi = fmin(midi, last_onset.midi + fmax(latest + EDGE - last_onset.audio, 0.01) / stretch);
     return (wt_time_point){midi, fmin(audio, latest)};
 }
 

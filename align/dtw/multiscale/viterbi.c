@@ -27,7 +27,7 @@ typedef struct trellis {
     size_t height, source;    /* of the last jumps; few rows beat it in the next column */
 } trellis;
 
-WT_VECTORIZED static void advance(const trellis *state, float threshold, float free_step,
+WT_VECTORIZED static void advance(const trellis *state, wt_threshold threshold, float free_step,
                                   const int8_t *restrict cells, uint8_t *restrict moves) {
     const float *restrict matched = state->at[MATCHED], *restrict waiting = state->at[WAITING];
     const float *restrict sounding = state->at[SOUNDING], *restrict bonus = state->at[BONUS];
@@ -54,7 +54,7 @@ WT_VECTORIZED static void advance(const trellis *state, float threshold, float f
         move = jump > best ? FROM_JUMP : move;
         best = MAX(jump, best);
         next_matched[row] = best + ((float)cells[row] * (1 / WT_CORRIDOR_SCALE) -
-                                    sounding[row] * threshold + bonus[row]);
+                                    sounding[row] * threshold.note - threshold.any + bonus[row]);
         next_waiting[row] = MAX(open, waiting[row]);
         moves[row] = (uint8_t)(moves[row] | move | (open > waiting[row] ? GAP_OPENS : 0));
     }

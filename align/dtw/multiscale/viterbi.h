@@ -26,15 +26,21 @@ typedef struct wt_favour {
     float bonus;
 } wt_favour;
 
-/* A matched cell earns its similarity less sounding[row] * threshold[column]; a gap earns 0. */
+/* What a matched cell of one column pays: `note` as far as its row sounds, and `any` in any case.
+ */
+typedef struct wt_threshold {
+    float note, any;
+} wt_threshold;
+
+/* A matched cell earns its similarity less its threshold; a gap earns 0. */
 typedef struct wt_route_rules {
-    const float *sounding;    /* by row: from 0 in a rest to 1 */
-    const float *threshold;   /* by column */
-    const float *jump_cost;   /* by row: of leaving it, and of landing on it */
-    const wt_favour *favours; /* by column, or NULL */
-    double slope;             /* rows that a column advances at no cost, on average; near 1 */
-    float step_cost;          /* for each row more or less */
-    float gap_cost;           /* of opening one */
+    const float *sounding;         /* by row: from 0 in a rest to 1 */
+    const wt_threshold *threshold; /* by column */
+    const float *jump_cost;        /* by row: of leaving it, and of landing on it */
+    const wt_favour *favours;      /* by column, or NULL */
+    double slope;                  /* rows that a column advances at no cost, on average; near 1 */
+    float step_cost;               /* for each row more or less */
+    float gap_cost;                /* of opening one */
     float outer_gap_cost; /* of one at the recording's start or end, in the middle of the score */
     float edge_cost;      /* of starting after `first_row`, and of ending before `last_row` */
     size_t first_row, last_row;

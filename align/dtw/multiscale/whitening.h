@@ -8,6 +8,7 @@
 WT_INLINED void wt_whiten(float *values, size_t bins, float share) {
     enum { REACH = 6, WIDTH = 2 * REACH + 1 };
     float padded[WT_PITCH_BINS + WIDTH];
+    bins = CLAMP(bins, 1, WT_PITCH_BINS); /* which it is, but the compiler cannot know */
     for (size_t i = 0; i < REACH; i++) {
         padded[i] = values[0];
         padded[REACH + bins + i] = values[bins - 1];
