@@ -76,6 +76,6 @@ bool wt_study_search(wt_study *study, wt_error *error) {
            complete_run(run, false, study->trials, error) &&
            (!study->settings.control || complete_run(run, true, control, error));
     for (size_t id = 0; id < study->searched; id++)
-        wt_pair_close(pairs[id]);
+        wt_pair_close(wt_study_pair_at(study, id)->pair);
     return done;
 }
