@@ -1,5 +1,5 @@
 #include "align/base/output.h"
-#include "align/dtw/method.h"
+#include "align/dtw/multiscale/options.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* Repeats, cuts, pauses and excerpts, on synthetic takes whose truth is known. */
 #include "align/base/time_map_csv.h"
-#include "align/dtw/multiscale/viterbi.h"
+#include "align/dtw/multiscale/coarse/viterbi.h"
 #include "eval/metrics/alignment.h"
 #include "tests/support.h"
 

@@ -1,10 +1,11 @@
 /* Coarse-to-fine DTW on pitch and onset features, in bounded memory: the stages in order.
  * docs/designs.md has the method. */
-#include "align/dtw/multiscale/boundaries.h"
-#include "align/dtw/multiscale/refine.h"
-#include "align/dtw/multiscale/score_onsets.h"
-#include "align/dtw/multiscale/scoring.h"
-#include "align/dtw/multiscale/stretches.h"
+#include "align/dtw/multiscale/features/score_onsets.h"
+#include "align/dtw/multiscale/fine/boundaries.h"
+#include "align/dtw/multiscale/fine/refine.h"
+#include "align/dtw/multiscale/fine/scoring.h"
+#include "align/dtw/multiscale/fine/stretches.h"
+#include "align/dtw/multiscale/options.h"
 
 static const double FINEST_PERIOD = 2 * WT_PITCH_PERIOD;
 

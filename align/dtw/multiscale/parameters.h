@@ -1,11 +1,8 @@
-/* The multiscale method's parameters. parameters.c says what each means. */
+/* The multiscale method's parameters. options.c says what each means. */
 #ifndef WT_DTW_MULTISCALE_PARAMETERS_H
 #define WT_DTW_MULTISCALE_PARAMETERS_H
 
-#include "align/base/options.h"
 #include "align/features/note_model.h"
-
-#include <warptune/design.h>
 
 /* How much a path resists changes of tempo. */
 typedef struct wt_stiffness {
@@ -24,11 +21,5 @@ typedef struct wt_multiscale_parameters {
     double voice_loudness, voice_snap, faint_penalty;
     bool transpose, octaves, gaps;
 } wt_multiscale_parameters;
-
-extern const wt_option WT_MULTISCALE_OPTIONS[];
-
-/* The design `default`, as it is and as it was in version 1 of the design format. */
-void wt_multiscale_set_default(wt_design *design);
-void wt_multiscale_set_released(wt_design *design);
 
 #endif

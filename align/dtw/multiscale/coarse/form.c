@@ -1,0 +1,171 @@
+#include "align/dtw/multiscale/coarse/form.h"
+
+#include "align/dtw/multiscale/coarse/attempt.h"
+
+static const double CELLS = 1e6, MOST_CELLS = 4e6;                /* of a whole matrix */
+static const double SHORTEST_PERIOD = 0.1, LONGEST_PERIOD = 0.25; /* at which the form is decided */
+static const double WRONG_TEMPO = 1.15;  /* a ratio past which the score is stretched again */
+static const double STEADY_SECONDS = 64; /* over which a steady tempo is measured */
+static const double SHORTEST_SKIP = 0.6; /* seconds; over less, the score just continues */
+/* Of a piano's frames. It puts an attempt's similarity on the scale of `clarity`. */
+static const double USUAL_SOUNDING = 0.62;
+static const double MIDDLING_SIMILARITY = 0.5;
+
+/* Keeps the better of the two in `best`. False if `other` could not be made. */
+static bool keep_better(wt_attempt **best, wt_attempt *other) {
+    if (!other)
+        return false;
+    bool better = !*best || other->guess.reward > (*best)->guess.reward;
+    wt_attempt_free(better ? *best : other);
+    *best = better ? other : *best;
+    return true;
+}
+
+static wt_attempt *choose_guess(const wt_alignment_task *task, wt_sources *sources,
+                                const wt_key_finalists *finalists, const wt_sequence *columns) {
+    WT_AUTO(wt_attempt) best = NULL;
+    for (size_t i = 0; i < finalists->count; i++) {
+        wt_key_guess guess = finalists->guesses[i];
+        guess.stretch = task->design->max_shift > 0 ? 1 : guess.stretch;
+        if (!keep_better(&best, wt_attempt_new(task, sources, guess, columns, NULL)))
+            return NULL;
+    }
+    /* Repeats mislead the key search about the tempo. */
+    for (int round = 0; best && round < 2; round++) {
+        wt_key_guess guess = {best->guess.shift,
+                              best->guess.stretch / wt_attempt_slope(best, WT_LOCAL_SECONDS), 0};
+        double before = best->guess.stretch;
+        if (fabs(log(guess.stretch / before)) < log(WRONG_TEMPO))
+            break;
+        if (!keep_better(&best, wt_attempt_new(task, sources, guess, columns, NULL)))
+            return NULL;
+        if (best->guess.stretch == before)
+            break;
+    }
+    return g_steal_pointer(&best);
+}
+
+/* Music with a drum kit keeps time. So, for want of evidence, must a recording that matches
+ * faintly. */
+static void choose_stiffness(const wt_alignment_task *task, double similarity, wt_form *form) {
+    const double KIT_SHARE = 0.05; /* of the notes */
+    const wt_multiscale_parameters *parameters = &task->design->multiscale;
+    const wt_midi *score = wt_input_midi(task->score);
+    size_t count = 0, drums = 0;
+    const wt_note *notes = score ? wt_midi_notes(score, &count) : NULL;
+    for (size_t i = 0; i < count; i++)
+        drums += notes[i].drum;
+    bool faint = similarity < parameters->clarity;
+    form->strict = faint || (double)drums > KIT_SHARE * (double)count;
+    form->stiffness = form->strict ? parameters->strict : parameters->free;
+    if (faint)
+        form->stiffness.penalty = fmax(form->stiffness.penalty, parameters->faint_penalty);
+}
+
+static void clear_segment(void *element) {
+    wt_segment *segment = element;
+    wt_timed_path_free(segment->path);
+    wt_time_map_free(segment->smooth);
+}
+
+static wt_form *form_new(double similarity) {
+    wt_form *form = g_new(wt_form, 1);
+    *form = (wt_form){.segments = g_array_new(FALSE, FALSE, sizeof(wt_segment)),
+                      .similarity = similarity};
+    g_array_set_clear_func(form->segments, clear_segment);
+    return form;
+}
+
+wt_form *wt_form_unbroken(const wt_alignment_task *task, wt_timed_path *path) {
+    wt_form *form = form_new(wt_timed_path_similarity(path));
+    choose_stiffness(task, form->similarity, form);
+    wt_segment whole = {.path = path,
+                        .start = {0, -HUGE_VAL},
+                        .end = {HUGE_VAL, HUGE_VAL},
+                        .audible = {-HUGE_VAL, HUGE_VAL},
+                        .open_start = true,
+                        .open_end = true};
+    g_array_append_val(form->segments, whole);
+    return form;
+}
+
+static void add_segments(wt_form *form, const wt_attempt *tried, const wt_route *route) {
+    wt_segment *segment = NULL;
+    for (size_t i = 0; i < route->length; i++) {
+        wt_route_step step = route->steps[i];
+        if (!step.matched)
+            continue;
+        wt_time_point point = {tried->rows->times[step.row], tried->columns->times[i]};
+        if (!segment || step.jumped || !route->steps[i - 1].matched) {
+            double skipped = segment ? point.midi - segment->end.midi : -1;
+            wt_segment next = {.path = wt_timed_path_new(tried->period),
+                               .start = point,
+                               .continues =
+                                   skipped >= 0 && (!step.jumped || skipped < SHORTEST_SKIP)};
+            segment = wt_segment_at(form, g_array_append_val(form->segments, next)->len - 1);
+        }
+        wt_timed_path_add(segment->path, point, (wt_step_match){.similarity = step.similarity});
+        segment->end = point;
+    }
+}
+
+/* Seconds of an ordinary match that one route finds beyond another. What is only half as similar is
+ * worth nothing, since jumps find that much in any music. */
+static double gain(const wt_attempt *tried, const wt_route *route, const wt_route *other) {
+    double sum = 0;
+    for (size_t i = 0; i < route->length; i++) {
+        wt_route_step step = route->steps[i], usual = other->steps[i];
+        sum +=
+            step.matched * (2 * step.similarity - tried->similarity * tried->sounding[step.row]) -
+            usual.matched * (2 * usual.similarity - tried->similarity * tried->sounding[usual.row]);
+    }
+    return sum * tried->period / wt_attempt_unit(tried);
+}
+
+static wt_form *decide_form(const wt_alignment_task *task, wt_sources *sources, wt_attempt *tried) {
+    WT_AUTO(wt_form) form = form_new(tried->similarity);
+    double similarity = USUAL_SOUNDING * tried->similarity; /* so that rests do not make it faint */
+    choose_stiffness(task, similarity, form);
+    /* A clear match can ask for more than other music reaches by chance. A faint one cannot. */
+    sources->gap_share *= CLAMP(tried->similarity / MIDDLING_SIMILARITY, 0.7, 1.4);
+    if (similarity < sources->parameters->clarity) {
+        tried->slope = wt_attempt_slope(tried, STEADY_SECONDS);
+        tried->step_cost = form->stiffness.penalty / 2;
+    }
+    g_autofree wt_route *forward =
+        wt_attempt_route(task, sources, tried, task->design->jumps ? WT_NO_JUMPS : WT_CUTS, NULL);
+    g_autofree wt_route *free =
+        forward ? wt_attempt_route(task, sources, tried, WT_ALL_JUMPS, forward) : NULL;
+    if (!free)
+        return NULL;
+    add_segments(form, tried, task->design->jumps ? free : forward);
+    form->jumps = task->design->jumps;
+    form->jumps_fit_better = !task->design->jumps && task->design->max_shift == 0 &&
+                             gain(tried, free, forward) > sources->parameters->jump_penalty;
+    return g_steal_pointer(&form);
+}
+
+wt_form *wt_find_form(const wt_alignment_task *task, wt_sources *sources,
+                      const wt_key_finalists *finalists) {
+    double period = wt_period_for_cells(sources, CELLS, SHORTEST_PERIOD),
+           duration = sources->recording.duration;
+    bool whole = wt_period_for_cells(sources, MOST_CELLS, 0) <= LONGEST_PERIOD;
+    WT_AUTO(wt_sequence) columns = wt_recording_frames(
+        sources, wt_grid_over(duration, whole ? fmin(period, LONGEST_PERIOD) : period));
+    WT_AUTO(wt_attempt) first = choose_guess(task, sources, finalists, columns);
+    if (!first)
+        return NULL;
+    sources->transposition = first->guess.shift;
+    if (whole)
+        return decide_form(task, sources, first);
+    WT_AUTO(wt_sequence) finer =
+        wt_recording_frames(sources, wt_grid_over(duration, LONGEST_PERIOD));
+    WT_AUTO(wt_attempt) second = wt_attempt_new(task, sources, first->guess, finer, first);
+    return second ? decide_form(task, sources, second) : NULL;
+}
+
+void wt_form_free(wt_form *form) {
+    if (form)
+        g_array_unref(form->segments);
+    g_free(form);
+}

@@ -1,0 +1,56 @@
+/* The best way to explain each frame of the recording: as a frame of the score, or as a gap in
+ * which the score waits. Leaving a place costs the same wherever the path lands (Nakamura et al.
+ * 2016), so jumps add one candidate to each cell and the time stays O(MN). */
+#ifndef WT_DTW_MULTISCALE_COARSE_VITERBI_H
+#define WT_DTW_MULTISCALE_COARSE_VITERBI_H
+
+#include "align/dtw/multiscale/coarse/corridor.h"
+#include "align/dtw/multiscale/features/sources.h"
+
+/* One for each column. */
+typedef struct wt_route_step {
+    uint32_t row;
+    float similarity;
+    bool matched; /* or else in a gap */
+    bool jumped;  /* to get here */
+} wt_route_step;
+
+typedef struct wt_route {
+    double reward;
+    size_t length;
+    wt_route_step steps[];
+} wt_route;
+
+/* In one column, the rows from `first` to `last` earn `bonus` more. */
+typedef struct wt_favour {
+    ptrdiff_t first, last;
+    float bonus;
+} wt_favour;
+
+/* A matched cell earns its similarity less its threshold; a gap earns 0. */
+typedef struct wt_route_rules {
+    const float *sounding;         /* by row: from 0 in a rest to 1 */
+    const wt_threshold *threshold; /* by column */
+    const float *jump_cost;        /* by row: of leaving it, and of landing on it */
+    const wt_favour *favours;      /* by column, or NULL */
+    double slope;                  /* rows that a column advances at no cost, on average; near 1 */
+    float step_cost;               /* for each row more or less */
+    float gap_cost;                /* of opening one */
+    float outer_gap_cost; /* of one at the recording's start or end, in the middle of the score */
+    float edge_cost;      /* of starting after `first_row`, and of ending before `last_row` */
+    size_t first_row, last_row;
+    size_t skip_spacing; /* columns between the chances to jump ahead, or 0 for none */
+    bool backward;       /* jumps may go anywhere, in any column */
+    float distance_cost, most_distance_cost; /* for each row jumped; the most, with `backward` */
+} wt_route_rules;
+
+/* At least one step is matched. NULL without memory. Release with g_free. */
+wt_route *wt_find_route(const wt_corridor *corridor, const wt_route_rules *rules);
+
+/* For the rules: the norm of each row, up to 1. The caller frees it. */
+float *wt_sounding_rows(const wt_sequence *rows);
+
+/* The mean over the matched steps, each counting by its row's `sounding`. */
+double wt_route_similarity(const wt_route *route, const float *sounding);
+
+#endif

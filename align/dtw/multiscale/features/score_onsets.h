@@ -1,0 +1,23 @@
+/* The moments at which something starts in a score. */
+#ifndef WT_DTW_MULTISCALE_FEATURES_SCORE_ONSETS_H
+#define WT_DTW_MULTISCALE_FEATURES_SCORE_ONSETS_H
+
+#include "align/dtw/multiscale/features/frames.h"
+
+/* Notes that start together. */
+typedef struct wt_onset {
+    double earliest, mean; /* of their starts */
+    bool downbeat;
+} wt_onset;
+
+/* The wt_onset of the task's score, in order; at least one. A score that is audio has no notes, and
+ * gets ten a second. */
+GArray *wt_score_onsets(const wt_alignment_task *task, const wt_sources *sources);
+
+/* The index of the first whose mean is at or after that time, or their number. */
+size_t wt_onset_from(const GArray *onsets, double time);
+
+/* Whether the score is one note at a time, for a voice or for no instrument in particular. */
+bool wt_is_sung_line(const wt_midi *score);
+
+#endif

@@ -1,0 +1,176 @@
+#include "align/dtw/multiscale/features/sources.h"
+
+#include "align/dtw/multiscale/features/whitening.h"
+#include "align/features/input_analysis.h"
+
+#include <string.h>
+
+enum { LEVELS_PER_STEP = (UINT16_MAX + 1) / WT_GAIN_STEPS };
+
+/* Within 2%, through the bits of the float, and far faster than powf. */
+WT_INLINED float rough_power(float base, float exponent) {
+    const float SCALE = 1 << 23;
+    int32_t bits = 0;
+    memcpy(&bits, &base, sizeof bits);
+    float fraction = (float)(bits & 0x7FFFFF) / SCALE;
+    float logarithm =
+        exponent * ((float)bits / SCALE - 127 + 0.3466F * fraction * (1 - fraction)) + 127;
+    fraction = logarithm - (float)(int32_t)logarithm;
+    bits = (int32_t)((logarithm - 0.3396F * fraction * (1 - fraction)) * SCALE);
+    memcpy(&base, &bits, sizeof base);
+    return base;
+}
+
+WT_VECTORIZED static void read_sound(const wt_source *source, const wt_time_map *guide,
+                                     int transposition, wt_sequence *spectra) {
+    const wt_analysis *analysis = source->analysis;
+    ptrdiff_t offset = analysis->first_note - WT_PITCH_FIRST_NOTE + transposition;
+    ptrdiff_t first = MAX(offset, 0), end = MIN(offset + (ptrdiff_t)analysis->bins, WT_PITCH_BINS);
+    double period = wt_analysis_period(analysis), frames = (double)wt_analysis_frames(analysis);
+    for (size_t i = 0; i < spectra->frames; i++) {
+        double time = guide ? wt_time_map_to_midi(guide, spectra->times[i]) : spectra->times[i];
+        double place = time / period + 1e-6;
+        if (place < 0 || place + 1 >= frames)
+            continue;
+        const uint16_t *before = wt_analysis_frame(analysis, (size_t)place),
+                       *after = before + analysis->bins;
+        float *out = wt_sequence_frame(spectra, i), share = (float)(place - floor(place));
+        for (ptrdiff_t bin = first; bin < end; bin++)
+            out[bin] = source->compressed[before[bin - offset] / LEVELS_PER_STEP];
+        for (ptrdiff_t bin = first; share > 0.01F && bin < end; bin++)
+            out[bin] +=
+                share * (source->compressed[after[bin - offset] / LEVELS_PER_STEP] - out[bin]);
+    }
+}
+
+WT_VECTORIZED static void play_notes(const wt_sources *sources, const wt_time_map *guide,
+                                     wt_sequence *spectra) {
+    wt_note_model_play(sources->score.notes, guide, sources->transposition, spectra);
+    float exponent = (float)sources->parameters->compression / 2, *values = spectra->values;
+    for (size_t i = 0, count = spectra->frames * WT_PITCH_BINS; i < count; i++)
+        values[i] = rough_power(values[i] + 1e-7F, exponent);
+}
+
+void wt_source_spectra(const wt_sources *sources, const wt_source *source, const wt_time_map *guide,
+                       wt_sequence *spectra) {
+    memset(spectra->values, 0, spectra->frames * WT_PITCH_BINS * sizeof(float));
+    if (source->notes)
+        play_notes(sources, guide, spectra);
+    else
+        read_sound(source, guide, guide ? sources->transposition : 0, spectra);
+}
+
+/* Into `bins`, which start as zeros; returns the part of them that both sources have. */
+WT_INLINED const float *read_partials(const wt_sources *sources, double time, bool loud,
+                                      float *bins) {
+    read_sound(&sources->recording, NULL, 0, &(wt_sequence){1, WT_PITCH_BINS, bins, &time});
+    for (size_t bin = 0; loud && bin < WT_PITCH_BINS; bin++)
+        bins[bin] *= bins[bin];
+    wt_whiten(bins + sources->first_bin, sources->bins, 1);
+    return bins + sources->first_bin;
+}
+
+WT_VECTORIZED float wt_partial_strength(const wt_sources *sources, double time, bool loud) {
+    const float *partials = read_partials(sources, time, loud, (float[WT_PITCH_BINS]){0});
+    return sqrtf(wt_ordered_dot(partials, partials, sources->bins));
+}
+
+double wt_spectral_cosine(const wt_sources *sources, double first, double second) {
+    const float *a = read_partials(sources, first, false, (float[WT_PITCH_BINS]){0}),
+                *b = read_partials(sources, second, false, (float[WT_PITCH_BINS]){0});
+    size_t bins = sources->bins;
+    return wt_ordered_dot(a, b, bins) /
+           sqrt(wt_ordered_dot(a, a, bins) * wt_ordered_dot(b, b, bins) + 1e-12);
+}
+
+static const double SILENCE_PERIOD = 0.1;
+
+static float silence_of(const wt_sources *sources, float strength) {
+    const float SILENT = 0.1F, AUDIBLE = 0.3F; /* shares of the usual strength */
+    return CLAMP((AUDIBLE - strength / sources->usual_strength) / (AUDIBLE - SILENT), 0, 1);
+}
+
+/* The usual strength is a mean that is weighted by energy, so silence does not dilute it. */
+static void measure_silence(wt_sources *sources) {
+    size_t count = (size_t)(sources->recording.duration / SILENCE_PERIOD) + 2;
+    float *values = sources->silence = g_new(float, count);
+    double squares = 1e-12, cubes = 1e-12;
+    for (size_t i = 0; i < count; i++) {
+        values[i] = wt_partial_strength(sources, (double)i * SILENCE_PERIOD, false);
+        squares += (double)values[i] * values[i];
+        cubes += (double)values[i] * values[i] * values[i];
+    }
+    sources->usual_strength = (float)(cubes / squares);
+    for (size_t i = 0; i < count; i++)
+        values[i] = silence_of(sources, values[i]);
+}
+
+double wt_silence_at(const wt_sources *sources, double time) {
+    return silence_of(sources, wt_partial_strength(sources, time, false));
+}
+
+wt_threshold wt_match_threshold(const wt_sources *sources, double time, double similarity) {
+    /* So that a gap lies where the silence is, and not in some rest nearby. */
+    const double REST_SHARE = 0.3;
+    const float *near =
+        sources->silence + (size_t)(CLAMP(time, 0, sources->recording.duration) / SILENCE_PERIOD);
+    double silence = sources->parameters->silence_weight * MIN(near[0], near[1]);
+    return (wt_threshold){(float)(similarity * (sources->gap_share + (1 - REST_SHARE) * silence)),
+                          (float)(similarity * REST_SHARE * silence)};
+}
+
+static bool open_sound(wt_source *source, wt_input *input, double compression, wt_error *error) {
+    source->analysis = wt_input_analysis(input, WT_PITCH_SPECTRUM, error);
+    if (!source->analysis)
+        return false;
+    if (source->analysis->bins < WT_PAPER_BINS)
+        return wt_fail(
+            error, "%s: holds chroma, which needs a design with method=paper and features=chroma",
+            wt_input_path(input));
+    source->duration = source->analysis->duration;
+    double peak = wt_analysis_peak(source->analysis, source->analysis->bins);
+    double exponent = compression * G_LN10 / WT_LEVELS_PER_DB / 20;
+    double gain = exp(-peak * exponent), ratio = exp(LEVELS_PER_STEP * exponent);
+    for (int step = 0; step < WT_GAIN_STEPS; step++, gain *= ratio)
+        source->compressed[step] = (float)MIN(gain, 1);
+    return true;
+}
+
+static void narrow_bins(wt_sources *sources, const wt_analysis *analysis) {
+    size_t first = (size_t)(analysis->first_note - WT_PITCH_FIRST_NOTE),
+           end = MIN(sources->first_bin + sources->bins, first + analysis->bins);
+    sources->first_bin = MAX(sources->first_bin, first);
+    sources->bins = end - sources->first_bin;
+}
+
+wt_sources *wt_sources_new(const wt_alignment_task *task, wt_error *error) {
+    const wt_multiscale_parameters *parameters = &task->design->multiscale;
+    const wt_midi *midi = wt_input_midi(task->score);
+    WT_AUTO(wt_sources) sources = g_new0(wt_sources, 1);
+    sources->parameters = parameters;
+    sources->bins = WT_PITCH_BINS;
+    sources->loudness_weight = parameters->loudness_weight;
+    sources->gap_share = parameters->gap_similarity;
+    if (!open_sound(&sources->recording, task->recording, parameters->compression, error) ||
+        (!midi && !open_sound(&sources->score, task->score, parameters->compression, error)))
+        return NULL;
+    narrow_bins(sources, sources->recording.analysis);
+    if (midi) {
+        sources->score.notes = wt_note_model_new(midi, &parameters->timbre,
+                                                 sources->recording.analysis->hop == WT_PAPER_HOP);
+        sources->score.duration = fmax(wt_midi_duration(midi), WT_PITCH_PERIOD);
+    } else {
+        narrow_bins(sources, sources->score.analysis);
+    }
+    if (parameters->gaps || task->design->jumps)
+        measure_silence(sources);
+    return g_steal_pointer(&sources);
+}
+
+void wt_sources_free(wt_sources *sources) {
+    if (!sources)
+        return;
+    wt_note_model_free(sources->score.notes);
+    g_free(sources->silence);
+    g_free(sources);
+}

@@ -1,0 +1,57 @@
+/* The score and the recording as pitch spectra, measured or predicted. */
+#ifndef WT_DTW_MULTISCALE_FEATURES_SOURCES_H
+#define WT_DTW_MULTISCALE_FEATURES_SOURCES_H
+
+#include "align/dtw/method.h"
+
+#define WT_PITCH_PERIOD ((double)WT_PITCH_HOP / WT_SAMPLE_RATE)
+enum { WT_GAIN_STEPS = 4096 };
+
+/* Where frames come from: the analysis of a sound, or the notes of a MIDI score. */
+typedef struct wt_source {
+    const wt_analysis *analysis;
+    wt_note_model *notes;
+    double duration;
+    float compressed[WT_GAIN_STEPS]; /* magnitudes to the power of `compression`, by level */
+} wt_source;
+
+typedef struct wt_sources {
+    const wt_multiscale_parameters *parameters;
+    wt_source score, recording;
+    size_t first_bin, bins; /* of the pitch spectrum, that both have */
+    float *silence;         /* of the recording, ten times a second: from 0 for music to 1 */
+    float usual_strength;   /* see wt_partial_strength */
+    int transposition;      /* semitones by which the score's frames are moved up */
+    double loudness_weight; /* in the vectors */
+    bool lone_voice;        /* the score is one sung line, and the recording has little else */
+    double gap_share;       /* gap_similarity, as it suits the pair */
+} wt_sources;
+
+wt_sources *wt_sources_new(const wt_alignment_task *task, wt_error *error);
+void wt_sources_free(wt_sources *sources);
+WT_DEFINE_AUTO(wt_sources)
+
+/* Fills in the compressed magnitudes at the times of `spectra`, which are evenly spaced on the
+ * recording's clock. The score needs a `guide` to that clock. */
+void wt_source_spectra(const wt_sources *sources, const wt_source *source, const wt_time_map *guide,
+                       wt_sequence *spectra);
+
+/* The norm of the recording's whitened spectrum. With `loud` it is compressed half as much. */
+float wt_partial_strength(const wt_sources *sources, double time, bool loud);
+
+/* How alike the recording's whitened spectra are at two times. */
+double wt_spectral_cosine(const wt_sources *sources, double first, double second);
+
+/* From 0 where the recording has music to 1 where it is silent or hisses. */
+double wt_silence_at(const wt_sources *sources, double time);
+
+/* What a match pays in one frame: `note` as far as the score sounds, and `any` in any case. */
+typedef struct wt_threshold {
+    float note, any;
+} wt_threshold;
+
+/* What a frame must exceed to count as matched at that time of the recording, where an ordinary
+ * match has that similarity. It is higher in silence. */
+wt_threshold wt_match_threshold(const wt_sources *sources, double time, double similarity);
+
+#endif

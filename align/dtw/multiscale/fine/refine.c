@@ -1,0 +1,169 @@
+/* At each level the score is played again at the times of the level before, its guide. So the
+ * corridor is a band around the diagonal, and a straight step means a change from the guide's
+ * tempo.
+ */
+#include "align/dtw/multiscale/fine/refine.h"
+
+#include "align/base/parallel.h"
+#include "align/dtw/anchors.h"
+
+#include <string.h>
+
+enum { BLOCK = 4096, RADIUS = 48, OVERLAP = 3 * RADIUS }; /* frames */
+static const double LEVEL_RATIO = 4;     /* at most, between one level's period and the next's */
+static const double FINAL_SMOOTHING = 2; /* steps */
+
+/* The frames from `first` to `end` of one segment's grid. */
+typedef struct block {
+    size_t segment, first, end;
+    wt_grid grid;
+    const wt_time_map *guide, *anchors;
+    wt_timed_path *path;
+} block;
+
+typedef struct level {
+    const wt_alignment_task *task;
+    const wt_sources *sources;
+    const wt_form *form;
+    bool finest;
+    GArray *blocks;
+} level;
+
+/* Frames that belong to another segment, or to none, must not draw the path. */
+static void silence_outside(wt_sequence *frames, double from, double until) {
+    for (size_t i = 0; i < frames->frames; i++)
+        if (frames->times[i] < from || frames->times[i] > until)
+            memset(wt_sequence_frame(frames, i), 0, frames->dimensions * sizeof(float));
+}
+
+/* It sees some more frames on both sides. */
+static void refine_block(void *context, size_t index, size_t worker) {
+    const level *job = context;
+    block *part = &g_array_index(job->blocks, block, index);
+    size_t from = part->first - MIN(part->first, OVERLAP),
+           to = MIN(part->end + OVERLAP, part->grid.frames);
+    wt_grid grid = {part->grid.start + (double)from * part->grid.period, part->grid.period,
+                    to - from};
+    WT_AUTO(wt_sequence) rows = wt_score_frames(job->sources, part->guide, grid);
+    WT_AUTO(wt_sequence) columns = wt_recording_frames(job->sources, grid);
+    const wt_segment *segment = wt_segment_at(job->form, part->segment);
+    silence_outside(rows, segment->audible[0], segment->audible[1]);
+    silence_outside(columns, segment->open_start ? -HUGE_VAL : segment->start.audio - grid.period,
+                    segment->open_end ? HUGE_VAL : segment->end.audio + grid.period);
+    WT_AUTO(wt_region) region = wt_region_new(grid.frames, grid.frames);
+    wt_region_keep_diagonals(region, -RADIUS, RADIUS);
+    wt_region_obey_anchors(region, part->anchors, rows, columns);
+    wt_matrix *matrix = wt_matrix_of_worker(job->task->matrix, worker);
+    wt_path_rules rules = {job->form->stiffness.penalty, job->sources->parameters->diagonal_weight,
+                           0, NULL};
+    WT_AUTO(wt_path) path = wt_matrix_fill(matrix, rows, columns, WT_NEGATIVE_DOT, 0, region)
+                                ? wt_path_find(matrix, &rules)
+                                : NULL;
+    part->path = path ? wt_timed_path_new(grid.period) : NULL;
+    for (size_t i = 0; path && i < path->length; i++) {
+        wt_cell cell = path->cells[i];
+        size_t place = from + (size_t)(cell.row + cell.column) / 2;
+        wt_step_match match = {.similarity = -cell.distance};
+        if (place < part->first || place >= part->end)
+            continue;
+        if (job->finest) {
+            const float *row = wt_sequence_frame(rows, (size_t)cell.row);
+            match.specific = match.similarity -
+                             wt_generic_similarity(job->sources, row,
+                                                   wt_sequence_frame(columns, (size_t)cell.column));
+            match.specific /= (float)(1 - job->sources->loudness_weight);
+            match.sounding = wt_sounding(job->sources, row);
+        }
+        wt_timed_path_add(part->path, wt_cell_times(cell, rows, columns), match);
+    }
+}
+
+wt_time_map *wt_segment_anchors(const wt_form *form, size_t index, const wt_time_map *anchors) {
+    const wt_segment *segment = wt_segment_at(form, index);
+    double from = index > 0 ? (segment[-1].end.audio + segment->start.audio) / 2 : -HUGE_VAL;
+    double to = index + 1 < form->segments->len ? (segment->end.audio + segment[1].start.audio) / 2
+                                                : HUGE_VAL;
+    wt_time_map *own = wt_time_map_new();
+    for (size_t i = 0; i < anchors->count; i++)
+        if (anchors->points[i].audio >= from && anchors->points[i].audio < to)
+            wt_time_map_advance(own, anchors->points[i].midi, anchors->points[i].audio);
+    return own;
+}
+
+static wt_time_map *guide_from(const wt_timed_path *path, const wt_time_map *anchors,
+                               double reach) {
+    wt_time_map *guide = wt_timed_path_smooth(path, reach);
+    wt_map_obey_anchors(&guide, anchors);
+    return guide;
+}
+
+/* The segment's frames, within both score and recording, and RADIUS more at either end. */
+static wt_grid grid_of(const wt_sources *sources, const wt_segment *segment,
+                       const wt_time_map *guide, double period) {
+    double start = fmax(wt_time_map_to_audio(guide, 0), fmax(segment->start.audio, 0));
+    double end = fmin(wt_time_map_to_audio(guide, sources->score.duration),
+                      fmin(segment->end.audio, sources->recording.duration));
+    return (wt_grid){(floor(fmin(start, end) / period) - RADIUS) * period, period,
+                     (size_t)(fabs(end - start) / period) + 2 * (size_t)RADIUS + 2};
+}
+
+static bool join_blocks(const GArray *blocks, wt_form *form) {
+    bool whole = true;
+    for (guint i = 0; i < blocks->len; i++) {
+        const block *part = &g_array_index(blocks, block, i);
+        WT_AUTO(wt_timed_path) path = part->path;
+        wt_segment *segment = wt_segment_at(form, part->segment);
+        if (part->first == 0) {
+            wt_timed_path_free(segment->path);
+            segment->path = wt_timed_path_new(part->grid.period);
+        }
+        for (size_t step = 0; path && step < path->times->count; step++)
+            wt_timed_path_add(segment->path, path->times->points[step], wt_match_at(path, step));
+        whole &= path != NULL;
+    }
+    return whole;
+}
+
+static bool refine_level(const wt_alignment_task *task, const wt_sources *sources, wt_form *form,
+                         double period, bool finest) {
+    g_autoptr(GPtrArray) maps = g_ptr_array_new_with_free_func((GDestroyNotify)wt_time_map_free);
+    g_autoptr(GArray) blocks = g_array_new(FALSE, FALSE, sizeof(block));
+    for (size_t index = 0; index < form->segments->len; index++) {
+        const wt_segment *segment = wt_segment_at(form, index);
+        /* Beyond its ends, the path has nothing to follow. */
+        WT_AUTO(wt_timed_path) inside =
+            wt_timed_path_slice(segment->path, segment->start.audio, segment->end.audio);
+        wt_time_map *anchors = wt_segment_anchors(form, index, task->anchors),
+                    *guide = guide_from(inside, anchors, form->stiffness.smoothing);
+        g_ptr_array_add(maps, anchors);
+        g_ptr_array_add(maps, guide);
+        wt_grid grid = grid_of(sources, segment, guide, period);
+        size_t count = (grid.frames + BLOCK - 1) / BLOCK;
+        if (sources->parameters->gaps && grid.frames > BLOCK / 2)
+            count += count % 2; /* which keeps two threads equally busy */
+        for (size_t i = 0; i < count; i++) {
+            block part = {
+                index, i * grid.frames / count, (i + 1) * grid.frames / count, grid, guide, anchors,
+                NULL};
+            g_array_append_val(blocks, part);
+        }
+    }
+    wt_parallel_for(blocks->len, refine_block, &(level){task, sources, form, finest, blocks});
+    return join_blocks(blocks, form);
+}
+
+bool wt_refine_form(const wt_alignment_task *task, const wt_sources *sources, wt_form *form,
+                    double finest) {
+    double ratio = wt_segment_at(form, 0)->path->period / finest;
+    int levels = (int)ceil(log(ratio) / log(LEVEL_RATIO));
+    for (int done = 1; done <= levels; done++)
+        if (!refine_level(task, sources, form, finest * pow(ratio, 1 - (double)done / levels),
+                          done == levels))
+            return false;
+    for (size_t index = 0; index < form->segments->len; index++) {
+        wt_segment *segment = wt_segment_at(form, index);
+        WT_AUTO(wt_time_map) anchors = wt_segment_anchors(form, index, task->anchors);
+        segment->smooth = guide_from(segment->path, anchors, FINAL_SMOOTHING);
+    }
+    return true;
+}

@@ -1,0 +1,15 @@
+/* Coarse-to-fine DTW inside each segment of a form. */
+#ifndef WT_DTW_MULTISCALE_FINE_REFINE_H
+#define WT_DTW_MULTISCALE_FINE_REFINE_H
+
+#include "align/dtw/multiscale/coarse/form.h"
+
+/* Replaces each segment's path by one at frames of `finest` seconds, and sets its smooth map. False
+ * without memory. */
+bool wt_refine_form(const wt_alignment_task *task, const wt_sources *sources, wt_form *form,
+                    double finest);
+
+/* The anchors that lie nearer to that segment, in the recording, than to any other. */
+wt_time_map *wt_segment_anchors(const wt_form *form, size_t index, const wt_time_map *anchors);
+
+#endif

@@ -1,0 +1,247 @@
+/* A distance here is 1 less a similarity. Centred vectors that have nothing to do with each other
+ * lie at a distance of 1, which stands in for the mean of the whole matrix. */
+#include "align/dtw/multiscale/fine/scoring.h"
+
+#include "align/dtw/confidence.h"
+
+#include <gsl/gsl_statistics_double.h>
+
+/* Short matches come by chance, so the similarity of T seconds is multiplied by T / (T + this). */
+static const double CHANCE_SECONDS = 8, UNBROKEN_CHANCE_SECONDS = 3;
+static const double STRAIGHT_PENALTY = 0.7; /* a wrong song fits only by bending the path */
+static const double PASSAGE_SECONDS = 1;
+/* A passage is doubtful under this much support, and its odds change by e over that width. */
+static const double DOUBTFUL_SUPPORT = 0.33, SUPPORT_WIDTH = 0.1;
+static const double TEMPO_WEIGHT =
+    0.55; /* support lost for each factor e off the tempo around it */
+static const double DOUBT_SPREAD = 0.15; /* the most by which its support exceeds a neighbour's */
+/* Passages on either side: whose beat carries a path in strict time, and that set the usual tempo.
+ */
+enum { STRICT_NEIGHBOURS = 6, TEMPO_NEIGHBOURS = 7 };
+static const double BREAK_MARGIN =
+    0.25; /* seconds: a note this near a gap may be on its other side */
+static const double SHORTEST_LEFTOVER = 0.2;
+
+static bool lies_within(wt_time_point point, const wt_sources *sources) {
+    return point.midi >= 0 && point.midi <= sources->score.duration && point.audio >= 0 &&
+           point.audio <= sources->recording.duration;
+}
+
+/* Steps, and their similarities as floats. */
+typedef struct steps {
+    wt_time_map *times;
+    GArray *similarities;
+} steps;
+
+static steps no_steps(void) {
+    return (steps){wt_time_map_new(), g_array_new(FALSE, FALSE, sizeof(float))};
+}
+
+static void add_step(steps *kept, wt_time_point point, float similarity) {
+    wt_time_map_add(kept->times, point.midi, point.audio);
+    g_array_append_val(kept->similarities, similarity);
+}
+
+/* Takes ownership of the steps. */
+static void score_steps(steps kept, double factor, double penalty, wt_alignment *result) {
+    if (kept.times->count == 0)
+        add_step(&kept, (wt_time_point){0}, 0);
+    float *distances = &g_array_index(kept.similarities, float, 0);
+    for (size_t i = 0; i < kept.times->count; i++)
+        distances[i] = (float)(1 - factor * distances[i]);
+    wt_score_path(&(wt_scored_path){kept.times, distances, penalty, 1}, result);
+    wt_time_map_free(kept.times);
+    g_array_unref(kept.similarities);
+}
+
+void wt_score_unbroken(const wt_sources *sources, const wt_timed_path *path, double penalty,
+                       wt_alignment *result) {
+    steps kept = no_steps();
+    for (size_t i = 0; i < path->times->count; i++)
+        if (lies_within(path->times->points[i], sources))
+            add_step(&kept, path->times->points[i], wt_match_at(path, i).similarity);
+    double seconds = (double)kept.times->count * path->period;
+    score_steps(kept, seconds / (seconds + UNBROKEN_CHANCE_SECONDS), penalty, result);
+}
+
+/* Sums over the steps of a passage, or of many. */
+typedef struct evidence {
+    double similarity, sounding;
+} evidence;
+
+typedef struct heard_passage {
+    wt_passage passage;
+    evidence own;
+    size_t segment;
+} heard_passage;
+
+/* Cuts one stretch into passages, and gathers the steps of its path. */
+static void hear_segment(const wt_sources *sources, const wt_form *form, size_t index,
+                         const wt_time_map *stretch, GArray *passages, steps *kept) {
+    const wt_segment *segment = wt_segment_at(form, index);
+    const wt_time_map *times = segment->path->times;
+    double start = segment->start.audio, length = segment->end.audio - start;
+    size_t count = (size_t)ceil(length / PASSAGE_SECONDS + 1e-9), step = 0;
+    wt_time_point from = segment->start;
+    for (size_t i = 1; i <= count; i++) {
+        double end = start + length * (double)i / (double)count;
+        heard_passage heard = {.passage = {from, {wt_time_map_to_midi(stretch, end), end}, 0},
+                               .segment = index};
+        for (; step < times->count && times->points[step].audio < end; step++) {
+            const wt_time_point *point = &times->points[step];
+            if (point->audio < start || !lies_within(*point, sources))
+                continue;
+            wt_step_match match = wt_match_at(segment->path, step);
+            bool straight =
+                step > 0 && (point->midi == point[-1].midi || point->audio == point[-1].audio);
+            heard.own.similarity += match.specific - STRAIGHT_PENALTY * straight;
+            heard.own.sounding += match.sounding;
+            add_step(kept, *point, match.specific);
+        }
+        g_array_append_val(passages, heard);
+        from = heard.passage.end;
+    }
+}
+
+/* A passage's similarity, with its neighbours', as a share of the whole's. Where the score rests,
+ * it tends to 1. */
+static double share_of(const GArray *passages, size_t index, size_t reach, double usual,
+                       double period) {
+    const double PRIOR_SECONDS = 0.15;
+    const heard_passage *all = &g_array_index(passages, heard_passage, 0);
+    evidence sum = {usual * PRIOR_SECONDS / period, PRIOR_SECONDS / period};
+    for (size_t i = index - MIN(index, reach); i <= index + reach && i < passages->len; i++) {
+        double weight = 1 - fabs((double)i - (double)index) / (double)(reach + 1);
+        weight *= all[i].segment == all[index].segment;
+        sum.similarity += weight * all[i].own.similarity;
+        sum.sounding += weight * all[i].own.sounding;
+    }
+    return sum.similarity / sum.sounding / usual;
+}
+
+static double log_tempo(const heard_passage *heard) {
+    const wt_passage *passage = &heard->passage;
+    return log((passage->end.midi - passage->start.midi + 0.01) /
+               (passage->end.audio - passage->start.audio + 0.01));
+}
+
+/* For each passage, about 1 if it is as good as the rest. A path that has lost its way matches less
+ * well, and then hurries or waits to find it again. */
+static double *supports_of(const wt_form *form, const GArray *passages, double usual) {
+    const heard_passage *all = &g_array_index(passages, heard_passage, 0);
+    double period = wt_segment_at(form, 0)->path->period, *supports = g_new(double, passages->len);
+    g_autofree double *own = g_new(double, passages->len);
+    ptrdiff_t last = (ptrdiff_t)passages->len - 1;
+    for (ptrdiff_t i = 0; i <= last; i++) {
+        double tempos[2 * TEMPO_NEIGHBOURS + 1];
+        size_t count = 0;
+        for (ptrdiff_t k = MAX(i - TEMPO_NEIGHBOURS, 0); k <= MIN(i + TEMPO_NEIGHBOURS, last); k++)
+            tempos[count++] = log_tempo(&all[k]);
+        own[i] =
+            share_of(passages, (size_t)i, form->strict ? STRICT_NEIGHBOURS : 0, usual, period) -
+            TEMPO_WEIGHT * fabs(log_tempo(&all[i]) - gsl_stats_median(tempos, 1, count));
+    }
+    for (ptrdiff_t i = 0; i <= last; i++)
+        supports[i] = fmin(own[i], fmin(own[MAX(i - 1, 0)], own[MIN(i + 1, last)]) + DOUBT_SPREAD);
+    return supports;
+}
+
+/* Seconds of the recording, between two times, that are not silent. */
+static double audible_seconds(const wt_sources *sources, double from, double to) {
+    size_t count = (size_t)(2 * fmax(to - from, 0)) + 1;
+    double step = (to - from) / (double)count, seconds = 0;
+    for (size_t i = 0; i < count; i++)
+        seconds += step * (1 - wt_silence_at(sources, from + ((double)i + 0.5) * step));
+    return seconds;
+}
+
+/* What lies between two stretches, or beyond the outer ones, is a passage with no confidence,
+ * unless the path just jumps or only one input goes on sounding. */
+static void add_unmatched(const wt_sources *sources, GArray *passages, wt_time_point from,
+                          wt_time_point to, bool inner) {
+    bool score = to.midi > from.midi + SHORTEST_LEFTOVER,
+         recording = to.audio > from.audio + SHORTEST_LEFTOVER;
+    if (inner ? !recording && !score
+              : !score || !recording ||
+                    audible_seconds(sources, from.audio, to.audio) < (to.audio - from.audio) / 2)
+        return;
+    to.midi = fmax(to.midi, from.midi);
+    g_array_append_vals(passages, &(wt_passage){from, to, HUGE_VAL}, 1);
+}
+
+/* Hands up to BREAK_MARGIN of a passage beside a gap over to it. */
+static void widen_gaps(GArray *passages) {
+    wt_passage *passage = &g_array_index(passages, wt_passage, 0);
+    for (guint i = 1; i + 1 < passages->len; i++) {
+        if (passage[i].confidence != HUGE_VAL)
+            continue;
+        for (int side = -1; side <= 1; side += 2) {
+            wt_passage *beside = &passage[i] + side;
+            wt_time_point *near = side < 0 ? &beside->end : &beside->start,
+                          far = side < 0 ? beside->start : beside->end;
+            double share =
+                fmin(BREAK_MARGIN / (beside->end.audio - beside->start.audio + 1e-9), 0.4);
+            near->midi += share * (far.midi - near->midi);
+            near->audio += share * (far.audio - near->audio);
+            *(side < 0 ? &passage[i].start : &passage[i].end) = *near;
+        }
+        passage[i].end.midi = fmax(passage[i].end.midi, passage[i].start.midi);
+    }
+}
+
+static void set_passages(const wt_sources *sources, const wt_form *form, const GArray *heard,
+                         double usual, const wt_calibration *calibration, wt_alignment *result) {
+    GArray *passages = g_array_new(FALSE, FALSE, sizeof(wt_passage));
+    g_autofree double *supports = supports_of(form, heard, usual);
+    wt_time_point reached = {0};
+    for (guint i = 0; i < heard->len; i++) {
+        wt_passage passage = g_array_index(heard, heard_passage, i).passage;
+        if (i == 0 || !form->jumps || passage.start.audio > reached.audio + SHORTEST_LEFTOVER)
+            add_unmatched(sources, passages, reached, passage.start, i > 0);
+
+        /* The cost that the calibration turns into those odds, but no better than the whole's. */
+        passage.confidence =
+            fmax(result->cost, calibration->confidence_midpoint -
+                                   calibration->confidence_width *
+                                       (supports[i] - DOUBTFUL_SUPPORT) / SUPPORT_WIDTH);
+        g_array_append_val(passages, passage);
+        reached = passage.end;
+    }
+    add_unmatched(sources, passages, reached,
+                  (wt_time_point){sources->score.duration, sources->recording.duration}, false);
+    widen_gaps(passages);
+    g_free(result->passages);
+    result->passage_count = passages->len;
+    result->passages = (wt_passage *)(void *)g_array_free(passages, FALSE);
+}
+
+/* How much of the shorter input is matched. A wrong song matches only in patches. */
+static double coverage(const wt_sources *sources, const wt_form *form) {
+    double score = 0, recording = 0;
+    for (guint i = 0; i < form->segments->len; i++) {
+        score += wt_segment_at(form, i)->end.midi - wt_segment_at(form, i)->start.midi;
+        recording += wt_segment_at(form, i)->end.audio - wt_segment_at(form, i)->start.audio;
+    }
+    double audible = audible_seconds(sources, 0, sources->recording.duration) + 1e-3;
+    return fmin(fmax(score / sources->score.duration, recording / audible), 1);
+}
+
+void wt_score_form(const wt_sources *sources, const wt_form *form,
+                   const wt_calibration *calibration, wt_alignment *result) {
+    g_autoptr(GArray) heard = g_array_new(FALSE, FALSE, sizeof(heard_passage));
+    steps kept = no_steps();
+    for (guint i = 0; i < form->segments->len; i++)
+        hear_segment(sources, form, i, result->matched->sections[i], heard, &kept);
+    evidence all = {0, 1};
+    for (guint i = 0; i < heard->len; i++) {
+        all.similarity += g_array_index(heard, heard_passage, i).own.similarity;
+        all.sounding += g_array_index(heard, heard_passage, i).own.sounding;
+    }
+    /* The mean is over the steps in which the score sounds, so rests cost a lone part nothing. */
+    double seconds = all.sounding * wt_segment_at(form, 0)->path->period;
+    double factor = (double)kept.times->count / all.sounding * seconds /
+                    (seconds + CHANCE_SECONDS) * sqrt(coverage(sources, form));
+    score_steps(kept, factor, STRAIGHT_PENALTY * factor, result);
+    set_passages(sources, form, heard, fmax(all.similarity / all.sounding, 0.01), calibration,
+                 result);
+}

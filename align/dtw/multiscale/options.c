@@ -1,0 +1,93 @@
+#include "align/dtw/multiscale/options.h"
+
+#define FIELD(name) #name, offsetof(wt_design, multiscale.name)
+#define TIMBRE(name) #name, offsetof(wt_design, multiscale.timbre.name)
+#define STIFFNESS(kind, name) #kind "_" #name, offsetof(wt_design, multiscale.kind.name)
+
+const wt_option WT_MULTISCALE_OPTIONS[] = {
+    {TIMBRE(rolloff), WT_LOG_REAL(0.3, 2), "how fast a note's harmonics weaken"},
+    {TIMBRE(decay), WT_LOG_REAL(0.2, 4), "seconds in which a struck note fades"},
+    {TIMBRE(release), WT_LOG_REAL(0.02, 0.4), "seconds in which a released note fades"},
+    {TIMBRE(dynamics), WT_LOG_REAL(0.05, 1.5), "exponent of velocity and volume"},
+    {TIMBRE(drums), WT_LOG_REAL(0.05, 3), "amplitude of the drums"},
+    {FIELD(compression), WT_REAL(0.2, 1), "exponent of the magnitudes"},
+    {FIELD(onset_weight), WT_REAL(0, 0.9), "share of onsets in the features"},
+    {FIELD(chroma_weight), WT_REAL(0, 0.9), "share of pitch classes in the rest"},
+    {FIELD(onset_whitening), WT_REAL(0, 1), "share of the onsets' envelope to remove"},
+    {FIELD(centring), WT_REAL(0, 1), "share of the mean vector to remove"},
+    {FIELD(quiet), WT_LOG_REAL(0.2, 10), "how far weak onsets stay weak"},
+    {FIELD(survey_weight), WT_LOG_REAL(1, 8), "weight of a diagonal step in the key search"},
+    {FIELD(survey_penalty), WT_LOG_REAL(0.05, 1.5), "cost of a change of tempo in the coarse path"},
+    {FIELD(diagonal_weight), WT_REAL(1.8, 6), "weight of a diagonal step in the finer paths"},
+    {STIFFNESS(strict, penalty), WT_LOG_REAL(0.3, 6), "cost of a straight step in strict time"},
+    {STIFFNESS(strict, smoothing), WT_LOG_REAL(6, 80), "steps over which its guide is smoothed"},
+    {STIFFNESS(free, penalty), WT_LOG_REAL(0.02, 2), "cost of a straight step in free time"},
+    {STIFFNESS(free, smoothing), WT_LOG_REAL(1, 40), "steps over which its guide is smoothed"},
+    {FIELD(clarity), WT_REAL(0, 0.6), "similarity of the coarse path that free time needs"},
+    {FIELD(snap), WT_LOG_REAL(0.003, 0.05), "seconds that an onset may move to a peak"},
+    {FIELD(steadiness), WT_LOG_REAL(0.002, 0.06), "seconds of scatter in a steady tempo"},
+    {FIELD(latency), WT_REAL(-0.02, 0.02), "seconds by which sound lags its note"},
+    {FIELD(transpose), WT_FLAG, "look up to 7 semitones up and down"},
+    {FIELD(octaves), WT_FLAG, "and in the octaves beyond, up to 15"},
+    {TIMBRE(bends), WT_FLAG, "follow the pitch wheel within a note"},
+    {TIMBRE(vibrato), WT_REAL(0, 0.6), "power beside the pitch of a sung or bowed note"},
+    {FIELD(loudness_weight), WT_REAL(0, 0.5), "share of loudness, whatever the pitch"},
+    {FIELD(voice_loudness), WT_REAL(0, 0.7), "the least such share for a lone voice"},
+    {FIELD(voice_snap), WT_REAL(0, 0.3), "seconds that its onsets may move to a vowel"},
+    {FIELD(faint_penalty), WT_LOG_REAL(0.3, 6),
+     "the least strict_penalty for a match under clarity"},
+    {FIELD(gaps), WT_FLAG, "leave out what only the score or the recording has"},
+    {FIELD(gap_similarity), WT_REAL(0, 0.6), "share of the usual similarity that a match needs"},
+    {FIELD(silence_weight), WT_REAL(0, 0.8), "the further share that it needs in silence"},
+    {FIELD(gap_penalty), WT_LOG_REAL(0.2, 4), "cost of a gap, in seconds of a match"},
+    {FIELD(edge_penalty), WT_LOG_REAL(0.1, 2), "cost of missing the score's start or end"},
+    {FIELD(jump_penalty), WT_LOG_REAL(0.5, 6), "cost of a jump or a cut"},
+    {FIELD(jump_margin), WT_REAL(0, 0.4), "share by which a jump must fit better"},
+    {0},
+};
+
+/* Only --jumps brings the parameters of gaps and jumps into play here. */
+void wt_multiscale_set_released(wt_design *design) {
+    design->multiscale = (wt_multiscale_parameters){.timbre = {.rolloff = 1.008,
+                                                               .decay = 0.7844,
+                                                               .release = 0.1,
+                                                               .dynamics = 0.1766,
+                                                               .drums = 0.5696},
+                                                    .compression = 0.3997,
+                                                    .onset_weight = 0.7642,
+                                                    .chroma_weight = 0.6366,
+                                                    .onset_whitening = 0.08425,
+                                                    .centring = 0.6364,
+                                                    .quiet = 2.737,
+                                                    .survey_weight = 1.8,
+                                                    .survey_penalty = 0.5098,
+                                                    .diagonal_weight = 3.635,
+                                                    .gap_similarity = 0.25,
+                                                    .silence_weight = 0.4,
+                                                    .gap_penalty = 0.8,
+                                                    .edge_penalty = 0.6,
+                                                    .jump_penalty = 1.6,
+                                                    .jump_margin = 0.15,
+                                                    .faint_penalty = 0.3,
+                                                    .strict = {1.0, 48.82},
+                                                    .free = {0.6, 14.0},
+                                                    .clarity = 0.2932,
+                                                    .snap = 0.01375,
+                                                    .steadiness = 0.01,
+                                                    .latency = -9.69e-05,
+                                                    .transpose = true};
+    design->calibration = (wt_calibration){0.874, 0.026};
+}
+
+/* The winner of the study in reports/published/default. */
+void wt_multiscale_set_default(wt_design *design) {
+    wt_multiscale_set_released(design);
+    design->multiscale.gaps = design->multiscale.octaves = design->multiscale.timbre.bends = true;
+    design->multiscale.faint_penalty = 2;
+    design->multiscale.jump_penalty = 2;
+    design->multiscale.gap_similarity = 0.3;
+    design->multiscale.voice_loudness = 0.4;
+    design->multiscale.voice_snap = 0.12;
+    design->multiscale.loudness_weight = 0.15;
+    design->calibration = (wt_calibration){0.92, 0.012};
+}
