@@ -7,23 +7,34 @@
 
 int cli_bench_index(cli *run) {
     g_autofree char *path = NULL;
+    g_auto(GStrv) pools = NULL;
     int entries = 1000000;
-    const GOptionEntry options[] = {CLI_TEXT("output", 'o', &path, "The new index", "INDEX"),
-                                    CLI_COUNT("entries", &entries, "Its size (1000000)"),
-                                    {0}};
-    int status =
-        cli_parse(run, &(cli_syntax){"INDEX -o LARGER",
-                                     "Pads a match or cover index with synthetic entries, so that "
-                                     "you can time queries at scale.",
-                                     "bench index songs.index -o large.index --entries 100000", 1,
-                                     1, CLI_JSON, options, NULL});
+    const GOptionEntry options[] = {
+        CLI_TEXT("output", 'o', &path, "The new index", "INDEX"),
+        CLI_COUNT("entries", &entries, "Its size (1000000)"),
+        CLI_TEXTS("from", &pools,
+                  "Music of other works to make distractors from; may be repeated. Without it, the "
+                  "index serves only for timing",
+                  "INPUT"),
+        {0}};
+    int status = cli_parse(
+        run, &(cli_syntax){
+                 "INDEX -o LARGER",
+                 "Pads an index with synthetic entries, so that you can measure queries at scale.",
+                 "bench index songs.index --from others/ -o large.index --entries 100000", 1, 1,
+                 CLI_JSON | CLI_THREADS | CLI_CACHE, options, NULL});
     if (status != CLI_SUCCESS)
         return status;
     if (!path)
         return cli_usage(run, "-o must name the new index");
     WT_AUTO(wt_index) source = wt_index_open(run->operands[0], &run->error);
     gint64 start = g_get_monotonic_time();
-    if (!source || !wt_write_padded_index(source, path, (size_t)entries, run->workers, &run->error))
+    WT_AUTO(wt_material) material =
+        source && pools ? wt_material_read(source->design->retriever, (const char *const *)pools,
+                                           run->workers, &run->error)
+                        : NULL;
+    if (!source || (pools && !material) ||
+        !wt_write_padded_index(source, material, path, (size_t)entries, run->workers, &run->error))
         return cli_fail(run);
     struct rusage usage = {0};
     struct stat file = {0};

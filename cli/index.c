@@ -147,9 +147,8 @@ int cli_index(cli *run) {
     if (status != CLI_SUCCESS)
         return status;
     bool has_inputs = run->operands && run->operands[0];
-    /* With nothing to add, the index can be named as it is for `query`. */
-    if (!asked.path && (asked.list || asked.prune) && !asked.remove && has_inputs &&
-        !run->operands[1]) {
+    /* To be listed, the index can be named as it is for `query`. */
+    if (!asked.path && asked.list && has_inputs && !run->operands[1]) {
         asked.path = g_steal_pointer(&run->operands[0]);
         has_inputs = false;
     }
@@ -157,7 +156,7 @@ int cli_index(cli *run) {
         return cli_usage(run, "usage: warptune index --kind KIND INPUT... -o INDEX");
     if (!asked.path)
         return cli_usage(run, "-o must name the index");
-    if (asked.list && (has_inputs || asked.prune))
+    if (asked.list && (has_inputs || asked.prune || asked.remove))
         return cli_usage(run, "--list changes nothing, so it takes no inputs and no --prune");
     if (run->clip && (!has_inputs || asked.remove))
         return cli_usage(run, "--clip applies only to files that are added");

@@ -1,5 +1,7 @@
 #include "align/base/files.h"
 
+#include "align/base/guard.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
@@ -160,6 +162,7 @@ static void free_found(gpointer pointer) {
 }
 
 static void add_found(finder *search, const char *path, const char *name) {
+    wt_guard_input(path);
     wt_found_file *file = g_new(wt_found_file, 1);
     *file = (wt_found_file){g_strdup(path), g_strdup(name)};
     g_ptr_array_add(search->found, file);

@@ -13,10 +13,17 @@ typedef struct wt_retriever wt_retriever;
  * file of that version lacks. */
 #define WT_VERSION_1_DESIGN "version-1"
 
+/* What the tenth best entry usually scores among 1,000, how that grows as the index or the query
+ * grows by e, and how far the midpoint of confidence follows it. */
+typedef struct wt_background_model {
+    double usual, per_size, per_length, weight;
+} wt_background_model;
+
 struct wt_retrieval_design {
     const wt_retriever *retriever;
     int shortlist;              /* candidates that the second stage looks at */
     wt_calibration calibration; /* of the score, which is a cost's negative */
+    wt_background_model background;
     wt_match_parameters match;
     wt_melody_parameters melody;
     wt_cover_parameters cover;
@@ -24,15 +31,28 @@ struct wt_retrieval_design {
 };
 
 /* The rows that every kind's table has. */
+#define WT_RETRIEVAL_ROW(name, field, ...)                                                         \
+    { name, offsetof(wt_retrieval_design, field), __VA_ARGS__ }
 #define WT_RETRIEVAL_OPTIONS                                                                       \
-    {"shortlist", offsetof(wt_retrieval_design, shortlist), WT_INTEGER(0, 100000),                 \
-     "candidates that get a closer look"},                                                         \
-        {"confidence_midpoint", offsetof(wt_retrieval_design, calibration.confidence_midpoint),    \
-         WT_REAL(-1000, 1000), "the score at which confidence is 0.5"},                            \
-    {                                                                                              \
-        "confidence_width", offsetof(wt_retrieval_design, calibration.confidence_width),           \
-            WT_REAL(1e-4, 1000), "the change of score that changes the odds by e"                  \
-    }
+    WT_RETRIEVAL_ROW("shortlist", shortlist, WT_INTEGER(0, 100000),                                \
+                     "candidates that get a closer look"),                                         \
+        WT_RETRIEVAL_ROW("confidence_midpoint", calibration.confidence_midpoint,                   \
+                         WT_REAL(-1000, 1000),                                                     \
+                         "the score at which confidence is 0.5, against the usual background"),    \
+        WT_RETRIEVAL_ROW("confidence_width", calibration.confidence_width, WT_REAL(1e-4, 1000),    \
+                         "the change of score that changes the odds by e"),                        \
+        WT_RETRIEVAL_ROW("background", background.usual, WT_REAL(-1000, 1000),                     \
+                         "what the tenth best of 1,000 entries usually scores"),                   \
+        WT_RETRIEVAL_ROW("background_per_size", background.per_size, WT_REAL(-1000, 1000),         \
+                         "its rise as the index grows by e"),                                      \
+        WT_RETRIEVAL_ROW("background_per_length", background.per_length, WT_REAL(-1000, 1000),     \
+                         "its rise as the query grows by e"),                                      \
+        WT_RETRIEVAL_ROW("background_weight", background.weight, WT_REAL(0, 3),                    \
+                         "how far the midpoint follows it; 0 keeps that fixed")
+
+/* They change no rank, so every kind lists them as untuned. */
+#define WT_BACKGROUND_NAMES                                                                        \
+    "background", "background_per_size", "background_per_length", "background_weight"
 
 /* NULL-terminated. */
 extern const wt_retriever *const WT_RETRIEVERS[];

@@ -33,7 +33,7 @@ const void *wt_segment_layout(const wt_segment *segment, size_t offset, size_t s
                : NULL;
 }
 
-static const wt_segment *segment_of(const wt_index *index, size_t entry) {
+const wt_segment *wt_segment_of(const wt_index *index, size_t entry) {
     size_t low = 0, high = index->segments->len;
     while (high - low > 1) {
         size_t middle = (low + high) / 2;
@@ -51,7 +51,7 @@ bool wt_index_entry(const wt_index *index, size_t number, bool with_data, wt_ent
                     wt_error *error) {
     if (number >= index->entries)
         return wt_index_damaged(index, error);
-    const wt_segment *segment = segment_of(index, number);
+    const wt_segment *segment = wt_segment_of(index, number);
     const wt_entry_record *record = wt_segment_body(
         segment, (number - segment->first_entry) * sizeof *record, sizeof *record, error);
     if (!record || record->offset % 8 != 0 || record->names_size == 0)

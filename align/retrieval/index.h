@@ -60,6 +60,9 @@ static inline bool wt_index_is_current(const wt_index *index, size_t entry) {
     return !g_hash_table_contains(index->replaced, GSIZE_TO_POINTER(entry));
 }
 
+/* The one that has an entry, which must exist. */
+const wt_segment *wt_segment_of(const wt_index *index, size_t entry);
+
 /* A part of the body, or NULL if it is damaged or lies outside. */
 const void *wt_segment_body(const wt_segment *segment, size_t offset, size_t size, wt_error *error);
 

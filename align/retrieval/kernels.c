@@ -73,6 +73,37 @@ static void scan_tunes(const wt_tune_scan *scan) {
         scan_tune(scan, lane);
 }
 
+static uint8_t scan_track(const wt_chroma_scan *scan, size_t lane) {
+    uint8_t highest = 0;
+    memset(scan->scratch, 0, 2 * scan->rows);
+    for (size_t column = 0; column < scan->columns; column++) {
+        /* A new column replaces the one before last. */
+        uint8_t *now = scan->scratch + column % 2 * scan->rows,
+                *last = scan->scratch + (1 - column % 2) * scan->rows;
+        const uint8_t *nibbles = scan->nibbles + column * WT_CHROMA_NIBBLES * WT_LANES + lane;
+        const int8_t *table = scan->tables;
+        uint8_t diagonal = 0, higher = 0, older = 0;
+        for (size_t row = 0; row < scan->rows; row++) {
+            int gapped = MAX(higher, older) - scan->gap, sum = MAX(diagonal, gapped);
+            for (size_t i = 0; i < WT_CHROMA_NIBBLES; i++, table += WT_NIBBLES)
+                if (nibbles[i * WT_LANES] < WT_NIBBLES)
+                    sum += table[nibbles[i * WT_LANES]];
+            uint8_t cell = (uint8_t)CLAMP(sum, 0, UINT8_MAX);
+            higher = diagonal;
+            diagonal = last[row];
+            older = now[row];
+            now[row] = cell;
+            highest = MAX(highest, cell);
+        }
+    }
+    return highest;
+}
+
+static void scan_chroma(const wt_chroma_scan *scan, uint8_t highest[WT_LANES]) {
+    for (size_t lane = 0; lane < WT_LANES; lane++)
+        highest[lane] = scan_track(scan, lane);
+}
+
 static void align_row(const wt_local_row *shared) {
     const wt_local_row row = *shared;
 #pragma omp simd
@@ -85,7 +116,8 @@ static void align_row(const wt_local_row *shared) {
     }
 }
 
-const wt_scan_kernels wt_scan_kernels_plain = {scan_codes, scan_tunes, align_row, score_similarity};
+const wt_scan_kernels wt_scan_kernels_plain = {scan_codes, scan_tunes, scan_chroma, align_row,
+                                               score_similarity};
 
 const wt_scan_kernels *wt_scan_kernels_for(wt_cpu_level level) {
 #ifdef WT_X86_KERNELS

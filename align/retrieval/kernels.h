@@ -1,8 +1,9 @@
 /* The hot loops of retrieval, in one version for each CPU level. All but the last work on small
  * integers, so every level gives the same bits.
  *
- * The two scans put one stored sequence in each byte lane. A stored symbol is a nibble, and a frame
- * of the query is a table of 16 costs, so that one byte shuffle gives a distance for every lane. */
+ * The three scans put one stored sequence in each byte lane. A stored symbol is a nibble, and a
+ * frame of the query is a table of 16 costs, so that one byte shuffle gives a distance for every
+ * lane. */
 #ifndef WT_RETRIEVAL_KERNELS_H
 #define WT_RETRIEVAL_KERNELS_H
 
@@ -38,6 +39,19 @@ typedef struct wt_tune_scan {
     uint8_t *least, *labels;
 } wt_tune_scan;
 
+enum { WT_CHROMA_NIBBLES = 4, WT_NO_NIBBLE = 0x80 };
+
+/* Local alignment on codes, with the steps of a wt_local_row. A cell's gain is the sum of its
+ * nibbles' table entries, which must fit in a signed byte. Cells saturate at 0 and 255. */
+typedef struct wt_chroma_scan {
+    const int8_t *tables; /* rows by WT_CHROMA_NIBBLES by WT_NIBBLES */
+    size_t rows, columns;
+    int8_t gap;
+    /* Columns by WT_CHROMA_NIBBLES by WT_LANES. WT_NO_NIBBLE has a table entry of 0. */
+    const uint8_t *nibbles;
+    uint8_t *scratch; /* 2 by rows by WT_LANES */
+} wt_chroma_scan;
+
 enum { WT_ROW_MARGIN = 2, WT_ROW_MULTIPLE = 32 };
 
 /* A row of local alignment, in which a gap skips one frame of either side:
@@ -69,6 +83,7 @@ typedef struct wt_similarity_job {
 typedef struct wt_scan_kernels {
     void (*scan_codes)(const wt_code_scan *scan, uint32_t totals[WT_LANES]);
     void (*scan_tunes)(const wt_tune_scan *scan);
+    void (*scan_chroma)(const wt_chroma_scan *scan, uint8_t highest[WT_LANES]);
     void (*align_row)(const wt_local_row *row);
     void (*score_similarity)(const wt_similarity_job *job);
 } wt_scan_kernels;

@@ -15,6 +15,8 @@ enum { WIDTH = 32 };
 #define b_subtract _mm256_sub_epi8
 #define b_min _mm256_min_epu8
 #define b_if_equal(a, b, yes, no) _mm256_blendv_epi8(no, yes, _mm256_cmpeq_epi8(a, b))
+#define s_add_saturated _mm256_adds_epi8
+#define s_max _mm256_max_epi8
 #define w_all _mm256_set1_epi16
 #define w_add_saturated _mm256_adds_epi16
 #define w_subtract _mm256_sub_epi16
@@ -23,4 +25,5 @@ enum { WIDTH = 32 };
 
 #include "align/retrieval/kernels_vector.h"
 
-const wt_scan_kernels wt_scan_kernels_avx2 = {scan_codes, scan_tunes, align_row, score_similarity};
+const wt_scan_kernels wt_scan_kernels_avx2 = {scan_codes, scan_tunes, scan_chroma, align_row,
+                                              score_similarity};

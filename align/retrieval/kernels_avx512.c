@@ -17,6 +17,8 @@ enum { WIDTH = 64 };
 #define b_subtract _mm512_sub_epi8
 #define b_min _mm512_min_epu8
 #define b_if_equal(a, b, yes, no) _mm512_mask_blend_epi8(_mm512_cmpeq_epi8_mask(a, b), no, yes)
+#define s_add_saturated _mm512_adds_epi8
+#define s_max _mm512_max_epi8
 #define w_all _mm512_set1_epi16
 #define w_add_saturated _mm512_adds_epi16
 #define w_subtract _mm512_sub_epi16
@@ -25,5 +27,5 @@ enum { WIDTH = 64 };
 
 #include "align/retrieval/kernels_vector.h"
 
-const wt_scan_kernels wt_scan_kernels_avx512 = {scan_codes, scan_tunes, align_row,
+const wt_scan_kernels wt_scan_kernels_avx512 = {scan_codes, scan_tunes, scan_chroma, align_row,
                                                 score_similarity};

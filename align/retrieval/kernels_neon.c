@@ -7,6 +7,7 @@ typedef uint8x16_t vector;
 enum { WIDTH = 16 };
 
 #define as_words vreinterpretq_s16_u8
+#define as_signed vreinterpretq_s8_u8
 #define as_bytes vreinterpretq_u8_s16
 
 #define v_load(from) vld1q_u8((const uint8_t *)(from))
@@ -20,10 +21,10 @@ enum { WIDTH = 16 };
 #define b_add vaddq_u8
 #define b_add_saturated vqaddq_u8
 #define b_subtract vsubq_u8
-#define b_subtract_saturated vqsubq_u8
-#define b_max vmaxq_u8
 #define b_min vminq_u8
 #define b_if_equal(a, b, yes, no) vbslq_u8(vceqq_u8(a, b), yes, no)
+#define s_add_saturated(a, b) vreinterpretq_u8_s8(vqaddq_s8(as_signed(a), as_signed(b)))
+#define s_max(a, b) vreinterpretq_u8_s8(vmaxq_s8(as_signed(a), as_signed(b)))
 #define w_all(value) as_bytes(vdupq_n_s16(value))
 #define w_add_saturated(a, b) as_bytes(vqaddq_s16(as_words(a), as_words(b)))
 #define w_subtract(a, b) as_bytes(vsubq_s16(as_words(a), as_words(b)))
@@ -32,5 +33,6 @@ enum { WIDTH = 16 };
 
 #include "align/retrieval/kernels_vector.h"
 
-const wt_scan_kernels wt_scan_kernels_neon = {scan_codes, scan_tunes, align_row, score_similarity};
+const wt_scan_kernels wt_scan_kernels_neon = {scan_codes, scan_tunes, scan_chroma, align_row,
+                                              score_similarity};
 #endif

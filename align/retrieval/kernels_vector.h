@@ -1,5 +1,20 @@
-/* The kernels for any vector width. A level's file defines the type `vector`, its WIDTH in bytes,
- * and the operations on bytes (b_) and on 16-bit words (w_), then includes this. */
+/* The kernels for any vector width. A level's file defines the type `vector`, its WIDTH in bytes
+ * (a divisor of WT_LANES), and these operations, and then includes this.
+ *
+ *   v_load(from), v_store(to, value)    of WIDTH bytes, at any alignment
+ *   v_and, v_or                         of bits
+ * On unsigned bytes:
+ *   b_all(value)                        the low byte of `value` in every lane
+ *   b_table(from)                       16 bytes, as b_look_up takes them
+ *   b_look_up(table, indices)           for indices under 16, and 0 for those of 128 or more
+ *   b_add, b_subtract                   modulo 256
+ *   b_add_saturated, b_min
+ *   b_if_equal(a, b, yes, no)           `yes` where a equals b, and `no` elsewhere
+ * On signed bytes:
+ *   s_add_saturated, s_max
+ * On signed 16-bit words:
+ *   w_all(value), w_add_saturated, w_subtract, w_max
+ *   w_shift_right(words, 4)             a logical shift */
 #include "align/retrieval/kernels_similarity.h"
 
 #include <stdbool.h>
@@ -118,6 +133,37 @@ static void scan_tunes(const wt_tune_scan *shared) {
             v_store(scan.labels + at,
                     b_if_equal(least, before, v_load(scan.labels + at), b_all(scan.label)));
         }
+    }
+}
+
+/* A cell is held as a signed byte, less 128, so that one addition saturates at both ends. */
+static void scan_chroma(const wt_chroma_scan *shared, uint8_t highest[WT_LANES]) {
+    const wt_chroma_scan scan = *shared;
+    const vector zero = b_all(INT8_MIN), gap = b_all(-scan.gap);
+    const size_t size = scan.rows * WIDTH;
+    for (size_t lane = 0; lane < WT_LANES; lane += WIDTH) {
+        vector best = zero, nibbles[WT_CHROMA_NIBBLES];
+        memset(scan.scratch, INT8_MIN, 2 * size);
+        for (size_t column = 0; column < scan.columns; column++) {
+            uint8_t *now = scan.scratch + column % 2 * size;
+            const uint8_t *last = scan.scratch + (1 - column % 2) * size;
+            const int8_t *table = scan.tables;
+            UNROLLED for (size_t i = 0; i < WT_CHROMA_NIBBLES; i++) nibbles[i] =
+                v_load(scan.nibbles + (column * WT_CHROMA_NIBBLES + i) * WT_LANES + lane);
+            vector diagonal = zero, higher = zero, older = zero;
+            _Pragma("GCC unroll 4") for (size_t at = 0; at < size; at += WIDTH) {
+                vector gain = b_all(0), gapped = s_add_saturated(s_max(higher, older), gap);
+                UNROLLED for (size_t i = 0; i < WT_CHROMA_NIBBLES; i++, table += WT_NIBBLES) gain =
+                    b_add(gain, b_look_up(b_table(table), nibbles[i]));
+                vector cell = s_add_saturated(s_max(diagonal, gapped), gain);
+                higher = diagonal;
+                diagonal = v_load(last + at);
+                older = v_load(now + at);
+                v_store(now + at, cell);
+                best = s_max(best, cell);
+            }
+        }
+        v_store(highest + lane, b_subtract(best, zero));
     }
 }
 

@@ -22,7 +22,7 @@ typedef struct wt_lookup {
 
 /* What confidence depends on, beside the scores. */
 typedef struct wt_query_traits {
-    double seconds;     /* of the query that can match */
+    double length;      /* as a ratio to that of a usual query */
     bool uninformative; /* as a steady tone is: whatever it scores, it is no match */
 } wt_query_traits;
 

@@ -1,22 +1,16 @@
 #include "align/work/worker_pool.h"
 
+#include "align/base/parallel.h"
 #include "align/base/resources.h"
 
 #include <glib.h>
-#include <math.h>
 #include <omp.h>
 #include <string.h>
 #include <warptune/cpu.h>
 
-/* More threads than a container's quota would only be throttled. */
-static int default_threads(void) {
-    double quota = g_getenv("OMP_NUM_THREADS") ? HUGE_VAL : ceil(wt_cgroup_limits_under("").cores);
-    return (int)fmin(omp_get_max_threads(), quota);
-}
-
 wt_worker_pool *wt_worker_pool_new(int threads, wt_error *error) {
     WT_AUTO(wt_worker_pool) workers = g_new0(wt_worker_pool, 1);
-    workers->threads = threads > 0 ? threads : default_threads();
+    workers->threads = threads > 0 ? threads : wt_default_threads();
     workers->aligners = g_new0(wt_aligner *, (size_t)workers->threads);
     for (int i = 0; i < workers->threads; i++)
         if (!(workers->aligners[i] = wt_aligner_new(error)))

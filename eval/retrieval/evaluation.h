@@ -62,9 +62,4 @@ wt_retrieval_summary wt_summarize_results(const GArray *results, size_t entries,
 json_t *wt_query_results_to_json(const GArray *results);
 json_t *wt_retrieval_summary_to_json(const wt_retrieval_summary *summary);
 
-/* The same steps on JSON; the summary has only "mrr" and "map". */
-json_t *wt_evaluation_run(const wt_evaluation *evaluation, const wt_retrieval_design *design,
-                          const char *stage, const wt_error *warnings);
-json_t *wt_evaluation_summarize(const json_t *rows, size_t entries, uint64_t seed);
-
 #endif

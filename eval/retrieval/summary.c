@@ -141,29 +141,3 @@ json_t *wt_retrieval_summary_to_json(const wt_retrieval_summary *summary) {
     set_number(json, "median_processor_seconds", summary->median_processor_seconds);
     return json;
 }
-
-json_t *wt_evaluation_run(const wt_evaluation *evaluation, const wt_retrieval_design *design,
-                          const char *stage, const wt_error *warnings) {
-    wt_error error = wt_error_fork(warnings);
-    WT_AUTO(wt_ground_truth) truth =
-        wt_ground_truth_new(evaluation->queries, evaluation->index, &error);
-    if (!truth) {
-        wt_warn(warnings, "%s", error.message);
-        return json_array();
-    }
-    g_autoptr(GArray) results = wt_evaluate(evaluation, truth, design, false, stage, warnings);
-    return wt_query_results_to_json(results);
-}
-
-json_t *wt_evaluation_summarize(const json_t *rows, size_t entries, uint64_t seed) {
-    g_autoptr(GArray) results = g_array_new(FALSE, TRUE, sizeof(wt_query_result));
-    for (size_t i = 0; i < json_array_size(rows); i++) {
-        wt_query_result result = {
-            .rank = wt_json_get_number(json_array_get(rows, i), "rank"),
-            .average_precision = wt_json_get_number(json_array_get(rows, i), "average_precision")};
-        g_array_append_val(results, result);
-    }
-    wt_retrieval_summary summary = wt_summarize_results(results, entries, seed);
-    return json_pack("{so so}", "mrr", wt_estimate_to_json(summary.final.mrr), "map",
-                     wt_estimate_to_json(summary.map));
-}

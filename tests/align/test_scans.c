@@ -227,8 +227,54 @@ TEST(a_path_changes_key_when_that_pays_and_saturates_when_long) {
     }
 }
 
+/* In 32 bits, on the whole matrix of one lane. */
+static int align_codes_plainly(const wt_chroma_scan *scan, size_t lane) {
+    size_t width = scan->columns + 2;
+    g_autofree int *cells = g_new0(int, (scan->rows + 2) * width);
+    int best = 0;
+    for (size_t i = 0; i < scan->rows * scan->columns; i++) {
+        size_t row = i / scan->columns, column = i % scan->columns;
+        int *cell = cells + (row + 2) * width + column + 2, *diagonal = cell - width - 1;
+        int sum = MAX(*diagonal, MAX(diagonal[-1], *(diagonal - width)) - scan->gap);
+        for (size_t k = 0; k < WT_CHROMA_NIBBLES; k++) {
+            uint8_t nibble = scan->nibbles[(column * WT_CHROMA_NIBBLES + k) * WT_LANES + lane];
+            if (nibble != WT_NO_NIBBLE)
+                sum += scan->tables[(row * WT_CHROMA_NIBBLES + k) * WT_NIBBLES + nibble];
+        }
+        *cell = CLAMP(sum, 0, UINT8_MAX);
+        best = MAX(best, *cell);
+    }
+    return best;
+}
+
+TEST(the_chroma_scan_equals_local_alignment_in_32_bits) {
+    static const size_t SIZES[][2] = {{1, 1}, {2, 9}, {37, 3}, {45, 50}};
+    for (size_t size = 0; size < G_N_ELEMENTS(SIZES); size++) {
+        size_t rows = SIZES[size][0], columns = SIZES[size][1];
+        g_autoptr(gsl_rng) random = wt_random_stream(size, "chroma");
+        g_autofree int8_t *tables = random_bytes(rows * WT_CHROMA_NIBBLES * WT_NIBBLES, 41, random);
+        g_autofree uint8_t *nibbles =
+            random_bytes(columns * WT_CHROMA_NIBBLES * WT_LANES, WT_NIBBLES, random);
+        g_autofree uint8_t *scratch = g_malloc(2 * rows * WT_LANES);
+        for (size_t i = 0; i < rows * WT_CHROMA_NIBBLES * WT_NIBBLES; i++)
+            tables[i] = (int8_t)(tables[i] - 21);
+        for (size_t i = 0; i < columns * WT_CHROMA_NIBBLES * WT_LANES; i++) /* shorter tracks */
+            if (i / WT_LANES / WT_CHROMA_NIBBLES > i % WT_LANES)
+                nibbles[i] = WT_NO_NIBBLE;
+        wt_chroma_scan scan = {tables, rows, columns, 9, nibbles, scratch};
+        uint8_t expected[WT_LANES], highest[WT_LANES];
+        for (size_t lane = 0; lane < WT_LANES; lane++)
+            expected[lane] = (uint8_t)align_codes_plainly(&scan, lane);
+        for (int level = 0; level_at(level); level++) {
+            level_at(level)->scan_chroma(&scan, highest);
+            assert_memory_equal(highest, expected, sizeof highest);
+        }
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_chroma_scan_equals_local_alignment_in_32_bits),
         cmocka_unit_test(the_hash_scan_equals_dtw_in_32_bits),
         cmocka_unit_test(long_queries_and_large_totals_do_not_overflow),
         cmocka_unit_test(every_level_scans_wide_codes_and_short_pieces_alike),

@@ -72,10 +72,10 @@ TEST(entries_are_listed_removed_and_pruned) {
     assert_int_equal(warptune("query", "m.index", "hum.wav", "--top", "20"), 0);
     assert_null(strstr(last_stdout, "many/1.mid"));
     assert_contains(last_stdout, ",1,many/more/1.mid,");
-    assert_index("1 removed; the index has 12 entries", "--prune", "m.index");
+    assert_index("1 removed; the index has 12 entries", "--prune", "-o", "m.index");
     assert_index("2 removed; the index has 10 entries", "--remove", "many/more", "-o", "m.index");
     assert_index("4 added, 9 unchanged; the index has 13 entries", "many", "-o", "m.index");
-    assert_int_equal(warptune("index", "--prune", "absent.index"), 1);
+    assert_int_equal(warptune("index", "--prune", "-o", "absent.index"), 1);
     assert_false(exists("absent.index"));
 }
 

@@ -52,8 +52,16 @@ TEST(a_score_finds_its_excerpt_in_another_key_or_no_match) {
         g_str_has_prefix(last_stdout, "query,rank,path,score,confidence,offset,transposition,"));
     assert_null(strstr(last_stdout, ".wav"));
     assert_contains(last_stderr, "no match for 8.mid");
+    assert_int_equal(warptune("query", "m.index", "7.mid", "--json", "--design", "version-1",
+                              "--set", "shortlist=2"),
+                     0);
+    assert_first_hit("excerpt.wav", -8 / 1.1, -3, 1 / 1.1);
+    /* The default needs no file, and a design that aligns files keeps the hashes' rank. */
     g_unlink("excerpt.wav");
-    assert_int_equal(warptune("query", "m.index", "7.mid", "--set", "shortlist=1"), 0);
+    assert_int_equal(warptune("query", "m.index", "7.mid", "--json"), 0);
+    assert_first_hit("excerpt.wav", -8 / 1.1, -3, 1 / 1.1);
+    assert_int_equal(
+        warptune("query", "m.index", "7.mid", "--design", "version-1", "--set", "shortlist=2"), 0);
     assert_contains(last_stdout, "7.mid,1,excerpt.wav,");
     assert_contains(last_stderr, "ranked by its hashes alone");
 }

@@ -1,24 +1,28 @@
 #include "align/retrieval/cover/background.h"
 
 #include "align/base/random.h"
-#include "align/retrieval/cover/compare.h"
+#include "align/retrieval/cover/codes.h"
 
+#include <gsl/gsl_sort_float.h>
 #include <string.h>
 
 enum { SONGS = 12, FRAMES = 600, SECTIONS = 3, SECTION_CHORDS = 8 };
+enum { CODES = FRAMES / WT_FRAMES_PER_CODE, CODED_KEYS = 3 };
 
 /* Indexes store what these give, so they do not follow the designs. */
 static const wt_cover_parameters REFERENCE = {.step = 2,
                                               .tempos = 1,
                                               .tempo_ratio = 1,
                                               .style = {0.5, 2, 0.8, 40, 0.3, 0.3},
+                                              .scan_threshold = 0.22,
+                                              .scan_gap = 0.34,
                                               .context = 6,
                                               .keys = 2,
                                               .threshold = 0.9,
                                               .ceiling = 1.2,
                                               .gap = 0.4,
                                               .length_power = 0.4};
-static const float USUAL_SCORE = 25;
+static const float USUAL_SCORE = 25, USUAL_CODED_SCORE = 65;
 
 typedef struct chord {
     int root, third;
@@ -76,7 +80,7 @@ static gpointer make_background(gpointer room) {
     return songs;
 }
 
-float wt_measure_chance(wt_blob frames) {
+static float measure_on_chroma(wt_blob frames) {
     static wt_cover_track *background[SONGS];
     static GOnce once = G_ONCE_INIT;
     g_once(&once, make_background, background);
@@ -90,14 +94,58 @@ float wt_measure_chance(wt_blob frames) {
     return (float)total / SONGS / USUAL_SCORE;
 }
 
-GBytes *wt_append_chance(GBytes *frames, float chance) {
-    return g_byte_array_free_to_bytes(g_byte_array_append(g_bytes_unref_to_array(frames),
-                                                          (const guint8 *)&chance, sizeof chance));
+/* The same songs and more, coded and side by side. All are in C. */
+typedef struct coded_background {
+    uint8_t nibbles[CODES * WT_CHROMA_NIBBLES * WT_LANES];
+    float profile[WT_OCTAVE];
+} coded_background;
+
+static gpointer make_coded_background(gpointer room) {
+    coded_background *background = room;
+    for (size_t lane = 0; lane < WT_LANES; lane++) {
+        g_autoptr(GBytes) song = make_song(lane);
+        uint16_t codes[CODES];
+        wt_code_track(wt_blob_of(song), codes);
+        wt_spread_codes(codes, CODES, background->nibbles + lane);
+        if (lane == 0)
+            wt_find_profile(wt_blob_of(song), background->profile);
+    }
+    return room;
 }
 
-float wt_chance_of(wt_blob data) {
-    float chance = 1;
-    if (data.size % WT_OCTAVE == sizeof chance)
-        memcpy(&chance, (const char *)data.bytes + data.size - sizeof chance, sizeof chance);
-    return fminf(fmaxf(chance, 0.3F), 10);
+static float measure_on_codes(wt_blob frames) {
+    static coded_background background;
+    static GOnce once = G_ONCE_INIT;
+    g_once(&once, make_coded_background, &background);
+    WT_AUTO(wt_sequence) points = wt_project_chroma(frames, 1);
+    float profile[2 * WT_OCTAVE], fits[WT_OCTAVE];
+    wt_find_profile(frames, profile);
+    memcpy(profile + WT_OCTAVE, profile, sizeof profile / 2);
+    for (int key = 0; key < WT_OCTAVE; key++)
+        fits[key] = wt_dot(profile + key, background.profile, WT_OCTAVE);
+    size_t keys[CODED_KEYS];
+    gsl_sort_float_largest_index(keys, CODED_KEYS, fits, 1, WT_OCTAVE);
+    g_autofree uint8_t *scratch = g_malloc(2 * points->frames * WT_LANES);
+    uint8_t best[WT_LANES] = {0}, highest[WT_LANES];
+    for (size_t i = 0; i < CODED_KEYS; i++) {
+        g_autofree int8_t *tables =
+            wt_chroma_tables(points, (int)keys[i], REFERENCE.scan_threshold);
+        wt_scan_kernels_chosen()->scan_chroma(
+            &(wt_chroma_scan){tables, points->frames, CODES,
+                              (int8_t)(WT_CHROMA_UNIT * REFERENCE.scan_gap), background.nibbles,
+                              scratch},
+            highest);
+        for (size_t lane = 0; lane < WT_LANES; lane++)
+            best[lane] = MAX(best[lane], highest[lane]);
+    }
+    double total = 0;
+    for (size_t lane = 0; lane < WT_LANES; lane++)
+        total += best[lane];
+    return (float)(total / WT_LANES / USUAL_CODED_SCORE / wt_length_discount(&REFERENCE, frames));
+}
+
+GBytes *wt_add_chance(const wt_cover_parameters *parameters, GBytes *frames) {
+    bool coded = parameters->method == WT_COVER_SCAN;
+    return wt_append_chance(frames,
+                            (coded ? measure_on_codes : measure_on_chroma)(wt_blob_of(frames)));
 }

@@ -6,12 +6,8 @@
 
 #include "align/retrieval/cover/harmony.h"
 
-/* Takes ownership of a track's frames, and returns its data: those and then, as a float, its score
- * by chance. */
-GBytes *wt_append_chance(GBytes *frames, float chance);
-float wt_measure_chance(wt_blob frames);
-
-/* About 1 for a usual track. */
-float wt_chance_of(wt_blob data);
+/* Takes ownership of a track's frames, and returns its data. `parameters` are the index's: one with
+ * codes measures on those, which is thirty times as fast. */
+GBytes *wt_add_chance(const wt_cover_parameters *parameters, GBytes *frames);
 
 #endif

@@ -1,6 +1,5 @@
 /* The diagonal filter. The hits of a few tracks at a time are sorted by track, within the cache, so
  * that one small table serves each track in turn. */
-#include "align/retrieval/cover/background.h"
 #include "align/retrieval/cover/blast.h"
 
 #include <stdlib.h>

@@ -100,6 +100,23 @@ static void describe_path(const wt_local *local, int score, const wt_sequence *q
     hit->tempo = (hit->end - hit->start) / (hit->query_end - hit->query_start);
 }
 
+/* A slower query has more rows, which would otherwise score more. */
+static double normalize(const wt_cover_parameters *parameters, int sum, const wt_cover_track *query,
+                        const wt_cover_track *track, int tempo) {
+    return (float)sum / UNIT * sqrt(wt_cover_stretch(parameters, tempo)) / query->length_discount /
+           track->length_discount;
+}
+
+double wt_compare_in_key(const wt_cover_parameters *parameters, wt_local *local,
+                         const wt_cover_track *query, const wt_cover_track *track, int key,
+                         int tempo) {
+    if (query->features[tempo]->frames < 2)
+        return 0;
+    return wt_score_features(parameters, query->features[tempo], track->features[0], key, 1, local)
+               ? normalize(parameters, wt_local_align(local), query, track, tempo)
+               : -1;
+}
+
 bool wt_compare_tracks(const wt_cover_parameters *parameters, const wt_scan_kernels *kernels,
                        const wt_cover_track *query, const wt_cover_track *track, int hint,
                        wt_hit *hit) {
@@ -110,22 +127,19 @@ bool wt_compare_tracks(const wt_cover_parameters *parameters, const wt_scan_kern
     const wt_sequence *columns = track->features[0];
     double best = 0;
     for (int tempo = 0; tempo < parameters->tempos; tempo++) {
-        double stretch = wt_cover_stretch(parameters, tempo);
         const wt_sequence *rows = query->features[tempo];
         for (size_t i = 0; i < tried && rows->frames > 1; i++) {
             if (!wt_score_features(parameters, rows, columns, (int)keys[i], jumps ? WT_OCTAVE : 1,
                                    &local))
                 return false;
             int found = wt_local_align(&local);
-            double score =
-                (float)found / UNIT * sqrt(stretch); /* more rows would otherwise score more */
-
+            double score = normalize(parameters, found, query, track, tempo);
             if (score > best)
                 describe_path(&local, found, rows, columns, (int)keys[i], hit);
             best = fmax(best, score);
         }
     }
-    hit->score = best / query->length_discount / track->length_discount;
+    hit->score = best;
     hit->refined = true;
     return true;
 }

@@ -25,6 +25,11 @@ bool wt_compare_tracks(const wt_cover_parameters *parameters, const wt_scan_kern
                        const wt_cover_track *query, const wt_cover_track *track, int hint,
                        wt_hit *hit);
 
+/* Only the score, in one key and at one of the design's tempos. Negative if memory runs out. */
+double wt_compare_in_key(const wt_cover_parameters *parameters, wt_local *local,
+                         const wt_cover_track *query, const wt_cover_track *track, int key,
+                         int tempo);
+
 /* Fills `local` with the scores of two sequences of features, a layer for each of `layers` keys. */
 bool wt_score_features(const wt_cover_parameters *parameters, const wt_sequence *query,
                        const wt_sequence *track, int first_key, size_t layers, wt_local *local);

@@ -1,7 +1,7 @@
 /* Finding other versions of a song. See docs/covers.md. */
 #include "align/retrieval/cover/background.h"
 #include "align/retrieval/cover/blast.h"
-#include "align/retrieval/cover/compare.h"
+#include "align/retrieval/cover/codes.h"
 
 #include <string.h>
 
@@ -10,7 +10,8 @@
 #define SEED_STYLE(name) "seed_" #name, offsetof(wt_retrieval_design, cover.seed_style.name)
 
 static const wt_option OPTIONS[] = {
-    {FIELD(method), WT_CHOICE("index", "exhaustive"), "align the short list, or every track"},
+    {FIELD(method), WT_CHOICE("index", "exhaustive", "scan"),
+     "find the short list by seeds and extensions, align every track, or scan codes"},
     {FIELD(features), WT_CHOICE("chroma", "letters"), "what is aligned and extended"},
     {FIELD(step), WT_INTEGER(1, 3), "stored frames, of 372 ms, in a frame"},
     {FIELD(tempos), WT_INTEGER(1, WT_MOST_TEMPOS), "tempos to try the query at"},
@@ -32,6 +33,16 @@ static const wt_option OPTIONS[] = {
     {FIELD(x_drop), WT_REAL(1, 12), "loss at which it stops"},
     {FIELD(seed_weight), WT_LOG_REAL(0.003, 1), "of a cluster beside its extension"},
     {FIELD(seed_discount), WT_REAL(0, 1.5), "exponent of what the track scores by chance"},
+    {FIELD(scanned), WT_INTEGER(1, 1e9),
+     "most tracks to scan; in a larger index, seeds choose them"},
+    {FIELD(scan_keys), WT_INTEGER(1, 12), "the likeliest keys to scan each in"},
+    {FIELD(scan_tempos), WT_INTEGER(1, WT_MOST_TEMPOS), "tempos to scan it at"},
+    {FIELD(scan_tempo_ratio), WT_REAL(1.02, 1.4), "between one and the next"},
+    {FIELD(scan_key_weight), WT_REAL(0, 1), "share of its score that a key loses for not fitting"},
+    {FIELD(scan_threshold), WT_REAL(0, 0.6), "similarity at which a scan gains"},
+    {FIELD(scan_gap), WT_REAL(0, 2), "its cost of skipping a frame"},
+    {FIELD(scan_discount), WT_REAL(0, 2), "exponent of what the track scores by chance"},
+    {FIELD(candidates), WT_INTEGER(0, 100000), "tracks aligned in the key and tempo that it found"},
     {STYLE(power), WT_REAL(0.2, 1.2), "exponent of the chroma's power"},
     {STYLE(smoothing), WT_REAL(1, 5), "stored frames behind a vector"},
     {STYLE(centring), WT_REAL(0, 1), "share of the passage's mean that it leaves out"},
@@ -51,7 +62,7 @@ static const wt_option OPTIONS[] = {
 };
 
 /* The winner of reports/published/cover-folds/index-0. */
-static void set_default(wt_retrieval_design *design) {
+static void set_version_1(wt_retrieval_design *design) {
     design->cover = (wt_cover_parameters){.step = 2,
                                           .tempos = 3,
                                           .tempo_ratio = 1.29,
@@ -69,6 +80,15 @@ static void set_default(wt_retrieval_design *design) {
                                           .x_drop = 4.849,
                                           .seed_weight = 0.04697,
                                           .seed_discount = 0.9375,
+                                          .scanned = 100000,
+                                          .scan_keys = 3,
+                                          .scan_tempos = 3,
+                                          .scan_tempo_ratio = 1.2,
+                                          .scan_key_weight = 0.15,
+                                          .scan_threshold = 0.2,
+                                          .scan_gap = 0.85,
+                                          .scan_discount = 0.45,
+                                          .candidates = 1500,
                                           .style = {0.34, 2.1, 0.89, 47, 0.24, 0.49},
                                           .context = 6,
                                           .threshold = 0.81,
@@ -79,6 +99,7 @@ static void set_default(wt_retrieval_design *design) {
                                           .length_power = 0.36};
     design->shortlist = 100;
     design->calibration = (wt_calibration){44, 3};
+    design->background = (wt_background_model){0};
 }
 
 /* Martin et al. (2012): frames of 743 ms that overlap by half, and words of 7 letters. */
@@ -103,7 +124,13 @@ static void set_paper(wt_retrieval_design *design) {
 }
 
 static void set_named_values(wt_retrieval_design *design, const char *name) {
-    set_default(design);
+    set_version_1(design);
+    if (strcmp(name, "default") == 0) {
+        design->cover.method = WT_COVER_SCAN;
+        design->shortlist = 50;
+        design->calibration = (wt_calibration){65, 4.5};
+        design->background = (wt_background_model){46, 3.8, -3, 1.1};
+    }
     if (g_str_has_prefix(name, "paper"))
         set_paper(design);
     if (strcmp(name, "paper-clusters") == 0)
@@ -114,40 +141,69 @@ static void set_named_values(wt_retrieval_design *design, const char *name) {
     }
 }
 
+static const char *lacks(const wt_retrieval_design *stored, const wt_retrieval_design *wanted) {
+    return wanted->cover.method == WT_COVER_SCAN && stored->cover.method != WT_COVER_SCAN
+               ? "codes (method=scan)"
+               : NULL;
+}
+
+static GBytes *arrange(const wt_retrieval_design *design, const wt_blob *entries, size_t count) {
+    GBytes *words = wt_arrange_words(design, entries, count);
+    return design->cover.method == WT_COVER_SCAN ? wt_append_codes(words, entries, count) : words;
+}
+
 static GBytes *encode(const wt_retrieval_design *design, wt_input *input, wt_error *error) {
-    (void)design;
     GBytes *frames = wt_encode_harmony(input, error);
-    return frames ? wt_append_chance(frames, wt_measure_chance(wt_blob_of(frames))) : NULL;
+    return frames ? wt_add_chance(&design->cover, frames) : NULL;
 }
 
 typedef struct cover_query {
     wt_cover_track *track;
     float chance;
-    wt_seed_query *seeds; /* NULL if the method needs none */
+    wt_seed_query *seeds; /* these two are NULL if they are not needed */
+    wt_coded_query *codes;
 } cover_query;
 
 static void release(void *prepared) {
     cover_query *query = prepared;
     wt_cover_track_free(query->track);
     wt_seed_query_free(query->seeds);
+    wt_coded_query_free(query->codes);
     g_free(query);
 }
 
 static void *prepare(const wt_lookup *lookup, wt_query_traits *traits, wt_error *error) {
     const wt_cover_parameters *parameters = &lookup->design->cover;
-    g_autoptr(GBytes) encoded = encode(lookup->design, lookup->input, error);
+    g_autoptr(GBytes) encoded = encode(lookup->index->design, lookup->input, error);
     if (!encoded)
         return NULL;
     wt_blob data = wt_blob_of(encoded);
-    traits->seconds = (double)wt_harmony_frames(data) * WT_HARMONY_PERIOD;
+    traits->length = (double)wt_harmony_frames(data) / WT_USUAL_HARMONY_FRAMES;
     cover_query *query = g_new(cover_query, 1);
     *query = (cover_query){.track = wt_cover_track_new(parameters, data, true),
                            .chance = wt_chance_of(data)};
-    if (parameters->method == WT_COVER_EXHAUSTIVE ||
-        (query->seeds = wt_seed_query_new(lookup, data, error)))
+    if (parameters->method == WT_COVER_SCAN)
+        query->codes = wt_coded_query_new(parameters, data);
+    bool seeded = query->codes ? wt_index_size(lookup->index) > (size_t)parameters->scanned
+                               : parameters->method == WT_COVER_INDEX;
+    if (!seeded || (query->seeds = wt_seed_query_new(lookup, data, error)))
         return query;
     release(query);
     return NULL;
+}
+
+static wt_cover_track *open_track(const wt_lookup *lookup, size_t number, wt_entry *entry,
+                                  wt_error *error) {
+    return wt_index_entry(lookup->index, number, true, entry, error) &&
+                   (wt_harmony_frames(entry->data) >= WT_FEWEST_HARMONY_FRAMES ||
+                    wt_index_damaged(lookup->index, error))
+               ? wt_cover_track_new(&lookup->design->cover, entry->data, false)
+               : NULL;
+}
+
+static double discount_for(const wt_lookup *lookup, const wt_entry *entry) {
+    const cover_query *query = lookup->prepared;
+    return pow(query->chance * wt_chance_of(entry->data), lookup->design->cover.discount);
 }
 
 static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_aligner *aligner,
@@ -156,14 +212,12 @@ static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_al
     const wt_cover_parameters *parameters = &lookup->design->cover;
     const cover_query *query = lookup->prepared;
     wt_entry entry;
-    if (!wt_index_entry(lookup->index, candidate->entry, true, &entry, error))
+    WT_AUTO(wt_cover_track) track = open_track(lookup, candidate->entry, &entry, error);
+    if (!track)
         return false;
-    if (wt_harmony_frames(entry.data) < WT_FEWEST_HARMONY_FRAMES)
-        return wt_index_damaged(lookup->index, error);
-    WT_AUTO(wt_cover_track) track = wt_cover_track_new(parameters, entry.data, false);
     if (!wt_compare_tracks(parameters, lookup->kernels, query->track, track, candidate->shift, hit))
         return wt_fail(error, "%s: out of memory while aligning it", entry.path);
-    hit->score /= pow(query->chance * wt_chance_of(entry.data), parameters->discount);
+    hit->score = hit->score / discount_for(lookup, &entry);
     hit->start += entry.clip_start;
     hit->end += entry.clip_start;
     return true;
@@ -172,8 +226,10 @@ static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_al
 static bool scan(const wt_lookup *lookup, const wt_segment *segment, wt_part part,
                  wt_shortlist *found, wt_error *error) {
     const cover_query *query = lookup->prepared;
-    if (lookup->design->cover.method == WT_COVER_INDEX)
+    if (query->seeds)
         return wt_scan_seeds(lookup, query->seeds, segment, part, found, error);
+    if (query->codes)
+        return wt_scan_all_codes(lookup, query->codes, segment, part, found, error);
     for (size_t i = part.number; i < segment->header.entries; i += part.count) {
         wt_candidate candidate = {.entry = (uint32_t)(segment->first_entry + i), .shift = -1};
         wt_hit hit = {0};
@@ -185,18 +241,41 @@ static bool scan(const wt_lookup *lookup, const wt_segment *segment, wt_part par
     return true;
 }
 
+enum { EXTENDING, SCANNING, ALIGNING }; /* the rounds of sifting */
+
 static void plan_sifts(const wt_lookup *lookup, size_t counts[WT_MOST_SIFTS]) {
     const wt_cover_parameters *parameters = &lookup->design->cover;
+    const cover_query *query = lookup->prepared;
     size_t shares = (wt_index_size(lookup->index) + WT_SEGMENT_ENTRIES - 1) / WT_SEGMENT_ENTRIES;
-    if (parameters->method == WT_COVER_INDEX)
-        counts[0] = (size_t)parameters->extensions * shares;
+    counts[EXTENDING] = query->seeds && !query->codes ? (size_t)parameters->extensions * shares : 0;
+    counts[SCANNING] = query->seeds && query->codes ? (size_t)parameters->scanned : 0;
+    counts[ALIGNING] = query->codes ? (size_t)parameters->candidates : 0;
+}
+
+static bool align_as_scanned(const wt_lookup *lookup, wt_candidate *candidates, size_t count,
+                             wt_error *error) {
+    const cover_query *query = lookup->prepared;
+    g_auto(wt_local) local = {.kernels = lookup->kernels};
+    for (wt_candidate *candidate = candidates; candidate < candidates + count; candidate++) {
+        wt_entry entry;
+        WT_AUTO(wt_cover_track) track = open_track(lookup, candidate->entry, &entry, error);
+        if (!track)
+            return false;
+        double score = wt_compare_in_key(&lookup->design->cover, &local, query->track, track,
+                                         MAX(candidate->shift, 0), candidate->part);
+        if (score < 0)
+            return wt_fail(error, "%s: out of memory while aligning it", entry.path);
+        candidate->score = (float)(score / discount_for(lookup, &entry));
+    }
+    return true;
 }
 
 static bool sift(const wt_lookup *lookup, size_t round, wt_candidate *candidates, size_t count,
                  wt_error *error) {
-    (void)round;
     const cover_query *query = lookup->prepared;
-    return wt_extend_clusters(lookup, query->seeds, candidates, count, error);
+    return round == EXTENDING  ? wt_extend_clusters(lookup, query->seeds, candidates, count, error)
+           : round == SCANNING ? wt_scan_codes_of(lookup, query->codes, candidates, count, error)
+                               : align_as_scanned(lookup, candidates, count, error);
 }
 
 const wt_retriever wt_cover_retriever = {
@@ -206,11 +285,30 @@ const wt_retriever wt_cover_retriever = {
                                            "paper-exhaustive", WT_VERSION_1_DESIGN, NULL},
     .built_in = (const char *const[]){"step", "seed_smoothing", "seed_centring", "seed_length",
                                       "seed_spacing", NULL},
-    .untuned = (const char *const[]){"method", "features", "step", "tempos", "budget", "extensions",
-                                     "clusters", "jump", "keys", NULL},
+    .untuned = (const char *const[]){"method",
+                                     "features",
+                                     "step",
+                                     "tempos",
+                                     "budget",
+                                     "extensions",
+                                     "clusters",
+                                     "jump",
+                                     "keys",
+                                     "scanned",
+                                     "scan_keys",
+                                     "scan_tempos",
+                                     "scan_tempo_ratio",
+                                     "scan_key_weight",
+                                     "scan_threshold",
+                                     "scan_gap",
+                                     "scan_discount",
+                                     "candidates",
+                                     WT_BACKGROUND_NAMES,
+                                     NULL},
     .set_named_values = set_named_values,
     .encode = encode,
-    .arrange = wt_arrange_words,
+    .lacks = lacks,
+    .arrange = arrange,
     .prepare = prepare,
     .release = release,
     .scan = scan,

@@ -169,3 +169,15 @@ wt_sequence *wt_harmony_features(wt_blob data, const wt_harmony_style *style, do
     }
     return vectors;
 }
+
+GBytes *wt_append_chance(GBytes *frames, float chance) {
+    return g_byte_array_free_to_bytes(g_byte_array_append(g_bytes_unref_to_array(frames),
+                                                          (const guint8 *)&chance, sizeof chance));
+}
+
+float wt_chance_of(wt_blob data) {
+    float chance = 1;
+    if (data.size % WT_OCTAVE == sizeof chance)
+        memcpy(&chance, (const char *)data.bytes + data.size - sizeof chance, sizeof chance);
+    return fminf(fmaxf(chance, 0.3F), 10);
+}

@@ -11,6 +11,7 @@
 enum {
     WT_HARMONY_HOPS = 4,
     WT_FEWEST_HARMONY_FRAMES = 16,
+    WT_USUAL_HARMONY_FRAMES = 600,
     WT_MOST_HARMONY_FRAMES = 3230 /* 20 minutes */
 };
 #define WT_HARMONY_PERIOD ((double)WT_HARMONY_HOPS * WT_CHROMA_HOP / WT_SAMPLE_RATE)
@@ -20,6 +21,13 @@ GBytes *wt_encode_harmony(wt_input *input, wt_error *error);
 static inline size_t wt_harmony_frames(wt_blob data) {
     return MIN(data.size / WT_OCTAVE, WT_MOST_HARMONY_FRAMES);
 }
+
+/* Takes ownership of a track's frames, and returns its data: those and then, as a float, its score
+ * by chance. */
+GBytes *wt_append_chance(GBytes *frames, float chance);
+
+/* About 1 for a usual track. */
+float wt_chance_of(wt_blob data);
 
 /* Vectors of about unit length, one for every `step` stored frames. */
 wt_sequence *wt_harmony_vectors(wt_blob data, const wt_harmony_style *style, double step);
@@ -41,12 +49,19 @@ wt_sequence *wt_harmony_features(wt_blob data, const wt_harmony_style *style, do
 
 /* Long tracks have more room for a match by chance. 1 for one of the usual length. */
 static inline double wt_length_discount(const wt_cover_parameters *parameters, wt_blob data) {
-    return pow(fmax((double)wt_harmony_frames(data), 1) / 600, parameters->length_power);
+    return pow(fmax((double)wt_harmony_frames(data), 1) / WT_USUAL_HARMONY_FRAMES,
+               parameters->length_power);
 }
 
 /* The i-th of a design's tempos, from the slowest: how much longer the query is taken to be. */
 static inline double wt_cover_stretch(const wt_cover_parameters *parameters, int i) {
     return pow(parameters->tempo_ratio, i - (parameters->tempos - 1) / 2.0);
+}
+
+static inline int wt_nearest_tempo(const wt_cover_parameters *parameters, double stretch) {
+    long nearest =
+        lround(log(stretch) / log(parameters->tempo_ratio) + (parameters->tempos - 1) / 2.0);
+    return (int)CLAMP(nearest, 0, parameters->tempos - 1);
 }
 
 #endif

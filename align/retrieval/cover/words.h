@@ -37,6 +37,7 @@ typedef struct wt_occurrence {
 void wt_list_words(const wt_cover_parameters *parameters, wt_blob data, uint32_t track,
                    GArray *occurrences);
 
+/* The start of a layout. */
 GBytes *wt_arrange_words(const wt_retrieval_design *design, const wt_blob *entries, size_t count);
 
 /* Where a word's postings lie in a layout. */

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const double UNREFINED_GAP = 1e-3;
+static const double UNREFINED_GAP = 1e-3, SHORTEST = 0.01;
 
 /* Refined hits come first. */
 static int compare_hits(const void *first, const void *second) {
@@ -79,7 +79,7 @@ wt_hits *wt_rank_hits(const wt_lookup *lookup, const wt_query_traits *traits,
     for (; scored < entries_listed && hits->at[scored].refined; scored++)
         scores[scored] = hits->at[scored].score;
     wt_null_model null = wt_null_model_fit(lookup->design, wt_index_size(lookup->index),
-                                           traits->seconds, scores, scored);
+                                           fmax(traits->length, SHORTEST), scores, scored);
     for (size_t i = 0; i < scored && !traits->uninformative; i++)
         hits->at[i].confidence = wt_null_model_confidence(null, scores[i]);
     restore_unrefined(hits->at, scored, entries_listed);

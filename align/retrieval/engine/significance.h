@@ -10,9 +10,9 @@ typedef struct wt_null_model {
     double midpoint, width;
 } wt_null_model;
 
-/* For an index of `entries` and a query of `seconds`. `scores` are those of the entries on its
- * short list, best first. */
-wt_null_model wt_null_model_fit(const wt_retrieval_design *design, size_t entries, double seconds,
+/* For an index of `entries` and a query of `length` times the usual one. `scores` are those of the
+ * entries on its short list, best first. */
+wt_null_model wt_null_model_fit(const wt_retrieval_design *design, size_t entries, double length,
                                 const double *scores, size_t count);
 
 /* 1 / (1 + E(score)). */

@@ -1,7 +1,5 @@
 #include "align/retrieval/hash/codes.h"
 
-#include "align/retrieval/hash/spectra.h"
-
 #include <gsl/gsl_sort_uint.h>
 #include <string.h>
 
@@ -22,23 +20,46 @@ static void encode_piece(const wt_hash_model *model, const wt_sequence *spectra,
         piece->codes[byte] = (uint8_t)wt_hash_code(embedded->values + 8 * byte, 8);
 }
 
-GBytes *wt_encode_pieces(const wt_retrieval_design *design, wt_input *input, wt_error *error) {
+wt_match_entry wt_match_entry_of(const wt_retrieval_design *design, wt_blob data) {
+    size_t size = wt_piece_size(design->model);
+    uint64_t count = 0;
+    if (!wt_stores_spectrograms(design) || data.size < sizeof count)
+        return (wt_match_entry){.pieces = data.bytes, .piece_count = data.size / size};
+    memcpy(&count, data.bytes, sizeof count);
+    count = MIN(count, (data.size - sizeof count) / size);
+    const uint8_t *pieces = (const uint8_t *)data.bytes + sizeof count;
+    return (wt_match_entry){pieces, count, (const void *)(pieces + count * size),
+                            (data.size - sizeof count - count * size) / sizeof(wt_stored_frame)};
+}
+
+GBytes *wt_encode_spectra(const wt_retrieval_design *design, const wt_sequence *spectra,
+                          const wt_sequence *even_spectra) {
     const wt_hash_model *model = design->model;
-    WT_AUTO(wt_sequence) spectra = wt_hash_spectra(model, input, WT_RECORDING_SIDE, error);
-    if (!spectra)
-        return NULL;
     size_t codes = spectra->frames / wt_network_stride(&model->network);
     size_t length = MIN(codes, model->piece), size = wt_piece_size(model);
     /* Pieces overlap so as to cover it all, but a short remainder is not worth another. */
-    size_t count = MAX((codes + model->piece * 2 / 3) / model->piece, 1);
-    uint8_t *data = g_malloc0(count * size);
+    uint64_t count = MAX((codes + model->piece * 2 / 3) / model->piece, 1);
+    size_t head = wt_stores_spectrograms(design) ? sizeof count : 0,
+           frames = head ? even_spectra->frames / WT_SPECTRA_PER_FRAME : 0,
+           total = head + count * size + frames * sizeof(wt_stored_frame);
+    uint8_t *data = memcpy(g_malloc0(total), &count, head);
     for (size_t i = 0; i < count; i++) {
-        wt_piece *piece = (void *)(data + i * size);
+        wt_piece *piece = (void *)(data + head + i * size);
         piece->length = (uint8_t)length;
         encode_piece(model, spectra,
                      count > 1 ? i * (codes - length) / (count - 1) : (codes - length) / 2, piece);
     }
-    return g_bytes_new_take(data, count * size);
+    if (frames > 0)
+        wt_store_spectrogram(even_spectra, (void *)(data + head + count * size));
+    return g_bytes_new_take(data, total);
+}
+
+GBytes *wt_encode_pieces(const wt_retrieval_design *design, wt_input *input, wt_error *error) {
+    WT_AUTO(wt_sequence) spectra = wt_hash_spectra(design->model, input, WT_RECORDING_SIDE, error);
+    bool uneven = spectra && wt_stores_spectrograms(design) && !wt_has_even_frames(design->model);
+    WT_AUTO(wt_sequence) even = uneven ? wt_even_spectra(input, WT_RECORDING_SIDE, error) : NULL;
+    return spectra && (even || !uneven) ? wt_encode_spectra(design, spectra, even ? even : spectra)
+                                        : NULL;
 }
 
 void wt_hamming_tables(const uint32_t *codes, size_t count, size_t bits, uint8_t *tables) {
@@ -87,14 +108,15 @@ GBytes *wt_arrange_pieces(const wt_retrieval_design *design, const wt_blob *entr
     size_t size = wt_piece_size(model), total = 0,
            codes = (size_t)WT_BACKGROUND_SCORES * WT_BACKGROUND_CODES;
     for (size_t entry = 0; entry < count; entry++)
-        total += entries[entry].size / size;
+        total += wt_match_entry_of(design, entries[entry]).piece_count;
     g_autofree uint8_t *tables = g_malloc(codes * model->bits / 4 * WT_NIBBLES);
     wt_hamming_tables((const uint32_t *)model->background, codes, model->bits, tables);
     uint8_t *layout = g_malloc(total * size), *next = layout;
     wt_piece_batch batch = {0};
     for (size_t entry = 0; entry < count; entry++) {
-        for (size_t at = 0; at + size <= entries[entry].size; at += size, next += size) {
-            wt_piece *piece = memcpy(next, (const uint8_t *)entries[entry].bytes + at, size);
+        wt_match_entry stored = wt_match_entry_of(design, entries[entry]);
+        for (size_t i = 0; i < stored.piece_count; i++, next += size) {
+            wt_piece *piece = memcpy(next, stored.pieces + i * size, size);
             piece->entry = (uint16_t)entry;
             if (wt_batch_add(&batch, model, piece))
                 measure_chance(model, tables, &batch);

@@ -1,5 +1,6 @@
-/* Matching a score with recordings: DTW on hashes, then the aligner. See docs/matching.md. */
+/* Matching a score with recordings: DTW on hashes, then alignment. See docs/matching.md. */
 #include "align/retrieval/hash/scan.h"
+#include "align/retrieval/hash/steady.h"
 
 #include <string.h>
 
@@ -14,8 +15,19 @@ static const wt_option OPTIONS[] = {
     {FIELD(skips), WT_FLAG, "a step may skip a code of the query, in place of staying"},
     {FIELD(discount), WT_REAL(0, 1.5), "weight of what a piece scores by chance"},
     {FIELD(gully), WT_REAL(0.3, 1), "share of a piece that must lie within the query"},
-    {FIELD(aligner), WT_CHOICE("default", "gold", "beats"), "design that aligns the short list"},
+    {FIELD(thorough_entries), WT_INTEGER(0, 1e9),
+     "size of index beyond which key_margin narrows; 0 for never"},
+    {FIELD(aligner), WT_CHOICE("default", "gold", "beats", "stored"),
+     "design that aligns the short list's files, or the spectrograms in the index"},
     {FIELD(hash_weight), WT_REAL(0, 3), "weight of the hashes' score beside the aligner's"},
+    {FIELD(candidates), WT_INTEGER(0, 100000),
+     "entries whose best piece is aligned; like the next six, for stored"},
+    {FIELD(memory), WT_LOG_REAL(1, 30), "seconds whose mean a frame loses"},
+    {FIELD(onset_weight), WT_REAL(0, 1), "share of onsets in the features"},
+    {FIELD(octave_weight), WT_REAL(0, 1), "share of its pitch class that a bin gains"},
+    {FIELD(threshold), WT_REAL(0, 0.3), "similarity at which a path gains"},
+    {FIELD(bend_cost), WT_REAL(0, 3), "cost of a step off the steady tempo"},
+    {FIELD(length_power), WT_REAL(0.3, 1), "exponent of the length that divides the path's sum"},
     WT_RETRIEVAL_OPTIONS,
     {0},
 };
@@ -24,47 +36,142 @@ static const wt_option OPTIONS[] = {
 static const wt_method *const ALIGNERS[] = {&wt_multiscale_method, &wt_paper_method,
                                             &wt_beat_method};
 
+/* Steps of 10% on either side of the query's tempo. */
+enum { SIFTED_TEMPOS = 3, REFINED_TEMPOS = 7 };
+enum { HASH_UNIT = 1 << 20 }; /* in which a sifted candidate keeps its hashes' score, as `place` */
+enum { USUAL_SECONDS = 230 };
+enum { PIECE_FRAMES = 96 }; /* stored frames around a piece, which has 80 */
+
 static void set_named_values(wt_retrieval_design *design, const char *name) {
-    if (strcmp(name, "paper") == 0) {
-        design->match = (wt_match_parameters){.penalty = 4, .gully = 0.9, .aligner = 2};
-        design->shortlist = 16;
-        design->calibration = (wt_calibration){0.22, 0.03};
-        return;
-    }
-    design->match = (wt_match_parameters){.keys = 3,
-                                          .soft = true,
-                                          .skips = true,
-                                          .penalty = 5,
-                                          .key_margin = 0.15,
-                                          .key_weight = 0.15,
-                                          .discount = 1,
-                                          .gully = 0.7,
-                                          .hash_weight = 0.5};
+    wt_match_parameters *match = &design->match;
+    *match = (wt_match_parameters){.keys = 3,
+                                   .soft = true,
+                                   .skips = true,
+                                   .penalty = 5,
+                                   .key_margin = 0.15,
+                                   .key_weight = 0.15,
+                                   .discount = 1,
+                                   .gully = 0.7,
+                                   .hash_weight = 0.5,
+                                   .candidates = 400,
+                                   .memory = 12,
+                                   .onset_weight = 0.5,
+                                   .octave_weight = 0.12,
+                                   .threshold = 0.02,
+                                   .bend_cost = 0.6,
+                                   .length_power = 0.7};
     design->shortlist = 16;
     design->calibration = (wt_calibration){0.25, 0.025};
+    design->background = (wt_background_model){0};
+    if (strcmp(name, "paper") == 0) { /* Raffel and Ellis (2015) */
+        match->keys = 0;
+        match->soft = match->skips = false;
+        match->key_margin = match->key_weight = match->discount = match->hash_weight = 0;
+        match->penalty = 4;
+        match->gully = 0.9;
+        match->aligner = WT_MATCH_BEATS;
+        design->calibration = (wt_calibration){0.22, 0.03};
+    } else if (strcmp(name, "default") == 0) {
+        match->aligner = WT_MATCH_STORED;
+        match->keys = 4;
+        match->key_margin = 0.2;
+        match->thorough_entries = 100000;
+        match->hash_weight = 0.25;
+        design->shortlist = 20;
+        design->calibration = (wt_calibration){0.22, 0.017};
+        design->background = (wt_background_model){0.12, 0.016, 0.016, 1};
+    }
 }
 
+static const char *lacks(const wt_retrieval_design *stored, const wt_retrieval_design *wanted) {
+    return wt_stores_spectrograms(wanted) && !wt_stores_spectrograms(stored)
+               ? "spectrograms (aligner=stored)"
+               : NULL;
+}
+
+typedef struct match_query {
+    wt_hashed_query *hashes;
+    wt_sequence *features; /* NULL if files are aligned */
+} match_query;
+
 static void release(void *prepared) {
-    wt_match_query *query = prepared;
-    for (int key = 0; key < WT_OCTAVE; key++)
-        g_free(query->tables[key]);
-    wt_sequence_free(query->profiles);
+    match_query *query = prepared;
+    wt_hashed_query_free(query->hashes);
+    wt_sequence_free(query->features);
     g_free(query);
 }
 
 static void *prepare(const wt_lookup *lookup, wt_query_traits *traits, wt_error *error) {
-    wt_match_query *query = g_new0(wt_match_query, 1);
-    query->aligner = wt_method_released_design(ALIGNERS[lookup->design->match.aligner]);
-    traits->seconds = 0;
-    if (wt_hash_query(lookup, query, error))
-        return query;
-    release(query);
-    return NULL;
+    const wt_retrieval_design *design = lookup->design;
+    int side = wt_input_midi(lookup->input) ? WT_SCORE_SIDE : WT_RECORDING_SIDE;
+    WT_AUTO(wt_sequence) spectra = wt_hash_spectra(design->model, lookup->input, side, error);
+    bool uneven = spectra && wt_stores_spectrograms(design) && !wt_has_even_frames(design->model);
+    WT_AUTO(wt_sequence) even = uneven ? wt_even_spectra(lookup->input, side, error) : NULL;
+    if (!spectra || (uneven && !even))
+        return NULL;
+    traits->length = spectra->times[spectra->frames - 1] / USUAL_SECONDS;
+    match_query *query = g_new0(match_query, 1);
+    query->hashes = wt_hashed_query_new(lookup, spectra, side);
+    if (wt_stores_spectrograms(design))
+        query->features = wt_query_features(&design->match, even ? even : spectra);
+    return query;
 }
 
-static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_aligner *aligner,
-                   wt_hit *hit, wt_error *error) {
-    const wt_match_query *query = lookup->prepared;
+static bool scan(const wt_lookup *lookup, const wt_segment *segment, wt_part part,
+                 wt_shortlist *found, wt_error *error) {
+    const match_query *query = lookup->prepared;
+    return wt_scan_pieces(lookup, query->hashes, segment, part, found, error);
+}
+
+/* Aligns the frames around the candidate's piece or, if `whole`, as many as can be. */
+static bool align_stored(const wt_lookup *lookup, const wt_candidate *candidate, double hash_score,
+                         bool whole, wt_hit *hit, wt_error *error) {
+    const wt_sequence *query = ((const match_query *)lookup->prepared)->features;
+    wt_entry entry;
+    if (!wt_index_entry(lookup->index, candidate->entry, true, &entry, error))
+        return false;
+    wt_match_entry stored = wt_match_entry_of(lookup->index->design, entry.data);
+    if (stored.frame_count == 0 || (size_t)candidate->part >= stored.piece_count)
+        return wt_index_damaged(lookup->index, error);
+    size_t count = MIN(stored.frame_count, whole ? wt_steady_capacity(query) : PIECE_FRAMES);
+    size_t middle =
+               (2 * (size_t)candidate->part + 1) * stored.frame_count / (2 * stored.piece_count),
+           first = MIN(middle - MIN(middle, count / 2), stored.frame_count - count);
+    if (!wt_align_steadily(&(wt_steady_job){&lookup->design->match, lookup->kernels, query,
+                                            stored.frames + first, count, candidate->shift,
+                                            whole ? REFINED_TEMPOS : SIFTED_TEMPOS, whole},
+                           hit))
+        return wt_fail(error, "%s: out of memory while aligning it", entry.path);
+    hit->score += lookup->design->match.hash_weight * hash_score;
+    hit->start += entry.clip_start + (double)first * WT_SPECTROGRAM_PERIOD;
+    hit->end += entry.clip_start + (double)first * WT_SPECTROGRAM_PERIOD;
+    hit->transposition = -candidate->shift;
+    hit->refined = true;
+    return true;
+}
+
+static void plan_sifts(const wt_lookup *lookup, size_t counts[WT_MOST_SIFTS]) {
+    const wt_retrieval_design *design = lookup->design;
+    if (wt_stores_spectrograms(design) && design->shortlist > 0)
+        counts[0] = (size_t)MAX(design->match.candidates, design->shortlist);
+}
+
+static bool sift(const wt_lookup *lookup, size_t round, wt_candidate *candidates, size_t count,
+                 wt_error *error) {
+    (void)round;
+    for (wt_candidate *candidate = candidates; candidate < candidates + count; candidate++) {
+        wt_hit hit = {0};
+        if (!align_stored(lookup, candidate, candidate->score, false, &hit, error))
+            return false;
+        candidate->place = (int32_t)(HASH_UNIT * candidate->score);
+        candidate->score = (float)hit.score;
+    }
+    return true;
+}
+
+static bool align_file(const wt_lookup *lookup, const wt_candidate *candidate, wt_aligner *aligner,
+                       wt_hit *hit, wt_error *error) {
+    wt_design design = wt_method_released_design(ALIGNERS[lookup->design->match.aligner]);
     wt_entry entry;
     if (!wt_index_entry(lookup->index, candidate->entry, false, &entry, error))
         return false;
@@ -72,8 +179,7 @@ static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_al
     WT_AUTO(wt_input) recording =
         wt_entry_open(lookup->index, &entry, lookup->workers->recording, &quiet);
     WT_AUTO(wt_alignment) alignment =
-        recording ? wt_align(aligner, &query->aligner, lookup->input, recording, NULL, &quiet)
-                  : NULL;
+        recording ? wt_align(aligner, &design, lookup->input, recording, NULL, &quiet) : NULL;
     if (!alignment) {
         wt_warn(error, "ranked by its hashes alone: %s", quiet.message);
         return true;
@@ -92,18 +198,31 @@ static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_al
     return true;
 }
 
+static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_aligner *aligner,
+                   wt_hit *hit, wt_error *error) {
+    return wt_stores_spectrograms(lookup->design)
+               ? align_stored(lookup, candidate, (double)candidate->place / HASH_UNIT, true, hit,
+                              error)
+               : align_file(lookup, candidate, aligner, hit, error);
+}
+
 const wt_retriever wt_match_retriever = {
     .kind = "match",
     .options = OPTIONS,
     .named_designs = (const char *const[]){"default", "paper", WT_VERSION_1_DESIGN, NULL},
     .built_in = (const char *const[]){NULL},
-    .untuned = (const char *const[]){"keys", "key_margin", "aligner", NULL},
-
+    .untuned =
+        (const char *const[]){"keys", "key_margin", "aligner", "thorough_entries", "candidates",
+                              "memory", "onset_weight", "octave_weight", "threshold", "bend_cost",
+                              "length_power", WT_BACKGROUND_NAMES, NULL},
     .set_named_values = set_named_values,
+    .lacks = lacks,
     .encode = wt_encode_pieces,
     .arrange = wt_arrange_pieces,
     .prepare = prepare,
     .release = release,
-    .scan = wt_scan_pieces,
+    .scan = scan,
+    .plan_sifts = plan_sifts,
+    .sift = sift,
     .refine = refine,
 };

@@ -74,6 +74,10 @@ void wt_hash_model_free(wt_hash_model *model) {
         g_atomic_rc_box_release_full(model, clear_model);
 }
 
+bool wt_has_even_frames(const wt_hash_model *model) {
+    return model->shape.time_scale == WT_TIME_FRAMES;
+}
+
 bool wt_hash_models_equal(const wt_hash_model *first, const wt_hash_model *second) {
     return first->value_count == second->value_count &&
            memcmp(first->values, second->values, first->value_count * sizeof(float)) == 0;

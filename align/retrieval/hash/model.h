@@ -11,7 +11,6 @@
 enum { WT_SCORE_SIDE, WT_RECORDING_SIDE, WT_SIDES };
 
 enum { WT_BACKGROUND_SCORES = 64, WT_BACKGROUND_CODES = 96, WT_MOST_PIECE_BYTES = 46 * 4 };
-enum { WT_DECOYS = WT_BACKGROUND_SCORES, WT_DECOY_CODES = WT_BACKGROUND_CODES };
 
 typedef struct wt_hash_shape {
     int time_scale, wide_codes, filters, filter_frames, filter_semitones, convolutions;
@@ -47,10 +46,7 @@ typedef struct wt_hash_model {
     float *values; /* the three below, for each side */
     float *weights[WT_SIDES], *means[WT_SIDES], *deviations[WT_SIDES];
     /* Codes of a background set of scores, which show how well a recording matches by chance. */
-    union {
-        uint32_t background[WT_BACKGROUND_SCORES][WT_BACKGROUND_CODES];
-        uint32_t decoys[WT_BACKGROUND_SCORES][WT_BACKGROUND_CODES];
-    };
+    uint32_t background[WT_BACKGROUND_SCORES][WT_BACKGROUND_CODES];
 } wt_hash_model;
 
 /* With all values 0. Models are counted references: `share` takes one, and `free` drops one. */
@@ -58,6 +54,9 @@ wt_hash_model *wt_hash_model_new(const wt_hash_shape *shape);
 void wt_hash_model_share(wt_hash_model *model);
 void wt_hash_model_free(wt_hash_model *model);
 WT_DEFINE_AUTO(wt_hash_model)
+
+/* Rather than beats. */
+bool wt_has_even_frames(const wt_hash_model *model);
 
 bool wt_hash_models_equal(const wt_hash_model *first, const wt_hash_model *second);
 

@@ -1,6 +1,6 @@
 #include "align/retrieval/hash/scan.h"
 
-#include "align/retrieval/hash/spectra.h"
+#include "align/base/scratch.h"
 
 #include <string.h>
 
@@ -8,13 +8,14 @@ enum { PIECES_AT_A_TIME = 128 };
 /* The share of its bits that a code is taken to differ by, where one side has nothing. */
 static const double ABSENT = 0.4;
 static const float NO_SCORE = -9;
+static const double NARROWING = 0.6;
 
 typedef struct hashing {
     const wt_retrieval_design *design;
     const wt_sequence *spectra;
     int side;
     size_t margin;
-    wt_match_query *query;
+    wt_hashed_query *query;
 } hashing;
 
 static bool make_tables(void *context, size_t key, wt_aligner *aligner, wt_error *error) {
@@ -42,13 +43,11 @@ static bool make_tables(void *context, size_t key, wt_aligner *aligner, wt_error
     return true;
 }
 
-bool wt_hash_query(const wt_lookup *lookup, wt_match_query *query, wt_error *error) {
+wt_hashed_query *wt_hashed_query_new(const wt_lookup *lookup, const wt_sequence *spectra,
+                                     int side) {
     const wt_hash_model *model = lookup->design->model;
     const wt_match_parameters *parameters = &lookup->design->match;
-    int side = wt_input_midi(lookup->input) ? WT_SCORE_SIDE : WT_RECORDING_SIDE;
-    WT_AUTO(wt_sequence) spectra = wt_hash_spectra(model, lookup->input, side, error);
-    if (!spectra)
-        return false;
+    wt_hashed_query *query = g_new0(wt_hashed_query, 1);
     size_t stride = wt_network_stride(&model->network), codes = spectra->frames / stride;
     /* Rows beyond either end let a piece overhang the query, or contain it. */
     size_t margin = MAX((size_t)lround((1 - parameters->gully) * (double)model->piece),
@@ -56,25 +55,48 @@ bool wt_hash_query(const wt_lookup *lookup, wt_match_query *query, wt_error *err
     WT_AUTO(wt_sequence) features = wt_hash_features(spectra, model->bins, 0);
     query->profiles = wt_key_profiles(features, model->piece * stride);
     query->rows = codes + 2 * margin;
-    return wt_all_succeeded(
-        wt_worker_pool_run(lookup->workers, NULL,
-                           parameters->keys || model->shape.in_c ? WT_OCTAVE : 1, make_tables,
-                           &(hashing){lookup->design, spectra, side, margin, query}, error),
-        error);
+    wt_failures_free(wt_worker_pool_run(
+        lookup->workers, NULL, parameters->keys || model->shape.in_c ? WT_OCTAVE : 1, make_tables,
+        &(hashing){lookup->design, spectra, side, margin, query}, &(wt_error){0}));
+    return query;
 }
+
+void wt_hashed_query_free(wt_hashed_query *query) {
+    for (int key = 0; key < WT_OCTAVE; key++)
+        g_free(query->tables[key]);
+    wt_sequence_free(query->profiles);
+    g_free(query);
+}
+
+/* An entry's best piece so far. */
+typedef struct finding {
+    float score;
+    int key;
+    const wt_piece *piece;
+} finding;
 
 typedef struct scanner {
     wt_piece_batch batches[WT_OCTAVE];
     float fits[WT_OCTAVE][WT_LANES];
-    float scores[WT_SEGMENT_ENTRIES];
+    finding best[WT_SEGMENT_ENTRIES];
     const wt_lookup *lookup;
+    const wt_hashed_query *query;
+    float key_margin;
     _Alignas(WT_LANES) uint8_t scratch[];
 } scanner;
+
+/* Batches fill in an order that depends on the neighbours, so ties must not go by it. */
+static void keep_better(finding *best, finding next) {
+    if (next.score != best->score
+            ? next.score > best->score
+            : next.piece < best->piece || (next.piece == best->piece && next.key < best->key))
+        *best = next;
+}
 
 /* Raises each entry's score to that of its pieces in the batch. */
 static void scan_batch(scanner *work, int key) {
     const wt_match_parameters *parameters = &work->lookup->design->match;
-    const wt_match_query *query = work->lookup->prepared;
+    const wt_hashed_query *query = work->query;
     wt_piece_batch *batch = &work->batches[key];
     size_t columns = work->lookup->design->model->piece, bits = work->lookup->design->model->bits;
     uint32_t totals[WT_LANES];
@@ -91,8 +113,8 @@ static void scan_batch(scanner *work, int key) {
         double score = top - unit * totals[lane] -
                        parameters->discount * (top - unit * piece->chance) +
                        parameters->key_weight * (work->fits[key][lane] - 1);
-        float *best = &work->scores[piece->entry % WT_SEGMENT_ENTRIES];
-        *best = MAX(*best, (float)score);
+        keep_better(&work->best[piece->entry % WT_SEGMENT_ENTRIES],
+                    (finding){(float)score, key, piece});
     }
     batch->count = 0;
 }
@@ -107,7 +129,7 @@ static void enlist(scanner *work, const wt_piece *piece, float *fits) {
             key = fits[other] > fits[key] ? other : key;
         if (fits[key] < least)
             return;
-        least = tried ? least : fits[key] - (float)design->match.key_margin;
+        least = tried ? least : fits[key] - work->key_margin;
         work->fits[key][work->batches[key].count] = fits[key];
         fits[key] = NO_SCORE;
         if (wt_batch_add(&work->batches[key], design->model, piece))
@@ -122,36 +144,83 @@ static void scan_some(scanner *work, const uint8_t *pieces, size_t count, size_t
             wt_sequence_frame(profiles, i)[k] =
                 (float)((const wt_piece *)(const void *)(pieces + i * size))->profile[k] *
                 (1.0F / WT_PROFILE_UNIT);
-    WT_AUTO(wt_sequence) fits =
-        wt_fit_profiles(profiles, ((const wt_match_query *)work->lookup->prepared)->profiles);
+    WT_AUTO(wt_sequence) fits = wt_fit_profiles(profiles, work->query->profiles);
     for (size_t i = 0; i < count; i++)
         enlist(work, (const void *)(pieces + i * size), wt_sequence_frame(fits, i));
 }
 
-bool wt_scan_pieces(const wt_lookup *lookup, const wt_segment *segment, wt_part part,
-                    wt_shortlist *found, wt_error *error) {
-    if (part.number > 0)
-        return true;
-    size_t size = wt_piece_size(lookup->design->model), count = segment->header.layout_size / size;
-    const uint8_t *pieces = wt_segment_layout(segment, 0, count * size, error);
+/* The keys that a margin lets in grow about as its square, so this keeps their total in bounds. */
+static float narrow_margin(const wt_lookup *lookup) {
+    const wt_match_parameters *parameters = &lookup->design->match;
+    double share = parameters->thorough_entries / (double)wt_index_size(lookup->index);
+    return (float)(parameters->key_margin * (share > 0 && share < 1 ? pow(share, NARROWING) : 1));
+}
+
+static const wt_piece *piece_at(const uint8_t *pieces, size_t size, size_t number) {
+    return (const void *)(pieces + number * size);
+}
+
+/* Moves on to the first piece of an entry. Reading a piece checks it, so this is also how each part
+ * comes to check only its own. */
+static bool find_boundary(const wt_segment *segment, size_t size, size_t *number, wt_error *error) {
+    for (; *number > 0 && *number < segment->header.layout_size / size; ++*number) {
+        const uint8_t *two = wt_segment_layout(segment, (*number - 1) * size, 2 * size, error);
+        if (!two)
+            return false;
+        if (piece_at(two, size, 0)->entry != piece_at(two, size, 1)->entry)
+            break;
+    }
+    return true;
+}
+
+static void offer_entries(const scanner *work, const wt_segment *segment, const uint8_t *pieces,
+                          size_t count, wt_shortlist *found) {
+    size_t size = wt_piece_size(work->lookup->design->model);
+    for (size_t i = 0; i < count; i++) {
+        size_t entry = piece_at(pieces, size, i)->entry;
+        if (entry >= segment->header.entries ||
+            (i > 0 && piece_at(pieces, size, i - 1)->entry == entry))
+            continue;
+        finding best = work->best[entry];
+        if (best.piece)
+            wt_shortlist_offer(
+                found,
+                (wt_candidate){
+                    .score = best.score,
+                    .entry = (uint32_t)(segment->first_entry + entry),
+                    .part = (int32_t)((size_t)((const uint8_t *)best.piece - pieces) / size - i),
+                    .shift = wt_shift_from((best.key + WT_OCTAVE - best.piece->key % WT_OCTAVE) %
+                                           WT_OCTAVE)});
+    }
+}
+
+bool wt_scan_pieces(const wt_lookup *lookup, const wt_hashed_query *query,
+                    const wt_segment *segment, wt_part part, wt_shortlist *found, wt_error *error) {
+    size_t size = wt_piece_size(lookup->design->model);
+    wt_range range = wt_part_of(part, segment->header.layout_size / size);
+    if (!find_boundary(segment, size, &range.first, error) ||
+        !find_boundary(segment, size, &range.end, error))
+        return false;
+    size_t count = range.end - range.first;
+    const uint8_t *pieces = wt_segment_layout(segment, range.first * size, count * size, error);
     wt_scratch memory = {0};
-    size_t rows = ((const wt_match_query *)lookup->prepared)->rows;
-    scanner *work = pieces ? wt_scratch_reserve(&memory, sizeof *work + rows * WT_LANES, 0) : NULL;
+    scanner *work =
+        pieces ? wt_scratch_reserve(&memory, sizeof *work + query->rows * WT_LANES, 0) : NULL;
     if (!work)
         return pieces && wt_fail(error, "%s: out of memory", wt_input_path(lookup->input));
-    memset(work, 0, sizeof *work);
+    memset(work->batches, 0, sizeof work->batches);
     work->lookup = lookup;
-    for (size_t entry = 0; entry < WT_SEGMENT_ENTRIES; entry++)
-        work->scores[entry] = NO_SCORE;
+    work->query = query;
+    work->key_margin = narrow_margin(lookup);
+    for (size_t i = 0; i < count; i++)
+        work->best[piece_at(pieces, size, i)->entry % WT_SEGMENT_ENTRIES] =
+            (finding){.score = NO_SCORE};
     for (size_t first = 0; first < count; first += PIECES_AT_A_TIME)
         scan_some(work, pieces + first * size, MIN(count - first, PIECES_AT_A_TIME), size);
     for (int key = 0; key < WT_OCTAVE; key++)
         if (work->batches[key].count > 0)
             scan_batch(work, key);
-    for (size_t entry = 0; entry < segment->header.entries; entry++)
-        wt_shortlist_offer(found,
-                           (wt_candidate){.score = work->scores[entry],
-                                          .entry = (uint32_t)(segment->first_entry + entry)});
+    offer_entries(work, segment, pieces, count, found);
     wt_scratch_release(&memory);
     return true;
 }

@@ -4,17 +4,19 @@
 
 #include "align/retrieval/hash/codes.h"
 
-typedef struct wt_match_query {
+typedef struct wt_hashed_query {
     size_t rows;
     uint8_t *tables[WT_OCTAVE]; /* by the key of the query that is moved to C */
     wt_sequence *profiles;
-    wt_design aligner;
-} wt_match_query;
+} wt_hashed_query;
 
-/* Fills all but the aligner. */
-bool wt_hash_query(const wt_lookup *lookup, wt_match_query *query, wt_error *error);
+/* From the wt_hash_spectra of one side. */
+wt_hashed_query *wt_hashed_query_new(const wt_lookup *lookup, const wt_sequence *spectra, int side);
+void wt_hashed_query_free(wt_hashed_query *query);
 
-bool wt_scan_pieces(const wt_lookup *lookup, const wt_segment *segment, wt_part part,
-                    wt_shortlist *found, wt_error *error);
+/* Offers every entry with the score of its best piece. `part` is that piece's number in the entry,
+ * and `shift` the semitones, from -6 to 5, that it lies above the query. */
+bool wt_scan_pieces(const wt_lookup *lookup, const wt_hashed_query *query,
+                    const wt_segment *segment, wt_part part, wt_shortlist *found, wt_error *error);
 
 #endif

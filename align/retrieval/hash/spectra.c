@@ -4,9 +4,8 @@
 #include "align/features/beats.h"
 #include "align/features/note_model.h"
 
-enum { HOPS_PER_FRAME = 4, LOOKS_PER_FRAME = 2, FEWEST_FRAMES = 16 };
-enum { FIRST_BIN = WT_PAPER_FIRST_NOTE - WT_PITCH_FIRST_NOTE, ENVELOPE_REACH = 6 };
-static const double FRAME_SECONDS = (double)HOPS_PER_FRAME * WT_PAPER_HOP / WT_SAMPLE_RATE;
+enum { LOOKS_PER_FRAME = 2, FEWEST_FRAMES = 16 };
+enum { ENVELOPE_REACH = 6 };
 static const wt_timbre TIMBRE = {
     .rolloff = 1.5, .decay = 1, .release = 0.1, .dynamics = 0.4, .drums = 0.3};
 
@@ -17,16 +16,24 @@ static GArray *beat_times(wt_input *input, wt_error *error) {
     return analysis ? wt_track_beats(analysis, &(double){120}) : NULL;
 }
 
-GArray *wt_hash_grid(const wt_hash_model *model, wt_input *input, wt_error *error) {
-    if (model->shape.time_scale == WT_TIME_BEATS) {
+GArray *wt_even_grid(double duration, double period) {
+    GArray *grid = g_array_new(FALSE, FALSE, sizeof(double));
+    for (size_t i = 0; (double)i * period <= duration; i++)
+        g_array_append_vals(grid, &(double){(double)i * period}, 1);
+    return grid;
+}
+
+static GArray *grid_of(int time_scale, wt_input *input, wt_error *error) {
+    if (time_scale == WT_TIME_BEATS) {
         g_autoptr(GArray) beats = beat_times(input, error);
         return beats ? wt_subdivide_beats(beats, WT_HASH_PAPER_BPM) : NULL;
     }
     double duration = wt_input_duration(input, WT_WIDE_CONSTANT_Q, error);
-    GArray *grid = duration < 0 ? NULL : g_array_new(FALSE, FALSE, sizeof(double));
-    for (size_t i = 0; grid && (double)i * FRAME_SECONDS <= duration; i++)
-        g_array_append_vals(grid, &(double){(double)i * FRAME_SECONDS}, 1);
-    return grid;
+    return duration < 0 ? NULL : wt_even_grid(duration, WT_SPECTRUM_PERIOD);
+}
+
+GArray *wt_hash_grid(const wt_hash_model *model, wt_input *input, wt_error *error) {
+    return grid_of(model->shape.time_scale, input, error);
 }
 
 static wt_sequence *new_spectra(const GArray *grid) {
@@ -50,7 +57,7 @@ wt_sequence *wt_hash_sound_spectra(wt_input *input, const GArray *grid, wt_error
         size_t end =
             (size_t)lround(g_array_index(grid, double, i + 1) / wt_analysis_period(analysis));
         end = MAX(end, first + 1);
-        float *out = wt_sequence_frame(spectra, i) + FIRST_BIN;
+        float *out = wt_sequence_frame(spectra, i) + WT_FIRST_HASH_BIN;
         for (size_t hop = first; hop < end; hop++) {
             const uint16_t *levels = wt_analysis_frame(analysis, MIN(hop, last));
             for (size_t bin = 0; bin < bins; bin++)
@@ -66,7 +73,7 @@ wt_sequence *wt_hash_note_spectra(const wt_midi *midi, unsigned channels, const 
     if (spectra->frames == 0)
         return spectra;
     /* The note model wants even frames, and beats are not. */
-    double step = FRAME_SECONDS / LOOKS_PER_FRAME;
+    double step = WT_SPECTRUM_PERIOD / LOOKS_PER_FRAME;
     WT_AUTO(wt_sequence) looks = wt_sequence_new(
         (size_t)(g_array_index(grid, double, spectra->frames) / step) + 2, WT_PITCH_BINS);
     for (size_t i = 0; i < looks->frames; i++)
@@ -85,9 +92,8 @@ wt_sequence *wt_hash_note_spectra(const wt_midi *midi, unsigned channels, const 
     return spectra;
 }
 
-wt_sequence *wt_hash_spectra(const wt_hash_model *model, wt_input *input, int side,
-                             wt_error *error) {
-    g_autoptr(GArray) grid = wt_hash_grid(model, input, error);
+static wt_sequence *spectra_of(int time_scale, wt_input *input, int side, wt_error *error) {
+    g_autoptr(GArray) grid = grid_of(time_scale, input, error);
     if (!grid ||
         (grid->len <= FEWEST_FRAMES &&
          !wt_fail(error, "%s: too short to match; it needs about 3 s", wt_input_path(input))))
@@ -99,6 +105,15 @@ wt_sequence *wt_hash_spectra(const wt_hash_model *model, wt_input *input, int si
     return wt_hash_note_spectra(wt_input_midi(input), ~0U, as_written, grid);
 }
 
+wt_sequence *wt_hash_spectra(const wt_hash_model *model, wt_input *input, int side,
+                             wt_error *error) {
+    return spectra_of(model->shape.time_scale, input, side, error);
+}
+
+wt_sequence *wt_even_spectra(wt_input *input, int side, wt_error *error) {
+    return spectra_of(WT_TIME_FRAMES, input, side, error);
+}
+
 wt_sequence *wt_hash_features(const wt_sequence *spectra, size_t bins, int shift) {
     wt_sequence *features = wt_sequence_new(spectra->frames, bins);
     double total = 1e-12;
@@ -106,7 +121,7 @@ wt_sequence *wt_hash_features(const wt_sequence *spectra, size_t bins, int shift
         total += spectra->values[i];
     float quiet = (float)(0.05 * total / (double)(spectra->frames * WT_PITCH_BINS));
     for (size_t frame = 0; frame < spectra->frames; frame++) {
-        const float *in = wt_sequence_frame(spectra, frame) + FIRST_BIN - shift;
+        const float *in = wt_sequence_frame(spectra, frame) + WT_FIRST_HASH_BIN - shift;
         float *out = wt_sequence_frame(features, frame), running[WT_WIDE_BINS + 1] = {0};
         for (size_t bin = 0; bin < bins; bin++)
             running[bin + 1] = running[bin] + in[bin];

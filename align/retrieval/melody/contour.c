@@ -24,7 +24,7 @@ static void paint(tick *ticks, size_t count, const wt_note *note, uint32_t numbe
 }
 
 static void add_step(GArray *steps, size_t time, unsigned channel, unsigned pitch) {
-    wt_step step = (wt_step)time << 11 | channel << 7 | pitch;
+    wt_step step = wt_step_at(time, channel, pitch);
     g_array_append_val(steps, step);
 }
 

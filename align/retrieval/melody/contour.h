@@ -10,6 +10,10 @@
  * 21 bits of time in ticks, 4 of channel and 7 of pitch. An entry's data is its steps. */
 typedef uint32_t wt_step;
 
+static inline wt_step wt_step_at(size_t tick, unsigned channel, unsigned pitch) {
+    return (wt_step)tick << 11 | channel << 7 | pitch;
+}
+
 static inline double wt_step_time(wt_step step) {
     return (step >> 11) * WT_STEP_TICK;
 }

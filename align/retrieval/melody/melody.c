@@ -5,7 +5,7 @@
 
 #define FIELD(name) #name, offsetof(wt_retrieval_design, melody.name)
 
-static const double LEAST_TUNE_SECONDS = 0.5;
+static const double LEAST_TUNE_SECONDS = 0.5, USUAL_TUNE_SECONDS = 4;
 
 static const wt_option OPTIONS[] = {
     {FIELD(method), WT_CHOICE("cascade", "exhaustive", "notes"), "only the first uses the rest"},
@@ -41,7 +41,11 @@ static void set_named_values(wt_retrieval_design *design, const char *name) {
                                             .tempo_weight = 0.2361};
     design->shortlist = 2000;
     design->calibration = (wt_calibration){-0.57, 0.045};
-    if (strcmp(name, "paper") == 0 || strcmp(name, "notes") == 0) {
+    design->background = (wt_background_model){0};
+    if (strcmp(name, "default") == 0) {
+        design->calibration = (wt_calibration){-0.585, 0.04};
+        design->background = (wt_background_model){-0.82, 0.06, -0.25, 0.75};
+    } else if (strcmp(name, "paper") == 0 || strcmp(name, "notes") == 0) {
         bool notes = strcmp(name, "notes") == 0;
         design->melody.method = notes ? WT_MELODY_NOTES : WT_MELODY_EXHAUSTIVE;
         design->shortlist = 10;
@@ -76,8 +80,8 @@ static void *prepare(const wt_lookup *lookup, wt_query_traits *traits, wt_error 
     g_array_set_size(query->scan_frames, MIN(query->scan_frames->len, WT_MOST_TUNE_ROWS));
     for (int key = 0; key < WT_QUARTER_TONES; key++)
         wt_fill_tune_tables(parameters, query->scan_frames, key, query->tables[key]);
-    traits->seconds = wt_hum_tune_seconds(hum);
-    traits->uninformative = traits->seconds < LEAST_TUNE_SECONDS;
+    double seconds = wt_hum_tune_seconds(hum);
+    *traits = (wt_query_traits){seconds / USUAL_TUNE_SECONDS, seconds < LEAST_TUNE_SECONDS};
     return query;
 }
 
@@ -145,7 +149,7 @@ const wt_retriever wt_melody_retriever = {
     .options = OPTIONS,
     .named_designs = (const char *const[]){"default", "paper", "notes", WT_VERSION_1_DESIGN, NULL},
     .built_in = (const char *const[]){"scan_period", NULL},
-    .untuned = (const char *const[]){"method", "scan_period", NULL},
+    .untuned = (const char *const[]){"method", "scan_period", WT_BACKGROUND_NAMES, NULL},
     .holds_midi = true,
     .set_named_values = set_named_values,
     .encode = encode,
