@@ -215,14 +215,31 @@ static bool agrees(test_case *run, uint32_t variant, wt_cpu_level level) {
     return same;
 }
 
+static void chroma_scan(wt_cpu_level level, uint32_t variant, GArray *out) {
+    enum { ROWS = 50, COLUMNS = 60 };
+    static int8_t tables[ROWS * WT_CHROMA_NIBBLES * WT_NIBBLES];
+    static uint8_t nibbles[COLUMNS * WT_CHROMA_NIBBLES * WT_LANES];
+    static _Alignas(64) uint8_t scratch[2 * ROWS * WT_LANES];
+    uint8_t highest[WT_LANES];
+    for (size_t i = 0; i < sizeof tables; i++)
+        tables[i] = (int8_t)((int)random_below(9 + variant) - 5);
+    for (size_t i = 0; i < sizeof nibbles; i++)
+        nibbles[i] = (uint8_t)(random_below(20) ? random_below(WT_NIBBLES) : WT_NO_NIBBLE);
+    wt_chroma_scan scan = {tables, 1 + random_below(ROWS), 1 + random_below(COLUMNS), 3, nibbles,
+                           scratch};
+    wt_scan_kernels_for(level)->scan_chroma(&scan, highest);
+    append(out, highest, sizeof highest);
+}
+
 int main(void) {
     static const struct {
         const char *name;
         test_case *run;
         uint32_t variants;
-    } CASES[] = {{"alignment", alignment, 64}, {"products", products, 30},
-                 {"spectra", spectra, 24},     {"code scan", code_scan, 12},
-                 {"tune scan", tune_scan, 6},  {"local row", local_row, 10}};
+    } CASES[] = {{"chroma scan", chroma_scan, 8}, {"alignment", alignment, 64},
+                 {"products", products, 30},      {"spectra", spectra, 24},
+                 {"code scan", code_scan, 12},    {"tune scan", tune_scan, 6},
+                 {"local row", local_row, 10}};
     int status = EXIT_SUCCESS;
     for (wt_cpu_level level = WT_CPU_PLAIN + 1; level <= WT_CPU_NEON; level++) {
         if (!wt_cpu_has(level))
