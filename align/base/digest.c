@@ -6,6 +6,14 @@
 #include <unistd.h>
 #include <xxhash.h>
 
+static char *hexadecimal(XXH128_hash_t hash) {
+    return g_strdup_printf("%016" PRIx64 "%016" PRIx64, hash.high64, hash.low64);
+}
+
+char *wt_bytes_digest(const void *bytes, size_t size) {
+    return hexadecimal(XXH3_128bits(bytes, size));
+}
+
 char *wt_file_digest(const char *path, wt_error *error) {
     size_t size = 0;
     int file = wt_file_open(path, &size, error);
@@ -17,12 +25,10 @@ char *wt_file_digest(const char *path, wt_error *error) {
     while (got > 0 && (got = read(file, block, sizeof block)) > 0)
         XXH3_128bits_update(state, block, (size_t)got);
     char *digest = NULL;
-    if (got < 0) {
+    if (got < 0)
         wt_fail_errno(error, path);
-    } else {
-        XXH128_hash_t hash = XXH3_128bits_digest(state);
-        digest = g_strdup_printf("%016" PRIx64 "%016" PRIx64, hash.high64, hash.low64);
-    }
+    else
+        digest = hexadecimal(XXH3_128bits_digest(state));
     XXH3_freeState(state);
     close(file);
     return digest;

@@ -1,14 +1,17 @@
 #include "align/features/input_analysis.h"
 
+#include "align/base/cancellation.h"
 #include "align/base/digest.h"
 #include "align/base/files.h"
 #include "align/features/cache.h"
 #include "align/media/audio_file.h"
 #include "align/media/containers/notation.h"
 #include "align/media/containers/probe.h"
+#include "align/media/note_list.h"
 #include "align/media/sound_source.h"
 
 #include <string.h>
+#include <warptune/limits.h>
 
 struct wt_input {
     char *path, *cache;
@@ -17,6 +20,9 @@ struct wt_input {
     wt_input_settings settings;
     wt_soundfont *own_soundfont;
     wt_midi *midi;
+    bool in_memory; /* so that `path` is only a name */
+    char *digest;   /* of MIDI in memory */
+    wt_samples samples;
     GMutex lock;
     wt_analysis *analyses[WT_TRANSFORMS];
 };
@@ -33,28 +39,75 @@ bool wt_input_identify(const char *path, wt_input_kind *kind, wt_error *error) {
     return true;
 }
 
-static bool read_midi(wt_input *input, wt_error *error) {
+static wt_input *new_input(const char *path, wt_input_kind kind,
+                           const wt_input_settings *settings) {
+    wt_input *input = g_new0(wt_input, 1);
+    input->path = g_strdup(path);
+    input->kind = kind;
+    input->settings = *settings;
+    input->cache = g_strdup(settings->cache);
+    g_mutex_init(&input->lock);
+    return input;
+}
+
+/* Takes ownership of `midi`, which is NULL if it could not be read. */
+static bool adopt_midi(wt_input *input, wt_midi *midi, wt_error *error) {
     size_t notes = 0;
-    input->midi = wt_midi_read(input->path, error);
-    if (!input->midi)
+    input->midi = midi;
+    if (!midi)
         return false;
     if (!input->settings.soundfont)
         input->settings.soundfont = input->own_soundfont = wt_soundfont_new(NULL);
-    wt_midi_notes(input->midi, &notes);
+    wt_midi_notes(midi, &notes);
     return notes > 0 || wt_fail(error, "%s: the MIDI file has no notes", input->path);
 }
 
 wt_input *wt_input_open(const char *path, const wt_input_settings *settings, wt_error *error) {
-    WT_AUTO(wt_input) input = g_new0(wt_input, 1);
-    input->path = g_strdup(path);
-    input->stamp = wt_file_stamp(path);
-    input->settings = *settings;
-    input->cache = g_strdup(settings->cache);
-    g_mutex_init(&input->lock);
-    if (!wt_input_identify(path, &input->kind, error) ||
-        (input->kind == WT_INPUT_MIDI && !read_midi(input, error)))
+    uint64_t stamp = wt_file_stamp(path);
+    wt_input_kind kind = WT_INPUT_AUDIO;
+    if (!wt_may_continue(error) || !wt_input_identify(path, &kind, error))
+        return NULL;
+    WT_AUTO(wt_input) input = new_input(path, kind, settings);
+    input->stamp = stamp;
+    if (kind == WT_INPUT_MIDI && !adopt_midi(input, wt_midi_read(path, error), error))
         return NULL;
     return g_steal_pointer(&input);
+}
+
+wt_input *wt_input_from_samples(const wt_samples *samples, const char *name,
+                                const wt_input_settings *settings, wt_error *error) {
+    WT_AUTO(wt_sound) trial = wt_sound_convert(samples, name, error);
+    if (!trial)
+        return NULL;
+    wt_input *input = new_input(name, WT_INPUT_AUDIO, settings);
+    input->in_memory = true;
+    input->samples = *samples;
+    g_clear_pointer(&input->cache, g_free);
+    return input;
+}
+
+void wt_input_release_samples(wt_input *input) {
+    input->samples.data = NULL;
+}
+
+wt_input *wt_input_from_midi(const void *bytes, size_t size, const char *name,
+                             const wt_input_settings *settings, wt_error *error) {
+    if (size > WT_MAX_MIDI_BYTES) {
+        wt_fail(error, "%s: larger than the limit of %d MiB", name, WT_MAX_MIDI_BYTES >> 20);
+        return NULL;
+    }
+    WT_AUTO(wt_input) input = new_input(name, WT_INPUT_MIDI, settings);
+    input->in_memory = true;
+    input->digest = wt_bytes_digest(bytes, size);
+    return adopt_midi(input, wt_midi_parse(bytes, size, name, error), error)
+               ? g_steal_pointer(&input)
+               : NULL;
+}
+
+wt_input *wt_input_from_notes(const wt_plain_note *notes, size_t count, const char *name,
+                              const wt_input_settings *settings, wt_error *error) {
+    g_autoptr(GString) file = wt_note_list_format(notes, count, name, error);
+    return file ? wt_input_from_midi(file->str, file->len, name, settings, error) : NULL;
 }
 
 void wt_input_free(wt_input *input) {
@@ -65,6 +118,7 @@ void wt_input_free(wt_input *input) {
     g_mutex_clear(&input->lock);
     wt_midi_free(input->midi);
     wt_soundfont_free(input->own_soundfont);
+    g_free(input->digest);
     g_free(input->cache);
     g_free(input->path);
     g_free(input);
@@ -90,6 +144,8 @@ wt_sound *wt_input_sound(const wt_input *input, wt_error *error) {
     if (input->midi)
         return wt_sound_synthesize(input->midi, input->settings.soundfont, input->settings.reverb,
                                    error);
+    if (input->in_memory)
+        return wt_sound_convert(&input->samples, input->path, error);
     if (input->kind == WT_INPUT_AUDIO)
         return wt_sound_open(input->path, error);
     wt_fail(error, "%s: a feature matrix has no sound to play", input->path);
@@ -98,7 +154,8 @@ wt_sound *wt_input_sound(const wt_input *input, wt_error *error) {
 
 /* Everything that the sound depends on. */
 static char *describe_content(const wt_input *input, wt_error *error) {
-    g_autofree char *digest = wt_file_digest(input->path, error);
+    g_autofree char *digest =
+        input->in_memory ? g_strdup(input->digest) : wt_file_digest(input->path, error);
     if (!digest || !input->midi)
         return g_steal_pointer(&digest);
     const char *font = wt_soundfont_digest(input->settings.soundfont, error);
@@ -138,7 +195,7 @@ static wt_analysis *load_or_analyze(const wt_input *input, wt_transform transfor
         return NULL;
     /* Another try may read more, and a file that changed may no longer have that digest. */
     bool lasting = (played || wt_audio_was_read_whole(recording)) &&
-                   wt_file_stamp(input->path) == input->stamp;
+                   (input->in_memory || wt_file_stamp(input->path) == input->stamp);
     wt_error unsaved = {0};
     if (entry && lasting && !wt_cache_store(entry, analysis, warnings, &unsaved))
         wt_warn(error, "%s: its features were not cached: %s", input->path, unsaved.message);
@@ -148,6 +205,7 @@ static wt_analysis *load_or_analyze(const wt_input *input, wt_transform transfor
 static wt_analysis *analyze_sound(const wt_input *input, wt_transform transform, wt_error *error) {
     g_autoptr(GString) warnings = g_string_new(NULL);
     wt_error noted = {.on_warning = note_warning, .context = &(notebook){input->path, warnings}};
+    WT_AUTO(wt_cancellation) inherited = wt_cancellation_inherit(&noted, error);
     wt_analysis *analysis = load_or_analyze(input, transform, warnings, &noted);
     if (!analysis)
         wt_fail(error, "%s", noted.message);
@@ -178,7 +236,7 @@ const wt_analysis *wt_input_analysis(wt_input *input, wt_transform transform, wt
     bool shared = input->kind == WT_INPUT_FEATURES && transform != WT_PITCH_CLASSES;
     wt_analysis **kept = &input->analyses[shared ? 0 : transform];
     g_mutex_lock(&input->lock);
-    if (!*kept)
+    if (!*kept && wt_may_continue(error))
         *kept = make_analysis(input, transform, error);
     const wt_analysis *analysis = *kept;
     g_mutex_unlock(&input->lock);

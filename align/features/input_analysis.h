@@ -11,7 +11,7 @@ const wt_analysis *wt_input_analysis(wt_input *input, wt_transform transform, wt
 /* Seconds, or -1 on failure. That of MIDI is known without synthesis, which can take minutes. */
 double wt_input_duration(wt_input *input, wt_transform transform, wt_error *error);
 
-/* The wt_file_stamp of its file, from before any of that was read. */
+/* The wt_file_stamp of its file, from before any of that was read; 0 without a file. */
 uint64_t wt_input_stamp(const wt_input *input);
 
 const wt_input_settings *wt_input_settings_of(const wt_input *input);

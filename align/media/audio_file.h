@@ -4,7 +4,7 @@
 
 #include "align/base/output.h"
 
-#include <warptune/sound.h>
+#include <warptune/memory.h>
 
 typedef struct wt_audio_summary {
     int rate, channels;
@@ -14,6 +14,9 @@ typedef struct wt_audio_summary {
 
 /* Decodes the file to its end, since headers can be wrong. */
 bool wt_audio_summarize(const char *path, wt_audio_summary *summary, wt_error *error);
+
+/* What wt_sound_open gives for a file called `name` that holds `samples`. */
+wt_sound *wt_sound_convert(const wt_samples *samples, const char *name, wt_error *error);
 
 /* Whether a stream from wt_sound_open has ended, and none of its file's sound was lost. */
 bool wt_audio_was_read_whole(const wt_sound *sound);

@@ -4,6 +4,7 @@
 #include "align/media/audio_file.h"
 #include "align/media/containers/notation.h"
 #include "align/media/containers/probe.h"
+#include "align/media/decoders/samples.h"
 #include "align/media/mixer.h"
 #include "align/media/resampling/resampler.h"
 #include "align/media/sound_source.h"
@@ -169,14 +170,27 @@ static wt_decoder *open_decoder(const wt_encoded_file *file, wt_error *error) {
     return NULL;
 }
 
-wt_sound *wt_sound_open(const char *path, wt_error *error) {
+static audio_reader *new_reader(const char *path) {
     audio_reader *reader = g_new0(audio_reader, 1);
-    WT_AUTO(wt_sound) sound = &reader->base;
     reader->base = (wt_sound){produce, destroy};
     reader->file.path = g_strdup(path);
     reader->mixer = wt_mixer_new();
     reader->mono = g_array_new(FALSE, FALSE, sizeof(float));
     reader->resampled = g_array_new(FALSE, FALSE, sizeof(float));
+    reader->file.descriptor = -1;
+    return reader;
+}
+
+wt_sound *wt_sound_convert(const wt_samples *samples, const char *name, wt_error *error) {
+    audio_reader *reader = new_reader(name);
+    WT_AUTO(wt_sound) sound = &reader->base;
+    reader->decoder = wt_decoder_samples(&reader->file, samples, error);
+    return reader->decoder && check_format(reader, error) ? g_steal_pointer(&sound) : NULL;
+}
+
+wt_sound *wt_sound_open(const char *path, wt_error *error) {
+    audio_reader *reader = new_reader(path);
+    WT_AUTO(wt_sound) sound = &reader->base;
     size_t size = 0;
     reader->file.descriptor = wt_file_open(path, &size, error);
     if (reader->file.descriptor < 0)

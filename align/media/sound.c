@@ -1,3 +1,4 @@
+#include "align/base/cancellation.h"
 #include "align/media/sound_source.h"
 
 #include <string.h>
@@ -5,7 +6,9 @@
 ptrdiff_t wt_sound_read(wt_sound *sound, float *samples, size_t count, wt_error *error) {
     size_t done = 0;
     while (done < count) {
-        ptrdiff_t got = sound->produce(sound, samples + done, count - done, error);
+        ptrdiff_t got = wt_may_continue(error)
+                            ? sound->produce(sound, samples + done, count - done, error)
+                            : -1;
         if (got < 0)
             return -1;
         if (got == 0)
