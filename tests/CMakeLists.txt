@@ -51,4 +51,7 @@ add_test(NAME check COMMAND warptune check)
 set_tests_properties(check PROPERTIES TIMEOUT 600 ENVIRONMENT "${environment}")
 if(TARGET library)
   add_test(NAME install COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/install.sh ${PROJECT_BINARY_DIR})
+  add_test(NAME released_headers
+    COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/released_headers.sh $<TARGET_FILE:library> $<TARGET_FILE:warptune>)
+  set_tests_properties(released_headers PROPERTIES SKIP_RETURN_CODE 77)
 endif()
