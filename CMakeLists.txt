@@ -38,18 +38,7 @@ if(WARPTUNE_FUZZ)
   add_compile_definitions(FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION)
 endif()
 
-find_package(PkgConfig REQUIRED)
-find_package(OpenMP REQUIRED)
-pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET
-  glib-2.0>=2.70 jansson sndfile flac ogg vorbis opus libmpg123 soxr libxxhash)
-pkg_check_modules(FLUIDSYNTH REQUIRED fluidsynth>=2.2) # only its headers: it is loaded on demand
-pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3)
-find_library(GSL gsl REQUIRED)
-# The serial build, where there is one: OpenBLAS's threads fight OpenMP's.
-find_library(OPENBLAS openblas REQUIRED HINTS /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-serial)
-# Always kept, so that GSL calls it in place of its own slow BLAS.
-set(dependencies PkgConfig::LIBS ${GSL} OpenMP::OpenMP_C m ${CMAKE_DL_LIBS}
-  -Wl,--push-state,--no-as-needed ${OPENBLAS} -Wl,--pop-state)
+include(cmake/dependencies.cmake)
 
 function(layer_sources folder variable)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.c)
@@ -90,6 +79,12 @@ embed(align/retrieval/hash/shipped.c WT_SHIPPED_MODEL models/default.model)
 embed(eval/check/baseline.c WT_BASELINE eval/check/baseline.json)
 add_library(wt_align STATIC)
 target_link_libraries(wt_align PUBLIC align_objects)
+
+# pip builds the Python extension, and nothing else.
+if(SKBUILD)
+  add_subdirectory(python)
+  return()
+endif()
 
 # One library for each further folder. Each links only to the one below it.
 function(add_layer name)
