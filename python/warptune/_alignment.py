@@ -1,0 +1,257 @@
+"""Aligning a score with a recording."""
+
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from warptune import _native
+from warptune._arguments import (
+    Floats,
+    Parameters,
+    Path,
+    Records,
+    assignments,
+    encoded,
+    numbers,
+    points,
+    thread_count,
+)
+from warptune._calls import run, warn
+from warptune._errors import DoubtWarning, Error
+from warptune._inputs import NOTE_FIELDS, Source, input_settings, open_input
+
+SPAN = [("midi_start", "f8"), ("midi_end", "f8"), ("audio_start", "f8"), ("audio_end", "f8")]
+PASSAGE = [*SPAN, ("confidence", "f8")]
+SECTION = [*SPAN, *((name, "i8") for name in ("first_bar", "first_beat", "last_bar", "last_beat"))]
+BEAT = [("time", "f8"), ("midi_time", "f8"), ("bar", "i8"), ("beat", "i8")]
+NOTE = [*NOTE_FIELDS, ("channel", "i8"), ("midi_time", "f8"), ("index", "i8"), ("held", "?")]
+LABEL = [("start", "f8"), ("end", "f8"), ("midi_time", "f8"), ("index", "i8")]
+
+# An aligner keeps its working memory. That speeds short calls, and after long ones it is large.
+idle_aligners: list[_native.Aligner] = []
+SHORT_SECONDS = 0.5
+
+
+def native_map(sections: tuple[Floats, ...]) -> _native.Map:
+    return _native.Map([section.tobytes() for section in sections])
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    """What `align` found. Times are in seconds; maps are rows of (score time, recording time)."""
+
+    cost: float
+    """The normalized score; lower is better."""
+    confidence: float
+    """From 0 to 1. Under 0.5, the recording is more likely of another piece."""
+    transposition: int
+    """Semitones that the recording lies above the score."""
+    tuning: float
+    """Cents on top of that."""
+    score_share: float
+    """How much of the score is aligned with confidence, from 0 to 1."""
+    recording_share: float
+    """The same of the recording."""
+    jumps: bool
+    """Whether jumps were allowed."""
+    jumps_fit_better: bool
+    """They were not, but the recording seems to repeat or reorder parts of the score."""
+    map: Floats = field(repr=False)
+    """Strictly increasing. With jumps it is the longest section."""
+    path: Floats = field(repr=False)
+    """The steps behind the map, on which one side may stand still."""
+    sections: tuple[Floats, ...] = field(repr=False)
+    """Maps in the recording's order. A new one starts wherever the score jumps."""
+    matched: tuple[Floats, ...] = field(repr=False)
+    """The sections, cut further at pauses and at passages that one side lacks."""
+    passages: Records = field(repr=False)
+    """About one a second: midi_start, midi_end, audio_start, audio_end and confidence."""
+    _score: _native.Input | None = field(repr=False)
+    _result: _native.Result | None = field(repr=False)
+
+    def to_audio(self, times: ArrayLike) -> Floats:
+        """The recording's times for the score's, in the same shape.
+
+        Past the map's ends, time passes alike on both sides. With jumps, it gives the first time
+        that each is played, and NaN for one that never is.
+        """
+        if self.jumps:
+            return self.occurrences(times)[..., 0][()]
+        return self._convert(times, to_audio=True)
+
+    def to_score(self, times: ArrayLike) -> Floats:
+        """The score's times for the recording's, in the same shape."""
+        return self._convert(times, to_audio=False)
+
+    def occurrences(self, times: ArrayLike) -> Floats:
+        """All the times at which the score's are played, along a new last axis, padded with NaN."""
+        given = numbers(times, "times")
+        rows, width = native_map(self.sections).occurrences(given.tobytes())
+        return np.frombuffer(rows).reshape(*given.shape, width)
+
+    @property
+    def beats(self) -> Records:
+        """Each beat whenever it is played: time, midi_time, bar and beat."""
+        return np.array(native_map(self.matched).beats(self._midi()), BEAT)
+
+    @property
+    def downbeats(self) -> Records:
+        """The first beats of the bars."""
+        beats = self.beats
+        return beats[np.flatnonzero(beats["beat"] == 1)]
+
+    @property
+    def notes(self) -> Records:
+        """Each note whenever it is played, with the fields of `load_notes` and four more.
+
+        `channel` counts from 1, `midi_time` is its start in the score, and `index` its row in
+        `load_notes`. A note is `held` if it already sounds where the recording comes in.
+        """
+        return np.array(native_map(self.matched).notes(self._midi()), NOTE)
+
+    @property
+    def form(self) -> Records:
+        """The parts that are played straight through: their times, and first and last bars."""
+        return np.array(native_map(self.matched).form(self._score), SECTION)
+
+    def carry(self, labels: ArrayLike) -> Records:
+        """Moves the score's moments, or its rows of (start, end), to wherever they are played.
+
+        Gives start, end, midi_time, and the `index` of each in `labels`.
+        """
+        given = numbers(labels, "labels")
+        spans = np.column_stack([given, given]) if given.ndim == 1 else given
+        if spans.ndim != 2 or spans.shape[1] != 2:
+            raise ValueError(f"labels must be times or rows of (start, end), not {given.shape}")
+        if not np.isfinite(spans).all() or (spans[:, 1] < spans[:, 0]).any():
+            raise ValueError("labels must be finite, and must not end before they start")
+        return np.array(native_map(self.matched).labels(spans.tolist()), LABEL)
+
+    def midi_bytes(self, *, transpose: bool = False) -> bytes:
+        """The score as it was played, as a MIDI file; in the recording's key if `transpose`."""
+        matched, semitones = native_map(self.matched), self.transposition if transpose else 0
+        return run(lambda call: matched.midi_bytes(call, self._midi(), semitones))
+
+    def write_midi(self, path: Path, *, transpose: bool = False) -> None:
+        """Writes `midi_bytes` atomically."""
+        matched, semitones = native_map(self.matched), self.transposition if transpose else 0
+        run(lambda call: matched.write_midi(call, self._midi(), semitones, encoded(path)))
+
+    def svg(self) -> str:
+        """The path over the distances between the two sides, as an SVG document."""
+        if self._result is None:
+            raise Error("an alignment that was pickled has no features left to draw")
+        return run(self._result.svg)
+
+    def _repr_svg_(self) -> str | None:
+        return None if self._result is None else self.svg()
+
+    def _convert(self, times: ArrayLike, *, to_audio: bool) -> Floats:
+        given = numbers(times, "times")
+        converted = native_map(self.sections).convert(given.tobytes(), to_audio)
+        return np.frombuffer(converted).reshape(given.shape)[()]
+
+    def _midi(self) -> _native.Input:
+        if self._score is None:
+            raise Error("the score is not MIDI, so it has no notes or beats")
+        return self._score
+
+    def __getstate__(self) -> dict[str, Any]:
+        score = None if self._score is None else self._score.midi_bytes()
+        return {**vars(self), "_score": score, "_result": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        content = state["_score"]
+        score = content and open_input(_native.Call(), content, "score", input_settings())
+        vars(self).update(state, _score=score)
+
+
+def unpacked(packed: bytes) -> Floats:
+    return np.frombuffer(packed).reshape(-1, 2)
+
+
+def read_result(result: _native.Result, score: _native.Input, jumps: bool) -> Alignment:
+    time_map, path, sections, matched = result.maps()
+    return Alignment(
+        **result.numbers(),
+        jumps=jumps,
+        map=unpacked(time_map),
+        path=unpacked(path),
+        sections=tuple(unpacked(section) for section in sections),
+        matched=tuple(unpacked(stretch) for stretch in matched),
+        passages=np.array(result.passages(), PASSAGE),
+        _score=score if score.is_midi else None,
+        _result=result,
+    )
+
+
+def take_aligner(call: _native.Call) -> _native.Aligner:
+    try:
+        return idle_aligners.pop()
+    except IndexError:
+        return _native.Aligner(call)
+
+
+def align(
+    score: Source,
+    recording: Source,
+    design: Path = "default",
+    jumps: bool = False,
+    anchors: ArrayLike | None = None,
+    *,
+    max_shift: float | None = None,
+    parameters: Parameters | None = None,
+    threads: int = 1,
+    soundfont: Path | None = None,
+    cache: Path | None = None,
+) -> Alignment:
+    """Aligns a score with a recording, as `warptune align` does.
+
+    Args:
+        score: A path, a pretty_midi or mido object, MIDI bytes, or rows of
+            (start, end, pitch[, velocity, program, drum]). It may be audio too.
+        recording: A path, or (samples, rate) with the channels on either axis. It may be MIDI too.
+        design: "default", "gold", "beats" or the path of a JSON file.
+        jumps: Whether the recording may repeat, skip or reorder parts of the score.
+        anchors: Rows of (score time, recording time) that the map must pass through.
+        max_shift: Seconds that a note may move at most, for a score that is nearly aligned.
+        parameters: Changes to the design, by name.
+        threads: How many this call may use; 0 means one for each core.
+        soundfont: For the designs that play the score.
+        cache: A folder that keeps the features of files between calls.
+
+    Raises:
+        Error: The library refused an input or a setting.
+    """
+    fixed = points([] if anchors is None else anchors, "anchors")
+    fixed = fixed[np.argsort(fixed[:, 1], kind="stable")]
+    if max_shift is not None and not max_shift > 0:
+        raise ValueError(f"max_shift is {max_shift}, but must be a number of seconds above 0")
+    settings, threads = input_settings(soundfont, cache), thread_count(threads)
+
+    def work(call: _native.Call) -> Alignment:
+        chosen = _native.Design(
+            call, encoded(design), assignments(parameters), jumps, max_shift or 0
+        )
+        rows = open_input(call, score, "score", settings)
+        columns = open_input(call, recording, "recording", settings)
+        aligner, started = take_aligner(call), time.thread_time()
+        result = _native.Result(call, aligner, chosen, rows, columns, native_map((fixed,)), threads)
+        if time.thread_time() - started < SHORT_SECONDS:
+            idle_aligners.append(aligner)
+        rows.release_samples()
+        columns.release_samples()
+        return read_result(result, rows, bool(jumps))
+
+    alignment = run(work)
+    if alignment.jumps_fit_better:
+        warn(
+            "the recording seems to repeat or reorder parts of the score: try jumps=True",
+            DoubtWarning,
+        )
+    elif alignment.confidence < _native.CONFIDENCE_THRESHOLD:
+        warn("the confidence is low: this may not be a recording of the score", DoubtWarning)
+    return alignment

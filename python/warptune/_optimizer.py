@@ -1,0 +1,140 @@
+"""Bayesian optimization by ask and tell."""
+
+import contextlib
+import math
+import re
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from warptune import _native
+from warptune._arguments import Parameters, seed_bits, whole
+from warptune._errors import Error
+
+
+@dataclass(frozen=True)
+class Real:
+    """Numbers from `low` to `high`, searched on a logarithmic scale if `log`."""
+
+    low: float
+    high: float
+    log: bool = False
+
+
+@dataclass(frozen=True)
+class Integer:
+    """Whole numbers from `low` to `high`, both included."""
+
+    low: int
+    high: int
+    log: bool = False
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Two or more values that have no order."""
+
+    options: Sequence[Any]
+
+
+Dimension = Real | Integer | Choice
+
+
+def describe(name: str, dimension: object) -> tuple[str, float, float, bool]:
+    if isinstance(dimension, Choice):
+        if len(dimension.options) < 2:
+            raise ValueError(f"parameter {name} needs two options or more")
+        return "category", 0, len(dimension.options) - 1, False
+    if not isinstance(dimension, Real | Integer):
+        raise TypeError(f"parameter {name} must be a Real, an Integer or a Choice")
+    kind = "real" if isinstance(dimension, Real) else "integer"
+    return kind, dimension.low, dimension.high, dimension.log
+
+
+def coordinate_of(name: str, dimension: Dimension, value: Any) -> float:
+    if not isinstance(dimension, Choice):
+        return float(value)
+    if value not in dimension.options:
+        raise ValueError(f"parameter {name} is {value!r}, which is none of its options")
+    return list(dimension.options).index(value)
+
+
+def value_at(dimension: Dimension, coordinate: float) -> Any:
+    if isinstance(dimension, Choice):
+        return dimension.options[int(coordinate)]
+    return int(coordinate) if isinstance(dimension, Integer) else coordinate
+
+
+class Optimizer:
+    """Minimizes a costly function of up to 64 parameters. Threads may share it.
+
+    Args:
+        space: The range of each parameter, by name.
+        trials: About how many there will be. It sets the schedule, and is no limit.
+        seed: The same seed and the same values give the same proposals.
+        start: Parameters to try first and to search around.
+    """
+
+    def __init__(
+        self,
+        space: Mapping[str, Dimension],
+        trials: int = 100,
+        seed: int = 1,
+        *,
+        start: Parameters | None = None,
+    ) -> None:
+        self._space = dict(space)
+        self._lock = threading.Lock()
+        self._told: list[tuple[dict[str, Any], float]] = []
+        dimensions = [describe(*item) for item in self._space.items()]
+        first = None if start is None else self._coordinates(start)
+        with self._naming_parameters():
+            self._optimizer = _native.Optimizer(
+                _native.Call(), dimensions, whole(trials, "trials", 1), seed_bits(seed), first
+            )
+
+    def ask(self) -> dict[str, Any]:
+        """Parameters that are new. Several trials may be under way at once.
+
+        Raises:
+            Error: Every point of the space has been tried.
+        """
+        with self._lock:
+            point = self._optimizer.ask()
+        if point is None:
+            raise Error("every point of the space has been tried")
+        return {
+            name: value_at(dimension, coordinate)
+            for (name, dimension), coordinate in zip(self._space.items(), point, strict=True)
+        }
+
+    def tell(self, parameters: Parameters, value: float) -> None:
+        """Records a trial, asked for or not. Lower is better; one that is not finite failed."""
+        with self._lock, self._naming_parameters():
+            self._optimizer.tell(_native.Call(), self._coordinates(parameters), value)
+            self._told.append((dict(parameters), float(value)))
+
+    @property
+    def best(self) -> tuple[dict[str, Any], float]:
+        """The parameters and the value of the best trial so far."""
+        finished = [trial for trial in self._told if math.isfinite(trial[1])]
+        if not finished:
+            raise Error("no trial has a value yet")
+        parameters, value = min(finished, key=lambda trial: trial[1])
+        return dict(parameters), value
+
+    def _coordinates(self, parameters: Parameters) -> list[float]:
+        if set(parameters) != set(self._space):
+            raise ValueError(f"the parameters are {list(self._space)}, not {list(parameters)}")
+        return [coordinate_of(name, each, parameters[name]) for name, each in self._space.items()]
+
+    @contextlib.contextmanager
+    def _naming_parameters(self) -> Iterator[None]:
+        """The library knows them by number."""
+        try:
+            yield
+        except Error as error:
+            names = list(self._space)
+            named = re.sub(r"(?<=^parameter )\d+", lambda n: names[int(n[0]) - 1], str(error))
+            raise Error(named) from None

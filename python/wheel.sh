@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# Makes a wheel that carries its libraries, in build-python/dist. It reuses what build/ has compiled.
+set -euo pipefail
+source "$(dirname "$0")/packaging/environment.sh"
+use_packages scikit-build-core cython wheel patchelf
+
+export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
+cmake -S "$root" -B "$root/build" --log-level=WARNING -DCMAKE_RULE_MESSAGES=OFF >&2
+cmake --build "$root/build" --target wt_align >&2
+
+rm -rf "$work/plain" "$work/dist"
+mkdir -p "$work/dist"
+# shellcheck disable=SC2016
+SKBUILD_BUILD_DIR=$work CMAKE_ARGS='-DWARPTUNE_FLUIDSYNTH=$ORIGIN/libraries/libfluidsynth-warptune.so' \
+    SKBUILD_CMAKE_DEFINE="WARPTUNE_ARCHIVE=$root/build/libwt_align.a" \
+    python -m pip wheel --quiet --disable-pip-version-check --no-deps --no-build-isolation \
+    --wheel-dir "$work/plain" "$root"
+python "$root/python/packaging/carry_libraries.py" "$work"/plain/*.whl \
+    "$(pkg-config --variable=libdir fluidsynth)/libfluidsynth.so" "$work/dist"
