@@ -258,7 +258,7 @@ TEST(the_route_is_the_best_that_a_plain_search_finds) {
         wt_route_rules rules = {.sounding = sounding,
                                 .threshold = thresholds,
                                 .jump_cost = costs,
-                                .slope = 1,
+
                                 .step_cost = 0.3F,
                                 .gap_cost = 0.4F,
                                 .skip_spacing = 1,

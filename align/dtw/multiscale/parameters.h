@@ -14,7 +14,8 @@ typedef struct wt_multiscale_parameters {
     double compression, onset_weight, chroma_weight, loudness_weight, onset_whitening, centring,
         quiet;
     double survey_weight, survey_penalty, diagonal_weight;
-    double gap_similarity, silence_weight, gap_penalty, edge_penalty, jump_penalty, jump_margin;
+    double gap_similarity, silence_weight, gap_penalty, edge_penalty, jump_penalty, jump_margin,
+        strict_reluctance;
     wt_stiffness strict, free;
     double clarity;
     double snap, steadiness, latency;

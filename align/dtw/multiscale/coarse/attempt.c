@@ -24,6 +24,7 @@ void wt_attempt_free(wt_attempt *tried) {
     g_free(tried->sounding);
     wt_corridor_free(tried->corridor);
     g_free(tried->route);
+    g_free(tried->free_steps);
     g_free(tried);
 }
 
@@ -90,10 +91,12 @@ wt_route *wt_attempt_route(const wt_alignment_task *task, const wt_sources *sour
     double second = wt_attempt_unit(tried) / fmin(tried->period, 1);
     g_autofree wt_threshold *threshold = g_new(wt_threshold, columns->frames);
     for (size_t i = 0; i < columns->frames; i++) {
-        threshold[i] = wt_match_threshold(sources, columns->times[i], similarity);
+        threshold[i] =
+            wt_match_threshold(sources, columns->times[i], similarity, tried->reluctance);
         threshold[i].any += task->design->max_shift > 0 ? OUT_OF_BOUNDS : 0;
     }
-    double jump = parameters->jump_penalty * second;
+    double gap = parameters->gap_penalty * second * tried->reluctance,
+           jump = parameters->jump_penalty * second * tried->reluctance;
     g_autofree float *jump_cost = jump_costs(task, rows, (float)jump);
     g_autofree wt_favour *favoured =
         favours(task, tried, usual, (float)(parameters->jump_margin * similarity));
@@ -101,11 +104,10 @@ wt_route *wt_attempt_route(const wt_alignment_task *task, const wt_sources *sour
                             .threshold = threshold,
                             .jump_cost = jump_cost,
                             .favours = favoured,
-                            .slope = tried->slope,
+                            .free_steps = tried->free_steps,
                             .step_cost = (float)tried->step_cost,
-                            .gap_cost = (float)(parameters->gap_penalty * second),
-                            .outer_gap_cost =
-                                (float)(OUTER_GAP_SHARE * parameters->gap_penalty * second),
+                            .gap_cost = (float)gap,
+                            .outer_gap_cost = (float)(OUTER_GAP_SHARE * gap),
                             .edge_cost = (float)(parameters->edge_penalty * second),
                             .skip_spacing = allowed == WT_CUTS ? SKIP_SPACING : 0,
                             .backward = allowed == WT_ALL_JUMPS,
@@ -151,16 +153,15 @@ wt_attempt *wt_attempt_new(const wt_alignment_task *task, wt_sources *sources, w
     double period = columns->times[1] - columns->times[0];
     sources->transposition = guess.shift;
     wt_sequence *rows = wt_stretched_score_frames(sources, guess.stretch, period);
-    *tried = (wt_attempt){guess,
-                          period,
-                          rows,
-                          columns,
-                          wt_sounding_rows(rows),
-                          wt_corridor_new(rows->frames),
-                          NULL,
-                          GUESSED_SIMILARITY,
-                          1,
-                          sources->parameters->survey_penalty / 2};
+    *tried = (wt_attempt){.guess = guess,
+                          .period = period,
+                          .rows = rows,
+                          .columns = columns,
+                          .sounding = wt_sounding_rows(rows),
+                          .corridor = wt_corridor_new(rows->frames),
+                          .similarity = GUESSED_SIMILARITY,
+                          .step_cost = sources->parameters->survey_penalty / 2,
+                          .reluctance = 1};
     const wt_kernels *kernels = task->matrix->kernels;
     if (coarser
             ? !fill_near(kernels, tried, coarser)
@@ -176,19 +177,43 @@ wt_attempt *wt_attempt_new(const wt_alignment_task *task, wt_sources *sources, w
     return g_steal_pointer(&tried);
 }
 
-double wt_attempt_slope(const wt_attempt *tried, double seconds) {
+/* The median slope of the unbroken spans of `seconds` that end in the columns from `first` to
+ * `end`, or NaN if there are few. */
+static double median_slope(const wt_attempt *tried, double seconds, size_t first, size_t end) {
     size_t span = (size_t)(seconds / tried->period) + 4;
     const wt_route_step *steps = tried->route->steps;
     g_autoptr(GArray) slopes = g_array_new(FALSE, FALSE, sizeof(double));
-    for (size_t i = 0, start = 0; i < tried->route->length; i++) {
+    for (size_t i = first - MIN(first, span), start = i; i < MIN(end, tried->route->length); i++) {
         if (!steps[i].matched || steps[i].jumped)
             start = i + !steps[i].matched;
         else if (i >= start + span)
             g_array_append_vals(slopes,
                                 &(double){(steps[i].row - steps[i - span].row) / (double)span}, 1);
     }
-    if (slopes->len < span / 2)
-        return seconds > WT_LOCAL_SECONDS ? wt_attempt_slope(tried, seconds / 2) : 1;
-    double slope = gsl_stats_median(&g_array_index(slopes, double, 0), 1, slopes->len);
-    return CLAMP(slope, 0.5, 2);
+    return slopes->len < span / 2
+               ? NAN
+               : gsl_stats_median(&g_array_index(slopes, double, 0), 1, slopes->len);
+}
+
+double wt_attempt_slope(const wt_attempt *tried) {
+    const double SECONDS = 4;
+    double slope = median_slope(tried, SECONDS, 0, tried->route->length);
+    return isnan(slope) ? 1 : CLAMP(slope, 0.5, 2);
+}
+
+void wt_attempt_keep_tempo(wt_attempt *tried) {
+    const double SPAN = 20, REACH = 25, REFRESH = 4; /* seconds */
+    size_t columns = tried->route->length, refresh = (size_t)(REFRESH / tried->period) + 1,
+           before = (size_t)((REACH - SPAN / 2) / tried->period),
+           after = (size_t)((REACH + SPAN / 2) / tried->period);
+    double usual = median_slope(tried, SPAN, 0, columns), slope = 1, row = 0;
+    usual = isnan(usual) ? wt_attempt_slope(tried) : usual;
+    tried->free_steps = g_new(uint8_t, columns);
+    for (size_t i = 0; i < columns; i++) {
+        if (i % refresh == 0)
+            slope = median_slope(tried, SPAN, i - MIN(i, before), i + after);
+        double next = row + (isnan(slope) ? usual : CLAMP(slope, 0.5, 2));
+        tried->free_steps[i] = (uint8_t)(floor(next) - floor(row));
+        row = next;
+    }
 }

@@ -16,7 +16,9 @@ typedef struct wt_attempt {
     wt_corridor *corridor;
     wt_route *route; /* the first */
     double similarity;
-    double slope, step_cost; /* of later routes; see wt_route_rules */
+    /* Of later routes; see wt_route_rules. */
+    uint8_t *free_steps;
+    double step_cost, reluctance; /* the last is a factor on the costs of gaps and jumps */
 } wt_attempt;
 
 /* Over the whole matrix or, given `coarser`, only near its route. Sets the sources' transposition.
@@ -36,9 +38,10 @@ wt_route *wt_attempt_route(const wt_alignment_task *task, const wt_sources *sour
 /* The similarity in which costs are counted. */
 double wt_attempt_unit(const wt_attempt *tried);
 
-/* The median of the rows that the first route advances in a column, over unbroken spans of
- * `seconds` or, if it has none, over shorter ones down to WT_LOCAL_SECONDS. */
-enum { WT_LOCAL_SECONDS = 4 };
-double wt_attempt_slope(const wt_attempt *tried, double seconds);
+/* The median of the rows that the first route advances in a column, over a few seconds. */
+double wt_attempt_slope(const wt_attempt *tried);
+
+/* Lets later routes follow, at no cost, the tempo that the first has over about a minute. */
+void wt_attempt_keep_tempo(wt_attempt *tried);
 
 #endif

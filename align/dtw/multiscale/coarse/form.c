@@ -4,12 +4,12 @@
 
 static const double CELLS = 1e6, MOST_CELLS = 4e6;                /* of a whole matrix */
 static const double SHORTEST_PERIOD = 0.1, LONGEST_PERIOD = 0.25; /* at which the form is decided */
-static const double WRONG_TEMPO = 1.15;  /* a ratio past which the score is stretched again */
-static const double STEADY_SECONDS = 64; /* over which a steady tempo is measured */
+static const double WRONG_TEMPO = 1.15; /* a ratio past which the score is stretched again */
+static const double SHORTEST_PAUSE = 0.7, TEMPO_SLACK = 0.12; /* seconds; a share */
 static const double SHORTEST_SKIP = 0.6; /* seconds; over less, the score just continues */
 /* Of a piano's frames. It puts an attempt's similarity on the scale of `clarity`. */
 static const double USUAL_SOUNDING = 0.62;
-static const double MIDDLING_SIMILARITY = 0.5;
+static const double MIDDLING_SIMILARITY = 0.58;
 
 /* Keeps the better of the two in `best`. False if `other` could not be made. */
 static bool keep_better(wt_attempt **best, wt_attempt *other) {
@@ -32,8 +32,7 @@ static wt_attempt *choose_guess(const wt_alignment_task *task, wt_sources *sourc
     }
     /* Repeats mislead the key search about the tempo. */
     for (int round = 0; best && round < 2; round++) {
-        wt_key_guess guess = {best->guess.shift,
-                              best->guess.stretch / wt_attempt_slope(best, WT_LOCAL_SECONDS), 0};
+        wt_key_guess guess = {best->guess.shift, best->guess.stretch / wt_attempt_slope(best), 0};
         double before = best->guess.stretch;
         if (fabs(log(guess.stretch / before)) < log(WRONG_TEMPO))
             break;
@@ -89,20 +88,39 @@ wt_form *wt_form_unbroken(const wt_alignment_task *task, wt_timed_path *path) {
     return form;
 }
 
-static void add_segments(wt_form *form, const wt_attempt *tried, const wt_route *route) {
+/* Whether the music just went on between a segment's end and `point`: the same time passed in the
+ * score and in the recording. Such a passage is aligned, and left to its confidence. */
+static bool goes_on(const wt_sources *sources, const wt_attempt *tried, wt_time_point end,
+                    wt_time_point point) {
+    double score = (point.midi - end.midi) * tried->guess.stretch,
+           recording = point.audio - end.audio;
+    return score >= 0 && fabs(score - recording) < SHORTEST_PAUSE + TEMPO_SLACK * recording &&
+           (recording < 2 * SHORTEST_PAUSE ||
+            wt_audible_seconds(sources, end.audio, point.audio) > recording / 4);
+}
+
+static void add_segments(wt_form *form, const wt_sources *sources, const wt_attempt *tried,
+                         const wt_route *route) {
     wt_segment *segment = NULL;
     for (size_t i = 0; i < route->length; i++) {
         wt_route_step step = route->steps[i];
         if (!step.matched)
             continue;
         wt_time_point point = {tried->rows->times[step.row], tried->columns->times[i]};
-        if (!segment || step.jumped || !route->steps[i - 1].matched) {
+        if (!segment || ((step.jumped || !route->steps[i - 1].matched) &&
+                         !goes_on(sources, tried, segment->end, point))) {
             double skipped = segment ? point.midi - segment->end.midi : -1;
             wt_segment next = {.path = wt_timed_path_new(tried->period),
                                .start = point,
                                .continues =
                                    skipped >= 0 && (!step.jumped || skipped < SHORTEST_SKIP)};
             segment = wt_segment_at(form, g_array_append_val(form->segments, next)->len - 1);
+        }
+        for (int missing = (int)lround((point.audio - segment->end.audio) / tried->period) - 1;
+             segment->path->times->count > 0 && missing > 0; missing--) {
+            segment->end.midi += (point.midi - segment->end.midi) / (missing + 1);
+            segment->end.audio += tried->period;
+            wt_timed_path_add(segment->path, segment->end, (wt_step_match){0});
         }
         wt_timed_path_add(segment->path, point, (wt_step_match){.similarity = step.similarity});
         segment->end = point;
@@ -127,18 +145,20 @@ static wt_form *decide_form(const wt_alignment_task *task, wt_sources *sources, 
     double similarity = USUAL_SOUNDING * tried->similarity; /* so that rests do not make it faint */
     choose_stiffness(task, similarity, form);
     /* A clear match can ask for more than other music reaches by chance. A faint one cannot. */
-    sources->gap_share *= CLAMP(tried->similarity / MIDDLING_SIMILARITY, 0.7, 1.4);
-    if (similarity < sources->parameters->clarity) {
-        tried->slope = wt_attempt_slope(tried, STEADY_SECONDS);
-        tried->step_cost = form->stiffness.penalty / 2;
+    sources->gap_share *= CLAMP(pow(tried->similarity / MIDDLING_SIMILARITY, 3), 0.2, 1.4);
+    if (form->strict) {
+        wt_attempt_keep_tempo(tried);
+        tried->reluctance = sources->parameters->strict_reluctance;
     }
+    if (similarity < sources->parameters->clarity)
+        tried->step_cost = form->stiffness.penalty / 2;
     g_autofree wt_route *forward =
         wt_attempt_route(task, sources, tried, task->design->jumps ? WT_NO_JUMPS : WT_CUTS, NULL);
     g_autofree wt_route *free =
         forward ? wt_attempt_route(task, sources, tried, WT_ALL_JUMPS, forward) : NULL;
     if (!free)
         return NULL;
-    add_segments(form, tried, task->design->jumps ? free : forward);
+    add_segments(form, sources, tried, task->design->jumps ? free : forward);
     form->jumps = task->design->jumps;
     form->jumps_fit_better = !task->design->jumps && task->design->max_shift == 0 &&
                              gain(tried, free, forward) > sources->parameters->jump_penalty;

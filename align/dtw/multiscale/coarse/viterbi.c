@@ -151,10 +151,9 @@ static void sweep_block(trellis *state, const wt_corridor_block *block, uint8_t 
             offer_skips(state, moves);
         else if (rules->skip_spacing && i % rules->skip_spacing == 1)
             fill(state->at[LANDING], 0, block->row_count, UNREACHABLE);
-        double free_step =
-            floor(rules->slope * (double)(column + 1)) - floor(rules->slope * (double)column);
-        advance(state, rules->threshold[column], (float)free_step,
-                block->cells + i * block->row_count, moves);
+        float free_step = rules->free_steps ? (float)rules->free_steps[column] : 1;
+        advance(state, rules->threshold[column], free_step, block->cells + i * block->row_count,
+                moves);
         fill(state->at[BONUS], first, end, 0);
         swap(&state->at[MATCHED], &state->at[NEXT_MATCHED]);
         swap(&state->at[WAITING], &state->at[NEXT_WAITING]);

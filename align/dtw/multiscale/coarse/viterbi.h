@@ -33,7 +33,7 @@ typedef struct wt_route_rules {
     const wt_threshold *threshold; /* by column */
     const float *jump_cost;        /* by row: of leaving it, and of landing on it */
     const wt_favour *favours;      /* by column, or NULL */
-    double slope;                  /* rows that a column advances at no cost, on average; near 1 */
+    const uint8_t *free_steps;     /* by column: the rows that it advances at no cost; NULL for 1 */
     float step_cost;               /* for each row more or less */
     float gap_cost;                /* of opening one */
     float outer_gap_cost; /* of one at the recording's start or end, in the middle of the score */

@@ -109,12 +109,21 @@ double wt_silence_at(const wt_sources *sources, double time) {
     return silence_of(sources, wt_partial_strength(sources, time, false));
 }
 
-wt_threshold wt_match_threshold(const wt_sources *sources, double time, double similarity) {
+double wt_audible_seconds(const wt_sources *sources, double from, double to) {
+    size_t count = (size_t)(2 * fmax(to - from, 0)) + 1;
+    double step = (to - from) / (double)count, seconds = 0;
+    for (size_t i = 0; i < count; i++)
+        seconds += step * (1 - wt_silence_at(sources, from + ((double)i + 0.5) * step));
+    return seconds;
+}
+
+wt_threshold wt_match_threshold(const wt_sources *sources, double time, double similarity,
+                                double reluctance) {
     /* So that a gap lies where the silence is, and not in some rest nearby. */
     const double REST_SHARE = 0.3;
     const float *near =
         sources->silence + (size_t)(CLAMP(time, 0, sources->recording.duration) / SILENCE_PERIOD);
-    double silence = sources->parameters->silence_weight * MIN(near[0], near[1]);
+    double silence = sources->parameters->silence_weight * MIN(near[0], near[1]) / reluctance;
     return (wt_threshold){(float)(similarity * (sources->gap_share + (1 - REST_SHARE) * silence)),
                           (float)(similarity * REST_SHARE * silence)};
 }

@@ -45,13 +45,17 @@ double wt_spectral_cosine(const wt_sources *sources, double first, double second
 /* From 0 where the recording has music to 1 where it is silent or hisses. */
 double wt_silence_at(const wt_sources *sources, double time);
 
+/* Seconds of the recording, between two times, that are not silent. */
+double wt_audible_seconds(const wt_sources *sources, double from, double to);
+
 /* What a match pays in one frame: `note` as far as the score sounds, and `any` in any case. */
 typedef struct wt_threshold {
     float note, any;
 } wt_threshold;
 
 /* What a frame must exceed to count as matched at that time of the recording, where an ordinary
- * match has that similarity. It is higher in silence. */
-wt_threshold wt_match_threshold(const wt_sources *sources, double time, double similarity);
+ * match has that similarity. It is higher in silence, by less for a higher `reluctance`. */
+wt_threshold wt_match_threshold(const wt_sources *sources, double time, double similarity,
+                                double reluctance);
 
 #endif

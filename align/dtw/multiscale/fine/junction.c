@@ -177,7 +177,7 @@ static wt_route *find_route(const site *made, double similarity, const halt *sto
         jump_cost[row] = (float)(jump_seconds(made, row) * second);
     for (size_t i = 0; i < columns; i++) {
         double time = made->columns->times[i];
-        threshold[i] = wt_match_threshold(place->sources, time, similarity);
+        threshold[i] = wt_match_threshold(place->sources, time, similarity, 1);
         threshold[i].note += (float)(similarity * doubt_at(place->sources, stop, time));
     }
     g_autofree wt_favour *pins = g_new0(wt_favour, columns);
@@ -192,7 +192,7 @@ static wt_route *find_route(const site *made, double similarity, const halt *sto
                                            .threshold = threshold,
                                            .jump_cost = jump_cost,
                                            .favours = pins,
-                                           .slope = 1,
+
                                            .step_cost = (float)(place->form->stiffness.penalty /
                                                                 parameters->diagonal_weight),
                                            .gap_cost = (float)(BREAK_COST * second),

@@ -146,15 +146,6 @@ static double *supports_of(const wt_form *form, const GArray *passages, double u
     return supports;
 }
 
-/* Seconds of the recording, between two times, that are not silent. */
-static double audible_seconds(const wt_sources *sources, double from, double to) {
-    size_t count = (size_t)(2 * fmax(to - from, 0)) + 1;
-    double step = (to - from) / (double)count, seconds = 0;
-    for (size_t i = 0; i < count; i++)
-        seconds += step * (1 - wt_silence_at(sources, from + ((double)i + 0.5) * step));
-    return seconds;
-}
-
 /* What lies between two stretches, or beyond the outer ones, is a passage with no confidence,
  * unless the path just jumps or only one input goes on sounding. */
 static void add_unmatched(const wt_sources *sources, GArray *passages, wt_time_point from,
@@ -163,7 +154,7 @@ static void add_unmatched(const wt_sources *sources, GArray *passages, wt_time_p
          recording = to.audio > from.audio + SHORTEST_LEFTOVER;
     if (inner ? !recording && !score
               : !score || !recording ||
-                    audible_seconds(sources, from.audio, to.audio) < (to.audio - from.audio) / 2)
+                    wt_audible_seconds(sources, from.audio, to.audio) < (to.audio - from.audio) / 2)
         return;
     to.midi = fmax(to.midi, from.midi);
     g_array_append_vals(passages, &(wt_passage){from, to, HUGE_VAL}, 1);
@@ -222,7 +213,7 @@ static double coverage(const wt_sources *sources, const wt_form *form) {
         score += wt_segment_at(form, i)->end.midi - wt_segment_at(form, i)->start.midi;
         recording += wt_segment_at(form, i)->end.audio - wt_segment_at(form, i)->start.audio;
     }
-    double audible = audible_seconds(sources, 0, sources->recording.duration) + 1e-3;
+    double audible = wt_audible_seconds(sources, 0, sources->recording.duration) + 1e-3;
     return fmin(fmax(score / sources->score.duration, recording / audible), 1);
 }
 
