@@ -43,8 +43,8 @@ const wt_option WT_MULTISCALE_OPTIONS[] = {
     {FIELD(edge_penalty), WT_LOG_REAL(0.1, 2), "cost of missing the score's start or end"},
     {FIELD(jump_penalty), WT_LOG_REAL(0.5, 6), "cost of a jump or a cut"},
     {FIELD(jump_margin), WT_REAL(0, 0.4), "share by which a jump must fit better"},
-    {FIELD(strict_reluctance), WT_LOG_REAL(1, 6),
-     "factor on the costs of gaps and jumps in strict time"},
+    {FIELD(faint_reluctance), WT_LOG_REAL(1, 6),
+     "factor on the costs of gaps and jumps in a faint match"},
     {0},
 };
 
@@ -70,7 +70,7 @@ void wt_multiscale_set_released(wt_design *design) {
                                                     .edge_penalty = 0.6,
                                                     .jump_penalty = 1.6,
                                                     .jump_margin = 0.15,
-                                                    .strict_reluctance = 2.5,
+                                                    .faint_reluctance = 2.5,
                                                     .faint_penalty = 0.3,
                                                     .strict = {1.0, 48.82},
                                                     .free = {0.6, 14.0},

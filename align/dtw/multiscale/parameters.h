@@ -15,7 +15,7 @@ typedef struct wt_multiscale_parameters {
         quiet;
     double survey_weight, survey_penalty, diagonal_weight;
     double gap_similarity, silence_weight, gap_penalty, edge_penalty, jump_penalty, jump_margin,
-        strict_reluctance;
+        faint_reluctance;
     wt_stiffness strict, free;
     double clarity;
     double snap, steadiness, latency;

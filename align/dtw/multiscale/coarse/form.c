@@ -9,7 +9,7 @@ static const double SHORTEST_PAUSE = 0.7, TEMPO_SLACK = 0.12; /* seconds; a shar
 static const double SHORTEST_SKIP = 0.6; /* seconds; over less, the score just continues */
 /* Of a piano's frames. It puts an attempt's similarity on the scale of `clarity`. */
 static const double USUAL_SOUNDING = 0.62;
-static const double MIDDLING_SIMILARITY = 0.58;
+static const double CLEAR_SIMILARITY = 0.58, FAINT_SIMILARITY = 0.4;
 
 /* Keeps the better of the two in `best`. False if `other` could not be made. */
 static bool keep_better(wt_attempt **best, wt_attempt *other) {
@@ -145,10 +145,12 @@ static wt_form *decide_form(const wt_alignment_task *task, wt_sources *sources, 
     double similarity = USUAL_SOUNDING * tried->similarity; /* so that rests do not make it faint */
     choose_stiffness(task, similarity, form);
     /* A clear match can ask for more than other music reaches by chance. A faint one cannot. */
-    sources->gap_share *= CLAMP(pow(tried->similarity / MIDDLING_SIMILARITY, 3), 0.2, 1.4);
+    sources->gap_share *= CLAMP(pow(tried->similarity / CLEAR_SIMILARITY, 3), 0.2, 1.4);
     if (form->strict) {
         wt_attempt_keep_tempo(tried);
-        tried->reluctance = sources->parameters->strict_reluctance;
+        double faintness =
+            (CLEAR_SIMILARITY - tried->similarity) / (CLEAR_SIMILARITY - FAINT_SIMILARITY);
+        tried->reluctance = pow(sources->parameters->faint_reluctance, CLAMP(faintness, 0, 1));
     }
     if (similarity < sources->parameters->clarity)
         tried->step_cost = form->stiffness.penalty / 2;
