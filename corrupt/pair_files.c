@@ -3,7 +3,7 @@
 #include "align/base/files.h"
 #include "align/base/time_map_csv.h"
 #include "align/media/audio_file.h"
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 #include "corrupt/real/real_pair.h"
 #include "corrupt/room.h"
 

@@ -1,7 +1,7 @@
 #include "corrupt/performance.h"
 
 #include "align/base/random.h"
-#include "align/media/midi_channels.h"
+#include "align/media/midi/channels.h"
 #include "corrupt/timeline.h"
 
 #include <math.h>

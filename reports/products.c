@@ -4,7 +4,7 @@
 #include "align/base/time_map_csv.h"
 #include "align/dtw/method.h"
 #include "align/media/audio_file.h"
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 #include "reports/labels.h"
 
 #include <math.h>

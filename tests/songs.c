@@ -1,5 +1,5 @@
 /* Synthetic inputs. */
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 #include "tests/support.h"
 
 void write_song(const char *path, uint64_t seed, int bars) {

@@ -1,7 +1,7 @@
 #include "align/features/beats.h"
 
 #include "align/features/sequence.h"
-#include "align/media/midi_bars.h"
+#include "align/media/midi/bars.h"
 
 #include <stdlib.h>
 

@@ -7,7 +7,7 @@
 #include "align/media/audio_file.h"
 #include "align/media/containers/notation.h"
 #include "align/media/containers/probe.h"
-#include "align/media/note_list.h"
+#include "align/media/midi/note_list.h"
 #include "align/media/sound_source.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
 
 #include "align/base/vectorized.h"
 #include "align/features/transforms.h"
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 
 enum { KEYS = 128, HARMONICS = 16, DRUM_KINDS = 4 };
 static const double RISE = 0.04; /* seconds from an onset to the edge of the window's effect */

@@ -2,7 +2,7 @@
 #ifndef WT_PLAYED_CUES_H
 #define WT_PLAYED_CUES_H
 
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 
 /* An event with its own pointer to its bytes, which must outlive it. */
 typedef struct wt_cue {

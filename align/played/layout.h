@@ -4,7 +4,7 @@
 #ifndef WT_PLAYED_LAYOUT_H
 #define WT_PLAYED_LAYOUT_H
 
-#include "align/media/midi_bars.h"
+#include "align/media/midi/bars.h"
 #include "align/played/stretches.h"
 
 /* Seconds within which two times count as one, where that spares a tick or an event. */

@@ -2,7 +2,7 @@
 #ifndef WT_PLAYED_ROLES_H
 #define WT_PLAYED_ROLES_H
 
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 
 typedef enum wt_role {
     WT_ROLE_NOTE,    /* a key goes down or up */

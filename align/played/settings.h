@@ -3,7 +3,7 @@
 #ifndef WT_PLAYED_SETTINGS_H
 #define WT_PLAYED_SETTINGS_H
 
-#include "align/media/midi_channels.h"
+#include "align/media/midi/channels.h"
 
 enum { WT_CC_DATA_FINE = 38, WT_CC_SOSTENUTO = 66, WT_CC_MONO = 126, WT_CC_POLY = 127 };
 

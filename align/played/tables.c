@@ -1,6 +1,6 @@
 /* Beats, notes, labels and form as they are played. */
-#include "align/media/midi_bars.h"
-#include "align/media/midi_transpose.h"
+#include "align/media/midi/bars.h"
+#include "align/media/midi/transpose.h"
 #include "align/played/stretches.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "corrupt/real/musicians.h"
 
-#include "align/media/midi_channels.h"
+#include "align/media/midi/channels.h"
 #include "corrupt/real/soloist.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "corrupt/real/passage.h"
 
-#include "align/media/midi_bars.h"
+#include "align/media/midi/bars.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "corrupt/real/real_pair.h"
 
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 #include "align/media/sound_source.h"
 #include "corrupt/noise.h"
 #include "corrupt/real/acoustics.h"

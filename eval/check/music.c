@@ -3,7 +3,7 @@
 #include "align/base/random.h"
 #include "align/features/analysis.h"
 #include "align/media/audio_file.h"
-#include "align/media/midi_channels.h"
+#include "align/media/midi/channels.h"
 
 enum { DIVISION = 96, EIGHTH = DIVISION / 2, BAR = 4 * DIVISION };
 

@@ -182,7 +182,7 @@ cdef extern from "<warptune/retrieval.h>" nogil:
 
 # The rest is not in the installed headers.
 
-cdef extern from "align/media/midi_events.h" nogil:
+cdef extern from "align/media/midi/events.h" nogil:
     GString *wt_smf_format(const wt_midi *)
 
 cdef extern from "align/base/output.h" nogil:

@@ -2,7 +2,7 @@
 #ifndef WT_TESTS_ALIGN_SCORES_H
 #define WT_TESTS_ALIGN_SCORES_H
 
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 #include "tests/support.h"
 
 #include <warptune/played.h>

@@ -1,4 +1,4 @@
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 #include "tests/support.h"
 
 #include <gsl/gsl_sort_double.h>

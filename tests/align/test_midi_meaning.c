@@ -1,5 +1,5 @@
 /* MIDI files are read as their writers meant them: ports, bends, and numbers that overflowed. */
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 #include "align/media/sound_source.h"
 #include "tests/support.h"
 

@@ -1,6 +1,6 @@
 /* Pitch tracking, contours, chroma and the cover alphabet, against known answers. */
 #include "align/features/pitch_track.h"
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 #include "align/retrieval/cover/blast.h"
 #include "align/retrieval/melody/contour.h"
 #include "tests/support.h"

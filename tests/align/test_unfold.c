@@ -1,5 +1,5 @@
-#include "align/media/midi_bars.h"
-#include "align/media/midi_channels.h"
+#include "align/media/midi/bars.h"
+#include "align/media/midi/channels.h"
 #include "tests/align/scores.h"
 
 static const double ON_TIME = 0.005;

@@ -1,4 +1,4 @@
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 #include "corrupt/performance.h"
 #include "corrupt/timeline.h"
 #include "tests/support.h"

@@ -1,5 +1,5 @@
 /* The presets real and repeats. */
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 #include "corrupt/noise.h"
 #include "corrupt/real/acoustics.h"
 #include "corrupt/real/musicians.h"

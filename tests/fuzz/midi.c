@@ -1,5 +1,5 @@
 /* Whatever is read can be written, and comes back with the same notes. */
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 /* MIDI to sound, through FluidSynth. */
-#include "align/media/midi_channels.h"
+#include "align/media/midi/channels.h"
 #include "align/media/sound_source.h"
 #include "align/media/synthesis/engine.h"
 

@@ -1,6 +1,6 @@
 #include "align/dtw/multiscale/features/score_onsets.h"
 
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 
 static const double CHORD_SECONDS = 0.02; /* notes this close are one onset */
 static const double EVEN_SPACING = 0.1;

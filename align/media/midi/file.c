@@ -1,6 +1,6 @@
 #include "align/base/files.h"
 #include "align/base/output.h"
-#include "align/media/smf_reading.h"
+#include "align/media/midi/smf_reading.h"
 
 #include <warptune/limits.h>
 

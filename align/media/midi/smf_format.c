@@ -1,5 +1,5 @@
 /* Writes a standard MIDI file in linear time, which libsmf does not. */
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 
 enum { LONGEST_DELTA = 0x0FFFFFFF };
 

@@ -1,4 +1,4 @@
-#include "align/media/midi_bars.h"
+#include "align/media/midi/bars.h"
 
 #include <math.h>
 #include <string.h>

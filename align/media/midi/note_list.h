@@ -1,6 +1,6 @@
 /* From a list of notes to a MIDI file. */
-#ifndef WT_MEDIA_NOTE_LIST_H
-#define WT_MEDIA_NOTE_LIST_H
+#ifndef WT_MEDIA_MIDI_NOTE_LIST_H
+#define WT_MEDIA_MIDI_NOTE_LIST_H
 
 #include <glib.h>
 #include <warptune/memory.h>

@@ -2,7 +2,7 @@
 #ifndef WT_MEDIA_MIDI_BARS_H
 #define WT_MEDIA_MIDI_BARS_H
 
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 
 /* The bars of one time signature. Each signature starts a bar, even if it cuts the last short. */
 typedef struct wt_meter {

@@ -1,5 +1,5 @@
 /* The bounds-checked pass: from any bytes to legal events, or a refusal. */
-#include "align/media/smf_reading.h"
+#include "align/media/midi/smf_reading.h"
 
 #include "align/media/containers/notation.h"
 

@@ -1,5 +1,5 @@
 /* Pairs note-ons with their releases, and records how each channel is bent. */
-#include "align/media/midi_channels.h"
+#include "align/media/midi/channels.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
-#include "align/media/note_list.h"
+#include "align/media/midi/note_list.h"
 
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 
 #include <math.h>
 #include <warptune/limits.h>

@@ -1,6 +1,6 @@
-#include "align/media/midi_transpose.h"
+#include "align/media/midi/transpose.h"
 
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 
 enum { OCTAVE = 12, FIFTH = 7, TRITONE = 6 };
 

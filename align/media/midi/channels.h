@@ -2,7 +2,7 @@
 #ifndef WT_MEDIA_MIDI_CHANNELS_H
 #define WT_MEDIA_MIDI_CHANNELS_H
 
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 
 enum {
     WT_CC_BANK = 0,

@@ -1,4 +1,4 @@
-#include "align/media/midi_channels.h"
+#include "align/media/midi/channels.h"
 
 #include <string.h>
 

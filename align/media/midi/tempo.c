@@ -1,5 +1,5 @@
 /* From ticks to seconds. */
-#include "align/media/midi_events.h"
+#include "align/media/midi/events.h"
 
 #include <warptune/limits.h>
 
