@@ -32,8 +32,8 @@ static void write_methods(wt_document *page, const json_t *methods) {
     wt_document_paragraph(
         page,
         "Intervals are 95%% bootstrap intervals over the queries. AUROC sets each "
-        "query's right answer against its best wrong one. The scan is the first stage "
-        "alone. Times are medians on %.0f threads.",
+        "query's right answer against its best wrong one. The scan is the stages before the "
+        "short list. Times are medians on %.0f threads.",
         number_at(methods, "0/summary/threads"));
     wt_document_table(page, "method|rank|queries answered by then (%)|by the scan (%)");
     for (size_t i = 0; i < json_array_size(methods); i++) {

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Times one single-threaded process against two such ranks on this machine, and prints CSV. The results
-# of the two must be the same. Usage: ranks.sh build/warptune DATA WORK, where WORK has the clips of
-# models/render.sh in hashes/.
+# of the two must be the same. Usage: ranks.sh build/warptune DATA WORK, after scale.sh has made
+# match:20000 in WORK.
 set -euo pipefail
 program=$1 data=$2 work=$3/ranks
 rm -rf "$work"
@@ -24,6 +24,6 @@ contest() {
 echo command,one_rank_seconds,two_ranks_seconds,ratio
 contest study study-@/results.json study "$data/lakh" --songs 12 --trials 10 --presets easy --rivals 2 \
     -o "$work/study-@" --cache "$work/cache-@"
-contest index index-@ index --kind match "$3"/hashes/clips-train -o "$work/index-@"
-"$program" bench index "$work/index-1" -o "$work/large" --entries 500000 >&2
+contest index index-@ index --kind match "$3/rendered-audio" -o "$work/index-@"
+"$program" bench index "$3/match-1-20000.index" -o "$work/large" --entries 500000 >&2
 contest query output-@ query "$work/large" "$data"/covers80/midi/0[0-6]* --no-cache

@@ -101,7 +101,7 @@ make_index() {
 
 # measure NAME ENTRIES [EVERY]
 measure() {
-    local table=${1%-oracle} kind options=() summary key row=$1
+    local table=${1%-oracle} kind options=(--design default) summary key row=$1
     kind=${table/hum3/melody}
     [[ $table == hum3 ]] && make_short_hums
     [[ $1 == *-oracle ]] && options+=(--oracle)

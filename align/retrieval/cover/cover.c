@@ -88,7 +88,7 @@ static void set_version_1(wt_retrieval_design *design) {
                                           .scan_threshold = 0.2,
                                           .scan_gap = 0.85,
                                           .scan_discount = 0.45,
-                                          .candidates = 1500,
+                                          .candidates = 1000,
                                           .style = {0.34, 2.1, 0.89, 47, 0.24, 0.49},
                                           .context = 6,
                                           .threshold = 0.81,
@@ -127,8 +127,8 @@ static void set_named_values(wt_retrieval_design *design, const char *name) {
     set_version_1(design);
     if (strcmp(name, "default") == 0) {
         design->cover.method = WT_COVER_SCAN;
-        design->shortlist = 50;
-        design->calibration = (wt_calibration){65, 4.5};
+        design->shortlist = 40;
+        design->calibration = (wt_calibration){72, 4.5};
         design->background = (wt_background_model){46, 3.8, -3, 1.1};
     }
     if (g_str_has_prefix(name, "paper"))
