@@ -172,7 +172,3 @@ wt_hits *wt_index_query(const wt_index *index, wt_input *query, size_t top, int 
                         wt_error *error) {
     return wt_index_query_with(index, index->design, query, top, threads, error);
 }
-
-void wt_hits_free(wt_hits *hits) {
-    g_free(hits);
-}

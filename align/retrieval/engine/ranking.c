@@ -93,3 +93,7 @@ wt_hits *wt_rank_hits(const wt_lookup *lookup, const wt_query_traits *traits,
     }
     return g_steal_pointer(&hits);
 }
+
+void wt_hits_free(wt_hits *hits) {
+    g_free(hits);
+}

@@ -1,5 +1,4 @@
 /* The kernels in plain C, which define what the vector versions must compute. */
-#include "align/base/cpu.h"
 #include "align/retrieval/kernels_similarity.h"
 
 #include <glib.h>
@@ -118,20 +117,3 @@ static void align_row(const wt_local_row *shared) {
 
 const wt_scan_kernels wt_scan_kernels_plain = {scan_codes, scan_tunes, scan_chroma, align_row,
                                                score_similarity};
-
-const wt_scan_kernels *wt_scan_kernels_for(wt_cpu_level level) {
-#ifdef WT_X86_KERNELS
-    if (level != WT_CPU_PLAIN)
-        return level == WT_CPU_AVX512 ? &wt_scan_kernels_avx512 : &wt_scan_kernels_avx2;
-#endif
-#ifdef __aarch64__
-    if (level == WT_CPU_NEON)
-        return &wt_scan_kernels_neon;
-#endif
-    (void)level;
-    return &wt_scan_kernels_plain;
-}
-
-const wt_scan_kernels *wt_scan_kernels_chosen(void) {
-    return wt_scan_kernels_for(wt_cpu_chosen());
-}
