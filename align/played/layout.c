@@ -7,6 +7,8 @@ enum {
     FINE_DIVISION = 3840,  /* a tick is then at most 4 ms, at the slowest tempo */
     MOST_TICKS = 9900000,  /* pretty_midi refuses a file of ten million */
     FINEST_NOTE_POWER = 5, /* the signatures that are made here count 32nd notes at most */
+    MOST_SLOWING = 4,      /* factors between a lead-in's tempo and the music's */
+    MOST_HASTE = 2,
 };
 static const double SLOWEST_QUARTER = 8; /* seconds, in a pause; half of what MIDI allows */
 static const double SHORTEST_BAR = 0.1;  /* seconds, in a lead-in */
@@ -56,9 +58,32 @@ static double find_entry(const wt_layout *layout, const wt_stretch *stretch) {
                : wt_midi_tick_at(layout->source, stretch->start.midi);
 }
 
+static double note_ticks(const wt_meter *meter) {
+    return meter->bar_ticks / meter->signature[0];
+}
+
+/* Starts the file with only the end of the first bar, as a pickup does, in the longest notes that
+ * suit a lead-in of `lead_in` ticks. If none do, what is left of one short note stands for all of
+ * it. Within `slack` ticks, the entry counts as on a note. */
+static void open_within_bar(wt_layout *layout, wt_bar bar, double lead_in, double slack) {
+    wt_placement *place = layout->placements;
+    double played = bar.end - place->entry, unit = note_ticks(bar.meter), length = 0;
+    double least = lead_in > slack ? played + lead_in / MOST_SLOWING : played - slack;
+    bool suits = false;
+    for (int power = bar.meter->signature[1];; power++, unit /= 2) {
+        length = unit * fmax(fmax(round((played + lead_in) / unit), ceil(least / unit)), 1);
+        suits = length - played <= MOST_HASTE * lead_in + slack;
+        if (suits || power >= FINEST_NOTE_POWER)
+            break;
+    }
+    place->shift = length - bar.end;
+    if (!suits || lead_in <= slack)
+        place->first_exact = bar.end - unit * fmax(floor((played - slack) / unit), 0);
+    add_line(layout, (bar_line){0, bar.meter, false});
+}
+
 /* Starts the file at the bar of the first entry, after as many bars as fill the lead-in. */
 static void place_first(wt_layout *layout) {
-    enum { MOST_SLOWING = 4 };
     wt_placement *place = layout->placements;
     const wt_midi *source = layout->source;
     wt_bar bar = wt_bar_at(layout->meters, place->entry);
@@ -67,16 +92,16 @@ static void place_first(wt_layout *layout) {
            lead_in = fmax(wt_stretch_at(layout->stretches, 0)->start.audio, 0),
            spare = (place->entry - bar.start) / length,
            added = fmax(round(lead_in / fmax(bar_seconds, SHORTEST_BAR) - spare), 0);
+    if (spare * bar_seconds > MOST_HASTE * lead_in) {
+        double ticks_per_second = length / bar_seconds;
+        open_within_bar(layout, bar, lead_in * ticks_per_second, WT_AT_ONCE * ticks_per_second);
+        return;
+    }
     if (added == 0 && lead_in > WT_AT_ONCE && lead_in > MOST_SLOWING * spare * bar_seconds)
         added = 1;
-    bool bare_pickup = bar.start < 0 && lead_in <= WT_AT_ONCE; /* it keeps its short bar */
-    place->shift = bare_pickup ? 0 : added * length - bar.start;
+    place->shift = added * length - bar.start;
     add_line(layout, (bar_line){0, bar.meter, true});
     add_line(layout, (bar_line){added * length, bar.meter, false});
-}
-
-static double note_ticks(const wt_meter *meter) {
-    return meter->bar_ticks / meter->signature[0];
 }
 
 /* The bar in which the score jumps is made of the start of one bar and the end of another. Its
@@ -130,6 +155,7 @@ wt_layout *wt_layout_new(const wt_midi *source, const GArray *stretches) {
         wt_placement *place = &layout->placements[i];
         place->entry = find_entry(layout, stretch);
         place->exit = fmax(wt_midi_tick_at(source, stretch->end.midi), place->entry);
+        place->first_exact = place->entry;
         place->last_exact = place->exit;
         if (i == 0)
             place_first(layout);

@@ -14,6 +14,7 @@
 typedef struct wt_placement {
     double entry, exit; /* in the source */
     double shift;       /* from there to the new file */
+    double first_exact; /* up to this tick, the tempo leads over from the start of the file */
     double last_exact;  /* from this tick on, the tempo leads over to the next stretch */
 } wt_placement;
 

@@ -22,8 +22,8 @@ size_t wt_midi_event_from(const wt_midi *midi, double time) {
 static void add_wanted(wt_time_map *wanted, const wt_layout *layout, size_t index,
                        double source_tick) {
     const wt_placement *place = &layout->placements[index];
-    int64_t tick =
-        wt_layout_tick(layout, index, CLAMP(source_tick, place->entry, place->last_exact));
+    int64_t tick = wt_layout_tick(layout, index,
+                                  fmin(fmax(source_tick, place->first_exact), place->last_exact));
     double time = wt_midi_seconds_at(layout->source, wt_layout_source_tick(layout, index, tick));
     if ((double)tick > wt_time_map_last(wanted).midi)
         wt_time_map_add(wanted, (double)tick,

@@ -218,7 +218,9 @@ static bool play_all(unfolding *job, wt_error *error) {
     int64_t end_tick = 0;
     for (size_t i = 0; i < layout->stretches->len; i++) {
         job->stretch = i;
-        job->first_tick = wt_layout_tick(layout, i, layout->placements[i].entry);
+        const wt_placement *place = &layout->placements[i];
+        bool opens_at_once = place->first_exact > place->entry;
+        job->first_tick = opens_at_once ? 0 : wt_layout_tick(layout, i, place->entry);
         job->last_tick =
             i + 1 < layout->stretches->len
                 ? wt_layout_tick(layout, i + 1, layout->placements[i + 1].entry) - CHASE_TICKS

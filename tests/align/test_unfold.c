@@ -68,6 +68,27 @@ TEST(a_lead_in_before_a_pickup_has_whole_bars) {
     expect_metas(bare, WT_META_METER, "1/4@0.0 4/4@0.5 ");
 }
 
+TEST(an_excerpt_that_starts_within_a_bar_opens_with_a_short_bar_at_its_own_tempo) {
+    WT_AUTO(wt_midi) score = through_file(new_score(16));
+    static const struct {
+        double entry, lead_in;
+        const char *meters;
+    } CASES[] = {{2.999, 0, "2/4@0.0 4/4@1.0 "},     {3.5, 0.001, "1/4@0.0 4/4@0.5 "},
+                 {3.25, 0, "3/8@0.0 4/4@0.8 "},      {3.5, 0.5, "2/4@0.0 4/4@1.0 "},
+                 {3.5, 0.2, "3/8@0.0 4/4@0.7 "},     {3.16, 0, "7/16@0.0 4/4@0.8 "},
+                 {3.16, 0.015, "7/16@0.0 4/4@0.9 "}, {2.5, 0.4, "4/4@0.0 "}};
+    for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
+        double entry = CASES[i].entry, delay = CASES[i].lead_in - entry;
+        WT_AUTO(wt_section_map) matched = STRETCHES(entry, 8, entry + delay, 8 + delay);
+        WT_AUTO(wt_midi) played = unfold(score, matched);
+        expect_metas(played, WT_META_METER, CASES[i].meters);
+        assert_below(0.2, wt_midi_seconds_at(played, played->division / 100.0) * 100);
+        const wt_note *first = wt_midi_notes(played, &(size_t){0});
+        assert_near(first[0].start, CASES[i].lead_in, ON_TIME);
+        assert_near(first[played->notes->len - 8].start, 4 + delay, ON_TIME);
+    }
+}
+
 TEST(karaoke_text_and_markers_outside_an_excerpt_are_left_out) {
     enum { MARKER = 6, PROGRAM_NAME = 8 };
     wt_midi *built = new_score(16);
@@ -165,7 +186,8 @@ static wt_midi *random_score(gsl_rng *random, bool one_track, bool one_port) {
 static wt_section_map *random_stretches(gsl_rng *random, const wt_midi *score) {
     const wt_note *notes = wt_midi_notes(score, &(size_t){0});
     wt_section_map *matched = wt_section_map_new();
-    double audio = draw(random, 2) * gsl_ran_flat(random, 0, 9), early = draw(random, 2) * 0.001;
+    double audio = draw(random, 2) * exp(gsl_ran_flat(random, -7, 2.2)),
+           early = draw(random, 2) * 0.001;
     for (int i = 0, note = 0; i < 6; i++) {
         if (note > 280 || draw(random, 3) > 0)
             note = draw(random, 4) ? draw(random, 280) : 0;
@@ -243,6 +265,8 @@ int main(void) {
         cmocka_unit_test(a_repeat_restores_the_meter_and_the_key_and_sings_again),
         cmocka_unit_test(a_bar_that_holds_a_pause_or_half_a_jump_gets_its_own_signature),
         cmocka_unit_test(a_lead_in_before_a_pickup_has_whole_bars),
+        cmocka_unit_test(
+            an_excerpt_that_starts_within_a_bar_opens_with_a_short_bar_at_its_own_tempo),
         cmocka_unit_test(karaoke_text_and_markers_outside_an_excerpt_are_left_out),
         cmocka_unit_test(a_long_score_stays_under_ten_million_ticks),
         cmocka_unit_test(
