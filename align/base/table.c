@@ -70,6 +70,26 @@ static bool match_header(const wt_table *table, const GPtrArray *row, layout *fo
     return true;
 }
 
+static bool is_any_heading(const wt_table *table, const char *cell) {
+    for (size_t column = 0; column < table->columns; column++)
+        if (is_heading(cell, table->schema.columns[column]))
+            return true;
+    return false;
+}
+
+/* Whether a row of words can be the header, which NumPy and others put in a comment. The comment's
+ * mark is then no column. One known word, such as "time", is common in any comment. */
+static bool words_may_be_header(const wt_table *table, GPtrArray *row) {
+    if (*(const char *)row->pdata[0] != '#')
+        return true;
+    if (row->len > 1 && g_str_equal(row->pdata[0], "#"))
+        g_ptr_array_remove_index(row, 0);
+    for (guint i = 0; table->schema.required < 2 && i < row->len; i++)
+        if (!is_any_heading(table, row->pdata[i]))
+            return false;
+    return true;
+}
+
 static bool match_numbers(const wt_table *table, const GPtrArray *row, layout *found) {
     double number = 0;
     if (row->len < table->schema.required || row->len > table->columns)
@@ -91,7 +111,8 @@ static bool find_layout(const wt_table *table, const char *text, wt_csv_scanner 
     for (const char *delimiter = DELIMITERS; *delimiter; delimiter++) {
         *scan = (wt_csv_scanner){.next = text, .delimiter = *delimiter, .line = 1};
         for (int title = 0; title <= MAX_TITLE_ROWS && wt_csv_next_row(scan, row); title++)
-            if (match_header(table, row, found))
+            if ((*delimiter != ' ' || words_may_be_header(table, row)) &&
+                match_header(table, row, found))
                 return true;
     }
     for (const char *delimiter = DELIMITERS; table->schema.header_optional && *delimiter;

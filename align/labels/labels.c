@@ -12,10 +12,11 @@ static bool read_any(wt_label_list *list, char *text, wt_error *error) {
     char first = text[strspn(text, " \t\r\n")];
     if (first == '<')
         return wt_labels_from_svl(list, text, error);
-    bool bare = wt_rows_start_with_time(text);
-    if (bare && first != '#')
+    int times = wt_rows_opening_times(text);
+    if (times > 1 && first != '#')
         return wt_labels_from_rows(list, text, error);
-    /* A comment may be a header. */
+    /* A comment may be a header, and a title may start with a number. */
+    bool bare = times > 0;
     wt_error table_error = wt_error_fork(error);
     if (wt_labels_from_table(list, text, bare ? &table_error : error))
         return true;

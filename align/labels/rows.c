@@ -88,15 +88,17 @@ static size_t choose_delimiter(wt_rows *rows) {
     return most;
 }
 
-bool wt_rows_start_with_time(const char *text) {
-    while (*text) {
+int wt_rows_opening_times(const char *text) {
+    int count = 0;
+    while (*text && count < 2) {
         g_autofree char *line = g_strndup(text, strcspn(text, "\r\n"));
-        if (!is_skipped(line))
-            return choose_delimiter(&(wt_rows){&(wt_row){.from = {line}}, 1, 0}) == 1;
+        if (!is_skipped(line) && choose_delimiter(&(wt_rows){&(wt_row){.from = {line}}, 1, 0}) == 0)
+            break;
+        count += !is_skipped(line);
         text += strlen(line);
         text += strspn(text, "\r\n");
     }
-    return false;
+    return count;
 }
 
 static void add_line(GArray *lines, const char *line, size_t number) {
@@ -191,7 +193,7 @@ char *wt_row_label(const wt_rows *rows, const wt_row *row, int field) {
     if (rows->delimiter == '\t' && !quotes_all) { /* Audacity keeps a label's spaces */
         for (size_t length = strlen(label); length > 0 && label[length - 1] == '\t';)
             label[--length] = '\0';
-        return g_steal_pointer(&label);
+        return g_strdup(label + strspn(label, "\t")); /* some line their labels up with tabs */
     }
     g_strstrip(label);
     char *unquoted = is_csv(rows->delimiter) || quotes_all ? unquote(label) : NULL;

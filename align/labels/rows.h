@@ -31,7 +31,7 @@ WT_DEFINE_AUTO(wt_rows)
 /* The rest of a row from a field on, as a label. Only CSV has quoting. Release with g_free. */
 char *wt_row_label(const wt_rows *rows, const wt_row *row, int field);
 
-/* Whether the first line that is neither blank nor a comment starts with a time. */
-bool wt_rows_start_with_time(const char *text);
+/* How many lines start with a time before any other, up to 2. Blanks and comments are skipped. */
+int wt_rows_opening_times(const char *text);
 
 #endif

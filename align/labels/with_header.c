@@ -6,8 +6,9 @@
 enum { START, END, DURATION, LABEL, VALUE, OTHER };
 
 static const wt_table_schema SCHEMA = {{"time|start|start_time|onset|onset_time|begin|begin_time",
-                                        "end|end_time|offset|offset_time|stop", "duration|length",
-                                        "label|text|name|annotation", "value", WT_TABLE_OTHER},
+                                        "end|end_time|offset|offset_time|stop|stop_time|finish",
+                                        "duration|dur|length", "label|text|name|annotation",
+                                        "value", WT_TABLE_OTHER},
                                        1,
                                        false};
 

@@ -37,7 +37,8 @@ typedef struct census {
     size_t forward;                    /* the second number is no less than the first */
     size_t overlapping;                /* as an end, it lies after the next row's start */
     size_t chained;                    /* as a duration, it reaches the next row's start */
-    size_t audacity, visualiser;
+    size_t audacity;
+    size_t visualiser[3]; /* this field and the first are times in Sonic Visualiser's style */
     double latest;
 } census;
 
@@ -56,8 +57,9 @@ static census count_rows(const wt_rows *rows) {
         all.latest = fmax(all.latest, second);
         all.audacity += rows->delimiter == '\t' && row->decimals[0] == AUDACITY_DECIMALS &&
                         row->decimals[1] == AUDACITY_DECIMALS;
-        all.visualiser += rows->delimiter != ' ' && row->decimals[0] == VISUALISER_DECIMALS &&
-                          row->decimals[1] != VISUALISER_DECIMALS;
+        for (int i = 0; i < 3 && rows->delimiter != ' '; i++)
+            all.visualiser[i] +=
+                row->decimals[0] == VISUALISER_DECIMALS && row->decimals[i] == VISUALISER_DECIMALS;
         if (row + 1 < rows->at + rows->count) {
             all.overlapping += second > row[1].number[0] + TOUCHING;
             all.chained += fabs(first + second - row[1].number[0]) <= TOUCHING;
@@ -75,13 +77,19 @@ static bool second_counts(const census *all) {
     return all->whole[1] == all->rows && all->whole[0] < all->rows;
 }
 
+/* Sonic Visualiser's time, and then a value. */
+static bool is_layer(const census *all) {
+    return all->visualiser[0] == all->rows && all->visualiser[1] == 0;
+}
+
 /* With three numbers and something more, in one of Sonic Visualiser's delimiters. */
 static verdict judge_wide(const census *all) {
     const reading *layer = all->numbers[3] == all->rows && all->fields[4] ? &NOTES : &REGIONS;
-    if (all->forward < all->rows || all->visualiser == all->rows)
+    if (all->forward < all->rows || is_layer(all))
         return (verdict){layer, NULL};
-    bool ends_and_pitches = all->whole[2] == all->rows && all->whole[1] < all->rows;
-    return ends_and_pitches ? (verdict){&SPANS, layer} : (verdict){layer, &SPANS};
+    bool ends_and_pitches = all->whole[2] == all->rows && all->whole[1] < all->rows,
+         boxes = all->visualiser[1] == all->rows && all->visualiser[2] == 0;
+    return ends_and_pitches || boxes ? (verdict){&SPANS, layer} : (verdict){layer, &SPANS};
 }
 
 /* Where some row would end before it starts. */
@@ -115,14 +123,16 @@ static verdict judge(const census *all, char delimiter, bool lab) {
     if ((all->audacity == all->rows || (lab && !second_counts(all))) &&
         (labelled ? most(all->forward, all->rows) : all->forward == all->rows))
         return (verdict){&SPANS, NULL};
-    bool visualiser = all->visualiser == all->rows;
+    bool visualiser = is_layer(all);
     if (!spaced && all->numbers[2] == all->rows &&
-        (all->fields[3] || (visualiser && all->whole[2] < all->rows)))
+        (all->fields[3] || (visualiser && all->visualiser[2] == all->rows)))
         return judge_wide(all);
     const reading *points =
         labelled && !spaced && (visualiser || all->numbers[2] < all->rows) ? &VALUES : &POINTS;
-    if (visualiser)
-        return (verdict){points, NULL};
+    if (visualiser) /* a label such as 2.1 could be a duration that was rounded */
+        return (verdict){points, all->whole[2] < all->numbers[2] && all->numbers[2] == all->rows
+                                     ? &REGIONS
+                                     : NULL};
     return all->forward < all->rows ? judge_backward(all, points, spaced)
                                     : judge_forward(all, points);
 }

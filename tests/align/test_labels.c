@@ -65,6 +65,12 @@ TEST(beat_lists_and_lab_files_are_read_by_their_own_rules) {
          "0-0:start time|8-8:3 blind mice|", NULL},
         {"a.lab", "0.0 1.5 N\n1.5\t3.0  C:maj/5\n3 4 12 bar \"blues\"\n",
          "0-1.5:N|1.5-3:C:maj/5|3-4:12 bar \"blues\"|", NULL},
+        {"a.lab", "0.0\t1.5\t\tintro\n1.5\t3.0\t\tverse\n", "0-1.5:intro|1.5-3:verse|", NULL},
+        {"a.txt", "# time beat\n4.5 4\n5.0 1\n", "4.5-4.5:4|5-5:1|", NULL},
+        {"a.txt", "# time label\n0.5 1\n1.0 2\n", "0.5-0.5:1|1-1:2|", NULL},
+        {"a.txt", "# end start\n2 1\n", "1-2:|", NULL},
+        {"a.lab", "# start of each chord\n0.0 1.5 N\n", "0-1.5:N|", NULL},
+        {"a.lab", "#start of each chord\n0.0 1.5 N\n", "0-1.5:N|", NULL},
         {"a.lab", "0.0 1.5 1\n1.5 3.0 2\n", "0-1.5:1|1.5-3:2|", NULL},
         {"a.lab", "0 15000000 sil\n15000000 20000000 a\n", "0-1.5:sil|1.5-2:a|", "HTK"},
     };
@@ -80,6 +86,9 @@ TEST(sonic_visualiser_keeps_its_durations) {
         {"a.csv", "1.000000000,440,0.500000000,0.8,la\n", "1-1.5:la|", NULL},
         {"a.csv", "0.500000000,1.1\n1.000000000,1.2\n", "0.5-0.5:1.1|1-1:1.2|", NULL},
         {"a.csv", "0.500000000,96.5,slower\n", "0.5-0.5:slower|", NULL},
+        {"a.csv", "0.500000000,96.5,1.1\n1.000000000,97,1.2\n", "0.5-0.5:1.1|1-1:1.2|",
+         "could be time,value,duration"},
+        {"a.csv", "1.000000000,2.000000000,90.5,440.5,call\n", "1-2:90.5,440.5,call|", "could be"},
         {"a.csv", "TIME,VALUE,LABEL\n1,440,\n", "1-1:440|", NULL},
         {"a.svl",
          "<?xml version='1.0'?>\n<!DOCTYPE sonic-visualiser>\n<sv><data><model sampleRate='8000'/>"
@@ -97,6 +106,7 @@ TEST(tables_are_read_as_spreadsheets_save_them) {
         {"a.csv", "sep=;\n1;2;\"a\n\"\"b\"\"\";;\n3;4;c\n", "1-2:a\n\"b\"|3-4:c|", NULL},
         {"a.txt", "\"1\"\t\"2\"\t\"a\"\n", "1-2:a|", NULL},
         {"a.csv", ",onset,chord\n0,1.5,Am\n", "1.5-1.5:Am|", NULL},
+        {"a.csv", "1812 Overture\nstart,dur,label\n1,2,a\n", "1-3:a|", NULL},
         {"a.txt", "#end,start\n2,1\n", "1-2:|", NULL},
         {"a.csv", "time,label\n0.5,1\n1.0,2\n", "0.5-0.5:1|1-1:2|", NULL},
     };
