@@ -2,11 +2,23 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
+# The exports are listed by name, as GCC does not hide a function that has clones for several CPUs.
+file(GLOB headers CONFIGURE_DEPENDS align/include/warptune/*.h)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${headers})
+foreach(header ${headers})
+  file(READ ${header} text)
+  string(REGEX REPLACE "typedef [^;{]*;" "" text "${text}")
+  string(REGEX MATCHALL "wt_[a-z0-9_]+\\(" functions "${text}")
+  list(APPEND exports ${functions})
+endforeach()
+string(REPLACE "(" "" exports "${exports}")
+file(CONFIGURE OUTPUT exports.map CONTENT "{ global: ${exports}; local: *; };\n")
+
 add_library(library SHARED $<TARGET_OBJECTS:align_objects>)
-target_link_libraries(library PRIVATE ${dependencies} -Wl,--version-script=${CMAKE_CURRENT_LIST_DIR}/exports.map)
+target_link_libraries(library PRIVATE ${dependencies} -Wl,--version-script=${PROJECT_BINARY_DIR}/exports.map)
 target_include_directories(library INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 set_target_properties(library PROPERTIES OUTPUT_NAME warptune EXPORT_NAME warptune LINKER_LANGUAGE C
-  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+  LINK_DEPENDS ${PROJECT_BINARY_DIR}/exports.map VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 
 add_custom_command(OUTPUT warptune.1
   COMMAND bash ${CMAKE_CURRENT_LIST_DIR}/man_page.sh $<TARGET_FILE:warptune> > warptune.1

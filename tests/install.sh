@@ -10,7 +10,8 @@ cmake --install "$build" --prefix "$work/elsewhere" >/dev/null
 mv elsewhere usr # nothing may depend on where it was put
 library=$(find usr -name libwarptune.so) warptune=$work/usr/bin/warptune
 exported=$(nm -D --defined-only "$library" | awk '{ print $3 }' | sort)
-declared=$(cat usr/include/warptune/*.h | cpp -P -fpreprocessed 2>/dev/null | grep -oE '\bwt_[a-z0-9_]+\(' | tr -d '(' | sort -u)
+(cd usr/include && printf '#include <%s>\n' warptune/*.h) | cc -Iusr/include -fsyntax-only -aux-info functions -x c -
+declared=$(grep -F ' extern ' functions | grep -oE '\bwt_[a-z0-9_]+ \(' | tr -d ' (' | sort -u)
 diff <(echo "$exported") <(echo "$declared")
 
 # An empty entry in a RUNPATH stands for the current folder.
