@@ -5,7 +5,7 @@ source "$(dirname "$0")/packaging/environment.sh"
 use_packages scikit-build-core cython wheel patchelf
 
 export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
-cmake -S "$root" -B "$root/build" --log-level=WARNING -DCMAKE_RULE_MESSAGES=OFF >&2
+cmake -S "$root" -B "$root/build" --log-level=WARNING >&2
 cmake --build "$root/build" --target wt_align >&2
 
 rm -rf "$work/plain" "$work/dist"

@@ -205,8 +205,9 @@ static wt_analysis *load_or_analyze(const wt_input *input, wt_transform transfor
 static wt_analysis *analyze_sound(const wt_input *input, wt_transform transform, wt_error *error) {
     g_autoptr(GString) warnings = g_string_new(NULL);
     wt_error noted = {.on_warning = note_warning, .context = &(notebook){input->path, warnings}};
-    WT_AUTO(wt_cancellation) inherited = wt_cancellation_inherit(&noted, error);
+    wt_cancellation *inherited = wt_cancellation_inherit(&noted, error);
     wt_analysis *analysis = load_or_analyze(input, transform, warnings, &noted);
+    wt_cancellation_free(inherited);
     if (!analysis)
         wt_fail(error, "%s", noted.message);
     g_auto(GStrv) lines = g_strsplit(warnings->str, "\n", -1);

@@ -20,9 +20,10 @@ def libraries():
 before = libraries()
 import warptune
 assert warptune.align("song.mid", "take.flac").confidence > 0.5
-assert warptune.align("song.mid", "recordings/0.wav", "gold").confidence > 0.5  # plays it
 warptune.build_index("installed.index", "recordings", "match")
 assert warptune.Index("installed.index").query("songs/1.mid")[0].path == "recordings/1.wav"
+assert not any("fluidsynth" in path for path in libraries())
+assert warptune.align("song.mid", "recordings/0.wav", "gold").confidence > 0.5  # plays it
 print(*libraries() - before, sep="\\n")
 """
 

@@ -52,11 +52,13 @@ def test_entries_may_come_from_memory_and_a_bad_one_is_skipped() -> None:
     assert [hit.path for hit in warptune.Index("tunes.index").query(hum(2), top=1)] == ["tune 2"]
 
 
-def test_recordings_from_memory_are_matched_by_their_hashes() -> None:
+def test_recordings_from_memory_are_matched_as_their_files_are() -> None:
     takes = {f"take {n}": soundfile.read(f"recordings/{n}.wav") for n in range(3)}
     warptune.build_index("takes.index", takes, "match")
-    with pytest.warns(warptune.InputWarning, match="hashes alone"):
-        assert warptune.Index("takes.index").query("songs/1.mid")[0].path == "take 1"
+    warptune.build_index("files.index", "recordings", "match")
+    ours, theirs = (warptune.Index(f"{n}.index").query("songs/1.mid") for n in ("takes", "files"))
+    assert ours[0].path == "take 1"
+    assert [hit.score for hit in ours] == [hit.score for hit in theirs]
 
 
 def test_mistakes_are_named() -> None:
