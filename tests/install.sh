@@ -11,7 +11,7 @@ mv elsewhere usr # nothing may depend on where it was put
 library=$(find usr -name libwarptune.so) warptune=$work/usr/bin/warptune
 exported=$(nm -D --defined-only "$library" | awk '{ print $3 }' | sort)
 (cd usr/include && printf '#include <%s>\n' warptune/*.h) | cc -Iusr/include -fsyntax-only -aux-info functions -x c -
-declared=$(grep -F ' extern ' functions | grep -oE '\bwt_[a-z0-9_]+ \(' | tr -d ' (' | sort -u)
+declared=$(grep -F ' extern ' functions | grep -oP '\bwt_\w+(?= \([^*])' | sort -u)
 diff <(echo "$exported") <(echo "$declared")
 
 # An empty entry in a RUNPATH stands for the current folder.
