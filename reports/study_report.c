@@ -37,6 +37,33 @@ static char *describe_pairs(const wt_results *results) {
                            results->balance ? "; each counting once" : "");
 }
 
+static bool advises_default(const wt_verdict *verdict) {
+    return verdict->advice == WT_KEEP_DEFAULT || verdict->advice == WT_TOO_FEW_SONGS;
+}
+
+/* Only the presets that imitate real recordings record conditions. */
+static bool lacks_realism(const wt_results *results) {
+    for (guint i = 0; i < results->collections->len; i++)
+        if (!g_array_index(results->collections, wt_collection_results, i).synthetic)
+            return false;
+    return results->conditions->len == 0;
+}
+
+static void describe_files(GString *answer, const wt_results *results) {
+    if (wt_results_favour_default(results))
+        g_string_append(answer, ". So best.json holds default, and winner.json the winner.");
+    else if (advises_default(&results->verdict))
+        g_string_append_printf(answer,
+                               ". So align without --design: best.json holds the winner, with a "
+                               "caution, since the searched space leaves out default's %s.",
+                               results->default_excluded_by);
+    else
+        g_string_append(answer, ". best.json holds the winner.");
+    if (results->verdict.advice == WT_USE_WINNER && lacks_realism(results))
+        g_string_append(answer, " These pairs lack much of what makes real recordings hard, so it "
+                                "may be worse on those; study --protocol real tunes for them.");
+}
+
 static char *answer_of(const wt_results *results) {
     const wt_verdict *verdict = &results->verdict;
     bool compared = verdict->advice != WT_NOT_COMPARED;
@@ -58,9 +85,7 @@ static char *answer_of(const wt_results *results) {
     else if (compared)
         g_string_append_printf(
             answer, " (winner against default: paired t-test over songs, p = %.2g)", verdict->p);
-    g_string_append(answer, wt_results_favour_default(results)
-                                ? ". So best.json holds default, and winner.json the winner."
-                                : ". best.json holds the winner.");
+    describe_files(answer, results);
     return g_string_free(answer, FALSE);
 }
 
@@ -70,7 +95,7 @@ static json_t *best_design(const wt_results *results) {
     bool usual = wt_results_favour_default(results);
     json_t *design = json_deep_copy(json_object_get(results->designs, usual ? "default" : "best"));
     const wt_verdict *verdict = &results->verdict;
-    if (!usual && (verdict->advice == WT_KEEP_DEFAULT || verdict->advice == WT_TOO_FEW_SONGS))
+    if (!usual && advises_default(verdict))
         json_object_set_new(
             design, "caution",
             json_sprintf("its study advises keeping default, whose event error on %zu unseen songs "

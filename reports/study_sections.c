@@ -56,10 +56,11 @@ void wt_write_designs(wt_document *page, const wt_results *results) {
             value_cell(page, comparable ? json_object_get(other, key) : NULL);
         }
     }
+    bool jumps = results->jumps && results->space.base.method == &wt_multiscale_method;
     if (results->verdict.advice == WT_USE_WINNER)
         wt_document_paragraph(page,
                               "To use it: warptune align SCORE RECORDING --design best.json%s",
-                              results->jumps ? " --jumps" : "");
+                              jumps ? " --jumps" : "");
 }
 
 static void accuracy_rows(wt_document *page, const wt_results *results,

@@ -160,6 +160,17 @@ static bool finish_sampled(ensemble *players, wt_error *error) {
     return wt_midi_finish(midi, error);
 }
 
+/* A soloist falls behind in a passage that is too fast to play, and the recording must wait. */
+static void wait_for_soloists(wt_playing_notes *played) {
+    const double MOST_LAG = 1; /* seconds, which the ringing after the last bar covers */
+    for (int line = 0; line < WT_MOST_LINES; line++) {
+        const GArray *tones = played->lines[line];
+        double last = tones->len ? g_array_index(tones, wt_tone, tones->len - 1).start : 0;
+        if (last > played->end + MOST_LAG)
+            played->end = last;
+    }
+}
+
 wt_playing_notes *wt_playing_notes_new(const wt_passage_notes *passage, const GArray *runs,
                                        const wt_corruption *corruption,
                                        const wt_conditions *conditions, gsl_rng *random,
@@ -195,6 +206,7 @@ wt_playing_notes *wt_playing_notes_new(const wt_passage_notes *passage, const GA
             add_pedal(&players, run, passage->bar_steps, pedalling);
         played->end = wt_time_map_to_audio(run->clock, run->end_bar * passage->bar_steps);
     }
+    wait_for_soloists(played);
     return finish_sampled(&players, error) ? g_steal_pointer(&played) : NULL;
 }
 

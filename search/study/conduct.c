@@ -42,15 +42,24 @@ static json_t *checksum_of_songs(const GPtrArray *songs) {
     return wt_data_checksum(paths);
 }
 
+/* Making the pairs takes long, and a study that is interrupted then must be able to resume too. */
+static void record_pending(const wt_study *study, json_t *settings) {
+    json_t *plan = wt_study_plan_to_json(&study->settings);
+    json_object_set_new(plan, "planned", json_integer((json_int_t)study->settings.planned));
+    wt_store_put(study->store, "pending", json_pack("{sO so}", "settings", settings, "plan", plan));
+}
+
 static bool corrupt_songs(wt_study *study, json_t *settings, const char *folder, wt_error *error) {
     if (!wt_soundfont_checksum(study->workers->score.soundfont, error))
         return false;
     g_autoptr(GPtrArray) songs = wt_study_choose_songs(study, error);
     json_object_set_new(settings, "songs", checksum_of_songs(songs));
-    /* The store is made before this long step, so that `report` knows an interrupted study. */
-    return check_same_study(study, settings, error) &&
-           (songs->len >= 2 || wt_study_lacks_songs(error)) && open_store(study, error) &&
-           wt_study_corrupt(study, songs, folder, error);
+    if (!check_same_study(study, settings, error) ||
+        (songs->len < 2 && !wt_study_lacks_songs(error)) || !open_store(study, error))
+        return false;
+    if (!study->settings.resuming)
+        record_pending(study, settings);
+    return wt_study_corrupt(study, songs, folder, error);
 }
 
 static bool add_checksum(GChecksum *checksum, const char *path, wt_error *error) {
@@ -110,6 +119,7 @@ static bool begin_or_resume(wt_study *study, json_t *settings, wt_error *error) 
     if (!study->settings.resuming) {
         wt_schedule schedule = wt_schedule_for(study->settings.planned ? study->settings.planned
                                                                        : study->settings.trials);
+        wt_store_run(store, "DELETE FROM facts WHERE key = 'pending'", NULL);
         wt_store_put(store, "settings", json_incref(settings));
         wt_store_put(store, "skipped", json_incref(study->skipped));
         wt_store_put(store, "schedule", wt_schedule_to_json(schedule));

@@ -44,6 +44,22 @@ json_t *wt_design_space_to_json(const wt_design_space *space) {
     return json;
 }
 
+json_t *wt_with_newer_parameters(const json_t *stored) {
+    json_t *whole = json_deep_copy(stored);
+    const wt_method *method = wt_method_find(wt_json_get_text(stored, "method"), &(wt_error){0});
+    if (method) {
+        wt_design released = wt_method_released_design(method);
+        json_auto_t *idle = wt_options_to_json(method->options, &released);
+        json_object_update_missing(whole, idle);
+    }
+    return whole;
+}
+
+bool wt_design_space_restore(const json_t *stored, wt_design_space *space, wt_error *error) {
+    json_auto_t *whole = wt_with_newer_parameters(stored);
+    return wt_design_space_from_json(NULL, whole, space, error);
+}
+
 wt_design wt_design_at(const wt_design_space *space, const wt_point *point) {
     wt_design design = space->base;
     wt_option_space_apply(&space->options, point, &design);
@@ -58,13 +74,21 @@ bool wt_design_locate(const wt_design_space *space, const wt_design *design, wt_
     return wt_option_space_locate(&space->options, design, point, error);
 }
 
-bool wt_design_space_contains(const wt_design_space *space, const wt_design *design) {
-    wt_point point;
-    if (!wt_design_locate(space, design, &point, &(wt_error){0}))
-        return false;
-    json_auto_t *nearest = wt_design_values_at(space, &point);
-    json_auto_t *own = wt_options_to_json(design->method->options, design);
-    return json_equal(nearest, own);
+const char *wt_design_space_excludes(const wt_design_space *space, const wt_design *design) {
+    if (design->method != space->base.method)
+        return "method";
+    wt_position centre = wt_space_centre(&space->options.space);
+    for (const wt_option *option = design->method->options; option->name; option++) {
+        wt_point point = wt_point_at(&space->options.space, &centre);
+        wt_design probe = wt_design_at(space, &point);
+        wt_option_set(option, &probe, wt_option_get(option, design));
+        if (!wt_design_locate(space, &probe, &point, &(wt_error){0}))
+            return option->name;
+        probe = wt_design_at(space, &point); /* which restores an option that is fixed */
+        if (wt_option_get(option, &probe) != wt_option_get(option, design))
+            return option->name;
+    }
+    return NULL;
 }
 
 json_t *wt_design_values_at(const wt_design_space *space, const wt_point *point) {

@@ -19,14 +19,21 @@ bool wt_design_space_from_json(const char *method, const json_t *narrowing, wt_d
 /* In the same form, with every parameter. The caller owns it. */
 json_t *wt_design_space_to_json(const wt_design_space *space);
 
+/* Gives a stored design or space the parameters that its method has gained since, at the values
+ * that leave them idle. The caller owns the copy, which is NULL if `stored` is. */
+json_t *wt_with_newer_parameters(const json_t *stored);
+
+/* From what wt_design_space_to_json gave, perhaps before the method gained parameters. */
+bool wt_design_space_restore(const json_t *stored, wt_design_space *space, wt_error *error);
+
 wt_design wt_design_at(const wt_design_space *space, const wt_point *point);
 
 /* The point of the design's searched parameters. Fails if they lie outside the space. */
 bool wt_design_locate(const wt_design_space *space, const wt_design *design, wt_point *point,
                       wt_error *error);
 
-/* Whether the design's fixed parameters are the space's too. */
-bool wt_design_space_contains(const wt_design_space *space, const wt_design *design);
+/* The first parameter, or "method", by which the design lies outside the space; else NULL. */
+const char *wt_design_space_excludes(const wt_design_space *space, const wt_design *design);
 
 /* The method's parameters at a point, as an object. The caller owns it. */
 json_t *wt_design_values_at(const wt_design_space *space, const wt_point *point);

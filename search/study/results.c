@@ -58,14 +58,14 @@ static bool read_facts(wt_store *store, const json_t *evaluated, wt_results *res
     results->searched_pairs =
         (size_t)json_integer_value(json_object_get(settings, "searched_pairs"));
     results->best_trial = (size_t)json_integer_value(json_object_get(evaluated, "trial"));
-    if (!wt_design_space_from_json(NULL, json_object_get(settings, "space"), &results->space,
-                                   error))
+    if (!wt_design_space_restore(json_object_get(settings, "space"), &results->space, error))
         return wt_fail(error, "%s: %s", wt_store_path(store), error->message);
-    json_auto_t *stored = json_deep_copy(json_object_get(results->designs, "default"));
+    json_auto_t *stored = wt_with_newer_parameters(json_object_get(results->designs, "default"));
     wt_design usual;
     results->compared = stored ? WT_COMPARED : WT_DEFAULT;
-    results->default_in_space = stored && wt_design_from_json(stored, &usual, &(wt_error){0}) &&
-                                wt_design_space_contains(&results->space, &usual);
+    results->default_excluded_by = stored && wt_design_from_json(stored, &usual, &(wt_error){0})
+                                       ? wt_design_space_excludes(&results->space, &usual)
+                                       : "method";
     return json_is_object(json_object_get(results->designs, "best")) ||
            wt_fail(error, "%s: its best design is missing", wt_store_path(store));
 }
@@ -157,7 +157,7 @@ wt_results *wt_results_read(const char *folder, wt_error *error) {
 }
 
 bool wt_results_favour_default(const wt_results *results) {
-    return results->default_in_space && results->verdict.advice != WT_USE_WINNER;
+    return !results->default_excluded_by && results->verdict.advice != WT_USE_WINNER;
 }
 
 void wt_results_free(wt_results *results) {

@@ -44,9 +44,9 @@ typedef struct wt_results {
     int compared;  /* how many of the WT_COMPARED designs it has; version 1 lacks the last */
     GArray *pairs; /* wt_pair_record */
     wt_verdict verdict;
-    bool default_in_space;
-    GArray *collections; /* wt_collection_results */
-    GArray *conditions;  /* wt_condition_results, first those that hurt the winner most */
+    const char *default_excluded_by; /* a parameter, or NULL if default lies in the space */
+    GArray *collections;             /* wt_collection_results */
+    GArray *conditions; /* wt_condition_results, first those that hurt the winner most */
     wt_confidence_results confidence[WT_COMPARED];
     wt_run_results search, control;
     GArray *equivalents; /* wt_equivalent */

@@ -71,8 +71,7 @@ static bool read_space(const origins *from, const char *otherwise, json_t **narr
 /* A study resumes in the space that it stored, even if the method has gained parameters or wider
  * ranges since. What the request says of the space must agree with it. */
 static bool resume_space(const origins *from, wt_study_settings *settings, wt_error *error) {
-    if (!wt_design_space_from_json(NULL, json_object_get(from->stored, "space"), &settings->space,
-                                   error))
+    if (!wt_design_space_restore(json_object_get(from->stored, "space"), &settings->space, error))
         return wt_fail(error, "%s: %s", from->path, error->message);
     json_auto_t *narrowing = NULL;
     wt_design_space asked;
@@ -84,7 +83,8 @@ static bool resume_space(const origins *from, wt_study_settings *settings, wt_er
     const char *key = NULL;
     json_t *value = NULL;
     json_object_foreach (wanted, key, value) {
-        if ((whole || g_str_equal(key, "method") || json_object_get(narrowing, key)) &&
+        bool known = json_object_get(json_object_get(from->stored, "space"), key);
+        if (((whole && known) || g_str_equal(key, "method") || json_object_get(narrowing, key)) &&
             !json_equal(value, json_object_get(stored, key)))
             return wt_refuse_other_problem("space", from->path, "study", error);
     }
@@ -177,15 +177,11 @@ static bool choose_protocol(origins *from, bool released, wt_error *error) {
            wt_refuse_other_problem("protocol", from->path, "study", error);
 }
 
-bool wt_study_settings_resolve(const wt_study_request *request, wt_store *store,
-                               wt_study_settings *settings, wt_error *error) {
-    json_auto_t *stored = store ? wt_store_get(store, "settings") : NULL;
-    json_auto_t *plan = stored ? wt_store_get(store, "plan") : NULL;
-    if (stored && !plan)
-        plan = infer_plan(store);
-    origins from = {request, PROTOCOLS, stored, plan, store ? wt_store_path(store) : NULL};
+static bool resolve(origins from, wt_study_settings *settings, wt_error *error) {
+    const wt_study_request *request = from.request;
+    const json_t *stored = from.stored, *plan = from.plan;
     bool released = stored && !json_object_get(stored, "protocol");
-    if ((store && !wt_store_check(store, error)) || !choose_protocol(&from, released, error))
+    if (!choose_protocol(&from, released, error))
         return false;
     bool usual_control =
         plan ? json_is_true(json_object_get(plan, "control")) : from.protocol->control;
@@ -197,7 +193,7 @@ bool wt_study_settings_resolve(const wt_study_request *request, wt_store *store,
         .songs = choose_count(request->songs, plan, "songs", 0),
         .search_songs = choose_count(request->search_songs, plan, "search_songs", 0),
         .trials = MAX(choose_count(request->trials, plan, "trials", from.protocol->trials), 1),
-        .planned = choose_count(request->planned, NULL, "planned", 0),
+        .planned = choose_count(request->planned, plan, "planned", 0),
         .wrong_pairs =
             choose_count(request->wrong_pairs, plan, "rivals", from.protocol->wrong_pairs),
         .control = request->control || (usual_control && !request->no_control),
@@ -209,6 +205,38 @@ bool wt_study_settings_resolve(const wt_study_request *request, wt_store *store,
         return wt_refuse_other_problem("objective", from.path, "study", error);
     return choose_presets(&from, settings, error) && choose_space(&from, settings, error) &&
            choose_start(&from, settings, error);
+}
+
+/* A study that was interrupted while it made its pairs has measured nothing. So its settings fill
+ * in the request, but a request that contradicts them starts afresh. */
+static bool resolve_pending(const wt_study_request *request, wt_store *store,
+                            wt_study_settings *settings) {
+    json_auto_t *pending = wt_store_get(store, "pending");
+    origins from = {request, PROTOCOLS, json_object_get(pending, "settings"),
+                    json_object_get(pending, "plan"), wt_store_path(store)};
+    if (!pending || !request->corrupting ||
+        (request->presets &&
+         !g_str_equal(request->presets, wt_json_get_text(from.plan, "presets"))))
+        return false;
+    bool agrees = resolve(from, settings, &(wt_error){0});
+    if (!agrees)
+        g_clear_pointer(&settings->presets, g_strfreev);
+    settings->resuming = false;
+    return agrees;
+}
+
+bool wt_study_settings_resolve(const wt_study_request *request, wt_store *store,
+                               wt_study_settings *settings, wt_error *error) {
+    if (!store)
+        return resolve((origins){.request = request, .protocol = PROTOCOLS}, settings, error);
+    json_auto_t *stored = wt_store_get(store, "settings");
+    json_auto_t *plan = stored ? wt_store_get(store, "plan") : NULL;
+    if (stored && !plan)
+        plan = infer_plan(store);
+    return wt_store_check(store, error) &&
+           ((!stored && resolve_pending(request, store, settings)) ||
+            resolve((origins){request, PROTOCOLS, stored, plan, wt_store_path(store)}, settings,
+                    error));
 }
 
 json_t *wt_study_settings_to_json(const wt_study_settings *settings,

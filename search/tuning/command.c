@@ -17,6 +17,7 @@ typedef struct program {
     wt_option table[WT_MAX_DIMENSIONS + 1];
     slot values[WT_MAX_DIMENSIONS];
     const char *choices[WT_MAX_DIMENSIONS][WT_MAX_LEVELS + 1];
+    bool doubted; /* a result, which is said only once */
 } program;
 
 static bool has_word(const json_t *list, const char *word) {
@@ -94,7 +95,7 @@ static char *fill_in(const program *work, const char *argument) {
 }
 
 static bool run_command(void *context, wt_measurement *trial, wt_error *error) {
-    const program *work = context;
+    program *work = context;
     const char *const *command = work->tuning->command;
     g_auto(GStrv) arguments = g_new0(char *, g_strv_length((char **)command) + 1);
     for (size_t i = 0; command[i]; i++)
@@ -105,8 +106,15 @@ static bool run_command(void *context, wt_measurement *trial, wt_error *error) {
     if (!g_spawn_sync(NULL, arguments, NULL, G_SPAWN_SEARCH_PATH, NULL, NULL, &output, NULL,
                       &status, &problem))
         return wt_fail(error, "%s: %s", arguments[0], problem->message);
-    double result =
-        g_spawn_check_wait_status(status, &problem) ? wt_last_number(output) : (double)NAN;
+    wt_reading last = wt_last_number(output);
+    double result = g_spawn_check_wait_status(status, &problem) ? last.value : (double)NAN;
+    if (isfinite(result) && last.doubtful && !work->doubted) {
+        wt_warn(error,
+                "%s: trial %zu: took %.15g for its result; if that is wrong, print the result "
+                "last, and without commas",
+                arguments[0], trial->number, result);
+        work->doubted = true;
+    }
     if (!isfinite(result))
         wt_warn(error, "%s: trial %zu failed: %s", arguments[0], trial->number,
                 problem ? problem->message : "it printed no number");

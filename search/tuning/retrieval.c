@@ -118,11 +118,14 @@ bool wt_tune_retrieval(const wt_tuning_request *request, wt_retrieval_design *de
     work.workers.progress = NULL;
     json_auto_t *subject = checksum_of_queries(queries);
     json_auto_t *circumstances = describe_circumstances(&work);
+    wt_retrieval_design released = *design;
+    design->retriever->set_named_values(&released, WT_VERSION_1_DESIGN);
     bool tuned = wt_tune(&(wt_tuning){.request = *request,
                                       .table = design->retriever->options,
                                       .object = design,
                                       .start_at_object = true,
                                       .fixed = (const char *const *)fixed,
+                                      .released_object = &released,
                                       .subject = subject,
                                       .circumstances = circumstances,
                                       .measure_names = {"mrr", "map"},

@@ -20,11 +20,15 @@ typedef struct tuning_run {
 
 static json_t *read_narrowing(const wt_tuning *tuning, wt_error *error) {
     const char *path = tuning->request.space_path;
-    json_t *narrowing = tuning->narrowing ? json_deep_copy(tuning->narrowing)
-                        : path            ? wt_json_read(path, error)
-                                          : json_object();
+    return tuning->narrowing ? json_deep_copy(tuning->narrowing)
+           : path            ? wt_json_read(path, error)
+                             : json_object();
+}
+
+static json_t *with_fixed_options(const wt_tuning *tuning, const json_t *asked) {
+    json_t *narrowing = json_deep_copy(asked);
     json_auto_t *values = wt_options_to_json(tuning->table, tuning->object);
-    for (const char *const *name = tuning->fixed; narrowing && name && *name; name++)
+    for (const char *const *name = tuning->fixed; name && *name; name++)
         if (!json_object_get(narrowing, *name))
             json_object_set(narrowing, *name, json_object_get(values, *name));
     return narrowing;
@@ -45,7 +49,7 @@ static json_t *new_record(const tuning_run *run) {
 }
 
 /* The table may have changed since a file of version 1 was written. Its search goes on in the space
- * that it stored, so long as the narrowing agrees with that; newer options stay as they are. */
+ * that it stored, so long as the narrowing agrees with that; newer options are fixed. */
 static bool adopt_released_space(tuning_run *run, json_t *space, const json_t *narrowing,
                                  wt_error *error) {
     const wt_tuning *tuning = run->tuning;
@@ -53,12 +57,11 @@ static bool adopt_released_space(tuning_run *run, json_t *space, const json_t *n
     const char *key = NULL;
     json_t *value = NULL;
     json_object_foreach (space, key, value) {
-        bool ranks_answers = !g_str_has_prefix(key, "confidence_");
-        if (json_object_get(narrowing, key) && ranks_answers &&
-            !json_equal(value, json_object_get(wanted, key)))
+        if (json_object_get(narrowing, key) && !json_equal(value, json_object_get(wanted, key)))
             return wt_refuse_other_problem("space", run->path, "search", error);
     }
-    json_auto_t *whole = wt_options_to_json(tuning->table, tuning->object);
+    json_auto_t *whole = wt_options_to_json(
+        tuning->table, tuning->released_object ? tuning->released_object : tuning->object);
     json_object_update(whole, space);
     return wt_option_space_from_json(tuning->table, whole, tuning->object, &run->axes, error) ||
            wt_fail(error, "%s: %s", run->path, error->message);
@@ -154,15 +157,17 @@ bool wt_tune(const wt_tuning *tuning, wt_measurement *best, wt_error *error) {
     const wt_tuning_request *request = &tuning->request;
     g_autofree char *path = g_build_filename(request->folder, "trials.json", NULL);
     tuning_run run = {.tuning = tuning, .path = path};
-    json_auto_t *narrowing = read_narrowing(tuning, error);
-    if (!narrowing)
+    json_auto_t *asked = read_narrowing(tuning, error);
+    if (!asked)
         return false;
+    json_auto_t *narrowing = with_fixed_options(tuning, asked);
     if (!wt_option_space_from_json(tuning->table, narrowing, tuning->object, &run.axes, error))
         return wt_fail(error, "%s: %s", request->space_path ? request->space_path : "the space",
                        error->message);
     json_auto_t *record = run.record = new_record(&run);
     g_autoptr(GArray) trials = wt_trials_new();
-    bool ready = resume(&run, narrowing, trials, error) && wt_make_folder(request->folder, error);
+    bool ready = resume(&run, tuning->released_object ? asked : narrowing, trials, error) &&
+                 wt_make_folder(request->folder, error);
     if (!wt_cluster_agree(request->workers->cluster, ready, error))
         return false;
     wt_point start;

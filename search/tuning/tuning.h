@@ -33,6 +33,9 @@ typedef struct wt_tuning {
     bool start_at_object;     /* try it first and search around it, if it lies in the space */
     const json_t *narrowing;  /* in place of the file at `space_path`, or NULL */
     const char *const *fixed; /* options that keep their values unless the narrowing names them */
+    /* The defaults that files of version 1 had, or NULL if they have not changed. Such a file then
+     * keeps its own fixed options, and takes those that it lacks from here. */
+    const void *released_object;
     /* A search resumes only if these are the same: what is measured, and an object (or NULL) of all
      * else that changes the measurements. Version 1 of the file has only the first. */
     const json_t *subject, *circumstances;

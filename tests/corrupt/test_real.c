@@ -103,6 +103,29 @@ TEST(songs_that_are_tiny_or_only_drums_still_make_a_pair) {
     }
 }
 
+TEST(a_recording_holds_all_of_its_truth_when_the_song_rushes) {
+    WT_AUTO(wt_midi) song = wt_midi_new("rush", 12);
+    wt_midi_add_tempo(song, 0, 2000000);
+    wt_midi_add_tempo(song, 48, 5000);
+    for (int64_t tick = 0; tick < 900; tick += 3)
+        for (int down = 1; down >= 0; down--)
+            wt_midi_add_key(song, &(wt_note){.pitch = (uint8_t)(60 + tick % 7), .velocity = 80},
+                            down ? tick : tick + 2, down);
+    assert_true(wt_midi_finish(song, &(wt_error){0}));
+    wt_corruption corruption = preset("real");
+    corruption.piano = corruption.quartet = corruption.karaoke = corruption.band = 0;
+    corruption.codec_chance = corruption.room_chance = corruption.talk_chance = 0;
+    corruption.excerpt_chance = corruption.skip_chance = corruption.long_pause_chance = 0;
+    corruption.pauses = 0;
+    corruption.tempo_min = corruption.tempo_max = 1;
+    for (uint64_t seed = 0; seed < 4; seed++) {
+        WT_AUTO(wt_real_pair) pair =
+            wt_real_pair_new(song, &corruption, NULL, seed, "test", &(wt_error){0});
+        assert_below(pair->truth->points[pair->truth->count - 1].audio,
+                     (double)pair->recording->len / WT_SAMPLE_RATE);
+    }
+}
+
 TEST(the_command_records_conditions_repeats_itself_and_its_pairs_align) {
     for (uint64_t seed = 0; seed < 3; seed++) {
         g_autofree char *path = g_strdup_printf("songs/%d.mid", (int)seed);
@@ -150,6 +173,7 @@ int main(void) {
         cmocka_unit_test(the_truth_is_where_notes_are_played_and_goes_back_only_with_jumps),
         cmocka_unit_test(a_soloist_is_at_half_level_at_the_onset_and_no_room_or_codec_moves_it),
         cmocka_unit_test(songs_that_are_tiny_or_only_drums_still_make_a_pair),
+        cmocka_unit_test(a_recording_holds_all_of_its_truth_when_the_song_rushes),
         cmocka_unit_test(the_command_records_conditions_repeats_itself_and_its_pairs_align),
         cmocka_unit_test(settings_of_the_other_kind_of_pair_are_refused),
     };

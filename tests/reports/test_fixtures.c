@@ -41,10 +41,23 @@ static const struct use {
      {"train", "--pairs", "four.csv", "-o", "t", "--set", "filters=2", "--set", "hidden_units=4",
       "--set", "patience=1", "--set", "learning_rate=1e-5"},
      "100 steps"},
+    {"checkpoint-2.checkpoint",
+     "t.checkpoint",
+     {"train", "--pairs", "apart.csv", "-o", "t", "--set", "filters=2", "--set", "hidden_units=4",
+      "--set", "patience=1", "--set", "learning_rate=1e-5"},
+     "100 steps"},
     {"retrieval-1.json", "results/retrieval.json", {"report", "results"}, "Among 2 entries"},
     {"trials-1.json",
      "tuned/trials.json",
      {"tune", "--space", "x.json", "-o", "tuned", "--trials", "3", "--", "echo", "{x}"},
+     "is the best"},
+    {"trials-1-match.json",
+     "match/trials.json",
+     {"search", "--kind", "match", "itself.csv", "-o", "match", "--trials", "2"},
+     "is the best"},
+    {"trials-1-cover.json",
+     "cover/trials.json",
+     {"search", "--kind", "cover", "itself.csv", "-o", "cover", "--trials", "2"},
      "is the best"},
     {"trials-2.json",
      "tuned/trials.json",
@@ -55,6 +68,18 @@ static const struct use {
      {"check", "--pairs", "one.csv", "--baseline", "b.json"},
      "plain: 1 of 1 cases pass"},
 };
+
+/* Four songs that differ by their bytes alone, which no change to the program can alter. */
+static void make_distinct_songs(void) {
+    static const char EMPTY_CHUNK[] = "XTRA\0\0\0\0";
+    g_autoptr(GString) song = read_file(SONG);
+    for (char name[] = "a.mid"; *name <= 'd'; ++*name) {
+        g_string_append_len(song, EMPTY_CHUNK, sizeof EMPTY_CHUNK - 1);
+        write_bytes(name, song->str, song->len);
+    }
+    write_text("itself.csv", "query,match\na.mid,a.mid\n");
+    write_text("apart.csv", "midi,audio\na.mid,a.mid\nb.mid,b.mid\nc.mid,c.mid\nd.mid,d.mid\n");
+}
 
 static void make_inputs(void) {
     wt_error error = {0};
@@ -69,6 +94,7 @@ static void make_inputs(void) {
                "midi,audio,truth\nsong.mid,song.wav,same.csv\npairs/0.mid,pairs/0.mid,same.csv\n");
     write_text("four.csv", "midi,audio,work\nsong.mid,song.mid,a\nsong.mid,song.mid,b\nsong.mid,"
                            "song.mid,c\nsong.mid,song.mid,d\n");
+    make_distinct_songs();
     write_text("x.json", "{\"x\": [0, 1]}");
 }
 

@@ -27,8 +27,11 @@ TEST(a_space_is_narrowed_by_values_lists_and_ranges) {
                 again.options.space.dimensions[3].logarithmic &&
                 wt_design_locate(&again, &design, &located, &error));
     assert_memory_equal(&located, &point, sizeof point);
+    assert_null(wt_design_space_excludes(&space, &design));
+    design.paper.gully = 0.8;
+    assert_string_equal(wt_design_space_excludes(&space, &design), "gully");
     design.paper.features = WT_FEATURES_CQT;
-    assert_false(wt_design_space_contains(&space, &design));
+    assert_string_equal(wt_design_space_excludes(&space, &design), "features");
     static const char *const BAD[][2] = {{"{\"penalty\": [1, 9]}", "penalty is 9"},
                                          {"{\"gulley\": 1}", "unknown key \"gulley\""},
                                          {"{\"gully\": [0, 1, \"log\"]}", "above 0"},
@@ -44,6 +47,15 @@ TEST(a_space_of_version_1_searches_the_parameters_that_it_had) {
     wt_design_space space;
     assert_true(narrow("{\"version\": 1, \"method\": \"multiscale\"}", &space, &(wt_error){0}));
     assert_int_equal(space.options.space.count, 23);
+}
+
+TEST(a_stored_space_does_not_search_the_parameters_that_came_later) {
+    wt_design_space space, restored;
+    assert_true(narrow("{\"method\": \"multiscale\"}", &space, &(wt_error){0}));
+    json_auto_t *stored = wt_design_space_to_json(&space);
+    assert_int_equal(json_object_del(stored, "octaves"), 0);
+    assert_true(wt_design_space_restore(stored, &restored, &(wt_error){0}));
+    assert_int_equal(restored.options.space.count, space.options.space.count - 1);
 }
 
 TEST(a_trial_is_stopped_only_if_it_cannot_make_up_its_deficit) {
@@ -78,8 +90,25 @@ TEST(the_last_number_may_have_a_unit_or_punctuation) {
                  {"0.93 top-1 (f1, v1.2.3, 1.2.3), see out/3.wav of 2016-03-20 for info", 0.93},
                  {"8 5.e3", 5000}};
     for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++)
-        assert_near(wt_last_number(CASES[i].text), CASES[i].number, 0);
-    assert_true(isnan(wt_last_number("step 3: NaN")) && isnan(wt_last_number("")));
+        assert_near(wt_last_number(CASES[i].text).value, CASES[i].number, 0);
+    assert_true(isnan(wt_last_number("step 3: NaN").value) && isnan(wt_last_number("").value));
+}
+
+TEST(a_number_that_may_not_be_the_one_meant_is_doubtful) {
+    for (const char *const *text = (const char *[]){"loss 1,234.5", "0,93", "run 7: 10-20",
+                                                    "7 29.5.Done", "7 error_29", NULL};
+         *text; text++)
+        assert_true(wt_last_number(*text).doubtful);
+    for (const char *const *text =
+             (const char *[]){"3,0.25", "3, 125", "f1 91.0%", "1e-3.", "5", "", NULL};
+         *text; text++)
+        assert_false(wt_last_number(*text).doubtful);
+    write_text("x.json", "{\"x\": [0, 1]}");
+    assert_int_equal(warptune("tune", "--space", "x.json", "-o", "commas", "--trials", "2", "--",
+                              "echo", "{x}", "1,234.5"),
+                     0);
+    assert_contains(last_stderr, "trial 0: took 234.5 for");
+    assert_null(strstr(last_stderr, "trial 1"));
 }
 
 #define TUNE(folder, trials) "tune", "--space", "space.json", "-o", folder, "--trials", trials
@@ -122,6 +151,7 @@ TEST(tune_starts_where_it_is_told_and_ends_with_its_space) {
 }
 
 #define RETRIEVAL "search", "--kind", "melody", "hums.csv", "-o", "melody", "--trials", "1"
+#define MATCHING "search", "--kind", "match", "songs.csv", "-o", "match", "--trials", "1"
 
 TEST(a_retrieval_search_does_not_resume_on_another_problem) {
     for (uint64_t song = 0; song < 3; song++) {
@@ -142,15 +172,28 @@ TEST(a_retrieval_search_does_not_resume_on_another_problem) {
     assert_contains(last_stderr, "holds a search with");
 }
 
+TEST(a_retrieval_search_does_not_resume_with_another_model) {
+    static const char MODEL[] = FIXTURES "/model-1.model";
+    write_song("song.mid", 0, 6);
+    write_text("songs.csv", "query,match\nsong.mid,song.mid\n");
+    for (int run = 0; run < 2; run++)
+        assert_int_equal(warptune(MATCHING, "--model", MODEL), 0);
+    assert_int_equal(warptune(MATCHING), 1);
+    assert_contains(last_stderr, "another model");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_space_is_narrowed_by_values_lists_and_ranges),
         cmocka_unit_test(a_space_of_version_1_searches_the_parameters_that_it_had),
+        cmocka_unit_test(a_stored_space_does_not_search_the_parameters_that_came_later),
         cmocka_unit_test(a_trial_is_stopped_only_if_it_cannot_make_up_its_deficit),
         cmocka_unit_test(the_last_number_may_have_a_unit_or_punctuation),
+        cmocka_unit_test(a_number_that_may_not_be_the_one_meant_is_doubtful),
         cmocka_unit_test(tune_sends_lists_log_integers_and_narrow_ranges_as_they_are),
         cmocka_unit_test(tune_starts_where_it_is_told_and_ends_with_its_space),
         cmocka_unit_test(a_retrieval_search_does_not_resume_on_another_problem),
+        cmocka_unit_test(a_retrieval_search_does_not_resume_with_another_model),
     };
     return RUN_TESTS(tests);
 }

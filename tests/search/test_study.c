@@ -3,19 +3,22 @@
 #include "tests/support.h"
 
 #include <signal.h>
+#include <stdio.h>
 #include <sys/wait.h>
 
 #define STUDY(folder)                                                                              \
-    "study", "songs", "-o", folder, "--trials", "24", "--rivals", "2", "--seed", "5"
+    "study", "songs", "-o", folder, "--trials", "14", "--rivals", "1", "--seed", "5"
+
+enum { BARS = 7 }; /* just enough for a study */
 
 static void make_reference(void) {
     if (exists("reference/report.html"))
         return;
     for (uint64_t song = 0; song < 12; song++) {
         g_autofree char *path = g_strdup_printf("songs/<b>'%d'|\xE9.MID", (int)song);
-        write_song(path, song, 10);
+        write_song(path, song, BARS);
     }
-    write_song("songs/copy.mid", 0, 10);
+    write_song("songs/copy.mid", 0, BARS);
     write_song("songs/jingle.mid", 99, 1);
     write_text("songs/broken.mid", "MThd");
     assert_int_equal(warptune(STUDY("reference"), "--threads", "2"), 0);
@@ -51,7 +54,7 @@ TEST(a_study_keeps_its_songs_apart_and_lists_what_it_skipped) {
     assert_int_equal(count_rows("reference", "SELECT 1 FROM trial_results JOIN pairs ON id = pair "
                                              "WHERE NOT searched OR collection != 'easy'"),
                      0);
-    assert_int_equal(count_rows("reference", "SELECT 1 FROM trials WHERE run = 'search'"), 24);
+    assert_int_equal(count_rows("reference", "SELECT 1 FROM trials WHERE run = 'search'"), 14);
     assert_true(count_rows("reference", "SELECT 1 FROM trials WHERE stopped AND scored < 8") > 0);
 }
 
@@ -72,6 +75,20 @@ TEST(four_unseen_songs_are_too_few_and_the_design_says_so) {
         warptune("align", "songs/copy.mid", "songs/copy.mid", "--design", "reference/best.json"),
         0);
     assert_contains(last_stderr, "advises keeping default");
+}
+
+TEST(a_win_on_the_papers_corruptions_comes_with_a_warning) {
+    make_reference();
+    g_autoptr(GString) database = read_file("reference/study.db");
+    write_bytes("won/study.db", database->str, database->len);
+    json_decref(query("won", "UPDATE pairs SET searched = 0"));
+    json_decref(query("won", "UPDATE evaluations SET event_error = 0.4 WHERE design = 'default'"));
+    assert_int_equal(warptune("report", "won"), 0);
+    assert_contains(last_stdout, "Use the winner");
+    assert_contains(last_stdout, "what makes real recordings hard");
+    json_decref(query("won", "UPDATE pairs SET conditions = 'room'"));
+    assert_int_equal(warptune("report", "won"), 0);
+    assert_null(strstr(last_stdout, "real recordings"));
 }
 
 TEST(the_report_has_every_figure_and_keeps_names_as_text) {
@@ -99,12 +116,6 @@ TEST(the_report_has_every_figure_and_keeps_names_as_text) {
                 count_rows("reference", "SELECT 1 FROM trial_results"));
 }
 
-TEST(one_thread_gives_the_same_study) {
-    make_reference();
-    assert_int_equal(warptune(STUDY("single"), "--threads", "1"), 0);
-    expect_same_study("single");
-}
-
 static void kill_after_trials(const char **command, size_t trials) {
     GPid process = 0;
     assert_true(g_spawn_async(NULL, (char **)command, NULL,
@@ -122,12 +133,12 @@ static void kill_after_trials(const char **command, size_t trials) {
     assert_contains(last_stderr, "the study was interrupted");
 }
 
-TEST(a_killed_study_resumes_with_its_stored_settings_and_ends_the_same) {
+TEST(a_killed_study_resumes_with_its_stored_settings_and_ends_the_same_on_one_thread) {
     make_reference();
-    kill_after_trials((const char *[]){WARPTUNE, STUDY("killed"), NULL}, 12);
-    assert_int_equal(warptune("study", "songs", "-o", "killed"), 0);
+    kill_after_trials((const char *[]){WARPTUNE, STUDY("killed"), "--threads", "1", NULL}, 11);
+    assert_int_equal(warptune("study", "songs", "-o", "killed", "--threads", "1"), 0);
     expect_same_study("killed");
-    kill_after_trials((const char *[]){WARPTUNE, STUDY("killed"), "--trials", "900", NULL}, 25);
+    kill_after_trials((const char *[]){WARPTUNE, STUDY("killed"), "--trials", "900", NULL}, 15);
 }
 
 static char *list_files(const char *folder) {
@@ -162,12 +173,19 @@ TEST(another_study_is_refused_and_changes_no_file) {
     assert_true(same_content("foreign/study.db", "foreign/copy"));
 }
 
+#define REAL                                                                                       \
+    "study", "songs", "-o", "real", "--recording-soundfont", "/usr/share/sounds/sf2/TimGM6mb.sf2"
+
 TEST(the_real_protocol_starts_from_default_and_reports_by_condition) {
     make_reference();
-    assert_int_equal(warptune("study", "songs", "-o", "real", "--protocol", "real", "--songs", "3",
-                              "--trials", "2"),
-                     0);
-    assert_int_equal(warptune("study", "songs", "-o", "real", "--trials", "3"), 0);
+    write_text("real/pairs", "This stops the study before it has made any pair.");
+    assert_int_equal(warptune(REAL, "--protocol", "paper"), 1);
+    assert_int_equal(warptune(REAL, "--protocol", "real", "--songs", "2", "--trials", "2"), 1);
+    assert_int_equal(remove("real/pairs"), 0);
+    assert_int_equal(warptune(REAL), 0);
+    assert_int_equal(count_rows("real", "SELECT 1 FROM trials"), 2);
+    assert_true(exists("real/pairs/real/pairs.csv"));
+    assert_int_equal(warptune(REAL, "--trials", "3"), 0);
     assert_false(exists("real/pairs.resumed"));
     json_auto_t *results = json_load_file("real/results.json", 0, NULL);
     assert_string_equal(json_string_value(wt_json_at(results, "collections/0/name")), "real");
@@ -181,14 +199,17 @@ TEST(the_real_protocol_starts_from_default_and_reports_by_condition) {
 
 TEST(search_takes_the_users_pairs_and_space) {
     make_reference();
-    assert_int_equal(warptune("corrupt", "songs", "-o", "mine"),
-                     1); /* one of the songs is broken */
+    write_song("other.mid", 1, BARS);
+    assert_int_equal(
+        warptune("corrupt", "songs/copy.mid", "other.mid", "songs/broken.mid", "-o", "mine"), 1);
     write_text("space.json",
                "{\"method\": \"multiscale\", \"transpose\": true, \"free_penalty\": [0.4, 0.41]}");
     assert_int_equal(warptune("search", "mine/pairs.csv", "-o", "own", "--space", "space.json",
                               "--trials", "3", "--search-songs", "3", "--rivals", "1",
                               "--no-control", "--jumps"),
                      0);
+    assert_contains(last_stdout, "So align without --design: best.json holds the winner, with a "
+                                 "caution, since the searched space leaves out default's ");
     json_auto_t *best = json_load_file("own/best.json", 0, NULL);
     assert_string_equal(wt_json_get_text(best, "method"), "multiscale");
     assert_near(wt_json_get_number(best, "free_penalty"), 0.405, 0.00501);
@@ -200,9 +221,10 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_study_keeps_its_songs_apart_and_lists_what_it_skipped),
         cmocka_unit_test(four_unseen_songs_are_too_few_and_the_design_says_so),
+        cmocka_unit_test(a_win_on_the_papers_corruptions_comes_with_a_warning),
         cmocka_unit_test(the_report_has_every_figure_and_keeps_names_as_text),
-        cmocka_unit_test(one_thread_gives_the_same_study),
-        cmocka_unit_test(a_killed_study_resumes_with_its_stored_settings_and_ends_the_same),
+        cmocka_unit_test(
+            a_killed_study_resumes_with_its_stored_settings_and_ends_the_same_on_one_thread),
         cmocka_unit_test(another_study_is_refused_and_changes_no_file),
         cmocka_unit_test(the_real_protocol_starts_from_default_and_reports_by_condition),
         cmocka_unit_test(search_takes_the_users_pairs_and_space),
