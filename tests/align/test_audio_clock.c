@@ -46,6 +46,7 @@ static const struct container {
      FRAMED | TIMESTAMPS | STARTS_LATE | ROUNDED_DELAY},
     {"a.ts", "-ar 32000 -b:a 96k", CHECKS_FRAMES | TIMESTAMPS | UNKNOWN_DELAY},
     {"a.wma", "-ar 44100", FRAMED | STARTS_LATE | UNKNOWN_DELAY},
+    {"alac.caf", "-c:a alac", STATES_LENGTH},
     {"a.wv", "-compression_level 0", FRAMED},
 };
 
@@ -190,7 +191,9 @@ TEST(the_sound_of_a_video_is_on_the_clock_of_its_pictures) {
     run_ffmpeg(
         "-f lavfi -i color=d=11:s=32x32:r=25 -itsoffset 2 -i original.wav -c:v mpeg4 -aac_coder "
         "fast late.mp4 "
-        "-c:v mpeg4 -c:a flac late.mkv -ar 32000 late.ts -c:v libtheora -c:a libvorbis late.ogv");
+        "-c:v mpeg4 -c:a flac late.mkv -ar 32000 late.ts -c:v libtheora -c:a libvorbis late.ogv "
+        "-c:v mpeg4 -c:a pcm_s16le late.nut");
+    expect_times("late.nut", 1, 2, 0, NULL);
     expect_times("late.mp4", 1, 2, 0, NULL);
     expect_times("late.mkv", 1, 2, 0, NULL);
     expect_times("late.ts", 1, 2, UNKNOWN_DELAY, NULL);

@@ -16,10 +16,10 @@
 static const char INPUT_OPTIONS[] =
     "-nostdin -hide_banner -nostats -loglevel level+info -copyts -protocol_whitelist file "
     "-format_whitelist mov,matroska,aac,asf,ogg,mp3,flac,wav,w64,aiff,caf,ape,wv,tta,tak,mpc,mpc8,"
-    "ac3,eac3,dts,amr,avi,flv,mpeg,mpegts,rm,dsf,shn -i";
+    "ac3,eac3,dts,amr,avi,flv,mpeg,mpegts,rm,dsf,shn,nut,mxf,dv,wtv,loas,truehd,iff -i";
 static const char OUTPUT_OPTIONS[] = "-map 0:a:0 -map_metadata -1 -map_chapters -1 -c:a pcm_f32le "
                                      "-output_ts_offset " G_STRINGIFY(BIAS) " -f matroska -";
-enum { LOG_BYTES = 1 << 20 };
+enum { LOG_BYTES = 1 << 20, LONGEST_PACKET = 4096 /* frames, as in Apple Lossless */ };
 
 typedef struct ffmpeg_decoder {
     wt_decoder base;
@@ -121,7 +121,8 @@ static void describe(ffmpeg_decoder *decoder) {
     /* Some formats count their duration from 0, and some from their start. */
     base->likely_seconds = log.duration - fmax(base->clock_start, 0);
     base->stated_seconds = log.streams == 1 ? log.duration : 0;
-    base->stated_slack = 0.15 + fabs(base->clock_start); /* and some count their padding */
+    double padding = fmax(0.15, (double)LONGEST_PACKET / MAX(base->rate, 1)); /* which some count */
+    base->stated_slack = padding + fabs(base->clock_start);
 }
 
 wt_decoder *wt_decoder_ffmpeg(const wt_encoded_file *file, wt_error *error) {

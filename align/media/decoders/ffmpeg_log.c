@@ -4,7 +4,8 @@
 #include <math.h>
 #include <string.h>
 
-static const char *const ZERO_BASED_FORMATS[] = {"mov", "matroska", "ogg", "flv", "asf", NULL};
+static const char *const ZERO_BASED_FORMATS[] = {"mov", "matroska", "ogg", "flv",
+                                                 "asf", "nut",      NULL};
 static const char *const BROADCAST_FORMATS[] = {"mpeg", NULL};
 static const char *const EXACT_CODECS[] = {"pcm_", "flac",    "alac", "wavpack", "ape",    "tta",
                                            "tak",  "shorten", "dsd_", "opus",    "vorbis", NULL};
