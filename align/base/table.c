@@ -48,7 +48,8 @@ static int first_other(const GPtrArray *row, const layout *found, size_t count) 
 }
 
 static bool match_header(const wt_table *table, const GPtrArray *row, layout *found) {
-    if (g_ascii_isdigit(*(const char *)row->pdata[0]))
+    const char *first = row->pdata[0];
+    if (g_ascii_isdigit(first[strspn(first, "+-.")]))
         return false; /* a row of data, whatever words it has */
     *found = (layout){.width = row->len};
     for (size_t column = 0; column < table->columns; column++) {

@@ -38,6 +38,8 @@ TEST(audacity_has_no_header_and_no_quoting) {
         {"a.txt", "1,500000\t2,000000\t a, b; c \r\n3,000000\t4,000000\t\r\n",
          "1.5-2: a, b; c |3-4:|", NULL},
         {"a.txt", "1.000000\t9.000000\t1\n2.000000\t8.000000\t2\n", "1-9:1|2-8:2|", NULL},
+        {"a.txt", "# by ear\n-0.500000\t1.000000\ttime\n2.000000\t3.000000\t7\n",
+         "-0.5-1:time|2-3:7|", NULL},
         {"a.txt", "1.000000\t2.000000\n", "1-2:|", NULL},
         {"a.txt", "1\t2\t#1\n3\tmoment\n4\t\tempty end\n", "1-2:#1|3-3:moment|4-4:empty end|",
          NULL},

@@ -21,6 +21,7 @@ TEST(spreadsheet_forms_give_the_same_numbers) {
         "midi_time,audio_time\r\"0,5\",\"1,25\"\r2.0E+00, \"1,003.5\" \r\x1A",
         "0.5,1.25\n2,1003.5\n",
         "0.5  1.25\n2  1003.5\n",
+        "# midi_time audio_time\n0.5 1.25\n2 1003.5\n",
     };
     for (size_t i = 0; i < G_N_ELEMENTS(FORMS); i++)
         expect_points(FORMS[i], strlen(FORMS[i]));
