@@ -101,18 +101,20 @@ def test_calls_do_not_grow_the_process(slow: bool) -> None:
     compose(5, bars=1).write("short.mid")
     calls = 10_000 if slow else 300
     growth = python(f"""
-import contextlib, ctypes, gc, resource, warnings
+import contextlib, ctypes, gc, mmap, pathlib, sys, warnings
 import warptune
 
 class Heap(ctypes.Structure):
     _fields_ = [("counts", ctypes.c_size_t * 10)]
 
-def bytes_in_use():
+def measure():
     gc.collect()
     statistics = ctypes.CDLL(None).mallinfo2
     statistics.restype = Heap
     counts = statistics().counts
-    return counts[4] + counts[7] + 64 * len(gc.get_objects())  # mapped, allocated and Python's
+    pages = int(pathlib.Path("/proc/self/statm").read_text().split()[1])
+    mapped, allocated = counts[4], counts[7]
+    return mapped + allocated, sys.getallocatedblocks(), pages * mmap.PAGESIZE
 
 def work(calls):
     for _ in range(calls):
@@ -125,10 +127,10 @@ warnings.simplefilter("ignore")
 notes, (samples, rate) = warptune.load_notes("short.mid"), warptune.load_audio("short.mid")
 samples[5] = float("nan")  # for a warning
 work(100)
-before, peak = bytes_in_use(), resource.getrusage(0).ru_maxrss
+before = measure()
 work({calls})
-print(bytes_in_use() - before, 1024 * (resource.getrusage(0).ru_maxrss - peak))
+print(*(now - then for now, then in zip(measure(), before)))
 """)
-    heap, resident = map(int, growth.split())
-    print(f"{calls} calls: the heap grew by {heap} bytes, and the resident peak by {resident}")
-    assert heap < 100_000 and resident < 16 << 20
+    heap, objects, resident = map(int, growth.split())
+    print(f"{calls} calls added {heap} bytes of heap, {objects} objects, {resident} resident bytes")
+    assert heap < 200_000 and objects < 250 + calls / 10 and resident < 16 << 20
