@@ -1,6 +1,6 @@
 """How much faster two Python threads align than one. Run it on an idle machine.
 
-Usage: benchmark.py SCORE RECORDING
+Usage: build-python/venv/bin/python python/tests/benchmark.py SCORE RECORDING
 """
 
 import statistics
