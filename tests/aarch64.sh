@@ -11,7 +11,7 @@ sources=(
     align/base/{cpu,parallel,scratch,transpose}.c
     align/features/{sequence,fft/plan,fft/stft}.c
     align/dtw/{factors,matrix,median,path,region}.c
-    align/{dtw,features/fft,retrieval}/kernels{,_neon}.c
+    align/{dtw,features/fft,retrieval}/kernels_{plain,choice,neon}.c
 )
 # This machine's GLib headers serve, as both processors are 64-bit and little-endian.
 read -ra glib < <(pkg-config --cflags-only-I glib-2.0)

@@ -28,17 +28,19 @@ def includes() -> Iterator[Edge]:
 
 
 def calls(build: Path) -> Iterator[Edge]:
-    homes, uses = {}, []
+    modules = {}
     for path in (build / "CMakeFiles").glob("*.dir/**/*.c.o"):
-        module = Path(*path.relative_to(build).parts[2:]).with_suffix("").with_suffix("")
-        if module.parts[0] not in LAYERS or not (ROOT / module).with_suffix(".c").exists():
-            continue
-        for line in subprocess.check_output(["nm", "-gP", path], text=True).splitlines():
-            symbol, kind = line.split()[:2]
-            if kind == "U":
-                uses.append((module, symbol))
-            else:
-                homes[symbol] = module
+        source = Path(*path.relative_to(build).parts[2:]).with_suffix("")
+        if source.parts[0] in LAYERS and (ROOT / source).exists():
+            modules[str(path)] = source.with_suffix("")
+    homes, uses = {}, []
+    for line in subprocess.check_output(["nm", "-gPA", *modules], text=True).splitlines():
+        name, entry = line.rsplit(": ", 1)
+        symbol, kind = entry.split()[:2]
+        if kind == "U":
+            uses.append((modules[name], symbol))
+        else:
+            homes[symbol] = modules[name]
     return ((module, homes[symbol]) for module, symbol in uses if symbol in homes)
 
 

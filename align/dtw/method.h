@@ -5,7 +5,7 @@
 #include "align/base/options.h"
 #include "align/dtw/matrix.h"
 #include "align/dtw/multiscale/parameters.h"
-#include "align/dtw/paper.h"
+#include "align/dtw/paper_parameters.h"
 #include "align/features/analysis.h"
 
 #include <warptune/align.h>

@@ -1,4 +1,4 @@
-#include "eval/check/suite.h"
+#include "eval/check/kernel_cases.h"
 
 #include "align/base/random.h"
 #include "align/base/sealed.h"

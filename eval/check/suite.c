@@ -6,6 +6,7 @@
 #include "align/retrieval/writer.h"
 #include "corrupt/performance.h"
 #include "eval/check/baseline.h"
+#include "eval/check/kernel_cases.h"
 #include "eval/check/music.h"
 #include "eval/check/takes.h"
 #include "eval/metrics/alignment.h"

@@ -20,7 +20,4 @@ WT_DEFINE_AUTO(wt_suite)
  * one. */
 json_t *wt_suite_run(const wt_suite *suite, const wt_worker_pool *workers, wt_error *error);
 
-/* Its first part: the kernels and transforms alone, on sizes that end inside a vector. */
-void wt_add_kernel_cases(wt_cpu_level level, json_t *cases);
-
 #endif

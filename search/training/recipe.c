@@ -1,6 +1,6 @@
 #include "search/training/recipe.h"
 
-#include "align/dtw/paper.h"
+#include "align/dtw/paper_parameters.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 
 #include "align/base/files.h"
 #include "align/base/sealed.h"
-#include "align/dtw/paper.h"
+#include "align/dtw/paper_parameters.h"
 #include "align/features/analysis.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "align/retrieval/hash/spectra.h"
 
-#include "align/dtw/paper.h"
+#include "align/dtw/paper_parameters.h"
 #include "align/features/beats.h"
 #include "align/features/note_model.h"
 

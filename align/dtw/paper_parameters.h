@@ -1,6 +1,6 @@
 /* The design space of Raffel and Ellis (2016): one pass of DTW over a whole matrix. */
-#ifndef WT_DTW_PAPER_H
-#define WT_DTW_PAPER_H
+#ifndef WT_DTW_PAPER_PARAMETERS_H
+#define WT_DTW_PAPER_PARAMETERS_H
 
 #include <stdbool.h>
 

@@ -1,5 +1,4 @@
 /* The kernels in plain C, which define what the vector versions must compute. */
-#include "align/base/cpu.h"
 #include "align/dtw/kernels_shared.h"
 
 static void distances(const wt_distance_job *shared, void *cells) {
@@ -105,19 +104,3 @@ static void multiply(const wt_product_job *shared, float *product) {
 }
 
 const wt_kernels wt_kernels_plain = KERNELS;
-
-const wt_kernels *wt_kernels_for(wt_cpu_level level) {
-#if defined(WT_X86_KERNELS)
-    if (level != WT_CPU_PLAIN)
-        return level == WT_CPU_AVX512 ? &wt_kernels_avx512 : &wt_kernels_avx2;
-#elif defined(__aarch64__)
-    if (level == WT_CPU_NEON)
-        return &wt_kernels_neon;
-#endif
-    (void)level;
-    return &wt_kernels_plain;
-}
-
-const wt_kernels *wt_kernels_chosen(void) {
-    return wt_kernels_for(wt_cpu_chosen());
-}
