@@ -88,6 +88,8 @@ static bool record(const char *path, const json_t *cases, wt_error *error) {
 }
 
 static int check(cli *run, const request *asked) {
+    if (!wt_outputs_check((char *[]){asked->record, asked->junit}, 2, &run->error))
+        return cli_fail(run);
     wt_cpu_level highest = WT_CPU_PLAIN;
     int version = WT_BASELINE_VERSION;
     json_auto_t *baseline =

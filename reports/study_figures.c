@@ -161,12 +161,23 @@ GString *wt_figure_errors(const wt_results *results) {
     return script;
 }
 
+static double lowest_event_error(const wt_results *results) {
+    double lowest = 1;
+    for (guint id = 0; id < results->pairs->len; id++)
+        for (int design = 0; design < WT_COMPARED; design++)
+            lowest = fmin(
+                lowest,
+                g_array_index(results->pairs, wt_pair_record, id).outcomes[design].event_error);
+    return lowest;
+}
+
+/* The panels share one axis of errors, so that they can be compared. */
 GString *wt_figure_confidence(const wt_results *results) {
     g_autoptr(GString) script = plot_with_error_axis(960, 360, 'y');
     g_string_append_printf(script,
                            "set xlabel 'cost'\nset xtics 0.2\nunset key\nset yrange "
-                           "[*<10:550]\nset multiplot layout 1,%d\n",
-                           results->compared);
+                           "[0.9*ms(%d*1e-6):550]\nset multiplot layout 1,%d\n",
+                           (int)(1e6 * fmin(lowest_event_error(results), 0.01)), results->compared);
     for (int design = 0; design < MIN(results->compared, WT_COMPARED); design++) {
         g_autoptr(GArray) costs = WT_OUTCOMES(results->pairs, (wt_pair_filter){0}, design, cost);
         g_autoptr(GArray) errors =

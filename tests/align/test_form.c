@@ -115,6 +115,15 @@ TEST(a_pause_is_no_jump_and_gets_no_notes) {
     }
 }
 
+TEST(a_pause_as_long_as_the_bars_that_it_skips_is_not_played_through) {
+    g_auto(take) played =
+        align_take(3, 14, PARTS({0, 14}, {WT_HISS, 4}, {18, 28}), (request){.jumps = true});
+    assert_int_equal(played.alignment->sections->count, 2);
+    assert_spans(played.alignment->sections->sections[0], 0, 14);
+    assert_spans(played.alignment->sections->sections[1], 18, 28);
+    assert_every_onset_on_time(played);
+}
+
 TEST(an_excerpt_is_right_to_its_ends_with_or_without_hiss_around_it) {
     for (uint64_t seed = 0; seed < 4; seed++) {
         double start = 2 + 4 * (double)seed, hiss = seed % 2 ? 5 : 0.01;
@@ -188,6 +197,7 @@ TEST(any_patchwork_gives_well_formed_maps) {
                            : (wt_splice){start, start + length};
         }
         g_auto(take) played = align_take(seed, bars, parts, (request){.jumps = seed % 3});
+        assert_true(played.alignment->matched->count >= played.alignment->sections->count);
         wt_alignment_free(align_files("take.wav", "take.wav", (request){.jumps = seed % 2}));
     }
 }
@@ -293,6 +303,7 @@ int main(void) {
         cmocka_unit_test(jumps_follow_a_repeat_a_cut_and_a_da_capo),
         cmocka_unit_test(without_jumps_a_repeat_is_left_out_and_they_are_advised),
         cmocka_unit_test(a_pause_is_no_jump_and_gets_no_notes),
+        cmocka_unit_test(a_pause_as_long_as_the_bars_that_it_skips_is_not_played_through),
         cmocka_unit_test(an_excerpt_is_right_to_its_ends_with_or_without_hiss_around_it),
         cmocka_unit_test(a_tune_is_accepted_against_its_band_and_followed_through_its_bends),
         cmocka_unit_test(no_time_moves_by_more_than_the_largest_shift),

@@ -9,7 +9,7 @@
 #define STUDY(folder)                                                                              \
     "study", "songs", "-o", folder, "--trials", "14", "--rivals", "1", "--seed", "5"
 
-enum { BARS = 7 }; /* just enough for a study */
+enum { BARS = 6 }; /* just enough for a study */
 
 static void make_reference(void) {
     if (exists("reference/report.html"))
@@ -82,6 +82,7 @@ TEST(a_win_on_the_papers_corruptions_comes_with_a_warning) {
     g_autoptr(GString) database = read_file("reference/study.db");
     write_bytes("won/study.db", database->str, database->len);
     json_decref(query("won", "UPDATE pairs SET searched = 0"));
+    json_decref(query("won", "DELETE FROM facts WHERE key = 'exhibits'")); /* slow to draw */
     json_decref(query("won", "UPDATE evaluations SET event_error = 0.4 WHERE design = 'default'"));
     assert_int_equal(warptune("report", "won"), 0);
     assert_contains(last_stdout, "Use the winner");

@@ -48,6 +48,16 @@ static float *jump_costs(const wt_alignment_task *task, const wt_sequence *rows,
     return costs;
 }
 
+/* A player who has stopped may well start again elsewhere. */
+static float *jump_discounts(const wt_sources *sources, const wt_sequence *columns, float cost) {
+    const double JUST_BEFORE = 0.3, SHARE = 0.7; /* seconds; of the cost */
+    float *discounts = g_new(float, columns->frames);
+    for (size_t i = 0; i < columns->frames; i++)
+        discounts[i] =
+            (float)(SHARE * cost * wt_in_long_silence(sources, columns->times[i] - JUST_BEFORE));
+    return discounts;
+}
+
 static bool matches_well(const wt_attempt *tried, const wt_route *route, size_t column) {
     const double SECONDS = 2, SHARE = 0.65; /* on either side; of the ordinary similarity */
     size_t reach = (size_t)(SECONDS / tried->period) + 1;
@@ -98,11 +108,13 @@ wt_route *wt_attempt_route(const wt_alignment_task *task, const wt_sources *sour
     double gap = parameters->gap_penalty * second * tried->reluctance,
            jump = parameters->jump_penalty * second * tried->reluctance;
     g_autofree float *jump_cost = jump_costs(task, rows, (float)jump);
+    g_autofree float *jump_discount = jump_discounts(sources, columns, (float)jump);
     g_autofree wt_favour *favoured =
         favours(task, tried, usual, (float)(parameters->jump_margin * similarity));
     wt_route_rules rules = {.sounding = tried->sounding,
                             .threshold = threshold,
                             .jump_cost = jump_cost,
+                            .jump_discount = jump_discount,
                             .favours = favoured,
                             .free_steps = tried->free_steps,
                             .step_cost = (float)tried->step_cost,

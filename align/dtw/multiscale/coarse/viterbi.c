@@ -69,7 +69,7 @@ WT_INLINED uint8_t mark_of(const trellis *state, size_t row) {
 }
 
 /* Every row can be reached from the best place to leave. */
-WT_VECTORIZED static void offer_jumps(trellis *state, uint8_t *moves) {
+WT_VECTORIZED static void offer_jumps(trellis *state, float discount, uint8_t *moves) {
     float *landing = state->at[LANDING];
     const float *cost = state->at[JUMP_COST];
     size_t height = state->height, source = MIN(state->source, height - 1);
@@ -92,7 +92,7 @@ WT_VECTORIZED static void offer_jumps(trellis *state, uint8_t *moves) {
     float per_row = state->rules->distance_cost, most = state->rules->most_distance_cost;
     for (int row = 0; row < (int)height; row++) {
         float distance = per_row * (float)abs(row - (int)source);
-        landing[row] = best - cost[row] - MIN(distance, most);
+        landing[row] = best + discount - cost[row] - MIN(distance, most);
     }
 }
 
@@ -146,7 +146,7 @@ static void sweep_block(trellis *state, const wt_corridor_block *block, uint8_t 
         }
         fill(state->at[BONUS], first, end, favour.bonus);
         if (rules->backward)
-            offer_jumps(state, moves);
+            offer_jumps(state, rules->jump_discount ? rules->jump_discount[column] : 0, moves);
         else if (rules->skip_spacing && i % rules->skip_spacing == 0)
             offer_skips(state, moves);
         else if (rules->skip_spacing && i % rules->skip_spacing == 1)

@@ -32,6 +32,7 @@ typedef struct wt_route_rules {
     const float *sounding;         /* by row: from 0 in a rest to 1 */
     const wt_threshold *threshold; /* by column */
     const float *jump_cost;        /* by row: of leaving it, and of landing on it */
+    const float *jump_discount;    /* by column, or NULL: off a jump into it, with `backward` */
     const wt_favour *favours;      /* by column, or NULL */
     const uint8_t *free_steps;     /* by column: the rows that it advances at no cost; NULL for 1 */
     float step_cost;               /* for each row more or less */

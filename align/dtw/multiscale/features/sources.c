@@ -90,6 +90,21 @@ static float silence_of(const wt_sources *sources, float strength) {
     return CLAMP((AUDIBLE - strength / sources->usual_strength) / (AUDIBLE - SILENT), 0, 1);
 }
 
+/* A breath or a staccato leaves a short silence where the score sounds. No note explains a long
+ * one, so its values rise past 1. */
+static void stress_long_silences(float *values, size_t count) {
+    const float SILENT = 0.9F, MOST = 4;
+    const double SHORT_SECONDS = 0.8, SECONDS_TO_DOUBLE = 0.4;
+    for (size_t first = 0, end = 0; first < count; first = end + 1) {
+        for (end = first; end < count && values[end] >= SILENT;)
+            end++;
+        double excess =
+            ((double)(end - first) * SILENCE_PERIOD - SHORT_SECONDS) / SECONDS_TO_DOUBLE;
+        for (size_t i = first; excess > 0 && i < end; i++)
+            values[i] = fminf(1 + (float)excess, MOST);
+    }
+}
+
 /* The usual strength is a mean that is weighted by energy, so silence does not dilute it. */
 static void measure_silence(wt_sources *sources) {
     size_t count = (size_t)(sources->recording.duration / SILENCE_PERIOD) + 2;
@@ -103,6 +118,13 @@ static void measure_silence(wt_sources *sources) {
     sources->usual_strength = (float)(cubes / squares);
     for (size_t i = 0; i < count; i++)
         values[i] = silence_of(sources, values[i]);
+    stress_long_silences(values, count);
+}
+
+bool wt_in_long_silence(const wt_sources *sources, double time) {
+    return sources
+               ->silence[(size_t)(CLAMP(time, 0, sources->recording.duration) / SILENCE_PERIOD)] >
+           1;
 }
 
 double wt_silence_at(const wt_sources *sources, double time) {
@@ -123,9 +145,11 @@ wt_threshold wt_match_threshold(const wt_sources *sources, double time, double s
     const double REST_SHARE = 0.3;
     const float *near =
         sources->silence + (size_t)(CLAMP(time, 0, sources->recording.duration) / SILENCE_PERIOD);
-    double silence = sources->parameters->silence_weight * MIN(near[0], near[1]) / reluctance;
-    return (wt_threshold){(float)(similarity * (sources->gap_share + (1 - REST_SHARE) * silence)),
-                          (float)(similarity * REST_SHARE * silence)};
+    double silence = MIN(near[0], near[1]),
+           weight = similarity * sources->parameters->silence_weight / reluctance,
+           in_a_rest = REST_SHARE * weight * fmin(silence, 1);
+    return (wt_threshold){(float)(similarity * sources->gap_share + weight * silence - in_a_rest),
+                          (float)in_a_rest};
 }
 
 static bool open_sound(wt_source *source, wt_input *input, double compression, wt_error *error) {

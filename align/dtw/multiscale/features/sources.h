@@ -19,7 +19,7 @@ typedef struct wt_sources {
     const wt_multiscale_parameters *parameters;
     wt_source score, recording;
     size_t first_bin, bins; /* of the pitch spectrum, that both have */
-    float *silence;         /* of the recording, ten times a second: from 0 for music to 1 */
+    float *silence; /* of the recording, ten times a second: 0 for music, 1 or more for none */
     float usual_strength;   /* see wt_partial_strength */
     int transposition;      /* semitones by which the score's frames are moved up */
     double loudness_weight; /* in the vectors */
@@ -44,6 +44,7 @@ double wt_spectral_cosine(const wt_sources *sources, double first, double second
 
 /* From 0 where the recording has music to 1 where it is silent or hisses. */
 double wt_silence_at(const wt_sources *sources, double time);
+bool wt_in_long_silence(const wt_sources *sources, double time);
 
 /* Seconds of the recording, between two times, that are not silent. */
 double wt_audible_seconds(const wt_sources *sources, double from, double to);
