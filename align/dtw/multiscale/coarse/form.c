@@ -5,6 +5,7 @@
 static const double CELLS = 1e6, MOST_CELLS = 4e6;                /* of a whole matrix */
 static const double SHORTEST_PERIOD = 0.1, LONGEST_PERIOD = 0.25; /* at which the form is decided */
 static const double WRONG_TEMPO = 1.15; /* a ratio past which the score is stretched again */
+static const double MUCH_LONGER = 1.6, SLOWEST = 8;           /* ratios of durations */
 static const double SHORTEST_PAUSE = 0.7, TEMPO_SLACK = 0.12; /* seconds; a share */
 static const double SHORTEST_SKIP = 0.6; /* seconds; over less, the score just continues */
 /* Of a piano's frames. It puts an attempt's similarity on the scale of `clarity`. */
@@ -30,6 +31,14 @@ static wt_attempt *choose_guess(const wt_alignment_task *task, wt_sources *sourc
         if (!keep_better(&best, wt_attempt_new(task, sources, guess, columns, NULL)))
             return NULL;
     }
+    /* A recording that is much longer has repeats, or is slower than the key search looks. */
+    double whole = sources->recording.duration / sources->score.duration;
+    if (best && task->design->max_shift == 0 && whole > MUCH_LONGER * best->guess.stretch &&
+        whole < SLOWEST &&
+        !keep_better(&best,
+                     wt_attempt_new(task, sources, (wt_key_guess){best->guess.shift, whole, 0},
+                                    columns, NULL)))
+        return NULL;
     /* Repeats mislead the key search about the tempo. */
     for (int round = 0; best && round < 2; round++) {
         wt_key_guess guess = {best->guess.shift, best->guess.stretch / wt_attempt_slope(best), 0};

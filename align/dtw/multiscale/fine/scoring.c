@@ -11,7 +11,7 @@ static const double CHANCE_SECONDS = 8, UNBROKEN_CHANCE_SECONDS = 3;
 static const double STRAIGHT_PENALTY = 0.7; /* a wrong song fits only by bending the path */
 static const double PASSAGE_SECONDS = 1;
 /* A passage is doubtful under this much support, and its odds change by e over that width. */
-static const double DOUBTFUL_SUPPORT = 0.33, SUPPORT_WIDTH = 0.1;
+static const double DOUBTFUL_SUPPORT = 0.4, SUPPORT_WIDTH = 0.1;
 static const double TEMPO_WEIGHT =
     0.55; /* support lost for each factor e off the tempo around it */
 static const double DOUBT_SPREAD = 0.15; /* the most by which its support exceeds a neighbour's */
