@@ -24,10 +24,13 @@ int cli_eval_confidence(cli *run) {
                              run->workers, "aligning", &run->error);
     wt_separation separation = wt_wrong_pairs_summarize(contests, (uint64_t)run->seed);
     json_auto_t *summary = wt_separation_to_json(&separation);
+    wt_acceptance accepted = wt_wrong_pairs_accepted(contests, &run->design->calibration);
     if (run->json) {
         json_auto_t *rows = wt_contests_to_json(contests);
         for (size_t i = 0; i < json_array_size(rows); i++)
             cli_print_json(json_incref(json_array_get(rows, i)));
+        json_object_set_new(summary, "accepted_right", wt_json_number(accepted.right));
+        json_object_set_new(summary, "accepted_wrong", wt_json_number(accepted.wrong));
         json_object_set_new(summary, "summary", json_true());
         cli_print_json(json_incref(summary));
     } else {
@@ -36,6 +39,9 @@ int cli_eval_confidence(cli *run) {
             printf("%zu of the right ones failed, and count as misses\n", separation.failed);
         cli_print_estimate("AUROC", json_object_get(summary, "auroc"));
         cli_print_estimate("MRR  ", json_object_get(summary, "mrr"));
+        if (separation.wrong_pairs > 0)
+            printf("accepted: %.1f%% of the right pairs, and %.1f%% of the wrong ones\n",
+                   100 * accepted.right, 100 * accepted.wrong);
     }
     return separation.failed ? CLI_FAILURE : CLI_SUCCESS;
 }

@@ -32,14 +32,14 @@ static json_t *describe_features(const char *path, wt_error *error) {
                     : NULL;
 }
 
-typedef struct survey {
+typedef struct listing {
     const GPtrArray *files;
     json_t **descriptions;
-} survey;
+} listing;
 
 static bool describe(void *context, size_t index, wt_aligner *aligner, wt_error *error) {
     (void)aligner;
-    const survey *work = context;
+    const listing *work = context;
     const char *path = ((const wt_found_file *)work->files->pdata[index])->path;
     wt_input_kind kind = WT_INPUT_AUDIO;
     if (!wt_input_identify(path, &kind, error))
@@ -77,8 +77,9 @@ int cli_info(cli *run) {
         !wt_fail(&run->error, "%s: holds no MIDI, audio or feature files", run->operands[0]))
         return cli_fail(run);
     g_autofree json_t **descriptions = g_new0(json_t *, files->len);
-    WT_AUTO(wt_failures) failures = wt_worker_pool_run(
-        run->workers, "reading", files->len, describe, &(survey){files, descriptions}, &run->error);
+    WT_AUTO(wt_failures) failures =
+        wt_worker_pool_run(run->workers, "reading", files->len, describe,
+                           &(listing){files, descriptions}, &run->error);
     for (guint i = 0; i < files->len; i++) {
         json_auto_t *description = descriptions[i];
         if (failures->messages[i])

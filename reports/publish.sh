@@ -70,3 +70,65 @@ report_default() {
         --start "$published/spaces/default-start.json"
     keep default
 }
+
+report_alignment() {
+    real_sets
+    peer sync_toolbox bach10 maps solfege karaoke violin asap repeats-{maps,violin,asap}
+    save alignment.json peer real_figures "$WARPTUNE" . "$published/default/study.db"
+}
+
+report_confidence() {
+    # Another recording of the same work is not a wrong one.
+    awk -F, 'FNR == 1 { if (NR > 1) print "midi,audio,work"; next } { sub(/\r/, "") }
+        NR == FNR { sub(/.*\//, "", $1); work["cqt/" $1] = $2; next }
+        { print "data/covers80/" $1 ",data/covers80/" $2 "," work[$2] }' \
+        data/covers80/{tracks,queries}.csv >covers80.csv
+    local design
+    for design in default version-1; do
+        warptune eval confidence covers80.csv --clip 60:90 --rivals 30 --design $design --json >contests.json
+        save "confidence-$design.json" tail -1 contests.json
+    done
+}
+
+report_study() {
+    real_sets
+    save study.json peer transfer "$WARPTUNE" . study "${GAME_SONGS[@]}"
+}
+
+report_ranking() {
+    real_sets
+    game_pairs real
+    save ranking.json peer transfer "$WARPTUNE" . ranks real/pairs.csv
+}
+
+report_no-start() {
+    real_sets
+    game_pairs real
+    save no-start.json peer transfer "$WARPTUNE" . searches real/pairs.csv
+}
+
+report_optimizers() {
+    real_sets
+    save optimizers.json peer optimizers "$WARPTUNE" optimizers {bach10,maps,solfege,karaoke}/pairs.csv \
+        --per-file 1
+    save functions.json warptune bench optimizer --json
+}
+
+report_stress() {
+    real_sets
+    save stress.json peer stress "$WARPTUNE" .
+}
+
+report_aligned-midi() { save aligned-midi.json peer aligned_midi "$WARPTUNE" 100 data/lakh; }
+
+report_speed() {
+    save speed.json peer speed "$WARPTUNE" data/maps speed
+    save kernels.json warptune bench --json
+}
+
+report_retrieval() { "$root/reports/publish_retrieval.sh" data/; }
+
+(($# > 1)) && REPORTS=("${@:2}")
+for report in "${REPORTS[@]}"; do
+    "report_$report"
+done

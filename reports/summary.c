@@ -24,7 +24,7 @@ struct wt_summary {
     double cost, confidence, tuning, score_share, recording_share;
     int transposition;
     bool has_bars, jumps, jumps_fit_better;
-    span aligned; /* from the earliest to the latest time that is matched, on each side */
+    span aligned; /* from the earliest to the latest time that is matched, in each input */
     wt_played_section *form;
     size_t sections;
     gaps unmatched, unplayed; /* in the recording, and in the score */
@@ -64,13 +64,13 @@ static span find_extent(const wt_played_section *form, size_t count) {
 
 /* MIDI lasts from its first note to its last. The features of audio are at hand by now, so reading
  * its duration cannot fail. */
-static wt_interval extent_of(wt_input *side, const wt_design *design) {
-    const wt_midi *midi = wt_input_midi(side);
+static wt_interval extent_of(wt_input *input, const wt_design *design) {
+    const wt_midi *midi = wt_input_midi(input);
     size_t count = 0;
     wt_error unused = {0};
     if (midi)
         return (wt_interval){wt_midi_notes(midi, &count)->start, wt_midi_duration(midi)};
-    return (wt_interval){0, wt_input_duration(side, design->method->transform, &unused)};
+    return (wt_interval){0, wt_input_duration(input, design->method->transform, &unused)};
 }
 
 wt_summary *wt_summary_new(const wt_aligned_pair *pair) {

@@ -21,11 +21,11 @@ void wt_aligner_free(wt_aligner *aligner) {
     g_free(aligner);
 }
 
-static bool check_within(wt_input *side, double anchor, wt_transform transform, wt_error *error) {
-    double duration = wt_input_duration(side, transform, error);
+static bool check_within(wt_input *input, double anchor, wt_transform transform, wt_error *error) {
+    double duration = wt_input_duration(input, transform, error);
     return duration >= 0 &&
            (anchor <= duration || wt_fail(error, "%s: ends at %.1f s, before the anchor at %g s",
-                                          wt_input_path(side), duration, anchor));
+                                          wt_input_path(input), duration, anchor));
 }
 
 static bool check_anchors(const wt_alignment_task *task, wt_error *error) {

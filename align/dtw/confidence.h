@@ -8,8 +8,8 @@
 typedef struct wt_scored_path {
     const wt_time_map *times;
     const float *distances;
-    double penalty;       /* of a step on which one side stands still */
-    double mean_distance; /* between frames at large */
+    double penalty;       /* of a step on which one input stands still */
+    double mean_distance; /* between any two frames, on the path or off it */
 } wt_scored_path;
 
 /* Sets the eight scores, the cost, which is the last of them, and the passages with their costs. */

@@ -26,11 +26,12 @@ static bool reserve_records(wt_factors *factors, size_t rows, size_t columns) {
     return true;
 }
 
-static float quantize_alone(const wt_kernels *kernels, const wt_sequence *side, float sign,
+static float quantize_alone(const wt_kernels *kernels, const wt_sequence *sequence, float sign,
                             int16_t *records) {
-    float scale =
-        scale_for(kernels->largest_squared_norm(side->values, side->frames, side->dimensions));
-    kernels->quantize(side->values, side->frames, side->dimensions, sign * scale, records);
+    float scale = scale_for(
+        kernels->largest_squared_norm(sequence->values, sequence->frames, sequence->dimensions));
+    kernels->quantize(sequence->values, sequence->frames, sequence->dimensions, sign * scale,
+                      records);
     return scale;
 }
 
@@ -42,24 +43,24 @@ static float unit_scale(const float *values, size_t dimensions) {
 
 /* Distances do not depend on the origin, and vectors near it lose least to rounding. This adds half
  * the mean of some evenly spaced frames. */
-static void add_to_origin(const wt_sequence *side, bool cosine, float *origin) {
+static void add_to_origin(const wt_sequence *sequence, bool cosine, float *origin) {
     enum { MOST_FRAMES = 128 };
-    size_t count = MIN(side->frames, MOST_FRAMES);
+    size_t count = MIN(sequence->frames, MOST_FRAMES);
     for (size_t i = 0; i < count; i++) {
-        const float *values = wt_sequence_frame(side, i * side->frames / count);
-        float weight = (cosine ? unit_scale(values, side->dimensions) : 1) / 2 / (float)count;
-        for (size_t k = 0; k < side->dimensions; k++)
+        const float *values = wt_sequence_frame(sequence, i * sequence->frames / count);
+        float weight = (cosine ? unit_scale(values, sequence->dimensions) : 1) / 2 / (float)count;
+        for (size_t k = 0; k < sequence->dimensions; k++)
             origin[k] += weight * values[k];
     }
 }
 
 /* For the cosine, marks the frames of zeros, and returns whether there are any. */
-static bool centre(const wt_sequence *side, bool cosine, const float *origin, float *out,
+static bool centre(const wt_sequence *sequence, bool cosine, const float *origin, float *out,
                    bool *zeros) {
-    const size_t dimensions = side->dimensions;
+    const size_t dimensions = sequence->dimensions;
     bool any = false;
-    for (size_t frame = 0; frame < side->frames; frame++, out += dimensions) {
-        const float *values = wt_sequence_frame(side, frame);
+    for (size_t frame = 0; frame < sequence->frames; frame++, out += dimensions) {
+        const float *values = wt_sequence_frame(sequence, frame);
         float scale = cosine ? unit_scale(values, dimensions) : 1;
         any |= zeros[frame] = scale == 0;
 #pragma omp simd

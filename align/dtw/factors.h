@@ -18,7 +18,7 @@ enum { WT_RECORDS_BEFORE = WT_STRIP, WT_RECORDS_AFTER = WT_STRIP + WT_PANEL };
 
 /* A distance is scale * wt_record_sum, or the square root of that. */
 typedef struct wt_factors {
-    int16_t *rows, *columns; /* the record of each side's first frame */
+    int16_t *rows, *columns; /* the record of each sequence's first frame */
     size_t dimensions;
     float scale; /* a power of two, so that small whole numbers give exact results */
     wt_scratch records, centred;

@@ -26,9 +26,9 @@ typedef struct wt_method {
     /* Sets either `map` and `path` or else `matched`, the scores, the key, and the passages with a
      * cost in place of their confidence. wt_align derives the rest. */
     bool (*align)(const wt_alignment_task *task, wt_alignment *result, wt_error *error);
-    /* Both sides as the method sees them, in at most `frames` even frames, for a picture. */
+    /* Both inputs as the method sees them, in at most `frames` even frames, for a picture. */
     bool (*sketch)(const wt_alignment_task *task, int transposition, size_t frames,
-                   wt_sequence *sides[2], wt_error *error);
+                   wt_sequence *sequences[2], wt_error *error);
 } wt_method;
 
 extern const wt_method wt_paper_method, wt_multiscale_method, wt_beat_method;

@@ -14,7 +14,7 @@ static const wt_option OPTIONS[] = {
     {FIELD(norm), WT_CHOICE("none", "l1", "l2", "max"), "norm that scales each vector"},
     {FIELD(distance), WT_CHOICE("euclidean", "sqeuclidean", "cosine"), "distance between vectors"},
     {FIELD(penalty), WT_REAL(0, 3), "cost of a straight step, in median distances"},
-    {FIELD(gully), WT_REAL(0, 1), "share of the shorter side that must be matched"},
+    {FIELD(gully), WT_REAL(0, 1), "share of the shorter input that must be matched"},
     {FIELD(band), WT_FLAG, "stay within 1 - gully of the diagonals"},
     {0},
 };
@@ -32,7 +32,7 @@ static void set_gold(wt_design *design) {
 static const wt_option BEAT_OPTIONS[] = {
     {FIELD(least_bpm), WT_REAL(60, 600), "tempo up to which the beat is doubled"},
     {FIELD(percentile), WT_REAL(1, 100), "of the distances: the cost of a straight step"},
-    {FIELD(gully), WT_REAL(0, 1), "share of the shorter side that must be matched"},
+    {FIELD(gully), WT_REAL(0, 1), "share of the shorter input that must be matched"},
     {0},
 };
 
@@ -196,20 +196,20 @@ static bool align(const wt_alignment_task *task, wt_alignment *result, wt_error 
 }
 
 static bool sketch(const wt_alignment_task *task, int transposition, size_t frames,
-                   wt_sequence *sides[2], wt_error *error) {
+                   wt_sequence *sequences[2], wt_error *error) {
     (void)transposition;
     wt_paper_parameters design = task->design->paper;
     design.time_scale = WT_TIME_FRAMES;
     g_autofree size_t *boundaries = g_new(size_t, frames + 1);
-    for (int side = 0; side < 2; side++) {
+    for (int which = 0; which < 2; which++) {
         WT_AUTO(wt_sequence) fine =
-            features_of(side ? task->recording : task->score, &design, NULL, error);
+            features_of(which ? task->recording : task->score, &design, NULL, error);
         if (!fine)
             return false;
         size_t segments = MIN(frames, fine->frames);
         for (size_t i = 0; i <= segments; i++)
             boundaries[i] = i * fine->frames / segments;
-        sides[side] = wt_sequence_pool(fine, boundaries, segments);
+        sequences[which] = wt_sequence_pool(fine, boundaries, segments);
     }
     return true;
 }

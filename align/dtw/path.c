@@ -103,7 +103,7 @@ void wt_path_append_times(const wt_path *path, const wt_sequence *rows, const wt
                         columns->times[path->cells[i].column]);
 }
 
-/* Replaces each run of points that share a time on one side by its mean. */
+/* Replaces each run of points that share one of their times by its mean. */
 static wt_time_map *merge_runs(const wt_time_map *times, bool same_audio) {
     wt_time_map *merged = wt_time_map_new();
     for (size_t first = 0, end = 0; first < times->count; first = end) {

@@ -11,11 +11,11 @@ static double span_of(const wt_sequence *frames) {
 
 wt_picture *wt_picture_new(const wt_design *design, wt_input *score, wt_input *recording,
                            int transposition, size_t size, wt_error *error) {
-    wt_sequence *sides[2] = {0};
+    wt_sequence *sequences[2] = {0};
     wt_alignment_task task = {.design = design, .score = score, .recording = recording};
-    bool sketched = design->method->sketch(&task, transposition, size, sides, error);
-    WT_AUTO(wt_sequence) rows = sides[0];
-    WT_AUTO(wt_sequence) columns = sides[1];
+    bool sketched = design->method->sketch(&task, transposition, size, sequences, error);
+    WT_AUTO(wt_sequence) rows = sequences[0];
+    WT_AUTO(wt_sequence) columns = sequences[1];
     if (!sketched)
         return NULL;
     if (rows->frames == 0 || columns->frames == 0) {

@@ -54,7 +54,7 @@ typedef struct wt_chroma_scan {
 
 enum { WT_ROW_MARGIN = 2, WT_ROW_MULTIPLE = 32 };
 
-/* A row of local alignment, in which a gap skips one frame of either side:
+/* A row of local alignment, in which a gap skips one frame of either sequence:
  * cell[j] = max(0, score[j] + max(last[j-1], max(last[j-2], older[j-1]) - gap, other[j-1] - jump)).
  * Rows have WT_ROW_MARGIN zeros before them. Cells saturate at INT16_MAX. */
 typedef struct wt_local_row {
@@ -69,7 +69,8 @@ enum { WT_CLASSES = 12 };
 
 /* Scores for local alignment. The similarity of `context` frames scores by how far it stands out of
  * its row and of its column, in standard deviations, so that passages that resemble everything
- * count for little. Each side has context - 1 frames more than the scores have rows or columns. */
+ * count for little. Each sequence has context - 1 frames more than the scores have rows or columns.
+ */
 typedef struct wt_similarity_job {
     const float *query; /* frames by WT_CLASSES */
     const float *track; /* WT_CLASSES by frames */

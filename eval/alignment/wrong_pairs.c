@@ -127,6 +127,22 @@ wt_separation wt_wrong_pairs_summarize(const GArray *contests, uint64_t seed) {
                            wt_bootstrap_mean(wt_values_of(ranks), seed)};
 }
 
+static double count_accepted(const GArray *costs, const wt_calibration *calibration) {
+    double count = 0;
+    for (guint i = 0; i < costs->len; i++)
+        count +=
+            wt_calibrate(calibration, g_array_index(costs, double, i)) >= WT_CONFIDENCE_THRESHOLD;
+    return count;
+}
+
+wt_acceptance wt_wrong_pairs_accepted(const GArray *contests, const wt_calibration *calibration) {
+    g_autoptr(GArray) right = wt_doubles_new();
+    g_autoptr(GArray) wrong = wt_doubles_new();
+    wt_wrong_pairs_costs(contests, right, wrong);
+    return (wt_acceptance){count_accepted(right, calibration) / contests->len,
+                           count_accepted(wrong, calibration) / wrong->len};
+}
+
 json_t *wt_contests_to_json(const GArray *contests) {
     json_t *rows = json_array();
     for (guint i = 0; i < contests->len; i++) {

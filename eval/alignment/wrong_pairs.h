@@ -2,6 +2,7 @@
 #ifndef WT_EVAL_ALIGNMENT_WRONG_PAIRS_H
 #define WT_EVAL_ALIGNMENT_WRONG_PAIRS_H
 
+#include "align/dtw/confidence.h"
 #include "eval/alignment/pairs.h"
 #include "eval/metrics/estimate_json.h"
 
@@ -28,6 +29,13 @@ typedef struct wt_separation {
 } wt_separation;
 
 wt_separation wt_wrong_pairs_summarize(const GArray *contests, uint64_t seed);
+
+/* The shares of pairs whose confidence reaches the threshold; NaN where there are none. */
+typedef struct wt_acceptance {
+    double right, wrong;
+} wt_acceptance;
+
+wt_acceptance wt_wrong_pairs_accepted(const GArray *contests, const wt_calibration *calibration);
 
 /* [{"pair", "right", "wrong"}], where "right" is null for a pair that failed. The caller owns the
  * result of each. */

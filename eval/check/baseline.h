@@ -20,8 +20,8 @@ json_t *wt_baseline_read(const char *path, int *version, wt_error *error);
 /* Never replaces a file that is not a baseline which this version can read. */
 bool wt_baseline_write(const char *path, const json_t *cases, wt_error *error);
 
-/* A verdict for each case of either side: {"case", "faults": [{"measure", "baseline", "now",
- * "allowed"}]}. A case or a measure that one side lacks is a fault, and so is a case with
+/* A verdict for each case of the baseline or the run: {"case", "faults": [{"measure", "baseline",
+ * "now", "allowed"}]}. A case or a measure that either lacks is a fault, and so is a case with
  * nothing to compare. */
 json_t *wt_baseline_judge(const json_t *baseline, const json_t *cases);
 

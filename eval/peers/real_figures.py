@@ -1,12 +1,14 @@
-"""Measures a design on the real sets that real_sets.py laid out, and prints the figures as JSON.
+"""Measures default on the real sets that real_sets.py laid out, and prints the figures as JSON.
 
-Usage: real_figures.py build/warptune WORK [OPTION...]
+Usage: real_figures.py build/warptune WORK STUDY.db
 
-The options, such as --design, go to every command. Errors are in milliseconds. Sync Toolbox's maps
-are scored too, wherever sync_toolbox.py has left them.
+Errors are in milliseconds. The unseen pairs are those that the study did not search. Sync Toolbox's
+maps are scored too, wherever sync_toolbox.py has left them.
 """
 
 import json
+import resource
+import sqlite3
 import subprocess
 import sys
 import tempfile
@@ -17,6 +19,7 @@ from typing import Any
 
 import numpy as np
 import pretty_midi
+import soundfile
 from numpy.typing import NDArray
 from real_sets import RECORDED, Row, Truth, read_rows, read_truth
 
@@ -101,20 +104,39 @@ def mean_error(pairs: list[Aligned]) -> float:
     return round(1000 * float(np.mean([np.minimum(p.errors, FAR_OFF).mean() for p in pairs])), 1)
 
 
-def describe(program: str, folder: Path, pairs: list[Aligned]) -> dict[str, Any]:
-    figures = {
-        "pairs": len(pairs),
-        "error": mean_error(pairs),
-        "within_50ms": round(float(np.mean([(p.errors <= ON_TIME).mean() for p in pairs])), 3),
-        "accepted": sum(pair.result["confidence"] >= 0.5 for pair in pairs),
-    }
-    for name, choice in [
-        ("version_1", ["--design", "version-1"]),
-        ("sync_toolbox", ["--maps", str(folder / "sync-toolbox")]),
-    ]:
-        if name == "version_1" or (folder / "sync-toolbox").exists():
-            summary = run(program, "eval", "align", folder / "pairs.csv", *choice)[-1]
-            figures[f"{name}_error"] = round(1000 * summary["event_error"], 1)
+def errors_by_pair(program: str, pairs: Path, options: list[str]) -> dict[str, float]:
+    lines = run(program, "eval", "align", pairs, *options)
+    return {line["pair"]: 1000 * line["event_error"] for line in lines[:-1]}
+
+
+def processor_seconds(program: str, folder: Path, options: list[str]) -> float:
+    """Of aligning every pair from its files, on one thread."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    run(program, "eval", "align", folder / "pairs.csv", "--no-cache", "--threads=1", *options)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return round(after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, 2)
+
+
+def describe(program: str, folder: Path, searched: set[str]) -> dict[str, Any]:
+    """Each aligner's error on all pairs, and on the unseen ones."""
+    rows, maps = read_rows(folder / "pairs.csv"), folder / "sync-toolbox"
+    options = ["--jumps"] if folder.name in JUMPING else []
+    choices = {"default": options, "version_1": ["--design", "version-1"]}
+    choices |= {"sync_toolbox": ["--maps", str(maps)]} if maps.exists() else {}
+    errors = {name: errors_by_pair(program, folder / "pairs.csv", c) for name, c in choices.items()}
+    figures: dict[str, Any] = {"seconds": processor_seconds(program, folder, options)}
+    if not options:
+        figures["seconds_with_jumps"] = processor_seconds(program, folder, ["--jumps"])
+        figures["sync_toolbox_seconds"] = round(
+            sum(float(file.read_text()) for file in maps.glob("*.seconds")), 1
+        )
+    everything = [row["audio"] for row in rows]
+    unseen = [name for name in everything if name not in searched]
+    for part, names in ("all", everything), ("unseen", unseen):
+        seconds = sum(soundfile.info(folder / name).duration for name in names)
+        figures[part] = {"pairs": len(names), "minutes": round(seconds / 60, 2)}
+        for aligner, by_pair in errors.items():
+            figures[part][aligner] = round(float(np.mean([by_pair[name] for name in names])), 2)
     return figures
 
 
@@ -147,18 +169,18 @@ def count_doubts(pairs: list[Aligned]) -> dict[str, Any]:
 
 
 def main() -> None:
-    program, work, options = sys.argv[1], Path(sys.argv[2]), sys.argv[3:]
-    plain = {
-        name: align(program, work / name, options) for name in [*STRAIGHT, "pauses", "excerpts"]
-    }
-    free = {name: align(program, work / name, [*options, "--jumps"]) for name in STRAIGHT + JUMPING}
-    chosen = {name: free[name] if name in JUMPING else plain[name] for name in STRAIGHT + JUMPING}
-    figures = {name: describe(program, work / name, pairs) for name, pairs in chosen.items()}
+    program, work = sys.argv[1], Path(sys.argv[2])
+    study = sqlite3.connect(f"file:{sys.argv[3]}?mode=ro&immutable=1", uri=True)
+    searched = {name for (name,) in study.execute("SELECT name FROM pairs WHERE searched")}
+    plain = {name: align(program, work / name, []) for name in [*STRAIGHT, "pauses", "excerpts"]}
+    free = {name: align(program, work / name, ["--jumps"]) for name in STRAIGHT + JUMPING}
+    figures = {name: describe(program, work / name, searched) for name in STRAIGHT + JUMPING}
     for name in STRAIGHT:
+        figures[name]["accepted"] = sum(pair.result["confidence"] >= 0.5 for pair in plain[name])
         figures[name]["error_with_jumps"] = mean_error(free[name])
         figures[name]["pairs_with_jumps"] = sum(pair.sections > 1 for pair in free[name])
     figures |= {name: count_far_off(plain[name]) for name in ("pauses", "excerpts")}
-    figures["doubts"] = count_doubts([p for pairs in (plain | chosen).values() for p in pairs])
+    figures["doubts"] = count_doubts([pair for pairs in (free | plain).values() for pair in pairs])
     print(json.dumps(figures, indent=1))
 
 

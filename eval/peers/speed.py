@@ -5,7 +5,7 @@ gold: the same with --design gold, with the score as audio and as MIDI, cached a
 kernels: distances, median, DTW and path against SciPy and Numba, with the shares of the peaks.
 trial: what a search does for one design, which is to align all pairs from cached features.
 long: two hours against twelve minutes.
-sync-toolbox, only when named: the pair of align against Sync Toolbox.
+sync-toolbox: the pair of align against Sync Toolbox.
 
 The recordings are those of a folder of pairs, mono at one rate, such as MAPS. The programs take
 turns, and each time is the median of the repeats. Wall times need an idle machine. Needs ffmpeg and
@@ -180,7 +180,7 @@ def main() -> None:
     parser.add_argument("work", type=Path, help="a folder for about 500 MB")
     parser.add_argument("--release", type=Path, help=f"a build of {RELEASE}; else it is built")
     parser.add_argument("--repeats", type=int, default=9)
-    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS)[:-1])
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
     options = parser.parse_args()
     options.work.mkdir(parents=True, exist_ok=True)
     setup = Setup(

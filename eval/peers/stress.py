@@ -1,10 +1,8 @@
-"""Measures the design default on long, transposed, detuned and retimed versions of real pairs.
+"""Measures the design default on transposed, detuned and retimed recordings, and prints JSON.
 
-Usage: stress.py build/warptune WORK long|changed   (WORK as real_pairs.sh leaves it)
+Usage: stress.py build/warptune WORK   (WORK as real_sets.py leaves it)
 
-long joins the ASAP pairs into two hours, and a tenth of that. changed alters the Bach10 recordings
-with ffmpeg's Rubber Band filter, and renders every sixth ASAP performance again. Both read the
-aligned MIDI file back with pretty_midi.
+The Bach10 recordings are altered with ffmpeg's Rubber Band filter. Errors are in milliseconds.
 """
 
 import csv
@@ -32,11 +30,6 @@ def read_times(path: Path) -> NDArray[np.float64]:
     return np.loadtxt(path, delimiter=",", skiprows=1)
 
 
-def onsets(path: Path) -> NDArray[np.float64]:
-    parts = pretty_midi.PrettyMIDI(str(path)).instruments
-    return np.sort([note.start for part in parts for note in part.notes])
-
-
 def measure_map(
     program: str, score: Path, audio: Path, truth: NDArray[np.float64]
 ) -> dict[str, float]:
@@ -56,15 +49,6 @@ def measure_map(
         "seconds": usage.ru_utime + usage.ru_stime,
         "peak_mib": int(peak.read_text()) / 1024,
     }
-
-
-def measure(program: str, score: Path, audio: Path, truth: NDArray[np.float64]) -> dict[str, float]:
-    """Adds how far the notes of the aligned MIDI file lie from where the map puts them."""
-    result = measure_map(program, score, audio, truth)
-    points = read_times(audio.with_suffix(".map.csv")).T
-    wanted = np.interp(onsets(score), *points, left=np.nan, right=np.nan)
-    deviations = onsets(audio.with_suffix(".aligned.mid")) - wanted[np.isfinite(wanted)]
-    return {**result, "midi_deviation": float(np.abs(deviations).max())}
 
 
 def join(pairs: list[list[Path]], seconds: int, stem: Path) -> NDArray[np.float64]:
@@ -91,14 +75,6 @@ def join(pairs: list[list[Path]], seconds: int, stem: Path) -> NDArray[np.float6
     return np.asarray(truth[truth[:, 1] < seconds])
 
 
-def measure_long(program: str, work: Path) -> None:
-    for seconds in (720, 7200):
-        stem = work / f"long-{seconds}"
-        truth = join(read_pairs(work / "asap"), seconds, stem)
-        result = measure(program, stem.with_suffix(".mid"), stem.with_suffix(".wav"), truth)
-        print(json.dumps({"audio_seconds": seconds, **result}))
-
-
 def stretch(audio: Path, semitones: float, tempo: float, work: Path) -> Path:
     changed = work / "changed.wav"
     effect = f"aresample=22050,rubberband=pitch={2 ** (semitones / 12)}:tempo={tempo}"
@@ -106,33 +82,16 @@ def stretch(audio: Path, semitones: float, tempo: float, work: Path) -> Path:
     return changed
 
 
-def replay(program: str, audio: Path, semitones: float, tempo: float, work: Path) -> Path:
-    steps = round(semitones)
-    cents = 100 * (semitones - steps)
-    # Detuning speeds the rendering up, which the tempo makes good.
-    values = {"transpose": steps, "detune": cents, "tempo": tempo / 2 ** (cents / 1200)}
-    settings = [f"{key}_{end}={value}" for key, value in values.items() for end in ("min", "max")]
-    options = [f"--set={setting}" for setting in [*settings, "render=true", "reverb=true"]]
-    played = audio.with_suffix(".played.mid")
-    subprocess.run([program, "corrupt", played, "-o", work, "--preset=none", *options], check=True)
-    return work / f"{played.stem}.none.flac"
-
-
-def measure_changed(program: str, work: Path) -> None:
-    for name, pairs in (("bach10", slice(None)), ("asap", slice(None, None, 6))):
-        for semitones, tempo in CHANGES:
-            results = []
-            for score, audio, truth in read_pairs(work / name)[pairs]:
-                change = (audio, semitones, tempo, work)
-                changed = stretch(*change) if name == "bach10" else replay(program, *change)
-                results.append(measure(program, score, changed, read_times(truth) / (1, tempo)))
-            summary = {
-                "event_error": np.mean([result["event_error"] for result in results]),
-                "midi_deviation": max(result["midi_deviation"] for result in results),
-            }
-            print(json.dumps({"pairs": name, "semitones": semitones, "tempo": tempo, **summary}))
+def main() -> None:
+    program, work = sys.argv[1], Path(sys.argv[2])
+    for semitones, tempo in CHANGES:
+        errors = []
+        for score, audio, truth in read_pairs(work / "bach10"):
+            changed, times = stretch(audio, semitones, tempo, work), read_times(truth) / (1, tempo)
+            errors.append(measure_map(program, score, changed, times)["event_error"])
+        error = round(1000 * float(np.mean(errors)), 2)
+        print(json.dumps({"semitones": semitones, "tempo": tempo, "error": error}))
 
 
 if __name__ == "__main__":
-    pretty_midi.pretty_midi.MAX_TICK = 1e9
-    {"long": measure_long, "changed": measure_changed}[sys.argv[3]](sys.argv[1], Path(sys.argv[2]))
+    main()

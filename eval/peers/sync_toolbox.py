@@ -2,9 +2,9 @@
 
 Usage: sync_toolbox.py FOLDER...
 
-Each folder has a pairs.csv, and gets sync-toolbox/. Maps that are there already are kept. Sync
-Toolbox runs its audio-to-score recipe: tuning, pitch and onset features, chroma shift, and MrMsDTW
-with DLNCO features.
+Each folder has a pairs.csv, and gets sync-toolbox/, with each map and the processor time that it
+took. Maps that are there already are kept. Sync Toolbox runs its audio-to-score recipe: tuning,
+pitch and onset features, chroma shift, and MrMsDTW with DLNCO features.
 """
 
 import contextlib
@@ -12,6 +12,7 @@ import csv
 import functools
 import io
 import sys
+import time
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -102,8 +103,10 @@ def main() -> None:
             recording = folder / row["audio"]
             output = folder / "sync-toolbox" / f"{recording.stem}.map.csv"
             if not output.exists():
+                start = time.process_time()
                 with threadpool_limits(1), contextlib.redirect_stdout(io.StringIO()):
                     points = peer_map(folder / row["midi"], recording.resolve())
+                output.with_suffix(".seconds").write_text(str(time.process_time() - start))
                 np.savetxt(output, points, "%.6f", ",", header="midi_time,audio_time", comments="")
 
 

@@ -1,13 +1,16 @@
 """Measures how well synthetic pairs stand for real recordings, and prints the figures as JSON.
 
-Usage: transfer.py build/warptune WORK ranks|searches PAIRS.csv...   (WORK as real_sets.py leaves it)
+Usage: transfer.py build/warptune WORK study|ranks|searches INPUT...
 
-The real error is the mean event error over bach10, maps, solfege and karaoke, each counting once.
+WORK is as real_sets.py leaves it. The real error is the mean event error over bach10, maps, solfege
+and karaoke, each counting once.
 
-ranks     Kendall's tau between the real error and that on each pairs file, over 40 designs scattered
-          around default: each number moves by a normal step of 0.15 of its range.
-searches  The real error of default, and of the winners of three searches with no start, of 120 trials
-          on 36 songs of the one pairs file.
+study     The time of `study --protocol real` on folders of songs, from an empty cache, and the real
+          errors of its winner and of default.
+ranks     Kendall's tau between the real error and that on each pairs file, over 40 designs
+          scattered around default: each number moves by a normal step of 0.15 of its range.
+searches  The real errors of default and of the winners of three searches with no start, of 120
+          trials on 36 songs of one pairs file.
 """
 
 import json
@@ -15,12 +18,14 @@ import math
 import statistics
 import subprocess
 import sys
+import tempfile
+import time
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from optimizers import HELP_ROW
-from real_figures import run
+from real_figures import errors_by_pair
 from real_sets import read_rows
 from scipy.stats import kendalltau
 
@@ -28,20 +33,15 @@ REAL = ["bach10", "maps", "solfege", "karaoke"]
 DESIGNS, DEVIATION = 40, 0.15
 
 
-def errors_by_pair(program: str, pairs: Path, options: list[str]) -> dict[str, float]:
-    lines = run(program, "eval", "align", pairs, *options)
-    return {line["pair"]: 1000 * line["event_error"] for line in lines[:-1]}
-
-
 def real_errors(program: str, work: Path, options: list[str]) -> dict[str, float]:
     """On all pairs, and on each half of the works."""
     means: dict[str, list[float]] = {"pairs": [], "tuning": [], "held-out": []}
     for name in REAL:
         errors = errors_by_pair(program, work / name / "pairs.csv", options)
-        for side, values in means.items():
-            rows = read_rows(work / name / f"{side}.csv")
+        for half, values in means.items():
+            rows = read_rows(work / name / f"{half}.csv")
             values.append(statistics.mean(errors[row["audio"]] for row in rows))
-    return {side: round(statistics.mean(values), 2) for side, values in means.items()}
+    return {half: round(statistics.mean(values), 2) for half, values in means.items()}
 
 
 def scatter(program: str, random: np.random.Generator) -> list[str]:
@@ -64,21 +64,37 @@ def ranks(program: str, work: Path, files: list[Path]) -> dict[str, Any]:
     figures: dict[str, Any] = {"real": real}
     for pairs in files:
         errors = [statistics.mean(errors_by_pair(program, pairs, d).values()) for d in designs]
-        taus = {side: kendalltau(errors, [r[side] for r in real]).statistic for side in real[0]}
+        taus = {half: kendalltau(errors, [r[half] for r in real]).statistic for half in real[0]}
         figures[pairs.parent.name] = {
-            "tau": {side: round(float(tau), 2) for side, tau in taus.items()},
+            "tau": {half: round(float(tau), 2) for half, tau in taus.items()},
             "errors": [round(error, 2) for error in errors],
         }
     return figures
 
 
-def searches(program: str, work: Path, pairs: Path) -> dict[str, Any]:
+def study(program: str, work: Path, songs: list[Path]) -> dict[str, Any]:
+    with tempfile.TemporaryDirectory() as folder:
+        options = ["--protocol", "real", "-o", f"{folder}/study", "--cache", f"{folder}/cache"]
+        start = time.perf_counter()
+        subprocess.run([program, "study", *songs, *options], check=True, stdout=2)
+        seconds = round(time.perf_counter() - start)
+        results = json.loads(Path(folder, "study/results.json").read_text())
+        winner = real_errors(program, work, ["--design", f"{folder}/study/winner.json"])["pairs"]
+    return {
+        "seconds": seconds,
+        "advice": results["recommendation"]["advice"],
+        "default": real_errors(program, work, [])["pairs"],
+        "winner": winner,
+    }
+
+
+def searches(program: str, work: Path, files: list[Path]) -> dict[str, Any]:
     default, winners = real_errors(program, work, [])["pairs"], []
     for seed in "123":
         folder = work / f"no-start-{seed}"
         options = ["--method", "multiscale", "--trials", "120", "--search-songs", "36"]
         options += ["--seed", seed, "--no-control", "--rivals", "0"]
-        subprocess.run([program, "search", pairs, "-o", folder, *options], check=True, stdout=2)
+        subprocess.run([program, "search", *files, "-o", folder, *options], check=True, stdout=2)
         winners.append(real_errors(program, work, ["--design", f"{folder}/winner.json"])["pairs"])
     ratio = round(statistics.median(winners) / default, 2)
     return {"default": default, "winners": winners, "median_ratio": ratio}
@@ -86,8 +102,8 @@ def searches(program: str, work: Path, pairs: Path) -> dict[str, Any]:
 
 def main() -> None:
     program, work, files = sys.argv[1], Path(sys.argv[2]), [Path(name) for name in sys.argv[4:]]
-    wanted = sys.argv[3]
-    print(json.dumps(ranks(program, work, files) if wanted == "ranks" else searches(program, work, *files)))
+    measure = {"study": study, "ranks": ranks, "searches": searches}[sys.argv[3]]
+    print(json.dumps(measure(program, work, files)))
 
 
 if __name__ == "__main__":

@@ -103,7 +103,7 @@ json_t *wt_compare_rows(const json_t *first, const json_t *second, uint64_t seed
     json_object_update(either, b);
     size_t lonely = 2 * json_object_size(either) - json_object_size(a) - json_object_size(b);
     if (lonely > 0)
-        wt_warn(error, "%zu results are on one side only, and are left out", lonely);
+        wt_warn(error, "%zu results are in one file only, and are left out", lonely);
     json_auto_t *measures = json_array();
     for (size_t i = 0; i < G_N_ELEMENTS(MEASURES); i++)
         json_array_append_new(measures,

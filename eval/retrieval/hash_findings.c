@@ -8,7 +8,7 @@
 enum { MOST_PAIRS = 100, DISTANCES = 33 };
 
 typedef struct pairing {
-    uint32_t *codes[WT_SIDES]; /* in step */
+    uint32_t *codes[WT_MODALITIES]; /* in step */
     size_t length;
 } pairing;
 
@@ -19,10 +19,10 @@ typedef struct sample {
     pairing *pairings;
 } sample;
 
-static uint32_t *codes_of(const wt_hash_model *model, int side, const wt_sequence *spectra,
+static uint32_t *codes_of(const wt_hash_model *model, int modality, const wt_sequence *spectra,
                           int shift, size_t *count) {
     WT_AUTO(wt_sequence) features = wt_hash_features(spectra, model->bins, shift);
-    WT_AUTO(wt_sequence) embedded = wt_hash_embed(model, side, features);
+    WT_AUTO(wt_sequence) embedded = wt_hash_embed(model, modality, features);
     uint32_t *codes = g_new(uint32_t, (*count = embedded->frames) + 1);
     for (size_t i = 0; i < embedded->frames; i++)
         codes[i] = wt_hash_code(wt_sequence_frame(embedded, i), model->bits);
@@ -62,21 +62,21 @@ static bool pair_codes(void *context, size_t index, wt_aligner *aligner, wt_erro
             wt_hash_note_spectra(wt_input_midi(score), ~0U, found->map, grid);
         WT_AUTO(wt_sequence) features = wt_hash_features(heard, model->bins, 0);
         int shift = model->shape.in_c ? wt_shift_from(wt_find_key(features)) : 0;
-        g_free(pair->codes[WT_SCORE_SIDE]);
-        g_free(pair->codes[WT_RECORDING_SIDE]);
-        pair->codes[WT_SCORE_SIDE] =
-            codes_of(model, WT_SCORE_SIDE, played, (found->transposition + shift) % WT_OCTAVE,
+        g_free(pair->codes[WT_SCORE_MODALITY]);
+        g_free(pair->codes[WT_RECORDING_MODALITY]);
+        pair->codes[WT_SCORE_MODALITY] =
+            codes_of(model, WT_SCORE_MODALITY, played, (found->transposition + shift) % WT_OCTAVE,
                      &pair->length);
-        pair->codes[WT_RECORDING_SIDE] =
-            codes_of(model, WT_RECORDING_SIDE, heard, shift, &pair->length);
+        pair->codes[WT_RECORDING_MODALITY] =
+            codes_of(model, WT_RECORDING_MODALITY, heard, shift, &pair->length);
     }
     return true;
 }
 
 static void count_distances(const pairing *scores, const pairing *recordings, double *counts) {
     for (size_t i = 0; i < MIN(scores->length, recordings->length); i++)
-        counts[__builtin_popcount(scores->codes[WT_SCORE_SIDE][i] ^
-                                  recordings->codes[WT_RECORDING_SIDE][i])]++;
+        counts[__builtin_popcount(scores->codes[WT_SCORE_MODALITY][i] ^
+                                  recordings->codes[WT_RECORDING_MODALITY][i])]++;
 }
 
 json_t *wt_hash_findings(const wt_evaluation *evaluation, const wt_ground_truth *truth) {
@@ -92,8 +92,8 @@ json_t *wt_hash_findings(const wt_evaluation *evaluation, const wt_ground_truth 
             if (i == j || strcmp(wt_labelled_query_at(evaluation->queries, i * step)->work,
                                  wt_labelled_query_at(evaluation->queries, j * step)->work) != 0)
                 count_distances(&pairings[i], &pairings[j], i == j ? matching : other);
-    for (size_t i = 0; i < count * WT_SIDES; i++)
-        g_free(pairings[i / WT_SIDES].codes[i % WT_SIDES]);
+    for (size_t i = 0; i < count * WT_MODALITIES; i++)
+        g_free(pairings[i / WT_MODALITIES].codes[i % WT_MODALITIES]);
     size_t bins = evaluation->index->design->model->bits + 1;
     return json_pack(
         "{so so so}", "matching", wt_json_numbers(matching, bins), "other",

@@ -62,11 +62,11 @@ class Alignment:
     map: Floats = field(repr=False)
     """Strictly increasing. With jumps it is the longest section."""
     path: Floats = field(repr=False)
-    """The steps behind the map, on which one side may stand still."""
+    """The steps behind the map, on which one time may stand still."""
     sections: tuple[Floats, ...] = field(repr=False)
     """Maps in the recording's order. A new one starts wherever the score jumps."""
     matched: tuple[Floats, ...] = field(repr=False)
-    """The sections, cut further at pauses and at passages that one side lacks."""
+    """The sections, cut further at pauses and at passages that one input lacks."""
     passages: Records = field(repr=False)
     """About one a second: midi_start, midi_end, audio_start, audio_end and confidence."""
     _score: _native.Input | None = field(repr=False)
@@ -75,7 +75,7 @@ class Alignment:
     def to_audio(self, times: ArrayLike) -> Floats:
         """The recording's times for the score's, in the same shape.
 
-        Past the map's ends, time passes alike on both sides. With jumps, it gives the first time
+        Past the map's ends, time passes alike in both. With jumps, it gives the first time
         that each is played, and NaN for one that never is.
         """
         if self.jumps:
@@ -141,7 +141,7 @@ class Alignment:
         run(lambda call: matched.write_midi(call, self._midi(), semitones, encoded(path)))
 
     def svg(self) -> str:
-        """The path over the distances between the two sides, as an SVG document."""
+        """The path over the distances between the two inputs, as an SVG document."""
         if self._result is None:
             raise Error("an alignment that was pickled has no features left to draw")
         return run(self._result.svg)

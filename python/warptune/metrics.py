@@ -68,7 +68,7 @@ def _sections(estimate: ArrayLike) -> tuple[Floats, ...]:
         rows = rows[::-1]  # as DTW's backtracking gives a path
     jumps = np.flatnonzero(np.diff(rows[:, 0]) < 0) + 1
     if len(jumps) > 0 and (np.diff(rows[:, 1]) < 0).any():
-        raise ValueError("the rows of estimate must be in the order of one side's times")
+        raise ValueError("the rows of estimate must be in the order of one column's times")
     return tuple(np.split(rows, jumps))
 
 

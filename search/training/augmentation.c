@@ -117,8 +117,8 @@ static void write_features(wt_sequence *power, size_t bins, float *features) {
 
 void wt_example_draw(const wt_example *example, const wt_example *background, double augmentation,
                      const wt_hash_model *model, size_t length, gsl_rng *random,
-                     float *features[WT_SIDES]) {
-    enum { SLIP = 2 }; /* frames by which two sides' codes can be out of step in a search */
+                     float *features[WT_MODALITIES]) {
+    enum { SLIP = 2 }; /* frames by which two modalities' codes can be out of step in a search */
     size_t frames = example->recording->frames;
     double start = SLIP + (double)gsl_rng_uniform_int(
                               random, frames - MIN(frames - 1, length + 2 * (size_t)SLIP));
@@ -146,6 +146,6 @@ void wt_example_draw(const wt_example *example, const wt_example *background, do
     add_power(recording, example->recording, start, shift, 1);
     if (augmentation > 0)
         augment_recording(recording, background, augmentation, random);
-    write_features(score, model->bins, features[WT_SCORE_SIDE]);
-    write_features(recording, model->bins, features[WT_RECORDING_SIDE]);
+    write_features(score, model->bins, features[WT_SCORE_MODALITY]);
+    write_features(recording, model->bins, features[WT_RECORDING_MODALITY]);
 }

@@ -36,10 +36,10 @@ wt_examples *wt_examples_load(const GPtrArray *pairs, const wt_hash_shape *shape
 void wt_examples_free(wt_examples *examples);
 WT_DEFINE_AUTO(wt_examples)
 
-/* Writes the features of `length` frames of the example, for each side. `augmentation` is the
+/* Writes the features of `length` frames of the example, for each modality. `augmentation` is the
  * recipe's, and `background` supplies sound that does not belong. */
 void wt_example_draw(const wt_example *example, const wt_example *background, double augmentation,
                      const wt_hash_model *model, size_t length, gsl_rng *random,
-                     float *features[WT_SIDES]);
+                     float *features[WT_MODALITIES]);
 
 #endif

@@ -31,8 +31,8 @@ static void pull_together(const wt_code_pairs *codes, size_t i, size_t j, double
 static double contrastive_loss(const wt_recipe *recipe, const wt_code_pairs *codes) {
     size_t count = codes->excerpts * codes->length;
     double total = 0;
-    for (int side = 0; side < WT_SIDES; side++)
-        memset(codes->slopes[side], 0, count * codes->bits * sizeof(float));
+    for (int modality = 0; modality < WT_MODALITIES; modality++)
+        memset(codes->slopes[modality], 0, count * codes->bits * sizeof(float));
     for (size_t i = 0; i < count; i++) {
         double near = distance_between(codes, i, i),
                far = distance_between(codes, i, mismatch_of(codes, i));
@@ -71,10 +71,10 @@ static double softmax_loss(const wt_recipe *recipe, const wt_code_pairs *codes) 
             odds[i * count + j] *= 1 / rows[i] + 1 / columns[j];
         odds[i * count + i] -= 2;
     }
-    for (int side = 0; side < WT_SIDES; side++)
-        wt_blas_multiply(scale / (float)(2 * count), (wt_factor){odds, count, count, side == 1},
-                         (wt_factor){codes->values[1 - side], count, bits, false}, false,
-                         codes->slopes[side]);
+    for (int modality = 0; modality < WT_MODALITIES; modality++)
+        wt_blas_multiply(scale / (float)(2 * count), (wt_factor){odds, count, count, modality == 1},
+                         (wt_factor){codes->values[1 - modality], count, bits, false}, false,
+                         codes->slopes[modality]);
     return total / (double)(2 * count);
 }
 

@@ -6,11 +6,11 @@
 
 enum { WT_MOST_BITS = 32 };
 
-/* Code i of one side matches code i of the other. They come in excerpts of different songs. */
+/* Code i of one modality matches code i of the other. They come in excerpts of different songs. */
 typedef struct wt_code_pairs {
     size_t excerpts, length, bits;
-    float *values[WT_SIDES];
-    float *slopes[WT_SIDES]; /* of the loss, by the values */
+    float *values[WT_MODALITIES];
+    float *slopes[WT_MODALITIES]; /* of the loss, by the values */
 } wt_code_pairs;
 
 /* Returns the recipe's loss, and writes its slopes. */

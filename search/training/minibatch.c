@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { PASSES = WT_SIDES * WT_SHARDS };
+enum { PASSES = WT_MODALITIES * WT_SHARDS };
 
 wt_minibatch *wt_minibatch_new(const wt_recipe *recipe, const wt_hash_model *model, int threads) {
     size_t stride = wt_network_stride(&model->network), length = (size_t)recipe->length / stride;
@@ -13,10 +13,11 @@ wt_minibatch *wt_minibatch_new(const wt_recipe *recipe, const wt_hash_model *mod
                             length * stride,
                             .codes = {.length = length, .bits = model->bits},
                             .gradients = g_new(float, PASSES * model->network.weight_count)};
-    for (int side = 0; side < WT_SIDES; side++) {
-        batch->features[side] = g_new(float, (size_t)recipe->batch * batch->frames * model->bins);
-        batch->codes.values[side] = g_new(float, (size_t)recipe->batch *length * model->bits);
-        batch->codes.slopes[side] = g_new(float, (size_t)recipe->batch *length * model->bits);
+    for (int modality = 0; modality < WT_MODALITIES; modality++) {
+        batch->features[modality] =
+            g_new(float, (size_t)recipe->batch * batch->frames * model->bins);
+        batch->codes.values[modality] = g_new(float, (size_t)recipe->batch *length * model->bits);
+        batch->codes.slopes[modality] = g_new(float, (size_t)recipe->batch *length * model->bits);
     }
     for (int pass = 0; pass < PASSES; pass++)
         batch->passes[pass] = wt_pass_new(&model->network);
@@ -26,10 +27,10 @@ wt_minibatch *wt_minibatch_new(const wt_recipe *recipe, const wt_hash_model *mod
 void wt_minibatch_free(wt_minibatch *batch) {
     if (!batch)
         return;
-    for (int side = 0; side < WT_SIDES; side++) {
-        g_free(batch->features[side]);
-        g_free(batch->codes.values[side]);
-        g_free(batch->codes.slopes[side]);
+    for (int modality = 0; modality < WT_MODALITIES; modality++) {
+        g_free(batch->features[modality]);
+        g_free(batch->codes.values[modality]);
+        g_free(batch->codes.slopes[modality]);
     }
     for (int pass = 0; pass < PASSES; pass++)
         wt_pass_free(batch->passes[pass]);
@@ -63,13 +64,13 @@ double wt_minibatch_forward(wt_minibatch *batch) {
     size_t size = batch->codes.length * model->bits;
 #pragma omp parallel for schedule(dynamic) num_threads(batch->threads)
     for (size_t pass = 0; pass < PASSES; pass++) {
-        size_t side = pass / WT_SHARDS, first = first_excerpt(batch, pass % WT_SHARDS);
+        size_t modality = pass / WT_SHARDS, first = first_excerpt(batch, pass % WT_SHARDS);
         size_t count = first_excerpt(batch, pass % WT_SHARDS + 1) - first;
-        float *features = batch->features[side] + first * batch->frames * model->bins;
-        wt_hash_standardize(model, (int)side, features, count * batch->frames);
+        float *features = batch->features[modality] + first * batch->frames * model->bins;
+        wt_hash_standardize(model, (int)modality, features, count * batch->frames);
         if (count > 0)
-            memcpy(batch->codes.values[side] + first * size,
-                   wt_pass_forward(batch->passes[pass], model->weights[side], features,
+            memcpy(batch->codes.values[modality] + first * size,
+                   wt_pass_forward(batch->passes[pass], model->weights[modality], features,
                                    count * batch->frames),
                    count * size * sizeof(float));
     }
@@ -81,14 +82,14 @@ void wt_minibatch_backward(wt_minibatch *batch, float *gradient) {
     size_t weights = model->network.weight_count;
 #pragma omp parallel for schedule(dynamic) num_threads(batch->threads)
     for (size_t pass = 0; pass < PASSES; pass++) {
-        size_t side = pass / WT_SHARDS, first = first_excerpt(batch, pass % WT_SHARDS);
+        size_t modality = pass / WT_SHARDS, first = first_excerpt(batch, pass % WT_SHARDS);
         float *own = memset(batch->gradients + pass * weights, 0, weights * sizeof *own);
         if (first < first_excerpt(batch, pass % WT_SHARDS + 1))
-            wt_pass_backward(batch->passes[pass], model->weights[side],
-                             batch->codes.slopes[side] + first * batch->codes.length * model->bits,
-                             own);
+            wt_pass_backward(
+                batch->passes[pass], model->weights[modality],
+                batch->codes.slopes[modality] + first * batch->codes.length * model->bits, own);
     }
-    memset(gradient, 0, WT_SIDES * weights * sizeof *gradient);
+    memset(gradient, 0, WT_MODALITIES * weights * sizeof *gradient);
     for (size_t pass = 0; pass < PASSES; pass++)
         for (size_t i = 0; i < weights; i++)
             gradient[pass / WT_SHARDS * weights + i] += batch->gradients[pass * weights + i];

@@ -13,9 +13,9 @@ typedef struct wt_minibatch {
     const wt_hash_model *model;
     int threads;
     size_t frames; /* of an excerpt */
-    float *features[WT_SIDES];
+    float *features[WT_MODALITIES];
     wt_code_pairs codes;
-    wt_pass *passes[WT_SIDES * WT_SHARDS];
+    wt_pass *passes[WT_MODALITIES * WT_SHARDS];
     float *gradients; /* for each pass in turn */
 } wt_minibatch;
 
@@ -29,7 +29,7 @@ void wt_minibatch_draw(wt_minibatch *batch, const GPtrArray *examples, gsl_rng *
 /* Z-scores the features, fills the codes and returns the loss. */
 double wt_minibatch_forward(wt_minibatch *batch);
 
-/* After that: the loss's slope by the weights of both sides, in the model's order. */
+/* After that: the loss's slope by the weights of both modalities, in the model's order. */
 void wt_minibatch_backward(wt_minibatch *batch, float *gradient);
 
 #endif

@@ -29,8 +29,8 @@ typedef struct trainer {
 } trainer;
 
 void wt_initialize_model(wt_hash_model *model, uint64_t seed) {
-    for (int side = 0; side < WT_SIDES; side++) {
-        /* Both sides start alike, and so already agree somewhat on what sounds alike. */
+    for (int modality = 0; modality < WT_MODALITIES; modality++) {
+        /* Both modalities start alike, and so already agree somewhat on what sounds alike. */
         g_autoptr(gsl_rng) random = wt_random_stream(seed, "weights");
         for (size_t i = 0; i < model->network.depth; i++) {
             const wt_layer *layer = &model->network.layers[i];
@@ -38,11 +38,11 @@ void wt_initialize_model(wt_hash_model *model, uint64_t seed) {
             /* The last would otherwise start with tanh saturated. */
             deviation *= i + 1 == model->network.depth ? 0.1 : 1;
             for (size_t k = 0; k < wt_layer_inputs(layer) * layer->filters; k++)
-                model->weights[side][layer->offset + k] =
+                model->weights[modality][layer->offset + k] =
                     (float)gsl_ran_gaussian_ziggurat(random, deviation);
         }
         for (size_t bin = 0; bin < model->bins; bin++)
-            model->deviations[side][bin] = 1;
+            model->deviations[modality][bin] = 1;
     }
 }
 
@@ -51,20 +51,20 @@ static void measure_features(trainer *run) {
     wt_hash_model *model = run->model;
     g_autoptr(gsl_rng) random = wt_random_stream(run->task->seed, "z-scores");
     size_t bins = model->bins, frames = 0;
-    g_autofree double *sums = g_new0(double, WT_SIDES *bins);
-    g_autofree double *squares = g_new0(double, WT_SIDES *bins);
+    g_autofree double *sums = g_new0(double, WT_MODALITIES *bins);
+    g_autofree double *squares = g_new0(double, WT_MODALITIES *bins);
     for (int round = 0; round < BATCHES; round++) {
         wt_minibatch_draw(run->batch, run->task->examples->training, random);
         size_t drawn = run->batch->codes.excerpts * run->batch->frames;
         frames += drawn;
-        for (size_t side = 0; side < WT_SIDES; side++) {
+        for (size_t modality = 0; modality < WT_MODALITIES; modality++) {
             for (size_t i = 0; i < drawn * bins; i++) {
-                sums[side * bins + i % bins] += run->batch->features[side][i];
-                squares[side * bins + i % bins] += pow(run->batch->features[side][i], 2);
+                sums[modality * bins + i % bins] += run->batch->features[modality][i];
+                squares[modality * bins + i % bins] += pow(run->batch->features[modality][i], 2);
             }
         }
     }
-    for (size_t i = 0; i < WT_SIDES * bins; i++) {
+    for (size_t i = 0; i < WT_MODALITIES * bins; i++) {
         double mean = sums[i] / (double)frames;
         model->means[i / bins][i % bins] = (float)mean;
         model->deviations[i / bins][i % bins] =
@@ -87,9 +87,9 @@ static double validate(const trainer *run, wt_distance_counts *counts) {
 /* Rectified inputs are all positive, so a step that moves all of a filter's weights one way shifts
  * it far, and can switch it off for good. Keeping each filter's sum at 0 prevents that. */
 static void centre_filters(const wt_hash_model *model, float *values) {
-    for (size_t i = WT_SIDES; i < WT_SIDES * model->network.depth; i++) {
-        const wt_layer *layer = &model->network.layers[i / WT_SIDES];
-        float *weights = values + i % WT_SIDES * model->network.weight_count + layer->offset;
+    for (size_t i = WT_MODALITIES; i < WT_MODALITIES * model->network.depth; i++) {
+        const wt_layer *layer = &model->network.layers[i / WT_MODALITIES];
+        float *weights = values + i % WT_MODALITIES * model->network.weight_count + layer->offset;
         size_t inputs = wt_layer_inputs(layer), filters = layer->filters;
         g_autofree float *sums = g_new0(float, filters);
         for (size_t input = 0; input < inputs; input++)
@@ -116,7 +116,7 @@ static void take_step(trainer *run, float *gradient) {
     float decay = (float)recipe->decay, momentum = (float)recipe->momentum,
           *weights = run->model->values, *squares = run->squares, *speeds = run->speeds;
 #pragma omp simd
-    for (size_t i = 0; i < WT_SIDES * run->model->network.weight_count; i++) {
+    for (size_t i = 0; i < WT_MODALITIES * run->model->network.weight_count; i++) {
         squares[i] = decay * squares[i] + (1 - decay) * gradient[i] * gradient[i] + 1e-20F;
         speeds[i] = momentum * speeds[i] + (1 - momentum) * gradient[i] + 1e-20F;
         weights[i] -= (float)rate * (speeds[i] / (sqrtf(squares[i]) + 1e-8F) + shrink * weights[i]);
@@ -208,7 +208,7 @@ static void choose_background(wt_hash_model *model, const GPtrArray *examples, u
         const wt_example *example = examples->pdata[gsl_rng_uniform_int(random, examples->len)];
         wt_example_draw(example, example, 0, model, frames, random,
                         (float *[]){played->values, heard->values});
-        WT_AUTO(wt_sequence) embedded = wt_hash_embed(model, WT_SCORE_SIDE, played);
+        WT_AUTO(wt_sequence) embedded = wt_hash_embed(model, WT_SCORE_MODALITY, played);
         for (size_t code = 0; code < CODES; code++)
             model->background[i / SONGS][i % SONGS * CODES + code] =
                 wt_hash_code(wt_sequence_frame(embedded, code), model->bits);

@@ -86,7 +86,7 @@ TEST(default_holds_under_transposition_detuning_and_tempo) {
     }
 }
 
-TEST(either_side_may_be_an_excerpt_and_either_may_be_audio) {
+TEST(either_input_may_be_an_excerpt_and_either_may_be_audio) {
     make_take("none", "excerpt=12 tempo_min=1.2 tempo_max=1.2 render=true");
     WT_AUTO(wt_alignment) forward = align_with("default", "", "song.mid", "take.flac", NULL);
     assert_below(error_of(forward), 0.01);
@@ -194,7 +194,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_choice_of_the_paper_aligns_an_easy_pair),
         cmocka_unit_test(default_holds_under_transposition_detuning_and_tempo),
-        cmocka_unit_test(either_side_may_be_an_excerpt_and_either_may_be_audio),
+        cmocka_unit_test(either_input_may_be_an_excerpt_and_either_may_be_audio),
         cmocka_unit_test(a_wrong_song_has_low_confidence),
         cmocka_unit_test(confidence_falls_where_a_section_is_skipped),
         cmocka_unit_test(anchors_are_obeyed_and_steer_the_path),

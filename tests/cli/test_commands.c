@@ -146,6 +146,8 @@ TEST(odd_names_work_through_corrupt_eval_and_batch_alignment) {
     json_auto_t *contests = output_line(-1);
     assert_near(wt_json_get_number(contests, "wrong_pairs"), 14, 0);
     assert_below(0.95, json_number_value(wt_json_at(contests, "auroc/value")));
+    assert_near(wt_json_get_number(contests, "accepted_right"), 1, 0);
+    assert_below(wt_json_get_number(contests, "accepted_wrong"), 0.25);
 }
 
 TEST(a_pair_that_fails_counts_as_wholly_wrong) {

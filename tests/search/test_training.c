@@ -14,7 +14,7 @@ static wt_recipe small_recipe(const char *preset) {
     return recipe;
 }
 
-/* Along a random direction in each layer of each side. */
+/* Along a random direction in each layer of each modality. */
 static void check_gradient(const wt_recipe *recipe) {
     const float STEP = 4e-5F;
     WT_AUTO(wt_hash_model) model = wt_hash_model_new(&recipe->shape);
@@ -22,15 +22,15 @@ static void check_gradient(const wt_recipe *recipe) {
     WT_AUTO(wt_minibatch) batch = wt_minibatch_new(recipe, model, 1);
     g_autoptr(gsl_rng) random = wt_random_stream(1, "gradient");
     batch->codes.excerpts = 3;
-    for (size_t i = 0; i < WT_SIDES * batch->codes.excerpts * batch->frames * model->bins; i++)
-        batch->features[i % WT_SIDES][i / WT_SIDES] = (float)gsl_ran_gaussian(random, 1);
+    for (size_t i = 0; i < WT_MODALITIES * batch->codes.excerpts * batch->frames * model->bins; i++)
+        batch->features[i % WT_MODALITIES][i / WT_MODALITIES] = (float)gsl_ran_gaussian(random, 1);
     g_autofree float *gradient = g_new(float, model->value_count);
     g_autofree float *weights = g_memdup2(model->values, model->value_count * sizeof(float));
     wt_minibatch_forward(batch);
     wt_minibatch_backward(batch, gradient);
-    for (size_t i = 0; i < WT_SIDES * model->network.depth; i++) {
-        const wt_layer *layer = &model->network.layers[i / WT_SIDES];
-        size_t first = i % WT_SIDES * model->network.weight_count + layer->offset;
+    for (size_t i = 0; i < WT_MODALITIES * model->network.depth; i++) {
+        const wt_layer *layer = &model->network.layers[i / WT_MODALITIES];
+        size_t first = i % WT_MODALITIES * model->network.weight_count + layer->offset;
         size_t count = (wt_layer_inputs(layer) + 1) * layer->filters;
         float size = sqrtf(wt_dot(gradient + first, gradient + first, count) / (float)count);
         double losses[2], predicted = 0;

@@ -27,8 +27,8 @@ typedef struct wt_passage {
 
 typedef struct wt_alignment {
     wt_time_map *map;  /* strictly increasing */
-    wt_time_map *path; /* the steps behind it, on which one side may stand still */
-    double cost;       /* the normalized score; lower is better */
+    wt_time_map *path; /* the steps behind it, on which one of the times may stand still */
+    double cost;       /* the last of `scores`; lower is better */
     double confidence; /* from 0 to 1; higher is better */
     double scores[WT_SCORES];
     int transposition; /* semitones that the recording lies above the score */
@@ -38,7 +38,7 @@ typedef struct wt_alignment {
     /* The whole correspondence, with a new section wherever the score jumps. Unless the design
      * allows jumps there is one, equal to `map`; with them, `map` is the longest. */
     wt_section_map *sections;
-    /* The same, cut further where the recording pauses or either side has a passage that the other
+    /* The same, cut further where the recording pauses or either input has a passage that the other
      * lacks. Notes belong in these stretches, and nowhere else. */
     wt_section_map *matched;
     double score_share, recording_share; /* of each that is aligned with confidence, from 0 to 1 */
@@ -48,13 +48,23 @@ typedef struct wt_alignment {
 /* Holds one thread's working memory. Reusing it is much faster than making another. */
 typedef struct wt_aligner wt_aligner;
 
+/* The caller frees the result. Returns NULL, and sets `error`, if WARPTUNE_CPU names a level that
+ * cannot run here. */
 wt_aligner *wt_aligner_new(wt_error *error);
+
+/* Accepts NULL. */
 void wt_aligner_free(wt_aligner *aligner);
 WT_DEFINE_AUTO(wt_aligner)
 
-/* `anchors` is NULL, or strictly increasing points that the map must pass through. */
+/* Aligns `score` with `recording` by `design`. `anchors` is NULL, or points that the map must pass
+ * through, in which the recording's times strictly increase, and without jumps the score's too. The
+ * caller frees the result, which refers to none of the arguments. Returns NULL, and sets `error`,
+ * if an input cannot be read or is too large for the design, or an anchor cannot be met. A
+ * recording of other music is no failure: it gets a low confidence. */
 wt_alignment *wt_align(wt_aligner *aligner, const wt_design *design, wt_input *score,
                        wt_input *recording, const wt_time_map *anchors, wt_error *error);
+
+/* Frees `alignment` with its maps and passages. Accepts NULL. */
 void wt_alignment_free(wt_alignment *alignment);
 WT_DEFINE_AUTO(wt_alignment)
 

@@ -8,13 +8,20 @@ WT_BEGIN_API
 
 typedef struct wt_design wt_design;
 
-/* "default", "gold", "beats", or the path of a JSON file. */
+/* `name` is "default", "version-1", "gold", "beats", or the path of a JSON file. The caller frees
+ * the result. Returns NULL, and sets `error`, if there is no such design or the file is invalid. */
 wt_design *wt_design_load(const char *name, wt_error *error);
+
+/* Writes `design` as JSON, atomically. On failure it returns false, sets `error` and leaves `path`
+ * as it was. */
 bool wt_design_save(const wt_design *design, const char *path, wt_error *error);
+
+/* Accepts NULL. */
 void wt_design_free(wt_design *design);
 WT_DEFINE_AUTO(wt_design)
 
-/* Changes one parameter, as in "penalty=0.5". */
+/* Changes one parameter, as in "penalty=0.5". Returns false, and sets `error`, if the name is
+ * unknown or the value out of range. */
 bool wt_design_set(wt_design *design, const char *assignment, wt_error *error);
 
 /* The next two say how `design` is used, and are not saved with it. On failure they return false,

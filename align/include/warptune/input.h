@@ -1,4 +1,4 @@
-/* One side of an alignment: a MIDI file, an audio file or a feature matrix. */
+/* A score or a recording: a MIDI file, an audio file or a feature matrix. */
 #ifndef WARPTUNE_INPUT_H
 #define WARPTUNE_INPUT_H
 

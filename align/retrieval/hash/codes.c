@@ -15,7 +15,7 @@ static void encode_piece(const wt_hash_model *model, const wt_sequence *spectra,
     for (size_t k = 0; k < WT_PROFILE_SIZE; k++)
         piece->profile[k] = (int8_t)lroundf(WT_PROFILE_UNIT * profile[k]);
     WT_AUTO(wt_sequence) features = wt_hash_features(&part, model->bins, wt_shift_from(piece->key));
-    WT_AUTO(wt_sequence) embedded = wt_hash_embed(model, WT_RECORDING_SIDE, features);
+    WT_AUTO(wt_sequence) embedded = wt_hash_embed(model, WT_RECORDING_MODALITY, features);
     for (size_t byte = 0; byte < embedded->frames * model->bits / 8; byte++)
         piece->codes[byte] = (uint8_t)wt_hash_code(embedded->values + 8 * byte, 8);
 }
@@ -55,9 +55,11 @@ GBytes *wt_encode_spectra(const wt_retrieval_design *design, const wt_sequence *
 }
 
 GBytes *wt_encode_pieces(const wt_retrieval_design *design, wt_input *input, wt_error *error) {
-    WT_AUTO(wt_sequence) spectra = wt_hash_spectra(design->model, input, WT_RECORDING_SIDE, error);
+    WT_AUTO(wt_sequence) spectra =
+        wt_hash_spectra(design->model, input, WT_RECORDING_MODALITY, error);
     bool uneven = spectra && wt_stores_spectrograms(design) && !wt_has_even_frames(design->model);
-    WT_AUTO(wt_sequence) even = uneven ? wt_even_spectra(input, WT_RECORDING_SIDE, error) : NULL;
+    WT_AUTO(wt_sequence) even =
+        uneven ? wt_even_spectra(input, WT_RECORDING_MODALITY, error) : NULL;
     return spectra && (even || !uneven) ? wt_encode_spectra(design, spectra, even ? even : spectra)
                                         : NULL;
 }

@@ -103,15 +103,15 @@ static void release(void *prepared) {
 
 static void *prepare(const wt_lookup *lookup, wt_query_traits *traits, wt_error *error) {
     const wt_retrieval_design *design = lookup->design;
-    int side = wt_input_midi(lookup->input) ? WT_SCORE_SIDE : WT_RECORDING_SIDE;
-    WT_AUTO(wt_sequence) spectra = wt_hash_spectra(design->model, lookup->input, side, error);
+    int modality = wt_input_midi(lookup->input) ? WT_SCORE_MODALITY : WT_RECORDING_MODALITY;
+    WT_AUTO(wt_sequence) spectra = wt_hash_spectra(design->model, lookup->input, modality, error);
     bool uneven = spectra && wt_stores_spectrograms(design) && !wt_has_even_frames(design->model);
-    WT_AUTO(wt_sequence) even = uneven ? wt_even_spectra(lookup->input, side, error) : NULL;
+    WT_AUTO(wt_sequence) even = uneven ? wt_even_spectra(lookup->input, modality, error) : NULL;
     if (!spectra || (uneven && !even))
         return NULL;
     traits->length = spectra->times[spectra->frames - 1] / USUAL_SECONDS;
     match_query *query = g_new0(match_query, 1);
-    query->hashes = wt_hashed_query_new(lookup, spectra, side);
+    query->hashes = wt_hashed_query_new(lookup, spectra, modality);
     if (wt_stores_spectrograms(design))
         query->features = wt_query_features(&design->match, even ? even : spectra);
     return query;

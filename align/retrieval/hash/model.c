@@ -49,12 +49,13 @@ wt_hash_model *wt_hash_model_new(const wt_hash_shape *shape) {
                              .record = json_object()};
     build_network(model);
     size_t weights = model->network.weight_count;
-    model->value_count = WT_SIDES * (weights + 2 * model->bins);
+    model->value_count = WT_MODALITIES * (weights + 2 * model->bins);
     model->values = g_new0(float, model->value_count);
-    for (size_t side = 0; side < WT_SIDES; side++) {
-        model->weights[side] = model->values + side * weights;
-        model->means[side] = model->values + WT_SIDES * weights + 2 * side * model->bins;
-        model->deviations[side] = model->means[side] + model->bins;
+    for (size_t modality = 0; modality < WT_MODALITIES; modality++) {
+        model->weights[modality] = model->values + modality * weights;
+        model->means[modality] =
+            model->values + WT_MODALITIES * weights + 2 * modality * model->bins;
+        model->deviations[modality] = model->means[modality] + model->bins;
     }
     return model;
 }
@@ -131,21 +132,22 @@ wt_hash_model *wt_hash_model_read(const char *path, wt_error *error) {
     return model;
 }
 
-void wt_hash_standardize(const wt_hash_model *model, int side, float *frames, size_t count) {
+void wt_hash_standardize(const wt_hash_model *model, int modality, float *frames, size_t count) {
     for (size_t frame = 0; frame < count; frame++, frames += model->bins)
         for (size_t bin = 0; bin < model->bins; bin++)
-            frames[bin] = (frames[bin] - model->means[side][bin]) / model->deviations[side][bin];
+            frames[bin] =
+                (frames[bin] - model->means[modality][bin]) / model->deviations[modality][bin];
 }
 
-wt_sequence *wt_hash_embed(const wt_hash_model *model, int side, wt_sequence *features) {
+wt_sequence *wt_hash_embed(const wt_hash_model *model, int modality, wt_sequence *features) {
     size_t stride = wt_network_stride(&model->network), frames = features->frames / stride * stride;
-    wt_hash_standardize(model, side, features->values, frames);
+    wt_hash_standardize(model, modality, features->values, frames);
     wt_sequence *embedded = wt_sequence_new(frames / stride, model->bits);
     WT_AUTO(wt_pass) pass = wt_pass_new(&model->network);
     for (size_t first = 0; first < frames; first += CHUNK) {
         size_t from = first - MIN(first, CHUNK_MARGIN), end = MIN(first + CHUNK, frames);
         const float *output =
-            wt_pass_forward(pass, model->weights[side], wt_sequence_frame(features, from),
+            wt_pass_forward(pass, model->weights[modality], wt_sequence_frame(features, from),
                             MIN(end + CHUNK_MARGIN, frames) - from);
         memcpy(wt_sequence_frame(embedded, first / stride),
                output + (first - from) / stride * model->bits,

@@ -8,7 +8,7 @@
 
 #include <stdint.h>
 
-enum { WT_SCORE_SIDE, WT_RECORDING_SIDE, WT_SIDES };
+enum { WT_SCORE_MODALITY, WT_RECORDING_MODALITY, WT_MODALITIES };
 
 enum { WT_BACKGROUND_SCORES = 64, WT_BACKGROUND_CODES = 96, WT_MOST_PIECE_BYTES = 46 * 4 };
 
@@ -43,8 +43,8 @@ typedef struct wt_hash_model {
     size_t piece;   /* codes in about 30 s, the unit in which recordings are scanned */
     json_t *record; /* how it was trained */
     size_t value_count;
-    float *values; /* the three below, for each side */
-    float *weights[WT_SIDES], *means[WT_SIDES], *deviations[WT_SIDES];
+    float *values; /* the three below, for each modality */
+    float *weights[WT_MODALITIES], *means[WT_MODALITIES], *deviations[WT_MODALITIES];
     /* Codes of a background set of scores, which show how well a recording matches by chance. */
     uint32_t background[WT_BACKGROUND_SCORES][WT_BACKGROUND_CODES];
 } wt_hash_model;
@@ -68,10 +68,10 @@ wt_hash_model *wt_hash_model_read(const char *path, wt_error *error);
 wt_hash_model *wt_hash_model_shipped(wt_error *error);
 
 /* Z-scores frames of `bins` values, in place. */
-void wt_hash_standardize(const wt_hash_model *model, int side, float *frames, size_t count);
+void wt_hash_standardize(const wt_hash_model *model, int modality, float *frames, size_t count);
 
 /* From wt_hash_features, which it changes, to one vector of `bits` values in (-1, 1) a code. */
-wt_sequence *wt_hash_embed(const wt_hash_model *model, int side, wt_sequence *features);
+wt_sequence *wt_hash_embed(const wt_hash_model *model, int modality, wt_sequence *features);
 
 /* The signs of one such vector. */
 uint32_t wt_hash_code(const float *values, size_t bits);

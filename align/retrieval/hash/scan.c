@@ -5,7 +5,7 @@
 #include <string.h>
 
 enum { PIECES_AT_A_TIME = 128 };
-/* The share of its bits that a code is taken to differ by, where one side has nothing. */
+/* The share of its bits that a code is taken to differ by, where one sequence has ended. */
 static const double ABSENT = 0.4;
 static const float NO_SCORE = -9;
 static const double NARROWING = 0.6;
@@ -13,7 +13,7 @@ static const double NARROWING = 0.6;
 typedef struct hashing {
     const wt_retrieval_design *design;
     const wt_sequence *spectra;
-    int side;
+    int modality;
     size_t margin;
     wt_hashed_query *query;
 } hashing;
@@ -26,7 +26,7 @@ static bool make_tables(void *context, size_t key, wt_aligner *aligner, wt_error
     size_t row_size = model->bits / 4 * WT_NIBBLES;
     WT_AUTO(wt_sequence) features =
         wt_hash_features(work->spectra, model->bins, wt_shift_from((int)key));
-    WT_AUTO(wt_sequence) embedded = wt_hash_embed(model, work->side, features);
+    WT_AUTO(wt_sequence) embedded = wt_hash_embed(model, work->modality, features);
     uint8_t *tables = work->query->tables[key] = g_malloc0(work->query->rows * row_size);
     for (size_t row = 0; row < work->query->rows; row++, tables += row_size) {
         const float *values = row - work->margin < embedded->frames
@@ -44,7 +44,7 @@ static bool make_tables(void *context, size_t key, wt_aligner *aligner, wt_error
 }
 
 wt_hashed_query *wt_hashed_query_new(const wt_lookup *lookup, const wt_sequence *spectra,
-                                     int side) {
+                                     int modality) {
     const wt_hash_model *model = lookup->design->model;
     const wt_match_parameters *parameters = &lookup->design->match;
     wt_hashed_query *query = g_new0(wt_hashed_query, 1);
@@ -57,7 +57,7 @@ wt_hashed_query *wt_hashed_query_new(const wt_lookup *lookup, const wt_sequence 
     query->rows = codes + 2 * margin;
     wt_failures_free(wt_worker_pool_run(
         lookup->workers, NULL, parameters->keys || model->shape.in_c ? WT_OCTAVE : 1, make_tables,
-        &(hashing){lookup->design, spectra, side, margin, query}, &(wt_error){0}));
+        &(hashing){lookup->design, spectra, modality, margin, query}, &(wt_error){0}));
     return query;
 }
 

@@ -10,8 +10,9 @@ typedef struct wt_hashed_query {
     wt_sequence *profiles;
 } wt_hashed_query;
 
-/* From the wt_hash_spectra of one side. */
-wt_hashed_query *wt_hashed_query_new(const wt_lookup *lookup, const wt_sequence *spectra, int side);
+/* From the wt_hash_spectra of one modality. */
+wt_hashed_query *wt_hashed_query_new(const wt_lookup *lookup, const wt_sequence *spectra,
+                                     int modality);
 void wt_hashed_query_free(wt_hashed_query *query);
 
 /* Offers every entry with the score of its best piece. `part` is that piece's number in the entry,

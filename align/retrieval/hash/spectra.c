@@ -92,26 +92,26 @@ wt_sequence *wt_hash_note_spectra(const wt_midi *midi, unsigned channels, const 
     return spectra;
 }
 
-static wt_sequence *spectra_of(int time_scale, wt_input *input, int side, wt_error *error) {
+static wt_sequence *spectra_of(int time_scale, wt_input *input, int modality, wt_error *error) {
     g_autoptr(GArray) grid = grid_of(time_scale, input, error);
     if (!grid ||
         (grid->len <= FEWEST_FRAMES &&
          !wt_fail(error, "%s: too short to match; it needs about 3 s", wt_input_path(input))))
         return NULL;
-    if (side == WT_RECORDING_SIDE || !wt_input_midi(input))
+    if (modality == WT_RECORDING_MODALITY || !wt_input_midi(input))
         return wt_hash_sound_spectra(input, grid, error);
     WT_AUTO(wt_time_map) as_written = wt_time_map_new();
     wt_time_map_add(as_written, 0, 0);
     return wt_hash_note_spectra(wt_input_midi(input), ~0U, as_written, grid);
 }
 
-wt_sequence *wt_hash_spectra(const wt_hash_model *model, wt_input *input, int side,
+wt_sequence *wt_hash_spectra(const wt_hash_model *model, wt_input *input, int modality,
                              wt_error *error) {
-    return spectra_of(model->shape.time_scale, input, side, error);
+    return spectra_of(model->shape.time_scale, input, modality, error);
 }
 
-wt_sequence *wt_even_spectra(wt_input *input, int side, wt_error *error) {
-    return spectra_of(WT_TIME_FRAMES, input, side, error);
+wt_sequence *wt_even_spectra(wt_input *input, int modality, wt_error *error) {
+    return spectra_of(WT_TIME_FRAMES, input, modality, error);
 }
 
 wt_sequence *wt_hash_features(const wt_sequence *spectra, size_t bins, int shift) {

@@ -22,11 +22,11 @@ wt_sequence *wt_hash_note_spectra(const wt_midi *midi, unsigned channels, const 
                                   const GArray *grid);
 
 /* Of a whole input, as a score or as a recording. Fails if it is too short for a few codes. */
-wt_sequence *wt_hash_spectra(const wt_hash_model *model, wt_input *input, int side,
+wt_sequence *wt_hash_spectra(const wt_hash_model *model, wt_input *input, int modality,
                              wt_error *error);
 
 /* The same every WT_SPECTRUM_PERIOD, whatever the model. */
-wt_sequence *wt_even_spectra(wt_input *input, int side, wt_error *error);
+wt_sequence *wt_even_spectra(wt_input *input, int modality, wt_error *error);
 
 /* `shift` raises the pitch by semitones, at most an octave either way. */
 wt_sequence *wt_hash_features(const wt_sequence *spectra, size_t bins, int shift);
