@@ -66,8 +66,7 @@ report_default() {
     lakh_pairs lakh-hard hard 100 2
     warptune search {bach10,maps,solfege,karaoke,violin,asap,repeats-maps}/pairs.csv \
         lakh-{real,repeats,easy,hard}/pairs.csv -o default --jumps --balance --search-songs 12 --trials 90 \
-        --no-control --rivals 0 --space "$published/spaces/default.json" \
-        --start "$published/spaces/default-start.json"
+        --no-control --rivals 0 --space "$published/spaces/default.json" --start default
     keep default
 }
 

@@ -20,10 +20,7 @@ if(WARPTUNE_FUZZ)
   target_link_libraries(fuzz_seeds PRIVATE test_support)
 endif()
 
-# The slow unwinder sees through GLib, which the suppression needs.
-set(environment G_SLICE=always-malloc OMP_WAIT_POLICY=passive
-  ASAN_OPTIONS=fast_unwind_on_malloc=0:malloc_context_size=12
-  LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp:print_suppressions=0)
+set(environment G_SLICE=always-malloc OMP_WAIT_POLICY=passive)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS test_*.c)
 if(NOT (WARPTUNE_MPI AND MPI_FOUND))

@@ -82,15 +82,41 @@ void wt_multiscale_set_released(wt_design *design) {
     design->calibration = (wt_calibration){0.874, 0.026};
 }
 
-/* The winner of the study in reports/published/default. */
+/* The design that the study in reports/published/default advises. */
 void wt_multiscale_set_default(wt_design *design) {
-    wt_multiscale_set_released(design);
-    design->multiscale.gaps = design->multiscale.octaves = design->multiscale.timbre.bends = true;
-    design->multiscale.faint_penalty = 2;
-    design->multiscale.jump_penalty = 2;
-    design->multiscale.gap_similarity = 0.3;
-    design->multiscale.voice_loudness = 0.4;
-    design->multiscale.voice_snap = 0.12;
-    design->multiscale.loudness_weight = 0.15;
-    design->calibration = (wt_calibration){0.92, 0.012};
+    design->multiscale = (wt_multiscale_parameters){.timbre = {.rolloff = 1.1,
+                                                               .decay = 1.3,
+                                                               .release = 0.12,
+                                                               .dynamics = 0.12,
+                                                               .drums = 0.49,
+                                                               .bends = true},
+                                                    .compression = 0.35,
+                                                    .onset_weight = 0.78,
+                                                    .chroma_weight = 0.73,
+                                                    .loudness_weight = 0.1,
+                                                    .onset_whitening = 0.012,
+                                                    .centring = 0.75,
+                                                    .quiet = 4.9,
+                                                    .survey_weight = 1.5,
+                                                    .survey_penalty = 0.81,
+                                                    .diagonal_weight = 3.6,
+                                                    .gap_similarity = 0.27,
+                                                    .silence_weight = 0.4,
+                                                    .gap_penalty = 0.77,
+                                                    .edge_penalty = 0.7,
+                                                    .jump_penalty = 1.8,
+                                                    .jump_margin = 0.15,
+                                                    .faint_reluctance = 2.5,
+                                                    .faint_penalty = 2.5,
+                                                    .strict = {1.0, 66},
+                                                    .free = {0.88, 15},
+                                                    .clarity = 0.31,
+                                                    .snap = 0.019,
+                                                    .steadiness = 0.012,
+                                                    .voice_loudness = 0.3,
+                                                    .voice_snap = 0.16,
+                                                    .transpose = true,
+                                                    .octaves = true,
+                                                    .gaps = true};
+    design->calibration = (wt_calibration){0.916, 0.009};
 }

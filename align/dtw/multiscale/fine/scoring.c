@@ -6,9 +6,12 @@
 
 #include <gsl/gsl_statistics_double.h>
 
-/* Short matches come by chance, so the similarity of T seconds is multiplied by T / (T + this). */
-static const double CHANCE_SECONDS = 8, UNBROKEN_CHANCE_SECONDS = 3;
-static const double STRAIGHT_PENALTY = 0.7; /* a wrong song fits only by bending the path */
+/* Short matches come by chance, which falls with the root of their length until the path's own
+ * freedom sets a floor. So the similarity of T seconds is multiplied by the root of T / (T + this).
+ */
+static const double CHANCE_SECONDS = 60;
+static const double UNBROKEN_CHANCE_SECONDS = 3; /* the same without the root */
+static const double STRAIGHT_PENALTY = 0.7;      /* a wrong song fits only by bending the path */
 static const double PASSAGE_SECONDS = 1;
 /* A passage is doubtful under this much support, and its odds change by e over that width. */
 static const double DOUBTFUL_SUPPORT = 0.4, SUPPORT_WIDTH = 0.1;
@@ -230,8 +233,8 @@ void wt_score_form(const wt_sources *sources, const wt_form *form,
     }
     /* The mean is over the steps in which the score sounds, so rests cost a lone part nothing. */
     double seconds = all.sounding * wt_segment_at(form, 0)->path->period;
-    double factor = (double)kept.times->count / all.sounding * seconds /
-                    (seconds + CHANCE_SECONDS) * sqrt(coverage(sources, form));
+    double factor = (double)kept.times->count / all.sounding *
+                    sqrt(seconds / (seconds + CHANCE_SECONDS) * coverage(sources, form));
     score_steps(kept, factor, STRAIGHT_PENALTY * factor, result);
     set_passages(sources, form, heard, fmax(all.similarity / all.sounding, 0.01), calibration,
                  result);
