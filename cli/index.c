@@ -3,6 +3,7 @@
 #include "cli/commands.h"
 #include "cli/retrieval.h"
 
+#include <string.h>
 #include <sys/stat.h>
 
 typedef struct request {
@@ -63,21 +64,38 @@ static int list_entries(cli *run, const wt_index *index) {
     return wt_index_list(index, print_entry, run, &run->error) ? CLI_SUCCESS : cli_fail(run);
 }
 
+static bool contains(const char *outer, const char *inner) {
+    g_autofree char *folder = g_canonicalize_filename(outer, NULL);
+    g_autofree char *path = g_canonicalize_filename(inner, NULL);
+    return g_str_has_prefix(path, folder) && (path[strlen(folder)] == '/' || !path[strlen(folder)]);
+}
+
+static bool overlaps_an_earlier(char *const *operands, char *const *operand) {
+    for (; operands < operand; operands++)
+        if (contains(*operands, *operand) || contains(*operand, *operands))
+            return true;
+    return false;
+}
+
 /* A name that is not in the index fails it all, as it may be a slip. */
 static bool remove_entries(cli *run, request *asked, size_t *left) {
     WT_AUTO(wt_index_writer) writer = wt_index_writer_open(asked->path, NULL, &run->error);
     if (!writer)
         return false;
-    g_autoptr(GHashTable) seen = g_hash_table_new(g_str_hash, g_str_equal);
     for (char **path = run->operands; asked->remove && *path; path++) {
         size_t removed = wt_index_writer_remove(writer, *path);
-        if (g_hash_table_add(seen, *path) && removed == 0)
+        if (removed == 0 && !overlaps_an_earlier(run->operands, path))
             return wt_fail(&run->error, "%s: has no entry in %s, so nothing was removed", *path,
                            asked->path);
         asked->removed += removed;
     }
     asked->removed += asked->prune ? wt_index_writer_prune(writer) : 0;
     *left = wt_index_writer_size(writer);
+    if (*left == 0 && asked->removed > 0 && !(run->operands && run->operands[0]))
+        return wt_fail(&run->error,
+                       "%s: every one of its files is missing, as if a drive were not mounted, so "
+                       "nothing was removed",
+                       asked->path);
     return wt_index_writer_finish(g_steal_pointer(&writer), &run->error);
 }
 
@@ -97,6 +115,30 @@ static int add_files(cli *run, const request *asked, const wt_retrieval_design *
     return cli_list_skipped(skipped);
 }
 
+/* An input that is empty or missing may be a drive that is not mounted. */
+static bool may_prune(cli *run, const wt_retriever *retriever) {
+    for (char **input = run->operands; *input; input++) {
+        g_autoptr(GPtrArray) files =
+            wt_find_indexable(retriever, (const char *[]){*input, NULL}, &(wt_error){0});
+        if (files->len == 0 || !g_file_test(*input, G_FILE_TEST_EXISTS))
+            return wt_fail(&run->error,
+                           "%s: is missing or holds nothing to index, so nothing was removed",
+                           *input);
+    }
+    return true;
+}
+
+static void warn_of_other_design(cli *run, const wt_index *index,
+                                 const wt_retrieval_design *design) {
+    json_auto_t *stored = wt_retrieval_design_to_json(index->design);
+    json_auto_t *wanted = wt_retrieval_design_to_json(design);
+    if (!json_equal(stored, wanted))
+        wt_warn(&run->error,
+                "%s: keeps the design that it was made with; give the other to `query`, or make a "
+                "new index",
+                index->path);
+}
+
 static int change_index(cli *run, request *asked, bool has_inputs) {
     struct stat status; /* an empty file is an index that another process has only begun */
     bool adds = has_inputs && !asked->remove,
@@ -110,7 +152,11 @@ static int change_index(cli *run, request *asked, bool has_inputs) {
         return chosen;
     if (asked->list)
         return list_entries(run, earlier);
+    if (earlier)
+        warn_of_other_design(run, earlier, design);
     wt_index_free(g_steal_pointer(&earlier));
+    if (adds && asked->prune && !may_prune(run, design->retriever))
+        return cli_fail(run);
     wt_index_summary summary = {0};
     if (exists && (asked->remove || asked->prune) &&
         !wt_cluster_agree(run->cluster,

@@ -66,13 +66,14 @@ wt_alignment *wt_align(wt_aligner *aligner, const wt_design *design, wt_input *s
     }
     if (!check_anchors(&task, error) || !design->method->align(&task, result, error))
         return NULL;
-    wt_complete_maps(result, design, task.anchors);
     const wt_midi *midi = wt_input_midi(score);
     wt_transform transform = design->method->transform;
+    double recording_seconds = wt_input_duration(recording, transform, error);
+    wt_complete_maps(result, &task, recording_seconds, error);
     wt_complete_confidence(result, &design->calibration,
                            midi ? wt_midi_duration(midi)
                                 : wt_input_duration(score, transform, error),
-                           wt_input_duration(recording, transform, error));
+                           recording_seconds);
     return g_steal_pointer(&result);
 }
 

@@ -2,30 +2,16 @@
 
 #include "align/base/time_map_csv.h"
 #include "align/dtw/anchors.h"
+#include "align/dtw/stretch_limits.h"
 
 static const double PATH_PERIOD = 2.0 * WT_PITCH_HOP / WT_SAMPLE_RATE;
 static const double SAME_PLACE = 1e-3; /* in the score: across a pause, it does not jump */
+/* The cut at the end of an excerpt sounds like an onset, and draws the next note this far in. */
+static const double LAST_MOMENT = 0.08;
 
 static void append(wt_time_map *map, const wt_time_map *more) {
     for (size_t i = 0; i < more->count; i++)
         wt_time_map_advance(map, more->points[i].midi, more->points[i].audio);
-}
-
-/* Clamping keeps each stretch increasing, but may push it into the one before. */
-static wt_section_map *limit_shift(const wt_section_map *stretches, double limit) {
-    wt_section_map *limited = wt_section_map_new();
-    double reached = -HUGE_VAL;
-    for (size_t i = 0; i < stretches->count; i++) {
-        const wt_time_map *loose = stretches->sections[i];
-        wt_time_map *stretch = wt_section_map_add(limited);
-        for (size_t k = 0; k < loose->count; k++) {
-            double midi = loose->points[k].midi;
-            double audio = CLAMP(loose->points[k].audio, midi - limit, midi + limit);
-            reached = fmax(audio, reached + 2e-5);
-            wt_time_map_advance(stretch, midi, reached);
-        }
-    }
-    return limited;
 }
 
 static wt_section_map *join(const wt_section_map *stretches, bool jumps) {
@@ -58,20 +44,49 @@ wt_time_map *wt_sample_path(const wt_section_map *map) {
     return path;
 }
 
-void wt_complete_maps(wt_alignment *result, const wt_design *design, const wt_time_map *anchors) {
+static void warn_of_missed_anchors(const wt_alignment_task *task, const wt_section_map *map,
+                                   const wt_error *error) {
+    for (size_t i = 0; i < task->anchors->count; i++) {
+        wt_time_point anchor = task->anchors->points[i];
+        bool met = false;
+        for (size_t k = 0; k < map->count; k++)
+            met |= wt_time_map_covers(map->sections[k], anchor.midi) &&
+                   fabs(wt_time_map_to_audio(map->sections[k], anchor.midi) - anchor.audio) < 1e-3;
+        if (!met) {
+            wt_warn(error,
+                    "%s: the map misses the anchor at %g s of the score and %g s of the recording, "
+                    "and maybe later ones",
+                    wt_input_path(task->recording), anchor.midi, anchor.audio);
+            return;
+        }
+    }
+}
+
+void wt_complete_maps(wt_alignment *result, const wt_alignment_task *task, double recording_seconds,
+                      const wt_error *error) {
+    const wt_design *design = task->design;
+    const wt_time_map *anchors = task->anchors;
     if (!result->matched) {
         WT_AUTO(wt_time_map) map = result->map;
         wt_map_obey_anchors(&map, anchors);
         result->matched = wt_section_map_new();
         append(wt_section_map_add(result->matched), map);
     }
+    wt_separate_stretches(result->matched, anchors, design->jumps);
     if (design->max_shift > 0) {
-        WT_AUTO(wt_section_map) loose = result->matched;
-        result->matched = limit_shift(loose, design->max_shift);
+        double held_back = wt_limit_shift(result, design->max_shift);
+        wt_end_stretches(result->matched, recording_seconds);
+        if (held_back > 0)
+            wt_warn(error,
+                    "%s: %.1f s of the score would fit better beyond the largest shift, and are "
+                    "doubtful",
+                    wt_input_path(task->recording), held_back);
     }
     result->sections = join(result->matched, design->jumps);
     if (!design->jumps)
         wt_map_obey_anchors(&result->sections->sections[0], anchors);
+    warn_of_missed_anchors(task, result->sections, error);
+    wt_end_stretches(result->matched, recording_seconds - LAST_MOMENT);
     const wt_time_map *longest = result->sections->sections[0];
     for (size_t i = 1; i < result->sections->count; i++)
         if (length_of(result->sections->sections[i]) > length_of(longest))

@@ -1,9 +1,6 @@
 #include "align/retrieval/index.h"
 
-#include "align/base/files.h"
-
 #include <string.h>
-#include <sys/stat.h>
 
 bool wt_index_damaged(const wt_index *index, wt_error *error) {
     return wt_fail(error, "%s: the index is damaged; make it again", index->path);
@@ -74,46 +71,6 @@ bool wt_index_entry(const wt_index *index, size_t number, bool with_data, wt_ent
     entry->relative = next_name(entry->absolute, last_byte);
     entry->target = next_name(entry->relative, last_byte);
     return true;
-}
-
-/* -1 if there is no such file. */
-static off_t size_of(const char *path) {
-    struct stat status;
-    return stat(path, &status) == 0 ? status.st_size : -1;
-}
-
-/* Version 1 kept no relative name, so the ends of the absolute one are tried below the index. */
-static char *search_below(const wt_index *index, const wt_entry *entry) {
-    for (const char *end = entry->absolute; end; end = strchr(end + 1, '/')) {
-        g_autofree char *path = g_build_filename(index->folder, end, NULL);
-        if (wt_file_stamp(path) == entry->stamp)
-            return g_steal_pointer(&path);
-    }
-    g_autofree char *beside = g_canonicalize_filename(entry->path, index->folder);
-    return g_strdup(size_of(beside) >= 0 ? beside : entry->absolute);
-}
-
-char *wt_entry_locate(const wt_index *index, const wt_entry *entry) {
-    if (!g_path_is_absolute(entry->absolute))
-        return g_strdup(entry->absolute);
-    off_t size = size_of(entry->absolute);
-    if (!*entry->relative)
-        return size >= 0 ? wt_absolute_path(entry->absolute) : search_below(index, entry);
-    /* If both places have the file, the folder was copied with its index. If they have different
-     * files, the index was moved alone. */
-    g_autofree char *beside = g_canonicalize_filename(entry->relative, index->folder);
-    off_t size_beside = strcmp(beside, entry->absolute) == 0 ? size : size_of(beside);
-    if (size_beside >= 0 && (size < 0 || size == size_beside))
-        return g_steal_pointer(&beside);
-    return g_strdup(size < 0 && size_of(entry->target) >= 0 ? entry->target : entry->absolute);
-}
-
-wt_input *wt_entry_open(const wt_index *index, const wt_entry *entry, wt_input_settings settings,
-                        wt_error *error) {
-    g_autofree char *path = wt_entry_locate(index, entry);
-    settings.clip_start = entry->clip_start;
-    settings.clip_end = entry->clip_end;
-    return wt_input_open(path, &settings, error);
 }
 
 size_t wt_index_size(const wt_index *index) {

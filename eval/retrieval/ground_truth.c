@@ -16,6 +16,7 @@ struct wt_ground_truth {
     GHashTable *members; /* an array of them, by work */
     GHashTable *folders; /* a set of them, by a name that the table of works lists */
     GHashTable *indexed; /* the members' identities */
+    GHashTable *own;     /* an array of the entries of each query's own file, by its identity */
     const char *first_missing;
     size_t missing;
 };
@@ -60,6 +61,9 @@ static bool add_entry(wt_ground_truth *truth, size_t number, wt_error *error) {
         return true; /* a synthetic entry answers nothing */
     g_autofree char *file = wt_entry_locate(truth->index, &entry);
     g_autofree char *identity = wt_file_identity(file);
+    GArray *own = g_hash_table_lookup(truth->own, identity);
+    if (own)
+        g_array_append_val(own, number);
     const char *work = wt_query_set_work_of(truth->queries, file, identity);
     if (!work)
         return true;
@@ -71,14 +75,19 @@ static bool add_entry(wt_ground_truth *truth, size_t number, wt_error *error) {
 wt_ground_truth *wt_ground_truth_new(const wt_query_set *queries, const wt_index *index,
                                      wt_error *error) {
     WT_AUTO(wt_ground_truth) truth = g_new(wt_ground_truth, 1);
-    *truth =
-        (wt_ground_truth){.queries = queries,
-                          .index = index,
-                          .members = g_hash_table_new_full(g_str_hash, g_str_equal, NULL,
-                                                           (GDestroyNotify)g_array_unref),
-                          .folders = g_hash_table_new_full(g_str_hash, g_str_equal, g_free,
-                                                           (GDestroyNotify)g_hash_table_unref),
-                          .indexed = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL)};
+    *truth = (wt_ground_truth){
+        .queries = queries,
+        .index = index,
+        .members =
+            g_hash_table_new_full(g_str_hash, g_str_equal, NULL, (GDestroyNotify)g_array_unref),
+        .folders = g_hash_table_new_full(g_str_hash, g_str_equal, g_free,
+                                         (GDestroyNotify)g_hash_table_unref),
+        .indexed = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
+        .own =
+            g_hash_table_new_full(g_str_hash, g_str_equal, g_free, (GDestroyNotify)g_array_unref)};
+    for (guint i = 0; i < queries->asked->len; i++)
+        g_hash_table_insert(truth->own, wt_file_identity(wt_labelled_query_at(queries, i)->path),
+                            g_array_new(FALSE, FALSE, sizeof(size_t)));
     for (size_t number = 0; number < index->entries; number++)
         if (wt_index_is_current(index, number) && !add_entry(truth, number, error))
             return NULL;
@@ -100,6 +109,7 @@ void wt_ground_truth_free(wt_ground_truth *truth) {
     g_hash_table_unref(truth->members);
     g_hash_table_unref(truth->folders);
     g_hash_table_unref(truth->indexed);
+    g_hash_table_unref(truth->own);
     g_free(truth);
 }
 
@@ -114,13 +124,21 @@ wt_answers wt_answers_to(const wt_ground_truth *truth, const wt_labelled_query *
                           g_array_new(FALSE, FALSE, sizeof(size_t)), 0};
     g_autofree char *identity = wt_file_identity(query->path);
     const GArray *members = g_hash_table_lookup(truth->members, query->work);
+    bool has_others = truth->queries->among_themselves;
+    for (guint i = 0; members && i < members->len; i++)
+        has_others |= strcmp(g_array_index(members, member, i).identity, identity) != 0;
+    /* A query is its own answer only if the table gives it no other. */
+    const GArray *own = g_hash_table_lookup(truth->own, identity);
+    if (has_others && own)
+        g_array_append_vals(answers.own, own->data, own->len);
     for (guint i = 0; members && i < members->len; i++) {
         const member *file = &g_array_index(members, member, i);
-        bool own = truth->queries->among_themselves && strcmp(file->identity, identity) == 0;
+        if (has_others && strcmp(file->identity, identity) == 0)
+            continue;
         if (file->entry != SIZE_MAX)
-            g_array_append_vals(own ? answers.own : answers.right, &file->entry, 1);
+            g_array_append_vals(answers.right, &file->entry, 1);
         else
-            answers.missing += !own;
+            answers.missing++;
     }
     return answers;
 }

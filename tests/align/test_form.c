@@ -132,6 +132,8 @@ TEST(an_excerpt_is_right_to_its_ends_with_or_without_hiss_around_it) {
                        (request){.design = seed == 2 ? "version-1" : NULL});
         assert_int_equal(played.alignment->matched->count, 1);
         assert_spans(played.alignment->map, start, start + 10);
+        if (hiss < 1) /* the notes at the cut are not played */
+            assert_below(wt_time_map_last(played.alignment->matched->sections[0]).midi, start + 10);
         assert_every_onset_on_time(played);
     }
 }
@@ -162,6 +164,7 @@ TEST(no_time_moves_by_more_than_the_largest_shift) {
             assert_near(alignment->map->points[k].audio, alignment->map->points[k].midi, 0.1001);
         assert_near(wt_time_map_to_audio(alignment->map, 2), 2 / 0.97, 0.035);
         assert_near(wt_time_map_to_audio(alignment->map, 10), 10.1, 1e-3);
+        assert_below(alignment->score_share, 0.75); /* the rest is held back by over 0.1 s */
     }
 }
 
@@ -174,6 +177,49 @@ TEST(anchors_may_go_back_with_jumps) {
         assert_near(
             wt_time_map_to_audio(played.alignment->sections->sections[i], anchors.points[i].midi),
             anchors.points[i].audio, 1e-9);
+}
+
+static bool passes_through(const wt_section_map *map, wt_time_point point) {
+    double times[4];
+    size_t count = wt_section_map_to_audio(map, point.midi, times, G_N_ELEMENTS(times));
+    bool found = false;
+    for (size_t i = 0; i < MIN(count, G_N_ELEMENTS(times)); i++)
+        found |= fabs(times[i] - point.audio) < 1e-6;
+    return found;
+}
+
+TEST(right_anchors_beside_a_break_are_met_and_spoil_nothing) {
+    const struct {
+        const wt_splice *parts;
+        bool jumps;
+        size_t count;
+        wt_time_point anchors[2];
+    } CASES[] = {{PARTS({0, 12}, {4, 20}), true, 1, {{11.95, 11.95 / 1.1}}},
+                 {PARTS({0, 12}, {4, 20}), true, 2, {{11.99, 11.99 / 1.1}, {4, 12 / 1.1}}},
+                 {PARTS({0, 12}, {11, 20}), true, 2, {{11.5, 11.5 / 1.1}, {11.5, 12.5 / 1.1}}},
+                 {PARTS({0, 8}, {14, 24}), false, 1, {{7.99, 7.99 / 1.1}}}};
+    for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
+        wt_time_point points[] = {CASES[i].anchors[0], CASES[i].anchors[1]};
+        wt_time_map anchors = {points, CASES[i].count, 2};
+        g_auto(take) played = align_take(7, 12, CASES[i].parts,
+                                         (request){.jumps = CASES[i].jumps, .anchors = &anchors});
+        assert_int_equal(played.alignment->matched->count, 2);
+        for (size_t k = 0; k < anchors.count; k++)
+            assert_true(passes_through(played.alignment->sections, points[k]));
+        assert_below(0.94, wt_section_event_error(played.alignment->matched, played.truth).on_time);
+    }
+}
+
+/* align_take requires that nothing overlaps. */
+TEST(wrong_anchors_leave_the_stretches_in_order) {
+    g_autoptr(gsl_rng) random = wt_random_stream(1, "anchors");
+    for (uint64_t seed = 0; seed < 6; seed++) {
+        wt_time_point point = {gsl_ran_flat(random, 4, 12), gsl_ran_flat(random, 6, 12)};
+        g_auto(take) played =
+            align_take(seed, 9, PARTS({0, 8}, {WT_HISS, 2}, {8, 18}),
+                       (request){.jumps = seed % 2, .anchors = &(wt_time_map){&point, 1, 1}});
+        assert_true(passes_through(played.alignment->sections, point));
+    }
 }
 
 /* Past about eight minutes, the form is found in a corridor. */
@@ -308,6 +354,8 @@ int main(void) {
         cmocka_unit_test(a_tune_is_accepted_against_its_band_and_followed_through_its_bends),
         cmocka_unit_test(no_time_moves_by_more_than_the_largest_shift),
         cmocka_unit_test(anchors_may_go_back_with_jumps),
+        cmocka_unit_test(right_anchors_beside_a_break_are_met_and_spoil_nothing),
+        cmocka_unit_test(wrong_anchors_leave_the_stretches_in_order),
         cmocka_unit_test(a_long_take_keeps_both_its_short_and_its_far_jumps),
         cmocka_unit_test(any_patchwork_gives_well_formed_maps),
         cmocka_unit_test(the_route_is_the_best_that_a_plain_search_finds),

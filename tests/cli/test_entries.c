@@ -56,6 +56,67 @@ TEST(an_index_moves_with_its_folder_or_alone) {
     assert_index("0 added, 3 unchanged; the index has 3 entries", "new/songs", "-o", "alone.index");
 }
 
+TEST(a_link_that_is_turned_to_another_file_does_not_displace_it) {
+    write_songs("turned", 2);
+    write_song("outside.mid", 9, 6);
+    assert_int_equal(symlink("../outside.mid", "turned/latest.mid"), 0);
+    assert_index("3 added, 0 unchanged; the index has 3 entries", "turned", "-o", "t.index");
+    assert_true(g_unlink("turned/latest.mid") == 0 && symlink("1.mid", "turned/latest.mid") == 0);
+    assert_index("0 added, 1 unchanged; the index has 2 entries", "turned/0.mid", "-o", "t.index");
+    assert_int_equal(warptune("query", "t.index", "hum.wav", "--top", "1"), 0);
+    assert_contains(last_stdout, ",1,turned/1.mid,");
+}
+
+TEST(a_copy_follows_its_own_files_and_a_moved_index_takes_no_stranger) {
+    write_songs("first/songs", 3);
+    assert_index("3 added, 0 unchanged; the index has 3 entries", "first/songs", "-o", "first/i");
+    assert_int_equal(run_program("cp", "-a", "first", "second"), 0);
+    write_song("second/songs/0.mid", 20, 4);
+    g_unlink("second/songs/1.mid");
+    assert_index("1 removed, 1 added, 1 unchanged; the index has 2 entries", "--prune",
+                 "second/songs", "-o", "second/i");
+    g_autoptr(GString) song = read_file("first/songs/0.mid");
+    song->str[song->len / 2] ^= 1;
+    write_bytes("third/songs/0.mid", song->str, song->len);
+    assert_int_equal(g_rename("first/i", "third/i"), 0);
+    assert_int_equal(warptune("index", "--list", "third/i"), 0);
+    assert_contains(last_stdout, "/first/songs/0.mid,,,unchanged\n");
+}
+
+TEST(a_drive_that_is_not_mounted_prunes_nothing) {
+    write_songs("drive", 2);
+    assert_index("2 added, 0 unchanged; the index has 2 entries", "drive", "-o", "p.index");
+    assert_int_equal(g_rename("drive", "unmounted"), 0);
+    assert_int_equal(warptune("index", "--prune", "drive", "-o", "p.index"), 1);
+    assert_int_equal(warptune("index", "--prune", "-o", "p.index"), 1);
+    assert_int_equal(g_rename("unmounted", "drive"), 0);
+    assert_index("0 added, 2 unchanged; the index has 2 entries", "drive", "-o", "p.index", "--set",
+                 "shortlist=3");
+    assert_contains(last_stderr, "keeps the design that it was made with");
+    assert_index("2 removed; the index has 0 entries", "--remove", "drive", "drive/1.mid", "-o",
+                 "p.index");
+}
+
+TEST(a_query_is_not_its_own_answer) {
+    for (uint64_t seed = 0; seed < 4; seed++) {
+        g_autofree char *path = g_strdup_printf("%d.wav", (int)seed);
+        WT_AUTO(wt_midi) song = wt_make_song(seed, 5);
+        assert_true(wt_play_song(song, (wt_playing){0, 10, 1, 0, false, 0}, path, &(wt_error){0}));
+    }
+    /* The songs are unrelated, so in one of the two tables the other song comes first. */
+    write_text("one.csv",
+               "query,match,work\n0.wav,1.wav,a\n1.wav,0.wav,a\n2.wav,3.wav,b\n3.wav,2.wav,b\n");
+    write_text("two.csv",
+               "query,match,work\n0.wav,2.wav,a\n2.wav,0.wav,a\n1.wav,3.wav,b\n3.wav,1.wav,b\n");
+    double sum = 0;
+    for (int i = 0; i < 2; i++) {
+        assert_int_equal(warptune("eval", "cover", i ? "two.csv" : "one.csv", "--json"), 0);
+        json_auto_t *summary = output_line(-1);
+        sum += json_number_value(wt_json_at(summary, "mrr/value"));
+    }
+    assert_below(sum, 1.51);
+}
+
 TEST(entries_are_listed_removed_and_pruned) {
     write_songs("many", 12);
     write_songs("many/more", 2);
@@ -106,9 +167,10 @@ TEST(a_sound_with_no_tune_is_no_match) {
                                      "\0\x30\x60\x84\0\x30\0\0\xFF\x2F\0");
     write_bytes("drone.mid", drone->str, drone->len);
     assert_index("1 added, 0 unchanged; the index has 1 entries", "drone.mid", "-o", "d.index");
-    static const char *const SOUNDS[] = {"sin(2*PI*60*t)+0.5*sin(2*PI*120*t)",
-                                         "sin(2*PI*440*t)*lt(mod(t\\,0.5)\\,0.35)",
-                                         "sin(2*PI*(200+2*t)*t)"};
+    static const char *const SOUNDS[] = {
+        "sin(2*PI*60*t)+0.5*sin(2*PI*120*t)", "sin(2*PI*440*t)*lt(mod(t\\,0.5)\\,0.35)",
+        "sin(2*PI*(200+2*t)*t)", "sin(2*PI*(440+54*gt(t\\,2.5))*t)",
+        "sin(2*PI*262*t+4*sin(2*PI*3*t))"};
     for (size_t i = 0; i < G_N_ELEMENTS(SOUNDS); i++) {
         g_autofree char *source = g_strdup_printf("aevalsrc=0.4*(%s):d=5:s=8000", SOUNDS[i]);
         assert_int_equal(
@@ -118,12 +180,21 @@ TEST(a_sound_with_no_tune_is_no_match) {
         assert_near(wt_json_get_number(hit, "confidence"), 0, 0);
         assert_contains(last_stderr, "no match for tone.wav");
     }
+    assert_int_equal(warptune("render", "drone.mid", "-o", "drone.wav"), 0);
+    assert_int_equal(warptune("index", "--kind", "match", "drone.wav", "-o", "drone.index"), 0);
+    assert_int_equal(warptune("query", "drone.index", "drone.mid", "--json"), 0);
+    json_auto_t *hit = output_line(0);
+    assert_near(wt_json_get_number(hit, "confidence"), 0, 0);
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(links_of_every_kind_lead_to_one_entry),
         cmocka_unit_test(an_index_moves_with_its_folder_or_alone),
+        cmocka_unit_test(a_link_that_is_turned_to_another_file_does_not_displace_it),
+        cmocka_unit_test(a_copy_follows_its_own_files_and_a_moved_index_takes_no_stranger),
+        cmocka_unit_test(a_drive_that_is_not_mounted_prunes_nothing),
+        cmocka_unit_test(a_query_is_not_its_own_answer),
         cmocka_unit_test(entries_are_listed_removed_and_pruned),
         cmocka_unit_test(an_evaluation_refuses_labels_that_would_mislead),
         cmocka_unit_test(a_sound_with_no_tune_is_no_match),

@@ -59,8 +59,8 @@ WT_DEFINE_AUTO(wt_aligner)
 /* Aligns `score` with `recording` by `design`. `anchors` is NULL, or points that the map must pass
  * through, in which the recording's times strictly increase, and without jumps the score's too. The
  * caller frees the result, which refers to none of the arguments. Returns NULL, and sets `error`,
- * if an input cannot be read or is too large for the design, or an anchor cannot be met. A
- * recording of other music is no failure: it gets a low confidence. */
+ * if an input cannot be read or is too large for the design, or an anchor lies outside it. An
+ * anchor that cannot be met gives a warning, and a recording of other music a low confidence. */
 wt_alignment *wt_align(wt_aligner *aligner, const wt_design *design, wt_input *score,
                        wt_input *recording, const wt_time_map *anchors, wt_error *error);
 

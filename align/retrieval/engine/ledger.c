@@ -75,6 +75,12 @@ void wt_ledger_record(wt_ledger *ledger, const char *file, const wt_entry *entry
     g_autofree char *identity = identity_of(file);
     const char *alias = alias_of(ledger, file, identity);
     GArray *own = clips_of(ledger, file), *aliased = clips_of(ledger, alias);
+    const clip *rival = find_clip(aliased, entry);
+    /* A link now leads to a file that has an entry already, so the link's own is out of date. */
+    if (rival && rival->stamp != entry->stamp && rival->stamp == wt_file_stamp(file)) {
+        g_array_append_val(dropped, number);
+        return;
+    }
     drop_clip(ledger, own, find_clip(own, entry), dropped);
     drop_clip(ledger, aliased, find_clip(aliased, entry), dropped);
     if (!aliased && !own)

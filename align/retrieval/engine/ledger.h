@@ -13,7 +13,7 @@ void wt_ledger_free(wt_ledger *ledger);
 
 size_t wt_ledger_size(const wt_ledger *ledger);
 
-/* Records an entry's clip and stamp, and drops any other entry of that file and clip. */
+/* Records an entry's clip and stamp, and keeps only the more current entry of a file and clip. */
 void wt_ledger_record(wt_ledger *ledger, const char *file, const wt_entry *entry, uint64_t number,
                       GArray *dropped);
 

@@ -101,6 +101,16 @@ static void release(void *prepared) {
     g_free(query);
 }
 
+/* A score of one or two pitch classes, or of drums alone, fits any recording with a drone. */
+static bool has_no_tune(const wt_midi *score) {
+    size_t count = 0;
+    const wt_note *notes = wt_midi_notes(score, &count);
+    unsigned classes = 0;
+    for (size_t i = 0; i < count; i++)
+        classes |= notes[i].drum ? 0 : 1U << notes[i].pitch % WT_OCTAVE;
+    return __builtin_popcount(classes) < 3;
+}
+
 static void *prepare(const wt_lookup *lookup, wt_query_traits *traits, wt_error *error) {
     const wt_retrieval_design *design = lookup->design;
     int modality = wt_input_midi(lookup->input) ? WT_SCORE_MODALITY : WT_RECORDING_MODALITY;
@@ -110,6 +120,8 @@ static void *prepare(const wt_lookup *lookup, wt_query_traits *traits, wt_error 
     if (!spectra || (uneven && !even))
         return NULL;
     traits->length = spectra->times[spectra->frames - 1] / USUAL_SECONDS;
+    traits->uninformative =
+        modality == WT_SCORE_MODALITY && has_no_tune(wt_input_midi(lookup->input));
     match_query *query = g_new0(match_query, 1);
     query->hashes = wt_hashed_query_new(lookup, spectra, modality);
     if (wt_stores_spectrograms(design))

@@ -104,3 +104,25 @@ double wt_hum_tune_seconds(const wt_hum *hum) {
     }
     return seconds;
 }
+
+size_t wt_hum_changes(const wt_hum *hum) {
+    const double PERIOD = 0.05;
+    const float STEP = 0.75F; /* semitones */
+    enum { SMOOTHED = 6 };    /* frames, over which vibrato cancels */
+    g_autoptr(GArray) sampled = wt_hum_sample(hum, PERIOD);
+    const wt_hum_frame *frames = &g_array_index(sampled, wt_hum_frame, 0);
+    float held = frames[0].pitch, before = held;
+    size_t changes = 0;
+    for (guint first = 0; first + SMOOTHED <= sampled->len; first++) {
+        float pitch = frames[first].pitch;
+        for (guint i = first + 1; i < first + SMOOTHED; i++)
+            pitch += wt_class_difference(frames[i].pitch, frames[first].pitch) / SMOOTHED;
+        /* A new pitch counts once it stops moving away from the last. */
+        float away = fabsf(wt_class_difference(pitch, held));
+        bool settled = away < fabsf(wt_class_difference(before, held)) + 0.1F;
+        changes += first > 0 && away >= STEP && settled;
+        held = first == 0 || (away >= STEP && settled) ? pitch : held;
+        before = pitch;
+    }
+    return changes;
+}

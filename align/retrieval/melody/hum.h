@@ -30,6 +30,9 @@ static inline float wt_class_difference(float a, float b) {
  * more from that of the last half second, so a steady tone or a slow glide has almost none. */
 double wt_hum_tune_seconds(const wt_hum *hum);
 
+/* How often it moves to another pitch and holds that. */
+size_t wt_hum_changes(const wt_hum *hum);
+
 typedef struct wt_hum_frame {
     float pitch;  /* a rest keeps the last one */
     float voiced; /* the share of the frame that has a pitch */

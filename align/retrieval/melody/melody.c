@@ -6,6 +6,7 @@
 #define FIELD(name) #name, offsetof(wt_retrieval_design, melody.name)
 
 static const double LEAST_TUNE_SECONDS = 0.5, USUAL_TUNE_SECONDS = 4;
+enum { FEWEST_CHANGES = 3 }; /* of pitch; any song has a passage with fewer */
 
 static const wt_option OPTIONS[] = {
     {FIELD(method), WT_CHOICE("cascade", "exhaustive", "notes"), "only the first uses the rest"},
@@ -81,7 +82,9 @@ static void *prepare(const wt_lookup *lookup, wt_query_traits *traits, wt_error 
     for (int key = 0; key < WT_QUARTER_TONES; key++)
         wt_fill_tune_tables(parameters, query->scan_frames, key, query->tables[key]);
     double seconds = wt_hum_tune_seconds(hum);
-    *traits = (wt_query_traits){seconds / USUAL_TUNE_SECONDS, seconds < LEAST_TUNE_SECONDS};
+    *traits =
+        (wt_query_traits){seconds / USUAL_TUNE_SECONDS,
+                          seconds < LEAST_TUNE_SECONDS || wt_hum_changes(hum) < FEWEST_CHANGES};
     return query;
 }
 

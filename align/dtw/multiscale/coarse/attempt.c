@@ -48,13 +48,23 @@ static float *jump_costs(const wt_alignment_task *task, const wt_sequence *rows,
     return costs;
 }
 
-/* A player who has stopped may well start again elsewhere. */
-static float *jump_discounts(const wt_sources *sources, const wt_sequence *columns, float cost) {
-    const double JUST_BEFORE = 0.3, SHARE = 0.7; /* seconds; of the cost */
-    float *discounts = g_new(float, columns->frames);
+/* A player who has stopped may well start again elsewhere. And between two near anchors that go
+ * back there is a jump, although waiting would come close to both. */
+static float *jump_discounts(const wt_sources *sources, const wt_time_map *anchors,
+                             const wt_sequence *columns, float cost) {
+    const double JUST_BEFORE = 0.3, NEAR = 5;           /* seconds */
+    const float AFTER_SILENCE = 0.7F, ANCHORED = 0.95F; /* shares of the cost */
+    float *discounts = g_new0(float, columns->frames);
     for (size_t i = 0; i < columns->frames; i++)
-        discounts[i] =
-            (float)(SHARE * cost * wt_in_long_silence(sources, columns->times[i] - JUST_BEFORE));
+        if (wt_in_long_silence(sources, columns->times[i] - JUST_BEFORE))
+            discounts[i] = AFTER_SILENCE * cost;
+    for (size_t k = 1; k < anchors->count; k++) {
+        wt_time_point from = anchors->points[k - 1], to = anchors->points[k];
+        if (to.midi > from.midi || to.audio > from.audio + NEAR)
+            continue;
+        for (ptrdiff_t i = frame_at(columns, from.audio); i <= frame_at(columns, to.audio); i++)
+            discounts[CLAMP(i, 0, (ptrdiff_t)columns->frames - 1)] = ANCHORED * cost;
+    }
     return discounts;
 }
 
@@ -108,7 +118,7 @@ wt_route *wt_attempt_route(const wt_alignment_task *task, const wt_sources *sour
     double gap = parameters->gap_penalty * second * tried->reluctance,
            jump = parameters->jump_penalty * second * tried->reluctance;
     g_autofree float *jump_cost = jump_costs(task, rows, (float)jump);
-    g_autofree float *jump_discount = jump_discounts(sources, columns, (float)jump);
+    g_autofree float *jump_discount = jump_discounts(sources, task->anchors, columns, (float)jump);
     g_autofree wt_favour *favoured =
         favours(task, tried, usual, (float)(parameters->jump_margin * similarity));
     wt_route_rules rules = {.sounding = tried->sounding,

@@ -74,6 +74,7 @@ static void clear_segment(void *element) {
     wt_segment *segment = element;
     wt_timed_path_free(segment->path);
     wt_time_map_free(segment->smooth);
+    wt_time_map_free(segment->anchors);
 }
 
 static wt_form *form_new(double similarity) {

@@ -6,8 +6,9 @@
 
 /* A stretch in which score and recording run together. Each stage sharpens it. */
 typedef struct wt_segment {
-    wt_timed_path *path; /* once refined, it runs on a little beyond both ends */
-    wt_time_map *smooth; /* of the refined path */
+    wt_timed_path *path;  /* once refined, it runs on a little beyond both ends */
+    wt_time_map *smooth;  /* of the refined path */
+    wt_time_map *anchors; /* those of the task that it must meet */
     wt_time_point start, end;
     size_t first_onset, end_onset; /* that it holds, of the score's */
     double audible[2];             /* the score's seconds that it may use: from, and until */

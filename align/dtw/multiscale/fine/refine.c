@@ -17,7 +17,7 @@ static const double FINAL_SMOOTHING = 2; /* steps */
 typedef struct block {
     size_t segment, first, end;
     wt_grid grid;
-    const wt_time_map *guide, *anchors;
+    const wt_time_map *guide;
     wt_timed_path *path;
 } block;
 
@@ -52,7 +52,7 @@ static void refine_block(void *context, size_t index, size_t worker) {
                     segment->open_end ? HUGE_VAL : segment->end.audio + grid.period);
     WT_AUTO(wt_region) region = wt_region_new(grid.frames, grid.frames);
     wt_region_keep_diagonals(region, -RADIUS, RADIUS);
-    wt_region_obey_anchors(region, part->anchors, rows, columns);
+    wt_region_obey_anchors(region, segment->anchors, rows, columns);
     wt_matrix *matrix = wt_matrix_of_worker(job->task->matrix, worker);
     wt_path_rules rules = {job->form->stiffness.penalty, job->sources->parameters->diagonal_weight,
                            0, NULL};
@@ -76,18 +76,6 @@ static void refine_block(void *context, size_t index, size_t worker) {
         }
         wt_timed_path_add(part->path, wt_cell_times(cell, rows, columns), match);
     }
-}
-
-wt_time_map *wt_segment_anchors(const wt_form *form, size_t index, const wt_time_map *anchors) {
-    const wt_segment *segment = wt_segment_at(form, index);
-    double from = index > 0 ? (segment[-1].end.audio + segment->start.audio) / 2 : -HUGE_VAL;
-    double to = index + 1 < form->segments->len ? (segment->end.audio + segment[1].start.audio) / 2
-                                                : HUGE_VAL;
-    wt_time_map *own = wt_time_map_new();
-    for (size_t i = 0; i < anchors->count; i++)
-        if (anchors->points[i].audio >= from && anchors->points[i].audio < to)
-            wt_time_map_advance(own, anchors->points[i].midi, anchors->points[i].audio);
-    return own;
 }
 
 static wt_time_map *guide_from(const wt_timed_path *path, const wt_time_map *anchors,
@@ -133,9 +121,7 @@ static bool refine_level(const wt_alignment_task *task, const wt_sources *source
         /* Beyond its ends, the path has nothing to follow. */
         WT_AUTO(wt_timed_path) inside =
             wt_timed_path_slice(segment->path, segment->start.audio, segment->end.audio);
-        wt_time_map *anchors = wt_segment_anchors(form, index, task->anchors),
-                    *guide = guide_from(inside, anchors, form->stiffness.smoothing);
-        g_ptr_array_add(maps, anchors);
+        wt_time_map *guide = guide_from(inside, segment->anchors, form->stiffness.smoothing);
         g_ptr_array_add(maps, guide);
         wt_grid grid = grid_of(sources, segment, guide, period);
         size_t count = (grid.frames + BLOCK - 1) / BLOCK;
@@ -143,8 +129,7 @@ static bool refine_level(const wt_alignment_task *task, const wt_sources *source
             count += count % 2; /* which keeps two threads equally busy */
         for (size_t i = 0; i < count; i++) {
             block part = {
-                index, i * grid.frames / count, (i + 1) * grid.frames / count, grid, guide, anchors,
-                NULL};
+                index, i * grid.frames / count, (i + 1) * grid.frames / count, grid, guide, NULL};
             g_array_append_val(blocks, part);
         }
     }
@@ -152,8 +137,31 @@ static bool refine_level(const wt_alignment_task *task, const wt_sources *source
     return join_blocks(blocks, form);
 }
 
+/* In seconds, of the score and of the recording together. */
+static double distance_to(const wt_segment *segment, wt_time_point point) {
+    double audio = CLAMP(point.audio, segment->start.audio, segment->end.audio);
+    double midi = CLAMP(wt_time_map_to_midi(segment->path->times, audio), segment->start.midi,
+                        segment->end.midi);
+    return fabs(point.audio - audio) + fabs(point.midi - midi);
+}
+
+/* Each goes to the segment that passes nearest. Beside a jump, its time alone cannot tell which. */
+static void share_anchors(wt_form *form, const wt_time_map *anchors) {
+    wt_segment *segments = wt_segment_at(form, 0);
+    for (guint i = 0; i < form->segments->len; i++)
+        segments[i].anchors = wt_time_map_new();
+    for (size_t k = 0, owner = 0; k < anchors->count; k++) {
+        wt_time_point anchor = anchors->points[k];
+        for (size_t i = owner + 1; i < form->segments->len; i++)
+            if (distance_to(&segments[i], anchor) < distance_to(&segments[owner], anchor))
+                owner = i;
+        wt_time_map_advance(segments[owner].anchors, anchor.midi, anchor.audio);
+    }
+}
+
 bool wt_refine_form(const wt_alignment_task *task, const wt_sources *sources, wt_form *form,
                     double finest) {
+    share_anchors(form, task->anchors);
     double ratio = wt_segment_at(form, 0)->path->period / finest;
     int levels = (int)ceil(log(ratio) / log(LEVEL_RATIO));
     for (int done = 1; done <= levels; done++)
@@ -162,8 +170,7 @@ bool wt_refine_form(const wt_alignment_task *task, const wt_sources *sources, wt
             return false;
     for (size_t index = 0; index < form->segments->len; index++) {
         wt_segment *segment = wt_segment_at(form, index);
-        WT_AUTO(wt_time_map) anchors = wt_segment_anchors(form, index, task->anchors);
-        segment->smooth = guide_from(segment->path, anchors, FINAL_SMOOTHING);
+        segment->smooth = guide_from(segment->path, segment->anchors, FINAL_SMOOTHING);
     }
     return true;
 }

@@ -9,7 +9,4 @@
 bool wt_refine_form(const wt_alignment_task *task, const wt_sources *sources, wt_form *form,
                     double finest);
 
-/* The anchors that lie nearer to that segment, in the recording, than to any other. */
-wt_time_map *wt_segment_anchors(const wt_form *form, size_t index, const wt_time_map *anchors);
-
 #endif

@@ -3,7 +3,6 @@
 #include "align/base/time_map_csv.h"
 #include "align/dtw/anchors.h"
 #include "align/dtw/multiscale/fine/onsets.h"
-#include "align/dtw/multiscale/fine/refine.h"
 
 /* A note this far outside the recording is taken to be on its edge. */
 static const double EDGE = 0.1;
@@ -122,8 +121,7 @@ wt_section_map *wt_form_stretches(const wt_alignment_task *task, const wt_source
         extend_to(stretch, timed->pdata[i],
                   end_of(segment, next, onsets, sources, last_onset,
                          next ? stretches->sections[i + 1]->points[0].audio - APART : duration));
-        WT_AUTO(wt_time_map) anchors = wt_segment_anchors(form, i, task->anchors);
-        wt_map_obey_anchors(&stretches->sections[i], anchors);
+        wt_map_obey_anchors(&stretches->sections[i], segment->anchors);
     }
     for (size_t i = 0; i < count; i++) {
         wt_segment_at(form, i)->start = stretches->sections[i]->points[0];
