@@ -5,6 +5,7 @@
 #include "eval/alignment/pairs.h"
 #include "eval/check/baseline.h"
 #include "eval/check/suite.h"
+#include "eval/metrics/alignment.h"
 
 #include <string.h>
 
@@ -77,8 +78,11 @@ static bool keep_released_default(cli *run, const request *asked) {
 
 static bool record(const char *path, const json_t *cases, wt_error *error) {
     size_t failed = 0;
-    for (size_t i = 0; i < json_array_size(cases); i++)
-        failed += json_is_null(json_object_get(json_array_get(cases, i), "cost"));
+    for (size_t i = 0; i < json_array_size(cases); i++) {
+        const json_t *measures = json_array_get(cases, i);
+        failed += json_is_null(json_object_get(measures, "cost")) ||
+                  wt_json_get_number(measures, "event_error") > WT_ERROR_CLIP - 1e-6;
+    }
     if (failed > 0)
         return wt_fail(error,
                        "%s: not recorded, since %zu of the %zu pairs failed and could never get "

@@ -156,10 +156,14 @@ wt_rows *wt_rows_split(char *text, const char *name, wt_error *error) {
         return NULL;
     }
     for (wt_row *row = rows->at; row < rows->at + rows->count; row++) {
-        char *line = (char *)row->from[0], *end = line + strlen(line);
+        char *line = (char *)row->from[0], *whole = line + strlen(line), *end = whole;
         while (is_csv(rows->delimiter) && end[-1] == rows->delimiter)
             *--end = '\0'; /* a spreadsheet's empty last cells */
         wt_row fields = scan_row(line, rows->delimiter);
+        /* But four numbers and an empty label are a note of Sonic Visualiser's. */
+        if (end < whole && fields.numbers == WT_ROW_NUMBERS && !fields.from[WT_ROW_NUMBERS] &&
+            fields.decimals[0] == WT_VISUALISER_DECIMALS)
+            fields.from[WT_ROW_NUMBERS] = end;
         fields.line = row->line;
         fields.low_hz = row->low_hz;
         fields.high_hz = row->high_hz;

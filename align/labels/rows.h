@@ -5,7 +5,7 @@
 #include <glib.h>
 #include <warptune/error.h>
 
-enum { WT_ROW_NUMBERS = 4 };
+enum { WT_ROW_NUMBERS = 4, WT_VISUALISER_DECIMALS = 9 };
 
 typedef struct wt_row {
     size_t line;

@@ -8,7 +8,7 @@
 #include <string.h>
 #include <warptune/limits.h>
 
-enum { AUDACITY_DECIMALS = 6, VISUALISER_DECIMALS = 9, NONE = -1 };
+enum { AUDACITY_DECIMALS = 6, NONE = -1 };
 static const double TOUCHING = 0.002; /* seconds between spans that follow one another */
 static const double HTK_UNIT = 1e-7;  /* seconds */
 
@@ -37,6 +37,7 @@ typedef struct census {
     size_t forward;                    /* the second number is no less than the first */
     size_t overlapping;                /* as an end, it lies after the next row's start */
     size_t chained;                    /* as a duration, it reaches the next row's start */
+    size_t fitting;                    /* as a duration, it ends by then */
     size_t audacity;
     size_t visualiser[3]; /* this field and the first are times in Sonic Visualiser's style */
     double latest;
@@ -58,11 +59,12 @@ static census count_rows(const wt_rows *rows) {
         all.audacity += rows->delimiter == '\t' && row->decimals[0] == AUDACITY_DECIMALS &&
                         row->decimals[1] == AUDACITY_DECIMALS;
         for (int i = 0; i < 3 && rows->delimiter != ' '; i++)
-            all.visualiser[i] +=
-                row->decimals[0] == VISUALISER_DECIMALS && row->decimals[i] == VISUALISER_DECIMALS;
+            all.visualiser[i] += row->decimals[0] == WT_VISUALISER_DECIMALS &&
+                                 row->decimals[i] == WT_VISUALISER_DECIMALS;
         if (row + 1 < rows->at + rows->count) {
             all.overlapping += second > row[1].number[0] + TOUCHING;
             all.chained += fabs(first + second - row[1].number[0]) <= TOUCHING;
+            all.fitting += second > 0 && first + second <= row[1].number[0] + TOUCHING;
         }
     }
     return all;
@@ -100,7 +102,9 @@ static verdict judge_backward(const census *all, const reading *points, bool spa
     if (!spaced && all->numbers[2] == all->rows && all->whole[2] < all->rows)
         return (verdict){&REGIONS, &VALUES};
     bool nearly_spans = most(all->forward, all->rows) && all->whole[1] < all->rows;
-    return (verdict){points, nearly_spans ? &SPANS : NULL};
+    bool like_durations = most(all->fitting, all->rows - 1) && all->whole[1] < all->rows &&
+                          all->fields[2] && all->numbers[2] < all->rows;
+    return (verdict){points, nearly_spans ? &SPANS : like_durations ? &DURATIONS : NULL};
 }
 
 static verdict judge_forward(const census *all, const reading *points) {

@@ -2,6 +2,7 @@
 
 #include "align/base/output.h"
 #include "align/base/text.h"
+#include "eval/alignment/groups.h"
 
 #include <string.h>
 
@@ -29,15 +30,19 @@ static GString *pairs_csv(const GPtrArray *pairs, const wt_failures *failures, c
         g_string_new(realistic ? "midi,audio,truth,work,conditions\n" : "midi,audio,truth\n");
     for (guint i = 0; i < pairs->len; i++) {
         const wt_pair *pair = pairs->pdata[i];
-        const char *paths[] = {pair->midi, pair->audio, pair->truth, pair->work};
+        const char *paths[] = {pair->midi, pair->audio, pair->truth};
         if (failures->messages[i])
             continue;
-        for (size_t column = 0; column < G_N_ELEMENTS(paths) - !realistic; column++) {
+        for (size_t column = 0; column < G_N_ELEMENTS(paths); column++) {
             g_autofree char *path = wt_relative_path(folder, paths[column]);
             wt_csv_append_path(g_string_append(csv, column ? "," : ""), path);
         }
         g_autofree char *conditions = pair->conditions ? g_strjoinv(" ", pair->conditions) : NULL;
-        g_string_append_printf(csv, "%s%s\n", realistic ? "," : "", conditions ? conditions : "");
+        g_autofree char *song = realistic ? wt_pair_song_checksum(pair, &(wt_error){0}) : NULL;
+        if (realistic)
+            g_string_append_printf(csv, ",%s%s,%s", song ? WT_CHECKSUM_PREFIX : "",
+                                   song ? song : "", conditions ? conditions : "");
+        g_string_append_c(csv, '\n');
     }
     return csv;
 }

@@ -2,6 +2,8 @@
 
 #include "align/base/files.h"
 
+#include <string.h>
+
 /* Union-find, in which the root of a group is its first pair. */
 static size_t root_of(size_t *parents, size_t pair) {
     while (parents[pair] != pair)
@@ -30,8 +32,20 @@ static const char *content_of(GHashTable *checksums, const char *path) {
     return checksum;
 }
 
-const char *wt_pair_original(const wt_pair *pair) {
+/* NULL unless its work is one. */
+static const char *stated_checksum(const wt_pair *pair) {
+    return g_str_has_prefix(pair->work, WT_CHECKSUM_PREFIX)
+               ? pair->work + strlen(WT_CHECKSUM_PREFIX)
+               : NULL;
+}
+
+static const char *original_of(const wt_pair *pair) {
     return g_file_test(pair->work, G_FILE_TEST_IS_REGULAR) ? pair->work : pair->midi;
+}
+
+char *wt_pair_song_checksum(const wt_pair *pair, wt_error *error) {
+    return stated_checksum(pair) ? g_strdup(stated_checksum(pair))
+                                 : wt_file_checksum(original_of(pair), error);
 }
 
 size_t *wt_pairs_group(wt_pair *const *pairs, size_t count) {
@@ -42,9 +56,11 @@ size_t *wt_pairs_group(wt_pair *const *pairs, size_t count) {
     for (size_t i = 0; i < count; i++) {
         parents[i] = i;
         join_by(by_work, pairs[i]->work, parents, i);
-        const char *files[] = {pairs[i]->midi, pairs[i]->audio, wt_pair_original(pairs[i])};
+        const char *files[] = {pairs[i]->midi, pairs[i]->audio, original_of(pairs[i])};
         for (size_t file = 0; file < G_N_ELEMENTS(files); file++)
             join_by(by_content, content_of(checksums, files[file]), parents, i);
+        if (stated_checksum(pairs[i]))
+            join_by(by_content, stated_checksum(pairs[i]), parents, i);
     }
     for (size_t i = 0; i < count; i++)
         parents[i] = root_of(parents, i);

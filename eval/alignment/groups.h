@@ -11,7 +11,11 @@
  * be read is known by its path. */
 size_t *wt_pairs_group(wt_pair *const *pairs, size_t count);
 
-/* The song that the pair was made from, if its work names a file; otherwise its score. */
-const char *wt_pair_original(const wt_pair *pair);
+/* A work that starts with this gives its song's wt_file_checksum, which outlasts the file. */
+#define WT_CHECKSUM_PREFIX "checksum:"
+
+/* Of the song that the pair was made from, if its work names one, and otherwise of its score. NULL
+ * if that cannot be read. The caller frees it. */
+char *wt_pair_song_checksum(const wt_pair *pair, wt_error *error);
 
 #endif

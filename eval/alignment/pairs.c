@@ -81,13 +81,24 @@ static bool read_truth(wt_pair *pair, wt_error *error) {
     return !g_file_test(warp, G_FILE_TEST_EXISTS) || (pair->warp = wt_time_map_read(warp, error));
 }
 
+static void warn_of_late_truth(const wt_pair *pair, const wt_error *error) {
+    const wt_midi *score = wt_input_midi(pair->score);
+    const wt_time_map *truth = pair->events;
+    if (score && truth && truth->count > 0 &&
+        truth->points[truth->count / 2].midi > wt_midi_duration(score) + 1)
+        wt_warn(error, "%s: most of its times lie after the end of %s; they must be seconds",
+                pair->truth, pair->midi);
+}
+
 bool wt_pair_open(wt_pair *pair, const wt_worker_pool *workers, wt_error *error) {
     if (pair->score)
         return true;
     pair->score = wt_input_open(pair->midi, &workers->score, error);
     pair->recording = pair->score ? wt_input_open(pair->audio, &workers->recording, error) : NULL;
-    if (pair->recording && (!pair->truth || read_truth(pair, error)))
+    if (pair->recording && (!pair->truth || read_truth(pair, error))) {
+        warn_of_late_truth(pair, error);
         return true;
+    }
     wt_pair_close(pair);
     return false;
 }

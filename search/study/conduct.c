@@ -19,6 +19,10 @@ static bool open_store(wt_study *study, wt_error *error) {
 
 static bool open_existing_store(wt_study *study, wt_error *error) {
     g_autofree char *path = g_build_filename(study->request->folder, "study.db", NULL);
+    g_autofree char *tuned = g_build_filename(study->request->folder, "trials.json", NULL);
+    if (g_file_test(tuned, G_FILE_TEST_EXISTS) && !g_file_test(path, G_FILE_TEST_EXISTS))
+        return wt_fail(error, "%s: holds another kind of search; give another folder",
+                       study->request->folder);
     wt_error absent = {.message = "absent"};
     return !wt_cluster_agree(study->workers->cluster, g_file_test(path, G_FILE_TEST_EXISTS),
                              &absent) ||

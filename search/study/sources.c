@@ -32,7 +32,8 @@ static bool screen_song(void *context, size_t index, wt_aligner *aligner, wt_err
     if (duration < SHORTEST_SONG || duration > LONGEST_SONG)
         return wt_fail(error, "%s: lasts %.0f s; a study takes songs of %.0f to %.0f s", path,
                        duration, SHORTEST_SONG, LONGEST_SONG);
-    return (work->candidates[index].order = wt_study_order(work->study, path, error));
+    g_autofree char *checksum = wt_file_checksum(path, error);
+    return (work->candidates[index].order = wt_study_order(work->study, checksum));
 }
 
 static int compare_candidates(gconstpointer a, gconstpointer b) {
@@ -52,12 +53,17 @@ static GPtrArray *find_songs(const wt_study *study, const wt_error *warnings) {
     g_autofree char *folder = g_canonicalize_filename(study->request->folder, NULL);
     g_autofree char *own = g_build_filename(folder, "pairs", "/", NULL);
     g_autofree char *resumed = g_build_filename(folder, "pairs" WT_RESUMED_SUFFIX, "/", NULL);
-    for (guint i = files->len; i-- > 0;) {
+    guint found = files->len;
+    for (guint i = found; i-- > 0;) {
         g_autofree char *path =
             g_canonicalize_filename(((wt_found_file *)files->pdata[i])->path, NULL);
         if (g_str_has_prefix(path, own) || g_str_has_prefix(path, resumed))
             g_ptr_array_remove_index(files, i);
     }
+    if (found > 0 && files->len == 0)
+        wt_warn(warnings,
+                "%s: a study keeps its own files here, and takes no songs from it; give another -o",
+                own);
     return files;
 }
 

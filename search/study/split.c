@@ -1,5 +1,6 @@
 #include "search/study/split.h"
 
+#include "align/base/files.h"
 #include "eval/alignment/groups.h"
 
 #include <string.h>
@@ -22,9 +23,10 @@ static bool list_pairs(wt_study *study, wt_error *error) {
         g_ptr_array_extend(all, pairs, NULL, NULL);
         for (guint i = 0; i < pairs->len; i++) {
             wt_study_pair entry = {.pair = pairs->pdata[i], .collection = index, .weight = 1};
-            entry.order = wt_study_order(
-                study, study->settings.released ? entry.pair->midi : wt_pair_original(entry.pair),
-                error);
+            g_autofree char *song = study->settings.released
+                                        ? wt_file_checksum(entry.pair->midi, error)
+                                        : wt_pair_song_checksum(entry.pair, error);
+            entry.order = wt_study_order(study, song);
             if (!entry.order)
                 return false;
             g_array_append_val(study->pairs, entry);

@@ -59,8 +59,7 @@ void wt_study_skip(wt_study *study, const char *name, const char *path, const ch
                                                     wt_json_text(wt_cause_of(cause, path))));
 }
 
-char *wt_study_order(const wt_study *study, const char *path, wt_error *error) {
-    g_autofree char *checksum = wt_file_checksum(path, error);
+char *wt_study_order(const wt_study *study, const char *checksum) {
     g_autofree char *label =
         checksum ? g_strdup_printf("%" G_GUINT64_FORMAT " %s", study->settings.seed, checksum)
                  : NULL;

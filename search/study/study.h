@@ -51,8 +51,8 @@ void wt_study_add(wt_study *study, const char *name, GPtrArray *pairs, bool synt
 void wt_study_skip(wt_study *study, const char *name, const char *path, const char *cause,
                    const wt_error *warnings);
 
-/* A key that orders files at random, the same wherever they are. NULL if it cannot be read. */
-char *wt_study_order(const wt_study *study, const char *path, wt_error *error);
+/* A key that orders files at random, by their wt_file_checksum. NULL if that is NULL. */
+char *wt_study_order(const wt_study *study, const char *checksum);
 
 /* The design at a point, following jumps if the study does and the method can. */
 wt_design wt_study_design_at(const wt_study *study, const wt_point *point);

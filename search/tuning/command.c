@@ -2,8 +2,11 @@
 
 #include "search/tuning/last_number.h"
 
+#include <errno.h>
 #include <math.h>
 #include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 typedef union slot {
     double real;
@@ -94,17 +97,36 @@ static char *fill_in(const program *work, const char *argument) {
     return g_string_free(text, FALSE);
 }
 
+/* What the command prints, with spaces for its NUL bytes. NULL if it cannot be started. */
+static char *output_of(char **arguments, int *status, GError **problem) {
+    GPid child = 0;
+    int pipe = -1;
+    if (!g_spawn_async_with_pipes(NULL, arguments, NULL,
+                                  G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD, NULL, NULL,
+                                  &child, NULL, &pipe, NULL, problem))
+        return NULL;
+    GString *output = g_string_new(NULL);
+    char block[4096];
+    for (ssize_t count;
+         (count = read(pipe, block, sizeof block)) > 0 || (count < 0 && errno == EINTR);)
+        for (ssize_t i = 0; i < count; i++)
+            g_string_append_c(output, block[i] ? block[i] : ' ');
+    close(pipe);
+    while (waitpid(child, status, 0) < 0 && errno == EINTR)
+        continue;
+    return g_string_free(output, FALSE);
+}
+
 static bool run_command(void *context, wt_measurement *trial, wt_error *error) {
     program *work = context;
     const char *const *command = work->tuning->command;
     g_auto(GStrv) arguments = g_new0(char *, g_strv_length((char **)command) + 1);
     for (size_t i = 0; command[i]; i++)
         arguments[i] = fill_in(work, command[i]);
-    g_autofree char *output = NULL;
     g_autoptr(GError) problem = NULL;
     int status = 0;
-    if (!g_spawn_sync(NULL, arguments, NULL, G_SPAWN_SEARCH_PATH, NULL, NULL, &output, NULL,
-                      &status, &problem))
+    g_autofree char *output = output_of(arguments, &status, &problem);
+    if (!output)
         return wt_fail(error, "%s: %s", arguments[0], problem->message);
     wt_reading last = wt_last_number(output);
     double result = g_spawn_check_wait_status(status, &problem) ? last.value : (double)NAN;
@@ -163,17 +185,20 @@ bool wt_tune_command(const wt_command_tuning *tuning, wt_command_result *best, w
         json_array_append_new(subject, wt_json_text(*word));
     json_auto_t *circumstances = describe_scales(work.table);
     wt_measurement found;
-    if (!wt_tune(&(wt_tuning){.request = tuning->request,
-                              .table = work.table,
-                              .object = work.values,
-                              .start_at_object = tuning->start_path,
-                              .narrowing = space,
-                              .subject = subject,
-                              .circumstances = circumstances,
-                              .measure_names = {"result"},
-                              .measure = run_command,
-                              .context = &work},
-                 &found, error))
+    if (!wt_tune(
+            &(wt_tuning){.request = tuning->request,
+                         .table = work.table,
+                         .object = work.values,
+                         .start_at_object = tuning->start_path,
+                         .narrowing = space,
+                         .subject = subject,
+                         .circumstances = circumstances,
+                         .released_caveat = ". It misread results that end in a unit or a full "
+                                            "stop, such as 29.0ms; if yours do, start a new folder",
+                         .measure_names = {"result"},
+                         .measure = run_command,
+                         .context = &work},
+            &found, error))
         return false;
     json_auto_t *values = wt_options_to_json(work.table, work.values);
     if (!wt_tuning_keep_best(&tuning->request, values, error))

@@ -27,6 +27,13 @@ static bool continues_a_number(const char *text, int start) {
            (digits == GROUP || !fraction);
 }
 
+/* Whether it may be the end of a name, such as cuda:0. */
+static bool ends_a_name(const char *text, int start, int end) {
+    return start >= 2 && text[start - 1] == ':' && g_ascii_isalpha(text[start - 2]) &&
+           (int)strspn(text + start, DIGITS) == end - start &&
+           strcspn(text, DIGITS) < (size_t)start;
+}
+
 wt_reading wt_last_number(const char *text) {
     g_autoptr(GRegex) colour = g_regex_new(COLOUR_CODE, G_REGEX_RAW, 0, NULL);
     g_autoptr(GRegex) number = g_regex_new(NUMBER, G_REGEX_RAW | G_REGEX_CASELESS, 0, NULL);
@@ -40,6 +47,7 @@ wt_reading wt_last_number(const char *text) {
         g_match_info_fetch_pos(match, 0, &start, &end);
     if (start < 0)
         return (wt_reading){NAN, false};
-    return (wt_reading){g_ascii_strtod(plain + start, NULL),
-                        strpbrk(plain + end, DIGITS) || continues_a_number(plain, start)};
+    return (wt_reading){g_ascii_strtod(plain + start, NULL), strpbrk(plain + end, DIGITS) ||
+                                                                 continues_a_number(plain, start) ||
+                                                                 ends_a_name(plain, start, end)};
 }

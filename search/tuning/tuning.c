@@ -81,8 +81,8 @@ static bool check_same_search(tuning_run *run, json_t *stored, const json_t *nar
         return false;
     wt_warn(error,
             "%s: an earlier warptune stored only the seed, space and subject of this search; "
-            "its other options are taken to be the same",
-            run->path);
+            "its other options are taken to be the same%s",
+            run->path, run->tuning->released_caveat ? run->tuning->released_caveat : "");
     json_object_del(run->record, "circumstances");
     return true;
 }
@@ -166,7 +166,10 @@ bool wt_tune(const wt_tuning *tuning, wt_measurement *best, wt_error *error) {
                        error->message);
     json_auto_t *record = run.record = new_record(&run);
     g_autoptr(GArray) trials = wt_trials_new();
-    bool ready = resume(&run, tuning->released_object ? asked : narrowing, trials, error) &&
+    g_autofree char *study = g_build_filename(request->folder, "study.db", NULL);
+    bool ready = (!g_file_test(study, G_FILE_TEST_EXISTS) ||
+                  wt_fail(error, "%s: holds a study; give another folder", request->folder)) &&
+                 resume(&run, tuning->released_object ? asked : narrowing, trials, error) &&
                  wt_make_folder(request->folder, error);
     if (!wt_cluster_agree(request->workers->cluster, ready, error))
         return false;

@@ -39,6 +39,7 @@ typedef struct wt_tuning {
     /* A search resumes only if these are the same: what is measured, and an object (or NULL) of all
      * else that changes the measurements. Version 1 of the file has only the first. */
     const json_t *subject, *circumstances;
+    const char *released_caveat; /* ends the warning on resuming such a file; or NULL */
     const char *measure_names[WT_MOST_MEASURES];
     wt_measure *measure;
     void *context;

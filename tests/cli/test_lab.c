@@ -47,6 +47,11 @@ TEST(a_gate_is_never_recorded_or_passed_on_pairs_that_fail) {
     assert_int_equal(warptune("check", "--pairs", "gone.csv", "--record", "gone.json"), 1);
     assert_contains(last_stderr, "1 of the 1 pairs failed");
     assert_false(exists("gone.json"));
+    write_song("short.mid", 1, 3);
+    write_text("milliseconds.csv", "midi_time,audio_time\n1000,1000\n2000,2000\n");
+    write_text("late.csv", "midi,audio,truth\nshort.mid,short.mid,milliseconds.csv\n");
+    assert_int_equal(warptune("check", "--pairs", "late.csv", "--record", "gone.json"), 1);
+    assert_contains(last_stderr, "milliseconds.csv: most of its times lie after the end of");
     write_text("old.json", "{\"version\": 1, \"cases\": [{\"pair\": \"x.wav\", \"cost\": null, "
                            "\"event_error\": 0.5}]}");
     assert_int_equal(warptune("check", "--pairs", "gone.csv", "--baseline", "old.json"), 1);

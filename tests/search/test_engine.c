@@ -95,8 +95,9 @@ TEST(the_last_number_may_have_a_unit_or_punctuation) {
 }
 
 TEST(a_number_that_may_not_be_the_one_meant_is_doubtful) {
-    for (const char *const *text = (const char *[]){"loss 1,234.5", "0,93", "run 7: 10-20",
-                                                    "7 29.5.Done", "7 error_29", NULL};
+    for (const char *const *text =
+             (const char *[]){"loss 1,234.5", "0,93", "run 7: 10-20", "7 29.5.Done", "7 error_29",
+                              "tensor(0.25, device=cuda:0)", NULL};
          *text; text++)
         assert_true(wt_last_number(*text).doubtful);
     for (const char *const *text =
@@ -109,6 +110,10 @@ TEST(a_number_that_may_not_be_the_one_meant_is_doubtful) {
                      0);
     assert_contains(last_stderr, "trial 0: took 234.5 for");
     assert_null(strstr(last_stderr, "trial 1"));
+    assert_int_equal(warptune("tune", "--space", "x.json", "-o", "nul", "--trials", "1", "--",
+                              "printf", "%s 5\\0 loss 0.125", "{x}"),
+                     0);
+    assert_contains(last_stdout, "with 0.125");
 }
 
 #define TUNE(folder, trials) "tune", "--space", "space.json", "-o", folder, "--trials", trials

@@ -36,6 +36,23 @@ TEST(groups_follow_chains_of_works_scores_and_recordings) {
     assert_memory_equal(groups, EXPECTED, sizeof EXPECTED);
 }
 
+TEST(pairs_of_one_song_stay_together_when_the_song_is_gone) {
+    write_song("original.mid", 1, 8);
+    assert_int_equal(run_program("cp", "original.mid", "kept.mid"), 0);
+    const char *font = wt_soundfont_path(NULL);
+    assert_int_equal(warptune("corrupt", "original.mid", "-o", "made/first", "--preset", "real",
+                              "--recording-soundfont", font),
+                     0);
+    assert_int_equal(warptune("corrupt", "kept.mid", "-o", "second"), 0);
+    assert_int_equal(remove("original.mid"), 0);
+    g_autoptr(GPtrArray) first =
+        wt_pairs_read("made/first/pairs.csv", WT_TRUTH_IGNORED, &(wt_error){0});
+    g_autoptr(GPtrArray) second =
+        wt_pairs_read("second/pairs.csv", WT_TRUTH_IGNORED, &(wt_error){0});
+    g_autofree size_t *groups = wt_pairs_group((wt_pair *[]){first->pdata[0], second->pdata[0]}, 2);
+    assert_int_equal(groups[1], 0);
+}
+
 TEST(a_search_keeps_groups_together_and_can_count_each_file_once) {
     write_variants(10);
     write_text("large.csv", "midi,audio,truth,work,conditions\n0.mid,0.mid,same.csv,a,room\n"
@@ -132,6 +149,7 @@ TEST(a_pair_that_fails_is_a_miss) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(groups_follow_chains_of_works_scores_and_recordings),
+        cmocka_unit_test(pairs_of_one_song_stay_together_when_the_song_is_gone),
         cmocka_unit_test(a_search_keeps_groups_together_and_can_count_each_file_once),
         cmocka_unit_test(a_study_of_version_1_resumes_in_its_space_and_discounts_its_leak),
         cmocka_unit_test(the_winner_is_advised_only_if_enough_songs_show_it_better),

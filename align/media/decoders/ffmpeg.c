@@ -122,7 +122,8 @@ static void describe(ffmpeg_decoder *decoder) {
     base->likely_seconds = log.duration - fmax(base->clock_start, 0);
     base->stated_seconds = log.streams == 1 ? log.duration : 0;
     double padding = fmax(0.15, (double)LONGEST_PACKET / MAX(base->rate, 1)); /* which some count */
-    base->stated_slack = padding + fabs(base->clock_start);
+    double estimated = log.timestamped && !log.starts_at_zero ? 0.5 : 0; /* from a late packet */
+    base->stated_slack = padding + estimated + fabs(base->clock_start);
 }
 
 wt_decoder *wt_decoder_ffmpeg(const wt_encoded_file *file, wt_error *error) {
