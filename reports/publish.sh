@@ -122,7 +122,10 @@ report_aligned-midi() { save aligned-midi.json peer aligned_midi "$WARPTUNE" 100
 
 report_speed() {
     save speed.json peer speed "$WARPTUNE" data/maps speed
-    save kernels.json warptune bench --json
+    save scans.json warptune bench scans --json
+    "$root/python/check.sh" >&2
+    save python-threads.json "$root/build-python/venv/bin/python" "$root/python/tests/benchmark.py" \
+        data/bach10/02.{mid,flac}
 }
 
 report_retrieval() { "$root/reports/publish_retrieval.sh" data/; }
@@ -131,3 +134,4 @@ report_retrieval() { "$root/reports/publish_retrieval.sh" data/; }
 for report in "${REPORTS[@]}"; do
     "report_$report"
 done
+python3 "$root/reports/tables.py"

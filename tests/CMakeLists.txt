@@ -7,17 +7,23 @@ target_compile_definitions(test_support PUBLIC
   WARPTUNE="$<TARGET_FILE:warptune>" PUBLISHED="${PROJECT_SOURCE_DIR}/reports/published"
   FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 
+set(parsers midi table design npy audio index model)
+if(WARPTUNE_FUZZ OR WARPTUNE_SANITIZE)
+  add_executable(fuzz_seeds fuzz/seeds.c)
+  target_link_libraries(fuzz_seeds PRIVATE test_support)
+  add_library(fuzz_driver STATIC EXCLUDE_FROM_ALL fuzz/mutate.c)
+  target_link_libraries(fuzz_driver PRIVATE wt_align)
+  foreach(parser ${parsers})
+    add_executable(fuzz_${parser} fuzz/${parser}.c)
+    target_link_libraries(fuzz_${parser} PRIVATE $<IF:$<BOOL:${WARPTUNE_FUZZ}>,-fsanitize=fuzzer,fuzz_driver> wt_reports)
+  endforeach()
+endif()
+
 # A fuzzing build only describes the tests, for clang-tidy.
 if(WARPTUNE_FUZZ)
   set(on_request EXCLUDE_FROM_ALL)
-  foreach(parser midi table design npy audio index model)
-    add_executable(fuzz_${parser} fuzz/${parser}.c)
-    target_link_libraries(fuzz_${parser} PRIVATE wt_reports -fsanitize=fuzzer)
-  endforeach()
   add_executable(example EXCLUDE_FROM_ALL ../examples/align.c)
   target_link_libraries(example PRIVATE wt_align)
-  add_executable(fuzz_seeds fuzz/seeds.c)
-  target_link_libraries(fuzz_seeds PRIVATE test_support)
 endif()
 
 set(environment G_SLICE=always-malloc OMP_WAIT_POLICY=passive)
@@ -30,6 +36,7 @@ foreach(source ${sources})
   get_filename_component(name ${source} NAME_WE)
   add_executable(${name} ${on_request} ${source})
   target_link_libraries(${name} PRIVATE test_support)
+  target_compile_options(${name} PRIVATE $<IF:$<BOOL:${WARPTUNE_SANITIZE}>,-O0,-O1>) # quick to build
   add_dependencies(${name} warptune)
   add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT "${environment}")
@@ -46,6 +53,18 @@ set_source_files_properties(align/emulated_avx512.c align/emulated_scans_avx512.
 
 add_test(NAME check COMMAND warptune check)
 set_tests_properties(check PROPERTIES TIMEOUT 600 ENVIRONMENT "${environment}")
+if(WARPTUNE_SANITIZE)
+  # The other tests run the vector levels.
+  set_property(TEST check APPEND PROPERTY ENVIRONMENT WARPTUNE_CPU=plain)
+  add_test(NAME fuzz_seeds COMMAND fuzz_seeds ${PROJECT_BINARY_DIR}/corpus)
+  set_tests_properties(fuzz_seeds PROPERTIES FIXTURES_SETUP corpus ENVIRONMENT "${environment}")
+  foreach(parser ${parsers})
+    add_test(NAME fuzz_${parser} COMMAND fuzz_${parser} ${PROJECT_BINARY_DIR}/corpus/${parser})
+    set_tests_properties(fuzz_${parser} PROPERTIES FIXTURES_REQUIRED corpus ENVIRONMENT "${environment}")
+  endforeach()
+endif()
+# The longest start first, so that none is left running alone.
+set_tests_properties(check test_study test_training test_form PROPERTIES COST 100)
 if(TARGET library)
   add_test(NAME install COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/install.sh ${PROJECT_BINARY_DIR})
   add_test(NAME released_headers

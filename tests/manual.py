@@ -66,11 +66,17 @@ def broken_links(page: Path) -> Iterator[str]:
 
 def run_commands(page: Path, program: Path, preparation: str = "") -> None:
     script = "".join(code for kind, code in CODE.findall(page.read_text()) if kind == "sh")
-    script = re.sub(r"^(.*?) +# fails$", r"if \1; then exit 1; else (($? == 1)); fi", script, flags=re.M)
+    script = re.sub(
+        r"^(.*?) +# fails$", r"if \1; then exit 1; else (($? == 1)); fi", script, flags=re.M
+    )
     script = re.sub(r"^(.*) && (.*)$", r"\1\n\2", script.replace("./run ", "run "), flags=re.M)
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "reports").symlink_to(ROOT / "reports")
-        variables = {"ROOT": str(ROOT), "PROGRAM": str(program), "WARPTUNE_CACHE": f"{folder}/cache"}
+        variables = {
+            "ROOT": str(ROOT),
+            "PROGRAM": str(program),
+            "WARPTUNE_CACHE": f"{folder}/cache",
+        }
         done = subprocess.run(
             ["bash", "-c", PRELUDE + preparation + "set -x\n" + script],
             cwd=folder,

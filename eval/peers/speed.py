@@ -27,7 +27,6 @@ from typing import Any, TypeAlias
 
 import pretty_midi
 import soundfile
-
 import stress
 
 RELEASE = "ede0079"
@@ -143,9 +142,8 @@ def time_long(setup: Setup) -> Results:
 
 
 def time_sync_toolbox(setup: Setup) -> Results:
-    from threadpoolctl import threadpool_limits
-
     import sync_toolbox  # which loads a great deal
+    from threadpoolctl import threadpool_limits
 
     with threadpool_limits(1), contextlib.redirect_stdout(io.StringIO()):
         sync_toolbox.peer_map(setup.score, setup.recording)  # compiles

@@ -61,7 +61,7 @@ def ranks(program: str, work: Path, files: list[Path]) -> dict[str, Any]:
     random = np.random.default_rng(1)
     designs = [scatter(program, random) for _ in range(DESIGNS)]
     real = [real_errors(program, work, options) for options in designs]
-    figures: dict[str, Any] = {"real": real}
+    figures: dict[str, Any] = {"real_errors": real}
     for pairs in files:
         errors = [statistics.mean(errors_by_pair(program, pairs, d).values()) for d in designs]
         taus = {half: kendalltau(errors, [r[half] for r in real]).statistic for half in real[0]}

@@ -1,8 +1,9 @@
-"""How much faster two Python threads align than one. Run it on an idle machine.
+"""How much faster two Python threads align than one, as JSON. Run it on an idle machine.
 
 Usage: build-python/venv/bin/python python/tests/benchmark.py SCORE RECORDING
 """
 
+import json
 import statistics
 import sys
 import time
@@ -24,8 +25,7 @@ def main(score: str, path: str) -> None:
 
     rounds = [(seconds_on(1), seconds_on(2)) for _ in range(ROUNDS)]
     one, two = (statistics.median(times) for times in zip(*rounds, strict=True))
-    print(f"{ALIGNMENTS} alignments: {one:.2f} s on one thread and {two:.2f} s on two")
-    print(f"{one / two:.2f} times as fast (medians of {ROUNDS} rounds)")
+    print(json.dumps({"alignments": ALIGNMENTS, "seconds": [one, two], "ratio": one / two}))
 
 
 if __name__ == "__main__":

@@ -39,6 +39,7 @@ def repeated() -> tuple[Any, int]:
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*beyond the largest shift")
 def test_results_equal_the_programs(flags: list[str], options: dict[str, Any]) -> None:
     pathlib.Path("anchors.csv").write_text("midi_time,audio_time\n9,12.5\n")
     pathlib.Path("labels.txt").write_text("3\t5\tverse\n10\t10\tcue\n")

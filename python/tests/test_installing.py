@@ -73,3 +73,5 @@ def test_the_manuals_examples_run() -> None:
     examples = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     assert len(examples) >= 5
     assert "recordings/0.wav" in python("\n".join(examples))
+    (short,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
+    assert len(python(short).strip("[]\n").split()) >= 2

@@ -1,5 +1,6 @@
 /* This program is a host that uses FluidSynth and FFTW itself. The library must leave it as it is.
  */
+#include "align/media/synthesis/fluid.h"
 #include "tests/align/recordings.h"
 
 #include <fcntl.h>
@@ -7,10 +8,6 @@
 #include <fluidsynth.h>
 #include <stdatomic.h>
 #include <unistd.h>
-
-#ifdef __SANITIZE_ADDRESS__
-#include <sanitizer/lsan_interface.h>
-#endif
 
 static const char FONT[] = "/usr/share/sounds/sf2/TimGM6mb.sf2";
 
@@ -57,21 +54,11 @@ typedef struct host_state {
     float sound[4096];
 } host_state;
 
-/* The first starts libinstpatch, which never frees its type tables. */
-static fluid_synth_t *new_synth(fluid_settings_t *settings) {
-#ifdef __SANITIZE_ADDRESS__
-    __lsan_disable();
-    fluid_synth_t *synth = new_fluid_synth(settings);
-    __lsan_enable();
-    return synth;
-#else
-    return new_fluid_synth(settings);
-#endif
-}
-
 static void use_fluidsynth(host_state *host) {
     fluid_settings_t *settings = new_fluid_settings();
-    fluid_synth_t *synth = new_synth(settings);
+    wt_check_leaks(false);
+    fluid_synth_t *synth = new_fluid_synth(settings);
+    wt_check_leaks(true);
     host->has_alsa = fluid_settings_get_type(settings, "audio.alsa.device") == FLUID_STR_TYPE;
     fluid_synth_sfload(synth, FONT, 1);
     fluid_synth_noteon(synth, 0, 60, 100);

@@ -59,6 +59,9 @@ TEST(a_gate_is_never_recorded_or_passed_on_pairs_that_fail) {
 }
 
 TEST(the_first_suites_baseline_still_passes) {
+#ifdef __SANITIZE_ADDRESS__
+    skip(); /* it takes minutes there, and runs no code that `check` itself does not */
+#endif
     assert_int_equal(warptune("check", "--baseline", FIXTURES "/baseline-suite-1.json"), 0);
     assert_contains(last_stdout, "plain: 47 of 47");
 }
@@ -69,7 +72,7 @@ TEST(a_comparison_has_the_textbook_statistics) {
     write_text("b.json", "{\"query\": \"z\", \"rank\": null}\n{\"query\": \"y\", \"rank\": "
                          "2}\n{\"query\": \"x\", \"rank\": 2}\n");
     assert_int_equal(warptune("compare", "a.json", "b.json", "--json"), 0);
-    assert_contains(last_stderr, "1 results are on one side only");
+    assert_contains(last_stderr, "1 results are in one file only");
     json_auto_t *measure = output_line(0);
     assert_near(json_number_value(wt_json_at(measure, "difference/value")), -0.5, 1e-9);
     assert_near(wt_json_get_number(measure, "p"), 1 - sqrt(3.0 / 5),

@@ -94,7 +94,9 @@ static bool start(wt_engine *engine, const char *font, bool reverb, wt_error *er
     fluid->fluid_settings_setint(settings, "synth.lock-memory", 0);
     fluid->fluid_settings_setint(settings, "synth.device-id", 16); /* as GS files expect */
     engine->synth = fluid->new_fluid_synth(settings);
+    wt_check_leaks(false);
     bool loaded = engine->synth && load_font(engine, font, dls);
+    wt_check_leaks(true);
     g_mutex_unlock(&engine_lock);
     if (!loaded)
         wt_engine_stop(engine);

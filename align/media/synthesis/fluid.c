@@ -13,10 +13,6 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#ifdef __SANITIZE_ADDRESS__
-#include <sanitizer/lsan_interface.h>
-#endif
-
 enum { LARGEST_LIBRARY = 256 << 20 };
 
 /* Turns the SONAME entry of a library that the loader has accepted into a SYMBOLIC one. The copy
@@ -60,16 +56,6 @@ static bool find_function(void *library, const char *name, void *pointer) {
     return address != NULL;
 }
 
-/* libinstpatch never frees its type tables. To name it in a suppression, LeakSanitizer would have
- * to unwind through GLib at every allocation, which makes the tests several times slower. */
-static void set_leak_checking(bool on) {
-#ifdef __SANITIZE_ADDRESS__
-    on ? __lsan_enable() : __lsan_disable();
-#else
-    (void)on;
-#endif
-}
-
 /* The first synth fills global tables, one of them from rand(), whose sequence is the host's.
  * It stays: deleting the last synth shuts down libinstpatch, which complains when it is used again.
  */
@@ -80,10 +66,10 @@ static void fill_tables(const wt_fluid *fluid) {
     fluid_settings_t *settings = fluid->new_fluid_settings();
     fluid->fluid_settings_setint(settings, "synth.polyphony", 1);
     fluid->fluid_settings_setint(settings, "synth.reverb.active", 0);
-    set_leak_checking(false);
+    wt_check_leaks(false);
     if (!first_synth)
         first_synth = fluid->new_fluid_synth(settings);
-    set_leak_checking(true);
+    wt_check_leaks(true);
     setstate(host_state);
 }
 

@@ -6,6 +6,10 @@
 #include <fluidsynth.h>
 #include <warptune/error.h>
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
+
 /* clang-format off */
 #define WT_FLUID_FUNCTIONS(X)                                                                      \
     X(new_fluid_settings) X(delete_fluid_settings) X(fluid_settings_setint)                        \
@@ -27,5 +31,16 @@ typedef struct wt_fluid {
 
 /* The same table for every call and thread; NULL if FluidSynth is not installed. */
 const wt_fluid *wt_fluid_load(wt_error *error);
+
+/* libinstpatch never frees its type tables, and leaks on a font that it refuses. To name it in a
+ * suppression, LeakSanitizer would have to unwind through GLib at every allocation, which makes the
+ * tests several times slower. */
+static inline void wt_check_leaks(bool on) {
+#ifdef __SANITIZE_ADDRESS__
+    on ? __lsan_enable() : __lsan_disable();
+#else
+    (void)on;
+#endif
+}
 
 #endif

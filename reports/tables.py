@@ -1,0 +1,313 @@
+"""Writes the manual's tables of results from the files in reports/published.
+
+Usage: tables.py [--check]
+
+A table follows a line `<!-- table: NAME -->`, and the function of that name gives its rows. With
+--check nothing is written, and a table that differs is an error.
+"""
+
+import csv
+import json
+import re
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+PUBLISHED = ROOT / "reports" / "published"
+PAGES = [ROOT / "README.md", ROOT / "docs" / "results.md"]
+TABLE = re.compile(r"(<!-- table: (\w+) -->\n\n?)(?:\|.*\n)*")
+Rows = Iterator[list[str]]
+TABLES: dict[str, Callable[[], Rows]] = {}
+
+STRAIGHT = {
+    "bach10": "Bach10 quartets",
+    "maps": "MAPS piano",
+    "solfege": "amateur singers",
+    "karaoke": "a vocal line against its band",
+    "violin": "solo violin",
+    "asap": "ASAP piano, rendered",
+}
+JUMPING = ["repeats-maps", "repeats-violin", "repeats-asap", "practice"]
+KINDS = {
+    "match": "match a MIDI file",
+    "cover": "find a cover",
+    "melody": "find a hummed tune",
+    "hum3": "the same from 3 s",
+    "match-oracle": "match, aligning every entry",
+    "cover-oracle": "cover, aligning every entry",
+}
+
+
+def table(rows: Callable[[], Rows]) -> Callable[[], Rows]:
+    TABLES[rows.__name__] = rows
+    return rows
+
+
+def read(name: str) -> Any:
+    return json.loads((PUBLISHED / name).read_text())
+
+
+def read_lines(name: str) -> list[Any]:
+    return [json.loads(line) for line in (PUBLISHED / name).read_text().splitlines()]
+
+
+def read_csv(name: str) -> list[dict[str, str]]:
+    return list(csv.DictReader((PUBLISHED / name).read_text().splitlines()))
+
+
+def errors(figures: dict[str, float], *aligners: str) -> list[str]:
+    return [f"{figures[name]:.1f}" if name in figures else "" for name in aligners]
+
+
+def size(figures: dict[str, float]) -> str:
+    return f"{figures['pairs']}, {figures['minutes']:.0f} min"
+
+
+def times_real(figures: dict[str, Any], seconds: str) -> str:
+    return f"{60 * figures['all']['minutes'] / figures[seconds]:,.0f}×"
+
+
+@table
+def unseen() -> Rows:
+    yield ["recordings", "pairs", "error, ms", "speed", "Sync Toolbox, ms", "its speed"]
+    for name, title in STRAIGHT.items():
+        figures = read("alignment.json")[name]
+        ours, theirs = errors(figures["unseen"], "default", "sync_toolbox")
+        speeds = times_real(figures, "seconds"), times_real(figures, "sync_toolbox_seconds")
+        yield [title, size(figures["unseen"]), ours, speeds[0], theirs, speeds[1]]
+
+
+@table
+def straight() -> Rows:
+    yield [
+        *["set", "pairs", "`default`", "`version-1`", "Sync Toolbox", "accepted"],
+        *["with `--jumps`", "pairs given a jump", "time with `--jumps`"],
+    ]
+    for name in STRAIGHT:
+        figures = read("alignment.json")[name]
+        yield [
+            f"`{name}`",
+            size(figures["all"]),
+            *errors(figures["all"], "default", "version_1", "sync_toolbox"),
+            *map(str, [figures["accepted"], figures["error_with_jumps"]]),
+            str(figures["pairs_with_jumps"]),
+            f"{figures['seconds_with_jumps'] / figures['seconds']:.2f}×",
+        ]
+
+
+@table
+def jumping() -> Rows:
+    yield ["set", "pairs", "`default --jumps`", "speed", "`version-1`", "Sync Toolbox"]
+    for name in JUMPING:
+        figures = read("alignment.json")[name]
+        ours, *others = errors(figures["all"], "default", "version_1", "sync_toolbox")
+        yield [f"`{name}`", size(figures["all"]), ours, times_real(figures, "seconds"), *others]
+
+
+@table
+def altered() -> Rows:
+    figures = read("alignment.json")
+    yield ["measure", "result"]
+    for name in "pauses", "excerpts":
+        counts = figures[name]
+        found = f"{counts['with_a_note_far_off']} of {counts['pairs']}"
+        yield [f"{name} with a note over 0.5 s off", found]
+    yield [
+        "excerpts left out for landing on an equal passage",
+        str(figures["excerpts"]["on_a_copy"]),
+    ]
+    for name, title in ("far_off", "over 0.5 s off"), ("on_time", "within 50 ms"):
+        found = f"{figures['doubts'][name + '_doubted']:.1%} of {figures['doubts'][name]:,}"
+        yield [f"points {title} that lie in a doubtful passage", found]
+
+
+@table
+def stress() -> Rows:
+    cases = read_lines("stress.json")
+    yield ["semitones", *(f"{case['semitones']:+g}" for case in cases)]
+    yield ["tempo", *(f"{case['tempo']:g}" for case in cases)]
+    yield ["error, ms", *(f"{case['error']:.1f}" for case in cases)]
+
+
+@table
+def confidence() -> Rows:
+    yield ["design", "right pairs", "accepted", "wrong pairs", "accepted", "AUROC"]
+    for design in "default", "version-1":
+        found = read(f"confidence-{design}.json")
+        right = [str(found["queries"]), f"{found['accepted_right']:.0%}"]
+        wrong = [f"{found['wrong_pairs']:,}", f"{found['accepted_wrong']:.1%}"]
+        yield [f"`{design}`", *right, *wrong, f"{found['auroc']['value']:.3f}"]
+
+
+@table
+def studies() -> Rows:
+    study, unstarted = read("study.json"), read("no-start.json")
+    yield ["design", "real error, ms", "against `default`"]
+    yield ["`default`", f"{study['default']:.1f}", ""]
+    title = f"the winner of `./run study`, which takes {study['seconds']} s after the build"
+    yield [title, f"{study['winner']:.1f}", f"{study['winner'] / study['default']:.2f}×"]
+    winners = ", ".join(f"{error:.1f}" for error in unstarted["winners"])
+    title = "three searches with no start: 120 trials on 36 songs"
+    yield [title, winners, f"{unstarted['median_ratio']:.2f}× in the median"]
+
+
+@table
+def ranking() -> Rows:
+    taus = read("ranking.json")["real"]["tau"]
+    yield ["real pieces", "all", "one half", "the other half"]
+    yield ["tau", *(f"{taus[half]:.2f}" for half in ("pairs", "tuning", "held-out"))]
+
+
+@table
+def optimizers() -> Rows:
+    found = read("optimizers.json")
+    yield [f"{found['parameters']} parameters, {found['pairs']} real pairs", "median, ms", "seeds"]
+    for name, title in ("warptune", "warptune"), ("tpe", "TPE"), ("cma-es", "CMA-ES"):
+        seeds = ", ".join(f"{error:.1f}" for error in found["best_ms"][name])
+        yield [title, f"{found['median_ms'][name]:.1f}", seeds]
+
+
+@table
+def functions() -> Rows:
+    yield ["function", "evaluations", "minimum", "optimizer", "random search"]
+    for found in read_lines("functions.json"):
+        values = (f"{found[key]:.4f}" for key in ("minimum", "median", "random_median"))
+        yield [found["function"], str(found["evaluations"]), *values]
+
+
+def speed_parts(part: str) -> list[Any]:
+    return [found for found in read_lines("speed.json") if found["part"] == part]
+
+
+@table
+def speed() -> Rows:
+    cases = [(f"`align`, `--threads {found['threads']}`", found) for found in speed_parts("align")]
+    for found in speed_parts("gold"):
+        cache = "cached" if found["cached"] else "no cache"
+        cases.append((f"`align --design gold`, {found['score']} score, {cache}", found))
+    cases += [
+        (f"a trial: {f['pairs']} pairs from cached features", f) for f in speed_parts("trial")
+    ]
+    yield ["elapsed seconds", "0.1", "now", "ratio"]
+    for title, found in cases:
+        times = (f"{found[f'{program}_wall_seconds']:.3f}" for program in ("release", "now"))
+        yield [title, *times, f"{found['wall_speedup']:.2f}"]
+
+
+@table
+def other_speeds() -> Rows:
+    (peer,), (_, long) = speed_parts("sync-toolbox"), speed_parts("long")
+    yield ["measure", "result"]
+    yield ["Sync Toolbox's processor time on that pair, over ours", f"{peer['speedup']:.0f}×"]
+    yield [
+        "processor time for two hours, over that for twelve minutes",
+        f"{long['cpu_ratio']:.1f}×",
+    ]
+    yield ["memory for two hours", f"{long['long_peak_mib']:.0f} MiB"]
+    yield ["two Python threads against one", f"{read('python-threads.json')['ratio']:.2f}×"]
+
+
+@table
+def kernels() -> Rows:
+    yield ["level", "ms", "against SciPy and Numba", "distances", "median", "DTW and path"]
+    for found in speed_parts("kernels"):
+        stages = (
+            f"{found[f'{stage}_ms']:.1f} ms, {found[f'{stage}_share_of_peak']:.0%}"
+            for stage in ("distances", "median", "dtw")
+        )
+        yield [
+            f"`{found['level']}`",
+            f"{found['total_ms']:.0f}",
+            f"{found['speedup']:.1f}×",
+            *stages,
+        ]
+
+
+@table
+def scans() -> Rows:
+    found = read_lines("scans.json")
+    levels = list(dict.fromkeys(each["level"] for each in found))
+    yield ["against scalar code", *(f"`{level}`" for level in levels)]
+    for name in dict.fromkeys(each["benchmark"] for each in found):
+        yield [name, *(f"{each['ratio']:.1f}×" for each in found if each["benchmark"] == name)]
+
+
+@table
+def aligned_midi() -> Rows:
+    found = read_lines("aligned-midi.json")[-1]
+    yield ["cases", "failed", *(f"worst, {name}" for name in found["worst"])]
+    worst = (f"{1000 * seconds:.1f} ms" for seconds in found["worst"].values())
+    yield [str(found["cases"]), str(found["failed"]), *worst]
+
+
+def retrieval_row(found: dict[str, str]) -> list[str]:
+    measure = "map" if found["kind"].startswith("cover") else "mrr"
+    return [
+        KINDS[found["kind"]],
+        f"{int(found['entries']):,}",
+        found["queries"],
+        f"{measure.upper()} {float(found[measure]):.2f}",
+        f"{float(found['median_processor_seconds']):.2f}",
+    ]
+
+
+@table
+def retrieval_headline() -> Rows:
+    yield ["task", "entries", "queries", "accuracy", "processor seconds a query"]
+    wanted = [("match", "20000"), ("cover", "20000"), ("melody", "1048")]
+    rows = read_csv("scale/accuracy.csv")
+    yield from (retrieval_row(row) for row in rows if (row["kind"], row["entries"]) in wanted)
+
+
+@table
+def retrieval() -> Rows:
+    yield [
+        *["task", "entries", "queries", "accuracy", "seconds"],
+        *["right accepted", "best wrong accepted", "precision"],
+    ]
+    for found in read_csv("scale/accuracy.csv"):
+        shares = (float(found[key]) for key in ("accepted_right", "accepted_wrong", "precision"))
+        yield [*retrieval_row(found), *(f"{share:.0%}" for share in shares)]
+
+
+@table
+def query_times() -> Rows:
+    yield ["index", "design", "processor seconds", "elapsed seconds"]
+    yield from (list(found.values()) for found in read_csv("scale/time.csv"))
+
+
+@table
+def ranks() -> Rows:
+    yield ["command", "seconds on one rank", "on two", "ratio"]
+    yield from (list(found.values()) for found in read_csv("scale/ranks.csv"))
+
+
+@table
+def papers() -> Rows:
+    yield ["report", "queries", "entries", "MAP of each design"]
+    for name in "melody-48", "melody-1048", "cover-covers80", "cover-mp3", "cover-librosa":
+        methods = read(f"{name}/retrieval.json")["methods"]
+        counts = (f"{methods[0]['summary'][key]:,}" for key in ("queries", "entries"))
+        maps = ", ".join(f"`{m['name']}` {m['summary']['map']['value']:.3f}" for m in methods)
+        yield [f"[{name}](../reports/published/{name}/report.md)", *counts, maps]
+
+
+def render(marker: re.Match[str]) -> str:
+    header, *rows = TABLES[marker[2]]()
+    lines = [header, ["---"] * len(header), *rows]
+    return marker[1] + "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def main() -> None:
+    for page in PAGES:
+        text = TABLE.sub(render, page.read_text())
+        if "--check" not in sys.argv:
+            page.write_text(text)
+        elif text != page.read_text():
+            sys.exit(f"{page.name} differs from the published figures; run reports/tables.py")
+
+
+if __name__ == "__main__":
+    main()
