@@ -2,9 +2,9 @@
 
 Usage: layers.py [BUILD_FOLDER]
 
-A module is a source file with its header. No modules may include each other in a circle, nor may the
-subfolders of any folder, and the top folders keep to LAYERS. Given a build, the same holds for the
-symbols that its object files use.
+A module is a source file with its header. No modules may include each other in a circle, nor may
+the subfolders of any folder, and the top folders keep to LAYERS. Given a build, the same holds for
+the symbols that its object files use.
 """
 
 import re

@@ -147,6 +147,7 @@ def time_sync_toolbox(setup: Setup) -> Results:
 
     with threadpool_limits(1), contextlib.redirect_stdout(io.StringIO()):
         sync_toolbox.peer_map(setup.score, setup.recording)  # compiles
+        sync_toolbox.recording_features.cache_clear()
         start = time.process_time()
         sync_toolbox.peer_map(setup.score, setup.recording)
         peer = time.process_time() - start
