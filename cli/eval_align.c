@@ -29,7 +29,7 @@ static wt_failures *score_maps(cli *run, const GPtrArray *pairs, const char *fol
 }
 
 static void print_errors(const wt_outcome *outcome, const char *name) {
-    printf("%9.1f %12.1f %8.1f  ", 1000 * outcome->event_error, 100 * outcome->on_time,
+    printf("%9.1f %11.1f %9.1f  ", 1000 * outcome->event_error, 100 * outcome->on_time,
            1000 * outcome->path_error);
     if (isnan(outcome->confidence))
         printf("%10s  ", "");

@@ -1,6 +1,7 @@
 #include "reports/summary.h"
 
 #include "align/base/text.h"
+#include "align/dtw/extent.h"
 #include "align/dtw/method.h"
 #include "align/features/input_analysis.h"
 
@@ -62,17 +63,6 @@ static span find_extent(const wt_played_section *form, size_t count) {
     return all;
 }
 
-/* MIDI lasts from its first note to its last. The features of audio are at hand by now, so reading
- * its duration cannot fail. */
-static wt_interval extent_of(wt_input *input, const wt_design *design) {
-    const wt_midi *midi = wt_input_midi(input);
-    size_t count = 0;
-    wt_error unused = {0};
-    if (midi)
-        return (wt_interval){wt_midi_notes(midi, &count)->start, wt_midi_duration(midi)};
-    return (wt_interval){0, wt_input_duration(input, design->method->transform, &unused)};
-}
-
 wt_summary *wt_summary_new(const wt_aligned_pair *pair) {
     const wt_alignment *alignment = pair->alignment;
     const wt_midi *midi = wt_input_midi(pair->score);
@@ -92,9 +82,10 @@ wt_summary *wt_summary_new(const wt_aligned_pair *pair) {
     summary->form = wt_played_form(midi, alignment->matched, &summary->sections);
     summary->aligned = find_extent(summary->form, summary->sections);
     summary->unmatched.at = wt_unmatched_in_recording(
-        alignment->matched, extent_of(pair->recording, pair->design), &summary->unmatched.count);
+        alignment->matched, wt_input_extent(pair->recording, pair->design),
+        &summary->unmatched.count);
     summary->unplayed.at = wt_unmatched_in_score(
-        alignment->matched, extent_of(pair->score, pair->design), &summary->unplayed.count);
+        alignment->matched, wt_input_extent(pair->score, pair->design), &summary->unplayed.count);
     return summary;
 }
 

@@ -67,6 +67,20 @@ cdef class Result:
             for p in self.found.passages[:self.found.passage_count]
         ]
 
+    def unmatched(self, bint in_score):
+        cdef size_t count = 0
+        cdef Input source = self.score if in_score else self.recording
+        cdef wt_interval whole = wt_input_extent(source.input, self.design.design)
+        cdef wt_interval *spans
+        if in_score:
+            spans = wt_unmatched_in_score(self.found.matched, whole, &count)
+        else:
+            spans = wt_unmatched_in_recording(self.found.matched, whole, &count)
+        try:
+            return [(span.start, span.end) for span in spans[:count]]
+        finally:
+            free(spans)
+
     def svg(self, Call call):
         cdef char *text
         with nogil:

@@ -146,6 +146,13 @@ cdef extern from "<warptune/played.h>" nogil:
     wt_played_note *wt_played_notes(const wt_midi *, const wt_section_map *, int, size_t *)
     wt_played_label *wt_played_labels(const wt_label *, size_t, const wt_section_map *, size_t *)
     wt_played_section *wt_played_form(const wt_midi *, const wt_section_map *, size_t *)
+    ctypedef struct wt_interval:
+        double start, end
+    wt_interval *wt_unmatched_in_recording(const wt_section_map *, wt_interval, size_t *)
+    wt_interval *wt_unmatched_in_score(const wt_section_map *, wt_interval, size_t *)
+
+cdef extern from "align/dtw/extent.h" nogil:
+    wt_interval wt_input_extent(wt_input *, const wt_design *)
 
 cdef extern from "<warptune/retrieval.h>" nogil:
     ctypedef struct wt_retrieval_design

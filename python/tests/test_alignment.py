@@ -107,7 +107,8 @@ def test_with_jumps_a_time_is_played_twice_or_never(repeated: tuple[Any, int]) -
         result.occurrences([2, 8]), np.array([[2, np.nan], [8, 16]]), atol=0.06
     )
     np.testing.assert_allclose(result.to_score([8, 16]), [8, 8], atol=0.06)
-    assert result.carry([8.0, 23.0])["index"].tolist() == [0, 0]
+    with pytest.warns(warptune.InputWarning, match="never played"):
+        assert result.carry([8.0, 23.0])["index"].tolist() == [0, 0]
     assert result.to_audio([]).shape == (0,)
 
 
@@ -191,3 +192,20 @@ def test_a_cache_is_filled_and_changes_nothing(tmp_path: pathlib.Path) -> None:
 def test_the_package_has_the_programs_version() -> None:
     assert warptune.__version__ in program("--version").split()
     assert f'\nversion = "{warptune.__version__}"' in (ROOT / "pyproject.toml").read_text()
+
+
+def test_what_only_one_input_has_is_listed_and_its_labels_are_counted() -> None:
+    samples, rate = warptune.load_audio("song.mid")
+    late = np.concatenate([np.zeros(5 * rate, samples.dtype), samples[: 12 * rate]])
+    result = warptune.align("song.mid", (late, rate))
+    assert result.unmatched[0] == pytest.approx([0, 5], abs=0.2)
+    assert result.unplayed[-1][0] == pytest.approx(12, abs=0.3)
+    with pytest.warns(warptune.InputWarning, match="1 of the 2 labels"):
+        assert result.carry([3, 500])["index"].tolist() == [0]
+
+
+def test_the_score_is_not_overwritten() -> None:
+    before = pathlib.Path("song.mid").read_bytes()
+    with pytest.raises(warptune.Error, match="is an input"):
+        warptune.align("song.mid", "take.flac").write_midi("./song.mid")
+    assert pathlib.Path("song.mid").read_bytes() == before

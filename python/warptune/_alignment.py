@@ -1,6 +1,8 @@
 """Aligning a score with a recording."""
 
+import os
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,7 +22,7 @@ from warptune._arguments import (
     thread_count,
 )
 from warptune._calls import run, warn
-from warptune._errors import DoubtWarning, Error
+from warptune._errors import DoubtWarning, Error, InputWarning
 from warptune._inputs import NOTE_FIELDS, Source, input_settings, open_input
 
 SPAN = [("midi_start", "f8"), ("midi_end", "f8"), ("audio_start", "f8"), ("audio_end", "f8")]
@@ -33,6 +35,10 @@ LABEL = [("start", "f8"), ("end", "f8"), ("midi_time", "f8"), ("index", "i8")]
 # An aligner keeps its working memory. That speeds short calls, and after long ones it is large.
 idle_aligners: list[_native.Aligner] = []
 SHORT_SECONDS = 0.5
+
+
+def is_same_file(first: Path, second: Path) -> bool:
+    return os.path.exists(first) and os.path.exists(second) and os.path.samefile(first, second)
 
 
 def native_map(sections: tuple[Floats, ...]) -> _native.Map:
@@ -67,16 +73,21 @@ class Alignment:
     """Maps in the recording's order. A new one starts wherever the score jumps."""
     matched: tuple[Floats, ...] = field(repr=False)
     """The sections, cut further at pauses and at passages that one input lacks."""
+    unmatched: Floats = field(repr=False)
+    """Rows of (start, end): the recording's silence, talk and music that the score lacks."""
+    unplayed: Floats = field(repr=False)
+    """The same for the parts of the score that the recording lacks."""
     passages: Records = field(repr=False)
     """About one a second: midi_start, midi_end, audio_start, audio_end and confidence."""
+    _files: tuple[str, ...] = field(repr=False)
     _score: _native.Input | None = field(repr=False)
     _result: _native.Result | None = field(repr=False)
 
     def to_audio(self, times: ArrayLike) -> Floats:
         """The recording's times for the score's, in the same shape.
 
-        Past the map's ends, time passes alike in both. With jumps, it gives the first time
-        that each is played, and NaN for one that never is.
+        Past the map's ends it extrapolates, so a time may be negative or beyond the recording.
+        With jumps, it gives the first time that each is played, and NaN for one that never is.
         """
         if self.jumps:
             return self.occurrences(times)[..., 0][()]
@@ -120,7 +131,8 @@ class Alignment:
     def carry(self, labels: ArrayLike) -> Records:
         """Moves the score's moments, or its rows of (start, end), to wherever they are played.
 
-        Gives start, end, midi_time, and the `index` of each in `labels`.
+        Gives start, end, midi_time, and the `index` of each in `labels`. Warns if some are never
+        played, and so have no row.
         """
         given = numbers(labels, "labels")
         spans = np.column_stack([given, given]) if given.ndim == 1 else given
@@ -128,7 +140,10 @@ class Alignment:
             raise ValueError(f"labels must be times or rows of (start, end), not {given.shape}")
         if not np.isfinite(spans).all() or (spans[:, 1] < spans[:, 0]).any():
             raise ValueError("labels must be finite, and must not end before they start")
-        return np.array(native_map(self.matched).labels(spans.tolist()), LABEL)
+        carried = np.array(native_map(self.matched).labels(spans.tolist()), LABEL)
+        if lost := len(spans) - len(np.unique(carried["index"])):
+            warn(f"{lost} of the {len(spans)} labels are never played: go by `index`", InputWarning)
+        return carried
 
     def midi_bytes(self, *, transpose: bool = False) -> bytes:
         """The score as it was played, as a MIDI file; in the recording's key if `transpose`."""
@@ -136,7 +151,9 @@ class Alignment:
         return run(lambda call: matched.midi_bytes(call, self._midi(), semitones))
 
     def write_midi(self, path: Path, *, transpose: bool = False) -> None:
-        """Writes `midi_bytes` atomically."""
+        """Writes `midi_bytes` atomically, but not over the score or the recording."""
+        if any(is_same_file(path, file) for file in self._files):
+            raise Error(f"{os.fspath(path)}: is an input, and will not be replaced")
         matched, semitones = native_map(self.matched), self.transposition if transpose else 0
         run(lambda call: matched.write_midi(call, self._midi(), semitones, encoded(path)))
 
@@ -173,7 +190,9 @@ def unpacked(packed: bytes) -> Floats:
     return np.frombuffer(packed).reshape(-1, 2)
 
 
-def read_result(result: _native.Result, score: _native.Input, jumps: bool) -> Alignment:
+def read_result(
+    result: _native.Result, score: _native.Input, jumps: bool, files: tuple[str, ...]
+) -> Alignment:
     time_map, path, sections, matched = result.maps()
     return Alignment(
         **result.numbers(),
@@ -182,7 +201,10 @@ def read_result(result: _native.Result, score: _native.Input, jumps: bool) -> Al
         path=unpacked(path),
         sections=tuple(unpacked(section) for section in sections),
         matched=tuple(unpacked(stretch) for stretch in matched),
+        unmatched=np.array(result.unmatched(in_score=False)).reshape(-1, 2),
+        unplayed=np.array(result.unmatched(in_score=True)).reshape(-1, 2),
         passages=np.array(result.passages(), PASSAGE),
+        _files=files,
         _score=score if score.is_midi else None,
         _result=result,
     )
@@ -230,6 +252,10 @@ def align(
     fixed = fixed[np.argsort(fixed[:, 1], kind="stable")]
     if max_shift is not None and not max_shift > 0:
         raise ValueError(f"max_shift is {max_shift}, but must be a number of seconds above 0")
+    if isinstance(design, Mapping):
+        raise TypeError("design must be a name or a path; give changes to it as parameters=")
+    given = (source for source in (score, recording) if isinstance(source, str | os.PathLike))
+    files = tuple(os.path.abspath(path) for path in given)
     settings, threads = input_settings(soundfont, cache), thread_count(threads)
 
     def work(call: _native.Call) -> Alignment:
@@ -244,7 +270,7 @@ def align(
             idle_aligners.append(aligner)
         rows.release_samples()
         columns.release_samples()
-        return read_result(result, rows, bool(jumps))
+        return read_result(result, rows, bool(jumps), files)
 
     alignment = run(work)
     if alignment.jumps_fit_better:

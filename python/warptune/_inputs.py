@@ -142,7 +142,10 @@ def frames_of(samples: ArrayLike, name: str) -> NDArray[Any]:
 
 
 def note_columns(source: Any, name: str) -> dict[str, Floats]:
-    array = np.asarray(source)
+    try:
+        array = np.asarray(source)
+    except ValueError:
+        raise ValueError(f"{name}: all rows of notes need the same length") from None
     fields = [field for field, _ in NOTE_FIELDS]
     if array.dtype.names is not None:
         if array.ndim != 1 or not set(fields[:3]) <= set(array.dtype.names):
@@ -169,7 +172,10 @@ def note_rows(source: Any, name: str) -> list[Any]:
     for field, kind in NOTE_FIELDS:
         column = np.asarray(columns[field] if field in columns else NOTE_DEFAULTS[field])
         if kind != "f8" and not (column == np.round(column)).all():
-            raise ValueError(f"{name}: each {field} must be a whole number, as in MIDI")
+            raise ValueError(
+                f"{name}: each {field} must be a whole number, as in MIDI; if the array holds "
+                "samples, give (samples, rate)"
+            )
         # What is out of range stays so, for the library to name, and fits in a C int.
         notes[field] = column if kind == "f8" else np.clip(column, -1, 128)
     return list(notes.tolist())

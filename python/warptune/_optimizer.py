@@ -43,7 +43,7 @@ Dimension = Real | Integer | Choice
 
 def describe(name: str, dimension: object) -> tuple[str, float, float, bool]:
     if isinstance(dimension, Choice):
-        if len(dimension.options) < 2:
+        if isinstance(dimension.options, str | bytes) or len(dimension.options) < 2:
             raise ValueError(f"parameter {name} needs two options or more")
         return "category", 0, len(dimension.options) - 1, False
     if not isinstance(dimension, Real | Integer):

@@ -1,5 +1,6 @@
 """Building and querying indexes."""
 
+import contextlib
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -128,8 +129,6 @@ def add_from_memory(
         for name, source in sources.items():
             if call.cancelled:
                 break
-            if isinstance(source, str | os.PathLike):
-                raise TypeError(f"{name}: a file is named by its path, so give paths in a list")
             try:
                 writer.add(call, open_input(call, source, name, settings))
                 added += 1
@@ -139,6 +138,13 @@ def add_from_memory(
     finally:
         entries = writer.finish(call)
     return IndexSummary(added, 0, skipped, entries)
+
+
+def remove_if_empty(path: Path, is_new: bool) -> None:
+    """A new index with no entry would only fix the kind, which may be the mistake."""
+    with contextlib.suppress(Error):
+        if is_new and len(Index(path)) == 0:
+            os.remove(path)
 
 
 def build_index(
@@ -172,7 +178,16 @@ def build_index(
     """
     settings, threads = input_settings(cache=cache), thread_count(threads)
     listed = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
-    files = [] if isinstance(listed, Mapping) else [encoded(each) for each in listed]
+    files = []
+    if isinstance(listed, Mapping):
+        for name, source in listed.items():
+            if isinstance(source, str | os.PathLike):
+                raise TypeError(f"{name}: a file is named by its path, so give paths in a list")
+    else:
+        paths = list(listed)
+        if not all(isinstance(each, str | os.PathLike) for each in paths):
+            raise TypeError("a list holds paths; give inputs in memory as a dictionary, by name")
+        files = [encoded(each) for each in paths]
 
     def work(call: _native.Call) -> IndexSummary:
         chosen = choose_design(call, path, kind, design)
@@ -184,9 +199,12 @@ def build_index(
         return IndexSummary(*counts)
 
     is_new = not os.path.lexists(path)
-    summary = run(work)
+    try:
+        summary = run(work)
+    except (TypeError, ValueError):
+        remove_if_empty(path, is_new)
+        raise
     if summary.added + summary.unchanged == 0:
-        if is_new and summary.entries == 0:
-            os.remove(path)  # or it would fix the kind, which may be the mistake
+        remove_if_empty(path, is_new)
         raise Error(f"{os.fspath(path)}: the inputs hold nothing that this kind of index can use")
     return summary

@@ -20,9 +20,11 @@ const wt_option WT_MULTISCALE_OPTIONS[] = {
     {FIELD(survey_penalty), WT_LOG_REAL(0.05, 1.5), "cost of a change of tempo in the coarse path"},
     {FIELD(diagonal_weight), WT_REAL(1.8, 6), "weight of a diagonal step in the finer paths"},
     {STIFFNESS(strict, penalty), WT_LOG_REAL(0.3, 6), "cost of a straight step in strict time"},
-    {STIFFNESS(strict, smoothing), WT_LOG_REAL(6, 80), "steps over which its guide is smoothed"},
+    {STIFFNESS(strict, smoothing), WT_LOG_REAL(6, 80),
+     "steps over which the coarser path is smoothed"},
     {STIFFNESS(free, penalty), WT_LOG_REAL(0.02, 2), "cost of a straight step in free time"},
-    {STIFFNESS(free, smoothing), WT_LOG_REAL(1, 40), "steps over which its guide is smoothed"},
+    {STIFFNESS(free, smoothing), WT_LOG_REAL(1, 40),
+     "steps over which the coarser path is smoothed"},
     {FIELD(clarity), WT_REAL(0, 0.6), "similarity of the coarse path that free time needs"},
     {FIELD(snap), WT_LOG_REAL(0.003, 0.05), "seconds that an onset may move to a peak"},
     {FIELD(steadiness), WT_LOG_REAL(0.002, 0.06), "seconds of scatter in a steady tempo"},
@@ -44,7 +46,7 @@ const wt_option WT_MULTISCALE_OPTIONS[] = {
     {FIELD(jump_penalty), WT_LOG_REAL(0.5, 6), "cost of a jump or a cut"},
     {FIELD(jump_margin), WT_REAL(0, 0.4), "share by which a jump must fit better"},
     {FIELD(faint_reluctance), WT_LOG_REAL(1, 6),
-     "factor on the costs of gaps and jumps in a faint match"},
+     "factor on the costs of gaps and jumps where similarity is low"},
     {0},
 };
 

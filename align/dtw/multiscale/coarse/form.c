@@ -31,6 +31,12 @@ static wt_attempt *choose_guess(const wt_alignment_task *task, wt_sources *sourc
         if (!keep_better(&best, wt_attempt_new(task, sources, guess, columns, NULL)))
             return NULL;
     }
+    /* In a close call the tempo is often found, from the rhythm, where the key is not. */
+    double found = best ? best->guess.stretch : 1;
+    if (best && finalists->count > 1 && best->guess.shift != 0 && found != 1 &&
+        !keep_better(&best,
+                     wt_attempt_new(task, sources, (wt_key_guess){0, found, 0}, columns, NULL)))
+        return NULL;
     /* A recording that is much longer has repeats, or is slower than the key search looks. */
     double whole = sources->recording.duration / sources->score.duration;
     if (best && task->design->max_shift == 0 && whole > MUCH_LONGER * best->guess.stretch &&

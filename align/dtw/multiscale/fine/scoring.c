@@ -14,13 +14,14 @@ static const double UNBROKEN_CHANCE_SECONDS = 3; /* the same without the root */
 static const double STRAIGHT_PENALTY = 0.7;      /* a wrong song fits only by bending the path */
 static const double PASSAGE_SECONDS = 1;
 /* A passage is doubtful under this much support, and its odds change by e over that width. */
-static const double DOUBTFUL_SUPPORT = 0.4, SUPPORT_WIDTH = 0.1;
+static const double DOUBTFUL_SUPPORT = 0.45, SUPPORT_WIDTH = 0.1;
 static const double TEMPO_WEIGHT =
     0.55; /* support lost for each factor e off the tempo around it */
 static const double DOUBT_SPREAD = 0.15; /* the most by which its support exceeds a neighbour's */
-/* Passages on either side: whose beat carries a path in strict time, and that set the usual tempo.
+/* Passages on either side: whose beat carries a path in strict time, whose onsets carry a held note
+ * in free time, and that set the usual tempo.
  */
-enum { STRICT_NEIGHBOURS = 6, TEMPO_NEIGHBOURS = 7 };
+enum { STRICT_NEIGHBOURS = 6, FREE_NEIGHBOURS = 1, TEMPO_NEIGHBOURS = 7 };
 static const double BREAK_MARGIN =
     0.25; /* seconds: a note this near a gap may be on its other side */
 static const double SHORTEST_LEFTOVER = 0.2;
@@ -140,9 +141,9 @@ static double *supports_of(const wt_form *form, const GArray *passages, double u
         size_t count = 0;
         for (ptrdiff_t k = MAX(i - TEMPO_NEIGHBOURS, 0); k <= MIN(i + TEMPO_NEIGHBOURS, last); k++)
             tempos[count++] = log_tempo(&all[k]);
-        own[i] =
-            share_of(passages, (size_t)i, form->strict ? STRICT_NEIGHBOURS : 0, usual, period) -
-            TEMPO_WEIGHT * fabs(log_tempo(&all[i]) - gsl_stats_median(tempos, 1, count));
+        own[i] = share_of(passages, (size_t)i, form->strict ? STRICT_NEIGHBOURS : FREE_NEIGHBOURS,
+                          usual, period) -
+                 TEMPO_WEIGHT * fabs(log_tempo(&all[i]) - gsl_stats_median(tempos, 1, count));
     }
     for (ptrdiff_t i = 0; i <= last; i++)
         supports[i] = fmin(own[i], fmin(own[MAX(i - 1, 0)], own[MIN(i + 1, last)]) + DOUBT_SPREAD);
