@@ -42,8 +42,9 @@ def measure_map(
     _, status, usage = os.wait4(process.pid, 0)
     if status != 0:
         raise RuntimeError(f"{program} could not align {audio}")
-    points = read_times(table).T
-    errors = np.abs(np.interp(truth[:, 0], *points, left=np.inf, right=np.inf) - truth[:, 1])
+    score_times, audio_times = read_times(table).T
+    found = np.interp(truth[:, 0], score_times, audio_times, left=np.inf, right=np.inf)
+    errors = np.abs(found - truth[:, 1])
     return {
         "event_error": float(np.minimum(errors, 0.5).mean()),
         "seconds": usage.ru_utime + usage.ru_stime,

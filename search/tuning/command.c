@@ -185,20 +185,20 @@ bool wt_tune_command(const wt_command_tuning *tuning, wt_command_result *best, w
         json_array_append_new(subject, wt_json_text(*word));
     json_auto_t *circumstances = describe_scales(work.table);
     wt_measurement found;
-    if (!wt_tune(
-            &(wt_tuning){.request = tuning->request,
-                         .table = work.table,
-                         .object = work.values,
-                         .start_at_object = tuning->start_path,
-                         .narrowing = space,
-                         .subject = subject,
-                         .circumstances = circumstances,
-                         .released_caveat = ". It misread results that end in a unit or a full "
-                                            "stop, such as 29.0ms; if yours do, start a new folder",
-                         .measure_names = {"result"},
-                         .measure = run_command,
-                         .context = &work},
-            &found, error))
+    if (!wt_tune(&(wt_tuning){.request = tuning->request,
+                              .table = work.table,
+                              .object = work.values,
+                              .start_at_object = tuning->start_path,
+                              .narrowing = space,
+                              .subject = subject,
+                              .circumstances = circumstances,
+                              .released_caveat =
+                                  ". It misread results that end in a unit or a full "
+                                  "stop, such as 29.0ms; if yours do, start a new folder",
+                              .measure_names = {"result"},
+                              .measure = run_command,
+                              .context = &work},
+                 &found, error))
         return false;
     json_auto_t *values = wt_options_to_json(work.table, work.values);
     if (!wt_tuning_keep_best(&tuning->request, values, error))

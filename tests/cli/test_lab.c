@@ -62,7 +62,8 @@ TEST(the_first_suites_baseline_still_passes) {
 #ifdef __SANITIZE_ADDRESS__
     skip(); /* it takes minutes there, and runs no code that `check` itself does not */
 #endif
-    assert_int_equal(warptune("check", "--baseline", FIXTURES "/baseline-suite-1.json"), 0);
+    const char *baseline = FIXTURES "/baseline-suite-1.json";
+    assert_int_equal(warptune("check", "--baseline", baseline), 0);
     assert_contains(last_stdout, "plain: 47 of 47");
 }
 

@@ -16,7 +16,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
         design = wt_design_at(&space, &point);
         json_auto_t *stored = wt_design_space_to_json(&space);
         REQUIRE(wt_design_space_from_json(NULL, stored, &space, &error));
-        REQUIRE(wt_design_space_contains(&space, &design));
+        REQUIRE(!wt_design_space_excludes(&space, &design));
     } else if (!json || !wt_design_from_json(json, &design, &error)) {
         return 0;
     }

@@ -1,4 +1,5 @@
 /* Which side each pair is on, and what a study may conclude from the unseen side. */
+#include "align/media/sound_source.h"
 #include "eval/alignment/groups.h"
 #include "search/study/findings.h"
 #include "tests/support.h"

@@ -36,8 +36,8 @@ SPECIALIZED void butterfly(point a, point b, point c, point d, point *out, size_
 
 /* Four transforms of `quarter` points follow each other: of the points whose index is 0, 1, 2 and 3
  * modulo 4. This makes bins k, k + quarter, ... of the whole from them. */
-SPECIALIZED void join_bins(const wt_twiddle *twiddles, const point *points, size_t quarter, size_t k,
-                           point *out, size_t stride) {
+SPECIALIZED void join_bins(const wt_twiddle *twiddles, const point *points, size_t quarter,
+                           size_t k, point *out, size_t stride) {
     twiddles += 3 * (quarter + k);
     butterfly(points[k], rotate(points[k + quarter], twiddles[0]),
               rotate(points[k + 2 * quarter], twiddles[1]),
@@ -57,8 +57,9 @@ SPECIALIZED point windowed(point samples, const float *window) {
 
 /* Decimation in time, depth first, so that the short transforms stay in the cache. It reads `count`
  * points that lie `stride` apart. */
-static __attribute__((noinline)) void transform_points(const wt_twiddle *twiddles, const point *signal, const float *window,
-                             size_t stride, size_t count, point *out) {
+static __attribute__((noinline)) void transform_points(const wt_twiddle *twiddles,
+                                                       const point *signal, const float *window,
+                                                       size_t stride, size_t count, point *out) {
     if (count == 16) {
         for (size_t part = 0; part < 4; part++, signal += stride, window += 8)
             butterfly(windowed(signal[0], window), windowed(signal[4 * stride], window + 2),
@@ -74,8 +75,8 @@ static __attribute__((noinline)) void transform_points(const wt_twiddle *twiddle
         join(twiddles, out, 2);
     } else {
         for (size_t part = 0; part < 4; part++)
-            transform_points(twiddles, signal + part * stride, window + part * count / 2, 4 * stride,
-                             count / 4, out + part * count / 4);
+            transform_points(twiddles, signal + part * stride, window + part * count / 2,
+                             4 * stride, count / 4, out + part * count / 4);
         join(twiddles, out, count / 4);
     }
 }

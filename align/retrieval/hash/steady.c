@@ -13,7 +13,7 @@ enum {
 enum { ROWS_AT_A_TIME = 96, MARGIN = WT_ROW_MULTIPLE };
 static const double TEMPO_RATIO = 1.1;
 static const double USUAL_SPREAD = 0.16, LEAST_SPREAD = 0.08; /* of a pair's similarities */
-static const double CLIP_FRAMES = 80, FEWEST_FRAMES = 40; /* 30 s and 15 s */
+static const double CLIP_FRAMES = 80, FEWEST_FRAMES = 40;     /* 30 s and 15 s */
 
 /* A row is a frame of the recording, and a column one of the query. */
 typedef struct matrix {
@@ -48,9 +48,7 @@ static double fill_scores(const matrix *work, float *products) {
             energy += wt_dot(similarities, similarities, work->columns);
             int16_t *scores = work->scores + (first + row) * work->width;
             for (size_t column = 0; column < work->columns; column++)
-                scores[column] =
-                    (int16_t)((int)(UNIT * similarities[column] + offset) -
-                              (int)lift);
+                scores[column] = (int16_t)((int)(UNIT * similarities[column] + offset) - (int)lift);
             for (size_t column = work->columns; column < work->width; column++)
                 scores[column] = INT16_MIN;
         }
