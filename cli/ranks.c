@@ -52,8 +52,17 @@ static bool refuse(launch started, int seen, const char *remedy, wt_error *error
 #define MPI_FUNCTIONS(X)                                                                           \
     X(Init_thread)                                                                                 \
     X(Finalize)                                                                                    \
-    X(Abort) X(Barrier) X(Allgather) X(Allgatherv) X(Comm_rank) X(Comm_size) X(Comm_split_type)    \
-        X(Comm_free) X(Win_allocate_shared) X(Win_shared_query) X(Win_free)
+    X(Abort)                                                                                       \
+    X(Barrier)                                                                                     \
+    X(Allgather)                                                                                   \
+    X(Allgatherv)                                                                                  \
+    X(Comm_rank)                                                                                   \
+    X(Comm_size)                                                                                   \
+    X(Comm_split_type)                                                                             \
+    X(Comm_free)                                                                                   \
+    X(Win_allocate_shared)                                                                         \
+    X(Win_shared_query)                                                                            \
+    X(Win_free)
 
 static struct {
 #define DECLARE(name) __typeof__(MPI_##name) *name;
