@@ -40,7 +40,8 @@ TEST(groups_follow_chains_of_works_scores_and_recordings) {
 TEST(pairs_of_one_song_stay_together_when_the_song_is_gone) {
     write_song("original.mid", 1, 8);
     assert_int_equal(run_program("cp", "original.mid", "kept.mid"), 0);
-    const char *font = wt_soundfont_path(NULL);
+    WT_AUTO(wt_soundfont) usual = wt_soundfont_new(NULL);
+    const char *font = wt_soundfont_path(usual);
     assert_int_equal(warptune("corrupt", "original.mid", "-o", "made/first", "--preset", "real",
                               "--recording-soundfont", font),
                      0);
