@@ -142,7 +142,7 @@ def add_from_memory(
 
 def remove_if_empty(path: Path, is_new: bool) -> None:
     """A new index with no entry would only fix the kind, which may be the mistake."""
-    with contextlib.suppress(Error):
+    with contextlib.suppress(Error, OSError):
         if is_new and len(Index(path)) == 0:
             os.remove(path)
 

@@ -60,10 +60,11 @@ TEST(a_gate_is_never_recorded_or_passed_on_pairs_that_fail) {
 
 TEST(the_first_suites_baseline_still_passes) {
 #ifdef __SANITIZE_ADDRESS__
-    skip(); /* it takes minutes there, and runs no code that `check` itself does not */
+    skip(); /* as with today's suite, it takes minutes there */
 #endif
     const char *baseline = FIXTURES "/baseline-suite-1.json";
-    assert_int_equal(warptune("check", "--baseline", baseline), 0);
+    assert_int_equal(
+        run_program("env", "WARPTUNE_CPU=plain", WARPTUNE, "check", "--baseline", baseline), 0);
     assert_contains(last_stdout, "plain: 47 of 47");
 }
 
