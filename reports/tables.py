@@ -155,9 +155,10 @@ def studies() -> Rows:
 
 @table
 def ranking() -> Rows:
-    taus = read("ranking.json")["real"]["tau"]
-    yield ["real pieces", "all", "one half", "the other half"]
-    yield ["tau", *(f"{taus[half]:.2f}" for half in ("pairs", "tuning", "held-out"))]
+    found = read("ranking.json")
+    taus = [found["real"]["tau"][half] for half in ("pairs", "tuning", "held-out")]
+    yield ["against all real works", "one half", "the other half", "those halves against each other"]
+    yield [f"{tau:.2f}" for tau in [*taus, found["tau_between_halves"]]]
 
 
 @table

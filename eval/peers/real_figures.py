@@ -118,7 +118,7 @@ def processor_seconds(program: str, folder: Path, options: list[str]) -> float:
 
 
 def describe(program: str, folder: Path, searched: set[str]) -> dict[str, Any]:
-    """Each aligner's error on all pairs, and on the unseen ones."""
+    """Each aligner's error on all pairs and, for a set without jumps, on the unseen ones."""
     rows, maps = read_rows(folder / "pairs.csv"), folder / "sync-toolbox"
     options = ["--jumps"] if folder.name in JUMPING else []
     choices = {"default": options, "version_1": ["--design", "version-1"]}
@@ -132,7 +132,8 @@ def describe(program: str, folder: Path, searched: set[str]) -> dict[str, Any]:
         )
     everything = [row["audio"] for row in rows]
     unseen = [name for name in everything if name not in searched]
-    for part, names in ("all", everything), ("unseen", unseen):
+    parts = {"all": everything} if options else {"all": everything, "unseen": unseen}
+    for part, names in parts.items():
         seconds = sum(soundfile.info(folder / name).duration for name in names)
         figures[part] = {"pairs": len(names), "minutes": round(seconds / 60, 2)}
         for aligner, by_pair in errors.items():

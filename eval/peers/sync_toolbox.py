@@ -95,6 +95,7 @@ def peer_map(score: Path, recording: Path) -> Matrix:
 
 
 def main() -> None:
+    compiled = False
     for folder in map(Path, sys.argv[1:]):
         (folder / "sync-toolbox").mkdir(exist_ok=True)
         with (folder / "pairs.csv").open(newline="") as file:
@@ -103,8 +104,12 @@ def main() -> None:
             recording = folder / row["audio"]
             output = folder / "sync-toolbox" / f"{recording.stem}.map.csv"
             if not output.exists():
-                start = time.process_time()
                 with threadpool_limits(1), contextlib.redirect_stdout(io.StringIO()):
+                    if not compiled:  # Numba's time is not counted
+                        peer_map(folder / row["midi"], recording.resolve())
+                        recording_features.cache_clear()
+                        compiled = True
+                    start = time.process_time()
                     points = peer_map(folder / row["midi"], recording.resolve())
                 output.with_suffix(".seconds").write_text(str(time.process_time() - start))
                 np.savetxt(output, points, "%.6f", ",", header="midi_time,audio_time", comments="")

@@ -62,6 +62,8 @@ def ranks(program: str, work: Path, files: list[Path]) -> dict[str, Any]:
     designs = [scatter(program, random) for _ in range(DESIGNS)]
     real = [real_errors(program, work, options) for options in designs]
     figures: dict[str, Any] = {"real_errors": real}
+    halves = ([errors[half] for errors in real] for half in ("tuning", "held-out"))
+    figures["tau_between_halves"] = round(float(kendalltau(*halves).statistic), 2)
     for pairs in files:
         errors = [statistics.mean(errors_by_pair(program, pairs, d).values()) for d in designs]
         taus = {half: kendalltau(errors, [r[half] for r in real]).statistic for half in real[0]}
