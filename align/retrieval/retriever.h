@@ -24,6 +24,7 @@ typedef struct wt_lookup {
 typedef struct wt_query_traits {
     double length;      /* as a ratio to that of a usual query */
     bool uninformative; /* as a steady tone is: whatever it scores, it is no match */
+    bool contested;     /* many songs may fit it well, and only one is meant */
 } wt_query_traits;
 
 /* One of the jobs that the scan of a segment is cut into. */

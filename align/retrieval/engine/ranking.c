@@ -81,7 +81,9 @@ wt_hits *wt_rank_hits(const wt_lookup *lookup, const wt_query_traits *traits,
     wt_null_model null = wt_null_model_fit(lookup->design, wt_index_size(lookup->index),
                                            fmax(traits->length, SHORTEST), scores, scored);
     for (size_t i = 0; i < scored && !traits->uninformative; i++)
-        hits->at[i].confidence = wt_null_model_confidence(null, scores[i]);
+        hits->at[i].confidence = traits->contested
+                                     ? wt_contested_confidence(null, scores, scored, i)
+                                     : wt_null_model_confidence(null, scores[i]);
     restore_unrefined(hits->at, scored, entries_listed);
     score_unrefined(hits->at, hits->count);
     hits->count = MIN(hits->count, top);

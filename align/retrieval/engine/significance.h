@@ -18,4 +18,10 @@ wt_null_model wt_null_model_fit(const wt_retrieval_design *design, size_t entrie
 /* 1 / (1 + E(score)). */
 double wt_null_model_confidence(wt_null_model null, double score);
 
+/* The same for the entry at `index`, if only one song can be right: the odds of the others against
+ * it are added to E. An equal score is a copy, and a group far above the rest is versions of one
+ * song, so those do not compete. */
+double wt_contested_confidence(wt_null_model null, const double *scores, size_t count,
+                               size_t index);
+
 #endif

@@ -84,7 +84,8 @@ static void *prepare(const wt_lookup *lookup, wt_query_traits *traits, wt_error 
     double seconds = wt_hum_tune_seconds(hum);
     *traits =
         (wt_query_traits){seconds / USUAL_TUNE_SECONDS,
-                          seconds < LEAST_TUNE_SECONDS || wt_hum_changes(hum) < FEWEST_CHANGES};
+                          seconds < LEAST_TUNE_SECONDS || wt_hum_changes(hum) < FEWEST_CHANGES,
+                          lookup->design->background.weight > 0};
     return query;
 }
 
