@@ -125,7 +125,7 @@ report_speed() {
     save scans.json warptune bench scans --json
     "$root/python/check.sh" >&2
     save python-threads.json "$root/build-python/venv/bin/python" "$root/python/tests/benchmark.py" \
-        data/bach10/02.{mid,flac}
+        data/maps/alb_se2_ENSTDkCl.{mid,flac}
 }
 
 report_retrieval() { "$root/reports/publish_retrieval.sh" data/; }

@@ -17,7 +17,7 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent.parent
 PUBLISHED = ROOT / "reports" / "published"
 PAGES = [ROOT / "README.md", ROOT / "docs" / "results.md"]
-TABLE = re.compile(r"(<!-- table: (\w+) -->\n\n?)(?:\|.*\n)*")
+TABLE = re.compile(r"(<!-- table: (\w+) -->\n)(?:\n(?:\|.*\n)+)?")
 Rows = Iterator[list[str]]
 TABLES: dict[str, Callable[[], Rows]] = {}
 
@@ -157,7 +157,12 @@ def studies() -> Rows:
 def ranking() -> Rows:
     found = read("ranking.json")
     taus = [found["real"]["tau"][half] for half in ("pairs", "tuning", "held-out")]
-    yield ["against all real works", "one half", "the other half", "those halves against each other"]
+    yield [
+        "against all real works",
+        "one half",
+        "the other half",
+        "those halves against each other",
+    ]
     yield [f"{tau:.2f}" for tau in [*taus, found["tau_between_halves"]]]
 
 
@@ -207,7 +212,10 @@ def other_speeds() -> Rows:
         f"{long['cpu_ratio']:.1f}×",
     ]
     yield ["memory for two hours", f"{long['long_peak_mib']:.0f} MiB"]
-    yield ["two Python threads against one", f"{read('python-threads.json')['ratio']:.2f}×"]
+    yield [
+        "two Python threads against one, on a 4-minute pair",
+        f"{read('python-threads.json')['ratio']:.2f}×",
+    ]
 
 
 @table
@@ -238,9 +246,12 @@ def scans() -> Rows:
 @table
 def aligned_midi() -> Rows:
     found = read_lines("aligned-midi.json")[-1]
-    yield ["cases", "failed", *(f"worst, {name}" for name in found["worst"])]
-    worst = (f"{1000 * seconds:.1f} ms" for seconds in found["worst"].values())
-    yield [str(found["cases"]), str(found["failed"]), *worst]
+    yield ["cases", "failed", "worst note", "worst lyric", "worst downbeat"]
+    worst = (
+        max(seconds for name, seconds in found["worst"].items() if name.endswith(kind))
+        for kind in (("onsets", "offsets"), "lyrics", "downbeats")
+    )
+    yield [str(found["cases"]), str(found["failed"]), *(f"{1000 * s:.1f} ms" for s in worst)]
 
 
 def retrieval_row(found: dict[str, str]) -> list[str]:
@@ -270,7 +281,9 @@ def retrieval() -> Rows:
     ]
     for found in read_csv("scale/accuracy.csv"):
         shares = (float(found[key]) for key in ("accepted_right", "accepted_wrong", "precision"))
-        yield [*retrieval_row(found), *(f"{share:.0%}" for share in shares)]
+        # A short list that holds the answers by force says nothing of confidence.
+        forced = found["kind"].endswith("oracle")
+        yield [*retrieval_row(found), *("" if forced else f"{share:.0%}" for share in shares)]
 
 
 @table
@@ -298,7 +311,7 @@ def papers() -> Rows:
 def render(marker: re.Match[str]) -> str:
     header, *rows = TABLES[marker[2]]()
     lines = [header, ["---"] * len(header), *rows]
-    return marker[1] + "".join(f"| {' | '.join(line)} |\n" for line in lines)
+    return marker[1] + "\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
 def main() -> None:

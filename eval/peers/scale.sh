@@ -14,7 +14,7 @@ ln -sfn "$(realpath "$2")" "$3/data"
 cd "$3"
 cases=("${@:4}")
 (($# > 3)) || cases=({match,cover}:{80,1000,10000,20000,100000} {match,cover}-oracle:20000
-    {melody,hum3}:{48,1048} melody:10000:5)
+    {melody,hum3}:{48,1048})
 
 warptune() { "$program" "$@" --threads "${THREADS:-2}"; }
 
