@@ -26,6 +26,11 @@ void wt_region_obey_anchors(wt_region *region, const wt_time_map *anchors, const
     }
 }
 
+bool wt_map_meets_anchor(const wt_time_map *map, wt_time_point anchor, double tolerance) {
+    return wt_time_map_covers(map, anchor.midi) &&
+           fabs(wt_time_map_to_audio(map, anchor.midi) - anchor.audio) < tolerance;
+}
+
 void wt_map_obey_anchors(wt_time_map **map, const wt_time_map *anchors) {
     if (anchors->count == 0)
         return;

@@ -50,8 +50,7 @@ static void warn_of_missed_anchors(const wt_alignment_task *task, const wt_secti
         wt_time_point anchor = task->anchors->points[i];
         bool met = false;
         for (size_t k = 0; k < map->count; k++)
-            met |= wt_time_map_covers(map->sections[k], anchor.midi) &&
-                   fabs(wt_time_map_to_audio(map->sections[k], anchor.midi) - anchor.audio) < 1e-3;
+            met |= wt_map_meets_anchor(map->sections[k], anchor, 1e-3);
         if (!met) {
             wt_warn(error,
                     "%s: the map misses the anchor at %g s of the score and %g s of the recording, "

@@ -1,6 +1,7 @@
 #include "align/dtw/stretch_limits.h"
 
 #include "align/base/time_map_csv.h"
+#include "align/dtw/anchors.h"
 
 #include <string.h>
 
@@ -43,12 +44,9 @@ static bool crop(wt_section_map *stretches, size_t index, axis along, double fro
 
 /* The time of the last anchor that the stretch passes through, or minus infinity. */
 static double last_anchored(const wt_time_map *stretch, const wt_time_map *anchors, axis along) {
-    for (size_t i = anchors->count; i-- > 0;) {
-        wt_time_point anchor = anchors->points[i];
-        if (wt_time_map_covers(stretch, anchor.midi) &&
-            fabs(wt_time_map_to_audio(stretch, anchor.midi) - anchor.audio) < APART)
-            return time_on(along, anchor);
-    }
+    for (size_t i = anchors->count; i-- > 0;)
+        if (wt_map_meets_anchor(stretch, anchors->points[i], APART))
+            return time_on(along, anchors->points[i]);
     return -HUGE_VAL;
 }
 

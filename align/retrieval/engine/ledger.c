@@ -82,7 +82,7 @@ void wt_ledger_record(wt_ledger *ledger, const char *file, const wt_entry *entry
         return;
     }
     drop_clip(ledger, own, find_clip(own, entry), dropped);
-    drop_clip(ledger, aliased, find_clip(aliased, entry), dropped);
+    drop_clip(ledger, aliased, rival, dropped);
     if (!aliased && !own)
         g_hash_table_insert(ledger->clips, g_strdup(file),
                             own = g_array_new(FALSE, FALSE, sizeof(clip)));

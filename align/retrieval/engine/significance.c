@@ -39,8 +39,12 @@ wt_null_model wt_null_model_fit(const wt_retrieval_design *design, size_t entrie
         midpoint + fmax(model->weight * (background - model->usual), -MOST_FALL * width), width};
 }
 
+static double expected_wrong(wt_null_model null, double score) {
+    return exp((null.midpoint - score) / null.width);
+}
+
 double wt_null_model_confidence(wt_null_model null, double score) {
-    return 1 / (1 + exp((null.midpoint - score) / null.width));
+    return 1 / (1 + expected_wrong(null, score));
 }
 
 double wt_contested_confidence(wt_null_model null, const double *scores, size_t count,
@@ -49,7 +53,7 @@ double wt_contested_confidence(wt_null_model null, const double *scores, size_t 
     size_t versions = 0;
     for (size_t below = MIN(count - 1, BACKGROUND_RANK); below > 0; below--)
         versions = scores[below - 1] - scores[below] > CLIFF * null.width ? below : versions;
-    double against = exp((null.midpoint - scores[index]) / null.width);
+    double against = expected_wrong(null, scores[index]);
     for (size_t other = index < versions ? versions : 0; other < count; other++) {
         double lead = (scores[other] - scores[index]) / null.width;
         against += fabs(lead) > EQUAL ? exp(lead) : 0;

@@ -12,46 +12,52 @@ static const double SHORTEST_SKIP = 0.6; /* seconds; over less, the score just c
 static const double USUAL_SOUNDING = 0.62;
 static const double CLEAR_SIMILARITY = 0.58, FAINT_SIMILARITY = 0.4;
 
-/* Keeps the better of the two in `best`. False if `other` could not be made. */
-static bool keep_better(wt_attempt **best, wt_attempt *other) {
+/* The guesses of key and tempo, all tried against the same frames of the recording. */
+typedef struct contest {
+    const wt_alignment_task *task;
+    wt_sources *sources;
+    const wt_sequence *columns;
+    wt_attempt **best;
+} contest;
+
+/* Keeps the attempt if it is the best so far. False without memory. */
+static bool try_guess(const contest *all, int shift, double stretch) {
+    wt_attempt *other = wt_attempt_new(all->task, all->sources, (wt_key_guess){shift, stretch, 0},
+                                       all->columns, NULL);
     if (!other)
         return false;
-    bool better = !*best || other->guess.reward > (*best)->guess.reward;
-    wt_attempt_free(better ? *best : other);
-    *best = better ? other : *best;
+    bool better = !*all->best || other->guess.reward > (*all->best)->guess.reward;
+    wt_attempt_free(better ? *all->best : other);
+    *all->best = better ? other : *all->best;
     return true;
 }
 
 static wt_attempt *choose_guess(const wt_alignment_task *task, wt_sources *sources,
                                 const wt_key_finalists *finalists, const wt_sequence *columns) {
     WT_AUTO(wt_attempt) best = NULL;
-    for (size_t i = 0; i < finalists->count; i++) {
-        wt_key_guess guess = finalists->guesses[i];
-        guess.stretch = task->design->max_shift > 0 ? 1 : guess.stretch;
-        if (!keep_better(&best, wt_attempt_new(task, sources, guess, columns, NULL)))
+    const contest all = {task, sources, columns, &best};
+    bool any_tempo = task->design->max_shift == 0;
+    for (size_t i = 0; i < finalists->count; i++)
+        if (!try_guess(&all, finalists->guesses[i].shift,
+                       any_tempo ? finalists->guesses[i].stretch : 1))
             return NULL;
-    }
+    if (!best)
+        return NULL;
     /* In a close call the tempo is often found, from the rhythm, where the key is not. */
-    double found = best ? best->guess.stretch : 1;
-    if (best && finalists->count > 1 && best->guess.shift != 0 && found != 1 &&
-        !keep_better(&best,
-                     wt_attempt_new(task, sources, (wt_key_guess){0, found, 0}, columns, NULL)))
+    if (finalists->count > 1 && best->guess.shift != 0 && best->guess.stretch != 1 &&
+        !try_guess(&all, 0, best->guess.stretch))
         return NULL;
     /* A recording that is much longer has repeats, or is slower than the key search looks. */
     double whole = sources->recording.duration / sources->score.duration;
-    if (best && task->design->max_shift == 0 && whole > MUCH_LONGER * best->guess.stretch &&
-        whole < SLOWEST &&
-        !keep_better(&best,
-                     wt_attempt_new(task, sources, (wt_key_guess){best->guess.shift, whole, 0},
-                                    columns, NULL)))
+    if (any_tempo && whole > MUCH_LONGER * best->guess.stretch && whole < SLOWEST &&
+        !try_guess(&all, best->guess.shift, whole))
         return NULL;
     /* Repeats mislead the key search about the tempo. */
-    for (int round = 0; best && round < 2; round++) {
-        wt_key_guess guess = {best->guess.shift, best->guess.stretch / wt_attempt_slope(best), 0};
-        double before = best->guess.stretch;
-        if (fabs(log(guess.stretch / before)) < log(WRONG_TEMPO))
+    for (int round = 0; round < 2; round++) {
+        double before = best->guess.stretch, stretch = before / wt_attempt_slope(best);
+        if (fabs(log(stretch / before)) < log(WRONG_TEMPO))
             break;
-        if (!keep_better(&best, wt_attempt_new(task, sources, guess, columns, NULL)))
+        if (!try_guess(&all, best->guess.shift, stretch))
             return NULL;
         if (best->guess.stretch == before)
             break;

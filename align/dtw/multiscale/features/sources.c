@@ -121,10 +121,13 @@ static void measure_silence(wt_sources *sources) {
     stress_long_silences(values, count);
 }
 
+static const float *silence_near(const wt_sources *sources, double time) {
+    return sources->silence +
+           (size_t)(CLAMP(time, 0, sources->recording.duration) / SILENCE_PERIOD);
+}
+
 bool wt_in_long_silence(const wt_sources *sources, double time) {
-    return sources
-               ->silence[(size_t)(CLAMP(time, 0, sources->recording.duration) / SILENCE_PERIOD)] >
-           1;
+    return *silence_near(sources, time) > 1;
 }
 
 double wt_silence_at(const wt_sources *sources, double time) {
@@ -143,8 +146,7 @@ wt_threshold wt_match_threshold(const wt_sources *sources, double time, double s
                                 double reluctance) {
     /* So that a gap lies where the silence is, and not in some rest nearby. */
     const double REST_SHARE = 0.3;
-    const float *near =
-        sources->silence + (size_t)(CLAMP(time, 0, sources->recording.duration) / SILENCE_PERIOD);
+    const float *near = silence_near(sources, time);
     double silence = MIN(near[0], near[1]),
            weight = similarity * sources->parameters->silence_weight / reluctance,
            in_a_rest = REST_SHARE * weight * fmin(silence, 1);
