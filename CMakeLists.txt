@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(warptune VERSION 0.2.0 LANGUAGES C
+project(warptune VERSION 0.3.0 LANGUAGES C
   DESCRIPTION "Aligns and matches MIDI files with recordings, and tunes the methods")
 
 option(WARPTUNE_MPI "Share work between the ranks of mpirun, if MPI is installed" ON)
