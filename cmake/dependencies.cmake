@@ -21,8 +21,9 @@ endfunction()
 
 set(linked glib-2.0>=2.70:libglib2.0-dev jansson:libjansson-dev sndfile:libsndfile1-dev flac:libflac-dev
   ogg:libogg-dev vorbis:libvorbis-dev opus:libopus-dev libmpg123:libmpg123-dev soxr:libsoxr-dev
-  libxxhash:libxxhash-dev)
-require_modules(${linked} fluidsynth>=2.2:libfluidsynth-dev gsl:libgsl-dev)
+  libxxhash:libxxhash-dev fftw3f:libfftw3-dev smf:libsmf-dev fluidsynth>=2.2:libfluidsynth-dev
+  libxml-2.0:libxml2-dev libzip:libzip-dev)
+require_modules(${linked} gsl:libgsl-dev)
 if(SKBUILD)
   find_package(Python COMPONENTS Interpreter Development.Module)
   if(NOT Python_Development.Module_FOUND)
@@ -45,9 +46,9 @@ endif()
 find_package(OpenMP REQUIRED)
 list(TRANSFORM linked REPLACE ":.*" "")
 pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET ${linked})
-pkg_check_modules(FLUIDSYNTH REQUIRED fluidsynth>=2.2) # only its headers: it is loaded on demand
 find_library(GSL gsl REQUIRED)
-set(dependencies PkgConfig::LIBS ${GSL} OpenMP::OpenMP_C m ${CMAKE_DL_LIBS})
+find_library(FFTW_THREADS fftw3f_threads HINTS ${LIBS_LIBRARY_DIRS} REQUIRED) # for its planner's lock
+set(dependencies ${FFTW_THREADS} PkgConfig::LIBS ${GSL} OpenMP::OpenMP_C m ${CMAKE_DL_LIBS})
 if(SKBUILD)
   # GSL's own BLAS does for the optimizer's small matrices. OpenBLAS would add 35 MB to a wheel.
   find_library(GSL_BLAS gslcblas REQUIRED)

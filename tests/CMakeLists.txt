@@ -1,13 +1,15 @@
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
-pkg_check_modules(SMF REQUIRED IMPORTED_TARGET smf) # a second reader of the MIDI that we write
 
 add_library(test_support STATIC support.c songs.c)
-target_link_libraries(test_support PUBLIC wt_reports PkgConfig::CMOCKA PkgConfig::SMF)
+target_link_libraries(test_support PUBLIC wt_reports PkgConfig::CMOCKA)
 target_compile_definitions(test_support PUBLIC
   WARPTUNE="$<TARGET_FILE:warptune>" PUBLISHED="${PROJECT_SOURCE_DIR}/reports/published"
   FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 
-set(parsers midi table design npy audio index model)
+# Each file in fuzz/ is a target, with a folder of that name among the seeds.
+file(GLOB parsers CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/fuzz fuzz/*.c)
+list(TRANSFORM parsers REPLACE "\\.c$" "")
+list(REMOVE_ITEM parsers seeds mutate)
 if(WARPTUNE_FUZZ OR WARPTUNE_SANITIZE)
   add_executable(fuzz_seeds fuzz/seeds.c)
   target_link_libraries(fuzz_seeds PRIVATE test_support)
@@ -41,10 +43,6 @@ foreach(source ${sources})
   add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT "${environment}")
 endforeach()
-
-# It plays a host that uses these itself.
-pkg_check_modules(HOST REQUIRED IMPORTED_TARGET fluidsynth fftw3f)
-target_link_libraries(test_guest PRIVATE PkgConfig::HOST)
 
 target_sources(test_kernels PRIVATE align/emulated_avx512.c)
 target_sources(test_scans PRIVATE align/emulated_scans_avx512.c)
