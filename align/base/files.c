@@ -192,7 +192,8 @@ static void search_folder(finder *search, const char *folder, const char *prefix
         return;
     g_autoptr(GPtrArray) entries = g_ptr_array_new_with_free_func(g_free);
     for (const char *entry = NULL; (entry = g_dir_read_name(listing));)
-        g_ptr_array_add(entries, g_strdup(entry));
+        if (*entry != '.') /* such as a drive's trash, and the `._` twins that macOS writes */
+            g_ptr_array_add(entries, g_strdup(entry));
     g_ptr_array_sort(entries, compare_names);
     for (guint i = 0; i < entries->len; i++) {
         const char *entry = entries->pdata[i];
