@@ -2,6 +2,7 @@
 
 #define FIELD(name) #name, offsetof(wt_design, multiscale.name)
 #define TIMBRE(name) #name, offsetof(wt_design, multiscale.timbre.name)
+#define ROOM(name) #name, offsetof(wt_design, multiscale.room.name)
 #define STIFFNESS(kind, name) #kind "_" #name, offsetof(wt_design, multiscale.kind.name)
 
 const wt_option WT_MULTISCALE_OPTIONS[] = {
@@ -28,13 +29,13 @@ const wt_option WT_MULTISCALE_OPTIONS[] = {
     {FIELD(clarity), WT_REAL(0, 0.6), "similarity of the coarse path that free time needs"},
     {FIELD(snap), WT_LOG_REAL(0.003, 0.05), "seconds that an onset may move to a peak"},
     {FIELD(steadiness), WT_LOG_REAL(0.002, 0.06), "seconds of scatter in a steady tempo"},
-    {FIELD(latency), WT_REAL(-0.02, 0.02), "seconds by which sound lags its note"},
+    {FIELD(latency), WT_REAL(-0.02, 0.05), "seconds by which sound lags its note"},
     {FIELD(transpose), WT_FLAG, "look up to 7 semitones up and down"},
     {FIELD(octaves), WT_FLAG, "and in the octaves beyond, up to 15"},
     {TIMBRE(bends), WT_FLAG, "follow the pitch wheel within a note"},
     {TIMBRE(vibrato), WT_REAL(0, 0.6), "power beside the pitch of a sung or bowed note"},
     {FIELD(loudness_weight), WT_REAL(0, 0.5), "share of loudness, whatever the pitch"},
-    {FIELD(voice_loudness), WT_REAL(0, 0.7), "the least such share for a lone voice"},
+    {FIELD(voice_loudness), WT_REAL(0, WT_MOST_LOUDNESS), "the least such share for a lone voice"},
     {FIELD(voice_snap), WT_REAL(0, 0.3), "seconds that its onsets may move to a vowel"},
     {FIELD(faint_penalty), WT_LOG_REAL(0.3, 6),
      "the least strict_penalty for a match under clarity"},
@@ -47,8 +48,23 @@ const wt_option WT_MULTISCALE_OPTIONS[] = {
     {FIELD(jump_margin), WT_REAL(0, 0.4), "share by which a jump must fit better"},
     {FIELD(faint_reluctance), WT_LOG_REAL(1, 6),
      "factor on the costs of gaps and jumps where similarity is low"},
+    {ROOM(reverb_time), WT_LOG_REAL(0.8, 12), "seconds in which the room falls by 60 dB"},
+    {ROOM(reverb_share), WT_REAL(0, 1), "share of the power that comes from the room"},
+    {ROOM(low_cut), WT_REAL(0, 600), "hertz below which the recording lacks the notes"},
+    {ROOM(high_cut), WT_LOG_REAL(600, WT_NO_HIGH_CUT), "and above which"},
+    {ROOM(noise_floor), WT_REAL(0, 1), "noise beside a note, in compressed magnitude"},
+    {FIELD(fall_weight), WT_REAL(0, 1), "weight of a band's fall in the onsets, beside its rise"},
+    {FIELD(level_floor), WT_LOG_REAL(0.005, 1),
+     "share of the mean energy below which a passage stays weak"},
+    {FIELD(reweighting), WT_REAL(0, 3), "how much more the features count that fit this pair"},
     {0},
 };
+
+/* No room, no noise, and weights as they are given. */
+static void set_plain_place(wt_multiscale_parameters *parameters) {
+    parameters->room = (wt_room){.reverb_time = 3, .high_cut = WT_NO_HIGH_CUT};
+    parameters->level_floor = 0.02;
+}
 
 /* Only --jumps brings the parameters of gaps and jumps into play here. */
 void wt_multiscale_set_released(wt_design *design) {
@@ -81,6 +97,7 @@ void wt_multiscale_set_released(wt_design *design) {
                                                     .steadiness = 0.01,
                                                     .latency = -9.69e-05,
                                                     .transpose = true};
+    set_plain_place(&design->multiscale);
     design->calibration = (wt_calibration){0.874, 0.026};
 }
 
@@ -120,5 +137,6 @@ void wt_multiscale_set_default(wt_design *design) {
                                                     .transpose = true,
                                                     .octaves = true,
                                                     .gaps = true};
+    set_plain_place(&design->multiscale);
     design->calibration = (wt_calibration){0.916, 0.009};
 }

@@ -9,6 +9,14 @@ typedef struct wt_stiffness {
     double penalty, smoothing;
 } wt_stiffness;
 
+/* The place that the score is imagined in. */
+typedef struct wt_room {
+    double reverb_time, reverb_share, low_cut, high_cut, noise_floor;
+} wt_room;
+enum { WT_NO_HIGH_CUT = 11000 };
+
+#define WT_MOST_LOUDNESS 0.7 /* of the features; the notes must still count */
+
 typedef struct wt_multiscale_parameters {
     wt_timbre timbre;
     double compression, onset_weight, chroma_weight, loudness_weight, onset_whitening, centring,
@@ -20,6 +28,8 @@ typedef struct wt_multiscale_parameters {
     double clarity;
     double snap, steadiness, latency;
     double voice_loudness, voice_snap, faint_penalty;
+    wt_room room;
+    double fall_weight, level_floor, reweighting;
     bool transpose, octaves, gaps;
 } wt_multiscale_parameters;
 

@@ -8,13 +8,14 @@ static const double LOUDNESS_SECONDS =
     3; /* on each side, against which an onset is strong or weak */
 
 /* Sums `steps` spectra, and their growth. There is a spare spectrum before and after them. */
-WT_INLINED void pool(const float *restrict before, size_t steps, size_t bins,
+WT_INLINED void pool(const float *restrict before, size_t steps, size_t bins, float fall_weight,
                      float *restrict pitches, float *restrict onsets) {
     for (size_t step = 0; step < steps; step++, before += WT_PITCH_BINS) {
         const float *now = before + WT_PITCH_BINS, *after = now + WT_PITCH_BINS;
         for (size_t bin = 0; bin < bins; bin++) {
             pitches[bin] += now[bin];
-            onsets[bin] += MAX(after[bin] - before[bin], 0);
+            float growth = after[bin] - before[bin];
+            onsets[bin] += MAX(growth, fall_weight * growth);
         }
     }
 }
@@ -31,12 +32,24 @@ WT_INLINED void fold(const float *restrict pitches, size_t bins, float *restrict
 enum { PITCHES, ONSETS, CLASSES, LOUDNESS, PARTS };
 enum { LOUDNESS_DIMENSIONS = 2 };
 
+static size_t part_start(const wt_sources *sources, size_t part) {
+    size_t bins = sources->bins, tonal_end = 2 * bins + WT_OCTAVE;
+    return (size_t[]){0, bins, 2 * bins, tonal_end, tonal_end + LOUDNESS_DIMENSIONS}[part];
+}
+
+static double part_weight(const wt_sources *sources, int part) {
+    double pitched = 1 - sources->loudness_weight, tonal = pitched * (1 - sources->onset_weight);
+    return (double[]){tonal * (1 - sources->chroma_weight), pitched * sources->onset_weight,
+                      tonal * sources->chroma_weight, sources->loudness_weight}[part];
+}
+
 /* Frames that are being made. */
 typedef struct draft {
     wt_sequence *frames;
     size_t edges[PARTS + 1]; /* where each part of a vector starts */
     float *sizes[PARTS];     /* for each frame: that part's energy, and then the factor on it */
     size_t reach;            /* LOUDNESS_SECONDS, in frames */
+    double level_floor;
 } draft;
 
 WT_VECTORIZED static void pool_frames(const wt_sources *sources, const wt_sequence *spectra,
@@ -44,8 +57,8 @@ WT_VECTORIZED static void pool_frames(const wt_sources *sources, const wt_sequen
     size_t bins = sources->bins;
     for (size_t i = 0; (i + 1) * steps + 2 <= spectra->frames; i++) {
         float *vector = wt_sequence_frame(made->frames, first + i);
-        pool(wt_sequence_frame(spectra, i * steps) + sources->first_bin, steps, bins, vector,
-             vector + bins);
+        pool(wt_sequence_frame(spectra, i * steps) + sources->first_bin, steps, bins,
+             (float)sources->parameters->fall_weight, vector, vector + bins);
         wt_whiten(vector, bins, 1);
         wt_whiten(vector + bins, bins, (float)sources->parameters->onset_whitening);
         fold(vector, bins, vector + 2 * bins);
@@ -93,14 +106,14 @@ static void add_loudness(draft *made) {
  * is divided by a blend of its own energy and, in the ratio quiet^2, that of the frames around it,
  * so that a weak frame stays short. */
 static void level(draft *made, int part, double weight, double quiet) {
-    const double SILENCE = 0.02; /* of the overall energy: what is weaker is not brought up */
     size_t count = made->frames->frames;
     float *sizes = made->sizes[part];
     g_autofree double *usual = local_means(sizes, count, made->reach);
     for (size_t i = 0; i < count; i++)
         sizes[i] =
             sqrtf((float)(weight * (1 + quiet * quiet) /
-                          (sizes[i] + quiet * quiet * (usual[i] + SILENCE * usual[count]) + 1e-9)));
+                          (sizes[i] +
+                           quiet * quiet * (usual[i] + made->level_floor * usual[count]) + 1e-9)));
 }
 
 /* Applies the factors, and takes a share s of the mean vector m out of each frame: what all frames
@@ -159,20 +172,19 @@ static wt_sequence *frames_of(const wt_sources *sources, const wt_source *source
                               const wt_time_map *guide, wt_grid grid) {
     const double TONAL_QUIET = 0.2, LOUDNESS_QUIET = 3;
     const wt_multiscale_parameters *parameters = sources->parameters;
-    size_t bins = sources->bins, tonal_end = 2 * bins + WT_OCTAVE;
     g_autofree float *sizes = g_new(float, PARTS *grid.frames);
-    draft made = {.frames = wt_sequence_new(grid.frames, tonal_end + LOUDNESS_DIMENSIONS),
-                  .edges = {0, bins, 2 * bins, tonal_end, tonal_end + LOUDNESS_DIMENSIONS},
-                  .reach = (size_t)ceil(LOUDNESS_SECONDS / grid.period) + 2};
-    for (size_t part = 0; part < PARTS; part++)
+    draft made = {.frames = wt_sequence_new(grid.frames, part_start(sources, PARTS)),
+                  .reach = (size_t)ceil(LOUDNESS_SECONDS / grid.period) + 2,
+                  .level_floor = parameters->level_floor};
+    for (size_t part = 0; part < PARTS; part++) {
         made.sizes[part] = sizes + part * grid.frames;
+        made.edges[part + 1] = part_start(sources, part + 1);
+    }
     measure_frames(sources, source, guide, grid, &made);
     add_loudness(&made);
-    double pitched = 1 - sources->loudness_weight, tonal = pitched * (1 - parameters->onset_weight);
-    level(&made, PITCHES, tonal * (1 - parameters->chroma_weight), TONAL_QUIET);
-    level(&made, ONSETS, pitched * parameters->onset_weight, parameters->quiet);
-    level(&made, CLASSES, tonal * parameters->chroma_weight, TONAL_QUIET);
-    level(&made, LOUDNESS, sources->loudness_weight, LOUDNESS_QUIET);
+    const double quiet[PARTS] = {TONAL_QUIET, parameters->quiet, TONAL_QUIET, LOUDNESS_QUIET};
+    for (int part = 0; part < PARTS; part++)
+        level(&made, part, part_weight(sources, part), quiet[part]);
     scale_and_centre(&made, parameters->centring);
     return made.frames;
 }
@@ -196,6 +208,39 @@ wt_sequence *wt_steady_score_frames(const wt_sources *sources, double stretch, w
 wt_sequence *wt_stretched_score_frames(const wt_sources *sources, double stretch, double period) {
     return wt_steady_score_frames(sources, stretch,
                                   wt_grid_over(sources->score.duration * stretch, period));
+}
+
+/* The cosine of one part of two sequences, less what it is with one of them a third later. */
+static double part_agreement(const wt_sources *sources, const wt_sequence *score,
+                             const wt_sequence *recording, size_t part) {
+    size_t first = part_start(sources, part), size = part_start(sources, part + 1) - first,
+           frames = score->frames;
+    double shared = 0, score_energy = 1e-9, recording_energy = 1e-9;
+    for (size_t i = 0; i < frames; i++) {
+        const float *a = wt_sequence_frame(score, i) + first,
+                    *b = wt_sequence_frame(recording, i) + first,
+                    *later = wt_sequence_frame(recording, (i + frames / 3) % frames) + first;
+        shared += wt_ordered_dot(a, b, size) - wt_ordered_dot(a, later, size);
+        score_energy += wt_ordered_dot(a, a, size);
+        recording_energy += wt_ordered_dot(b, b, size);
+    }
+    return shared / sqrt(score_energy * recording_energy);
+}
+
+void wt_reweigh_features(wt_sources *sources, const wt_time_map *guide, wt_grid grid) {
+    const double CHANCE = 0.02; /* the scatter of an agreement over a minute */
+    WT_AUTO(wt_sequence) score = wt_score_frames(sources, guide, grid);
+    WT_AUTO(wt_sequence) recording = wt_recording_frames(sources, grid);
+    double weights[PARTS];
+    for (int part = 0; part < PARTS; part++)
+        weights[part] = part_weight(sources, part) *
+                        pow(fmax(part_agreement(sources, score, recording, (size_t)part), CHANCE),
+                            sources->parameters->reweighting);
+    double tonal = weights[PITCHES] + weights[CLASSES], pitched = tonal + weights[ONSETS];
+    sources->chroma_weight = weights[CLASSES] / tonal;
+    sources->onset_weight = weights[ONSETS] / pitched;
+    sources->loudness_weight =
+        fmin(weights[LOUDNESS] / (pitched + weights[LOUDNESS]), WT_MOST_LOUDNESS);
 }
 
 WT_VECTORIZED float wt_generic_similarity(const wt_sources *sources, const float *score,

@@ -20,6 +20,10 @@ static inline wt_grid wt_grid_over(double duration, double period) {
 wt_sequence *wt_score_frames(const wt_sources *sources, const wt_time_map *guide, wt_grid grid);
 wt_sequence *wt_recording_frames(const wt_sources *sources, wt_grid grid);
 
+/* Gives each kind of feature more weight the better it agrees along `guide`. In a pub a piano's
+ * onsets still stand out, but a quartet's are lost, and only add noise. */
+void wt_reweigh_features(wt_sources *sources, const wt_time_map *guide, wt_grid grid);
+
 /* The part of two vectors' similarity that does not depend on their notes: loudness, and most of
  * what their onsets would share in another key. */
 float wt_generic_similarity(const wt_sources *sources, const float *score, const float *recording);

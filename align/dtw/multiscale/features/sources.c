@@ -1,5 +1,6 @@
 #include "align/dtw/multiscale/features/sources.h"
 
+#include "align/dtw/multiscale/features/room.h"
 #include "align/dtw/multiscale/features/whitening.h"
 #include "align/features/input_analysis.h"
 
@@ -45,10 +46,12 @@ WT_VECTORIZED static void read_sound(const wt_source *source, const wt_time_map 
 
 WT_VECTORIZED static void play_notes(const wt_sources *sources, const wt_time_map *guide,
                                      wt_sequence *spectra) {
-    wt_note_model_play(sources->score.notes, guide, sources->transposition, spectra);
+    const wt_room *room = &sources->parameters->room;
+    wt_play_in_room(room, sources->score.notes, guide, sources->transposition, spectra);
     float exponent = (float)sources->parameters->compression / 2, *values = spectra->values;
+    float noise = 1e-7F + powf((float)room->noise_floor, 1 / exponent);
     for (size_t i = 0, count = spectra->frames * WT_PITCH_BINS; i < count; i++)
-        values[i] = rough_power(values[i] + 1e-7F, exponent);
+        values[i] = rough_power(values[i] + noise, exponent);
 }
 
 void wt_source_spectra(const wt_sources *sources, const wt_source *source, const wt_time_map *guide,
@@ -185,6 +188,8 @@ wt_sources *wt_sources_new(const wt_alignment_task *task, wt_error *error) {
     sources->parameters = parameters;
     sources->bins = WT_PITCH_BINS;
     sources->loudness_weight = parameters->loudness_weight;
+    sources->onset_weight = parameters->onset_weight;
+    sources->chroma_weight = parameters->chroma_weight;
     sources->gap_share = parameters->gap_similarity;
     if (!open_sound(&sources->recording, task->recording, parameters->compression, error) ||
         (!midi && !open_sound(&sources->score, task->score, parameters->compression, error)))

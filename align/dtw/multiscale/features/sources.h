@@ -20,11 +20,11 @@ typedef struct wt_sources {
     wt_source score, recording;
     size_t first_bin, bins; /* of the pitch spectrum, that both have */
     float *silence; /* of the recording, ten times a second: 0 for music, 1 or more for none */
-    float usual_strength;   /* see wt_partial_strength */
-    int transposition;      /* semitones by which the score's frames are moved up */
-    double loudness_weight; /* in the vectors */
-    bool lone_voice;        /* the score is one sung line, and the recording has little else */
-    double gap_share;       /* gap_similarity, as it suits the pair */
+    float usual_strength; /* see wt_partial_strength */
+    int transposition;    /* semitones by which the score's frames are moved up */
+    double loudness_weight, onset_weight, chroma_weight; /* as they suit the pair */
+    bool lone_voice;  /* the score is one sung line, and the recording has little else */
+    double gap_share; /* gap_similarity, as it suits the pair */
 } wt_sources;
 
 wt_sources *wt_sources_new(const wt_alignment_task *task, wt_error *error);

@@ -5,6 +5,7 @@
 #include "align/dtw/multiscale/fine/refine.h"
 
 #include "align/base/parallel.h"
+#include "align/base/time_map_csv.h"
 #include "align/dtw/anchors.h"
 
 #include <string.h>
@@ -159,8 +160,25 @@ static void share_anchors(wt_form *form, const wt_time_map *anchors) {
     }
 }
 
-bool wt_refine_form(const wt_alignment_task *task, const wt_sources *sources, wt_form *form,
+/* By the start of the longest segment. */
+static void reweigh(wt_sources *sources, const wt_form *form) {
+    const double PERIOD = 0.1, LONGEST = 240; /* the finest coarse frame; enough for four means */
+    const wt_segment *longest = wt_segment_at(form, 0);
+    for (size_t i = 1; i < form->segments->len; i++)
+        if (wt_segment_at(form, i)->path->times->count > longest->path->times->count)
+            longest = wt_segment_at(form, i);
+    WT_AUTO(wt_time_map) guide = wt_timed_path_smooth(longest->path, FINAL_SMOOTHING);
+    double start = longest->path->times->points[0].audio,
+           seconds = wt_time_map_last(longest->path->times).audio - start;
+    wt_grid grid = wt_grid_over(fmin(seconds, LONGEST), PERIOD);
+    grid.start = start;
+    wt_reweigh_features(sources, guide, grid);
+}
+
+bool wt_refine_form(const wt_alignment_task *task, wt_sources *sources, wt_form *form,
                     double finest) {
+    if (sources->parameters->reweighting > 0)
+        reweigh(sources, form);
     share_anchors(form, task->anchors);
     double ratio = wt_segment_at(form, 0)->path->period / finest;
     int levels = (int)ceil(log(ratio) / log(LEVEL_RATIO));

@@ -6,7 +6,7 @@
 
 /* Replaces each segment's path by one at frames of `finest` seconds, and sets its smooth map. False
  * without memory. */
-bool wt_refine_form(const wt_alignment_task *task, const wt_sources *sources, wt_form *form,
+bool wt_refine_form(const wt_alignment_task *task, wt_sources *sources, wt_form *form,
                     double finest);
 
 #endif
