@@ -47,8 +47,12 @@ static bool align_pair(void *context, size_t index, wt_aligner *aligner, wt_erro
     const cli *run = work->run;
     wt_pair *pair = work->pairs->pdata[index];
     char *const *paths = (char *const *)work->paths->pdata + index * WT_PRODUCT_KINDS;
+    pair->score = wt_input_open(pair->midi, &run->workers->score, error);
+    if (pair->score)
+        pair->recording =
+            wt_input_open_track(pair->audio, run->track, &run->workers->recording, error);
     WT_AUTO(wt_alignment) alignment =
-        wt_pair_open(pair, run->workers, error) && wt_products_check(pair->score, paths, error)
+        pair->recording && wt_products_check(pair->score, paths, error)
             ? wt_align(aligner, run->design, pair->score, pair->recording, work->anchors, error)
             : NULL;
     wt_aligned_pair aligned = {.design = run->design,
@@ -194,7 +198,7 @@ int cli_align(cli *run) {
         run, &(cli_syntax){
                  "SCORE RECORDING", "Aligns a score with a recording. Each may be MIDI or audio.",
                  "align song.mid take.flac -o aligned.mid --map map.csv --beats beats.txt", 0, 2,
-                 CLI_ALIGNING | CLI_DESIGN | CLI_JUMPS | CLI_JSON, options, NULL});
+                 CLI_ALIGNING | CLI_DESIGN | CLI_JUMPS | CLI_TRACK | CLI_JSON, options, NULL});
     if (status != CLI_SUCCESS)
         return status;
     const char *misuse = misuse_of(run, &asked);

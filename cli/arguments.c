@@ -20,6 +20,8 @@ static void add_shared_options(cli *run, unsigned groups, GOptionContext *contex
                              "Hashes from train, in place of the shipped ones", "FILE")},
         {CLI_CLIP,
          CLI_TEXT("clip", 0, &run->clip, "Use only these seconds of each recording", "FROM:TO")},
+        {CLI_TRACK, CLI_TEXT("track", 0, &run->track_text,
+                             "Audio track of each recording, from 1 (its default)", "N")},
         {CLI_DESIGN | CLI_RETRIEVAL,
          CLI_TEXTS("set", &run->assignments, "Change a parameter of the design", "NAME=VALUE")},
         {CLI_JUMPS, CLI_FLAG("jumps", &run->jumps, "Follow repeats, cuts and restarts")},
@@ -163,6 +165,11 @@ int cli_parse(cli *run, const cli_syntax *syntax) {
         return cli_fail(run);
     if (run->clip && !parse_clip(run->clip, &run->workers->recording))
         return cli_usage(run, "--clip takes two increasing times in seconds, as in 60:90");
+    guint64 track = 0;
+    if (run->track_text &&
+        !g_ascii_string_to_unsigned(run->track_text, 10, 1, INT16_MAX, &track, NULL))
+        return cli_usage(run, "--track takes the number of an audio track, counted from 1");
+    run->track = (int)track;
     cli_protect_inputs(run);
     return CLI_SUCCESS;
 }
@@ -178,6 +185,7 @@ void cli_clear(cli *run) {
     g_free(run->recording_soundfont);
     g_free(run->cache);
     g_free(run->cache_size);
+    g_free(run->track_text);
     g_free(run->clip);
     g_free(run->model);
     g_free(run->design_name);

@@ -10,19 +10,20 @@ static json_t *describe_midi(const char *path, wt_error *error) {
     size_t notes = 0;
     wt_midi_notes(midi, &notes);
     if (notes == 0)
-        wt_warn(error, "%s: the MIDI file has no notes", path);
+        wt_warn(error, "%s: has no notes", path);
     return json_pack("{ss sf si}", "kind", "midi", "duration", wt_midi_duration(midi), "notes",
                      (int)notes);
 }
 
-static json_t *describe_audio(const char *path, wt_error *error) {
+static json_t *describe_audio(const char *path, int track, wt_error *error) {
     wt_audio_summary audio;
-    if (!wt_audio_summarize(path, &audio, error))
+    if (!wt_audio_summarize(path, track, &audio, error))
         return NULL;
     if (audio.silent)
         wt_warn(error, "%s: there is only silence", path);
-    return json_pack("{ss sf si si}", "kind", "audio", "duration", audio.duration, "rate",
-                     audio.rate, "channels", audio.channels);
+    return json_pack("{ss sf si si so*}", "kind", "audio", "duration", audio.duration, "rate",
+                     audio.rate, "channels", audio.channels, "tracks",
+                     audio.tracks > 1 ? json_integer(audio.tracks) : NULL);
 }
 
 static json_t *describe_features(const char *path, wt_error *error) {
@@ -34,6 +35,7 @@ static json_t *describe_features(const char *path, wt_error *error) {
 
 typedef struct listing {
     const GPtrArray *files;
+    int track;
     json_t **descriptions;
 } listing;
 
@@ -44,9 +46,9 @@ static bool describe(void *context, size_t index, wt_aligner *aligner, wt_error 
     wt_input_kind kind = WT_INPUT_AUDIO;
     if (!wt_input_identify(path, &kind, error))
         return false;
-    json_t *facts = (kind == WT_INPUT_MIDI    ? describe_midi
-                     : kind == WT_INPUT_AUDIO ? describe_audio
-                                              : describe_features)(path, error);
+    json_t *facts = kind == WT_INPUT_MIDI    ? describe_midi(path, error)
+                    : kind == WT_INPUT_AUDIO ? describe_audio(path, work->track, error)
+                                             : describe_features(path, error);
     work->descriptions[index] = json_pack("{so}", "path", wt_json_text(path));
     return json_object_update_new(work->descriptions[index], facts) == 0;
 }
@@ -66,9 +68,10 @@ static void print_description(json_t *description) {
 
 int cli_info(cli *run) {
     int status = cli_parse(
-        run, &(cli_syntax){
-                 "FILE...", "Reads files to their end and describes them. Folders are searched.",
-                 "info songs/ take.mp3 --json", 1, -1, CLI_JSON | CLI_THREADS, NULL, NULL});
+        run, &(cli_syntax){"FILE...",
+                           "Reads files to their end and describes them. Folders are searched.",
+                           "info songs/ take.mp3 --json", 1, -1, CLI_JSON | CLI_THREADS | CLI_TRACK,
+                           NULL, NULL});
     if (status != CLI_SUCCESS)
         return status;
     g_autoptr(GPtrArray) files =
@@ -79,7 +82,7 @@ int cli_info(cli *run) {
     g_autofree json_t **descriptions = g_new0(json_t *, files->len);
     WT_AUTO(wt_failures) failures =
         wt_worker_pool_run(run->workers, "reading", files->len, describe,
-                           &(listing){files, descriptions}, &run->error);
+                           &(listing){files, run->track, descriptions}, &run->error);
     for (guint i = 0; i < files->len; i++) {
         json_auto_t *description = descriptions[i];
         if (failures->messages[i])

@@ -19,6 +19,7 @@ enum {
     CLI_MODEL = 256,
     CLI_RANKS = 512, /* not an option: the command can run under mpirun */
     CLI_JUMPS = 1024,
+    CLI_TRACK = 2048,
 };
 enum { CLI_ALIGNING = CLI_THREADS | CLI_SOUND | CLI_CACHE };
 
@@ -38,9 +39,10 @@ typedef struct cli {
     wt_error error; /* its warnings go to standard error */
     gboolean json, reverb, no_cache, jumps;
     int threads;
+    int track; /* of each recording, from 1; 0 for its default */
     gint64 seed;
     char *soundfont, *recording_soundfont, *cache, *design_name, **assignments, *clip, *model;
-    char *cache_size;
+    char *cache_size, *track_text;
     wt_cluster *cluster;
     /* Made by cli_parse, for the groups that the command takes. */
     wt_soundfont *score_font, *recording_font;

@@ -5,8 +5,8 @@
 #include "align/base/files.h"
 #include "align/features/cache.h"
 #include "align/media/audio_file.h"
-#include "align/media/containers/notation.h"
 #include "align/media/containers/probe.h"
+#include "align/media/midi/events.h"
 #include "align/media/midi/note_list.h"
 #include "align/media/sound_source.h"
 
@@ -17,6 +17,7 @@ struct wt_input {
     char *path, *cache;
     uint64_t stamp;
     wt_input_kind kind;
+    int track;
     wt_input_settings settings;
     wt_soundfont *own_soundfont;
     wt_midi *midi;
@@ -59,15 +60,26 @@ static bool adopt_midi(wt_input *input, wt_midi *midi, wt_error *error) {
     if (!input->settings.soundfont)
         input->settings.soundfont = input->own_soundfont = wt_soundfont_new(NULL);
     wt_midi_notes(midi, &notes);
-    return notes > 0 || wt_fail(error, "%s: the MIDI file has no notes", input->path);
+    return notes > 0 || wt_fail(error, "%s: the %s has no notes", input->path,
+                                midi->printed_bars->len ? "score" : "MIDI file");
 }
 
 wt_input *wt_input_open(const char *path, const wt_input_settings *settings, wt_error *error) {
+    return wt_input_open_track(path, 0, settings, error);
+}
+
+wt_input *wt_input_open_track(const char *path, int track, const wt_input_settings *settings,
+                              wt_error *error) {
     uint64_t stamp = wt_file_stamp(path);
     wt_input_kind kind = WT_INPUT_AUDIO;
     if (!wt_may_continue(error) || !wt_input_identify(path, &kind, error))
         return NULL;
+    if (track < 0 || (track > 1 && kind != WT_INPUT_AUDIO)) {
+        wt_fail(error, "%s: has no audio track %d", path, track);
+        return NULL;
+    }
     WT_AUTO(wt_input) input = new_input(path, kind, settings);
+    input->track = track;
     input->stamp = stamp;
     if (kind == WT_INPUT_MIDI && !adopt_midi(input, wt_midi_read(path, error), error))
         return NULL;
@@ -132,6 +144,10 @@ const wt_input_settings *wt_input_settings_of(const wt_input *input) {
     return &input->settings;
 }
 
+int wt_input_track(const wt_input *input) {
+    return input->track;
+}
+
 uint64_t wt_input_stamp(const wt_input *input) {
     return input->stamp;
 }
@@ -147,15 +163,17 @@ wt_sound *wt_input_sound(const wt_input *input, wt_error *error) {
     if (input->in_memory)
         return wt_sound_convert(&input->samples, input->path, error);
     if (input->kind == WT_INPUT_AUDIO)
-        return wt_sound_open(input->path, error);
+        return wt_sound_open_track(input->path, input->track, error);
     wt_fail(error, "%s: a feature matrix has no sound to play", input->path);
     return NULL;
 }
 
 /* Everything that the sound depends on. */
-static char *describe_content(const wt_input *input, wt_error *error) {
+static char *describe_content(const wt_input *input, const wt_sound *recording, wt_error *error) {
     g_autofree char *digest =
         input->in_memory ? g_strdup(input->digest) : wt_file_digest(input->path, error);
+    if (digest && recording && wt_audio_track(recording) > 1)
+        return g_strdup_printf("%s track %d", digest, wt_audio_track(recording));
     if (!digest || !input->midi)
         return g_steal_pointer(&digest);
     const char *font = wt_soundfont_digest(input->settings.soundfont, error);
@@ -182,7 +200,7 @@ static wt_analysis *load_or_analyze(const wt_input *input, wt_transform transfor
     WT_AUTO(wt_sound) recording = input->midi ? NULL : wt_input_sound(input, error);
     if (!input->midi && !recording)
         return NULL;
-    g_autofree char *content = input->cache ? describe_content(input, error) : NULL;
+    g_autofree char *content = input->cache ? describe_content(input, recording, error) : NULL;
     if (input->cache && !content)
         return NULL;
     g_autofree char *entry = content ? wt_cache_entry(input->cache, content, transform) : NULL;

@@ -14,6 +14,8 @@ double wt_input_duration(wt_input *input, wt_transform transform, wt_error *erro
 /* The wt_file_stamp of its file, from before any of that was read; 0 without a file. */
 uint64_t wt_input_stamp(const wt_input *input);
 
+/* What it was opened with; the track is 0 for the file's default. */
 const wt_input_settings *wt_input_settings_of(const wt_input *input);
+int wt_input_track(const wt_input *input);
 
 #endif

@@ -7,13 +7,18 @@
 #include <warptune/memory.h>
 
 typedef struct wt_audio_summary {
-    int rate, channels;
+    int rate, channels, tracks;
     double duration;
     bool silent;
 } wt_audio_summary;
 
-/* Decodes the file to its end, since headers can be wrong. */
-bool wt_audio_summarize(const char *path, wt_audio_summary *summary, wt_error *error);
+/* wt_sound_open for a track as in wt_input_open_track; and which one such a stream reads, from 1.
+ */
+wt_sound *wt_sound_open_track(const char *path, int track, wt_error *error);
+int wt_audio_track(const wt_sound *sound);
+
+/* Decodes the track to its end, since headers can be wrong. */
+bool wt_audio_summarize(const char *path, int track, wt_audio_summary *summary, wt_error *error);
 
 /* What wt_sound_open gives for a file called `name` that holds `samples`. */
 wt_sound *wt_sound_convert(const wt_samples *samples, const char *name, wt_error *error);

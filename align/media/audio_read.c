@@ -2,9 +2,6 @@
 #include "align/base/files.h"
 #include "align/media/audio_clock.h"
 #include "align/media/audio_file.h"
-#include "align/media/containers/notation.h"
-#include "align/media/containers/probe.h"
-#include "align/media/decoders/samples.h"
 #include "align/media/mixer.h"
 #include "align/media/resampling/resampler.h"
 #include "align/media/sound_source.h"
@@ -55,6 +52,8 @@ static bool report_end(audio_reader *reader, wt_error *error) {
     const char *path = reader->file.path;
     if (decoder->read_error)
         return wt_fail(error, "%s: %s", path, g_strerror(decoder->read_error));
+    if (decoder->interrupted)
+        return wt_fail(error, "%s: ffmpeg was stopped after %.3f s of it", path, reader->clock.now);
     if (reader->clock.now == 0)
         return wt_fail(error, "%s: %s", path,
                        decoder->damaged || decoder->truncated || reader->file.probe.truncated
@@ -153,6 +152,13 @@ static wt_decoder *open_decoder(const wt_encoded_file *file, wt_error *error) {
         wt_notation_refuse(file->path, file->probe.notation, error);
         return NULL;
     }
+    if (file->track > 1) {
+        if (container == WT_CONTAINER_OTHER || container == WT_CONTAINER_MP4 ||
+            container == WT_CONTAINER_OGG)
+            return wt_decoder_ffmpeg(file, error);
+        wt_fail(error, "%s: has no audio track %d, but only 1", file->path, file->track);
+        return NULL;
+    }
     if (container == WT_CONTAINER_MPEG)
         return wt_decoder_mpeg(file, error);
     wt_error own = wt_error_fork(error), outside = wt_error_fork(error);
@@ -188,8 +194,9 @@ wt_sound *wt_sound_convert(const wt_samples *samples, const char *name, wt_error
     return reader->decoder && check_format(reader, error) ? g_steal_pointer(&sound) : NULL;
 }
 
-wt_sound *wt_sound_open(const char *path, wt_error *error) {
+wt_sound *wt_sound_open_track(const char *path, int track, wt_error *error) {
     audio_reader *reader = new_reader(path);
+    reader->file.track = track;
     WT_AUTO(wt_sound) sound = &reader->base;
     size_t size = 0;
     reader->file.descriptor = wt_file_open(path, &size, error);
@@ -208,17 +215,27 @@ wt_sound *wt_sound_open(const char *path, wt_error *error) {
     return g_steal_pointer(&sound);
 }
 
+wt_sound *wt_sound_open(const char *path, wt_error *error) {
+    return wt_sound_open_track(path, 0, error);
+}
+
+int wt_audio_track(const wt_sound *sound) {
+    return ((const audio_reader *)sound)->decoder->track + 1;
+}
+
 bool wt_audio_was_read_whole(const wt_sound *sound) {
     return ((const audio_reader *)sound)->whole;
 }
 
-bool wt_audio_summarize(const char *path, wt_audio_summary *summary, wt_error *error) {
-    WT_AUTO(wt_sound) sound = wt_sound_open(path, error);
+bool wt_audio_summarize(const char *path, int track, wt_audio_summary *summary, wt_error *error) {
+    WT_AUTO(wt_sound) sound = wt_sound_open_track(path, track, error);
     audio_reader *reader = (audio_reader *)sound;
     if (!reader)
         return false;
-    *summary = (wt_audio_summary){
-        .rate = reader->rate, .channels = reader->decoder->channels, .silent = true};
+    *summary = (wt_audio_summary){.rate = reader->rate,
+                                  .channels = reader->decoder->channels,
+                                  .tracks = MAX(reader->decoder->tracks, 1),
+                                  .silent = true};
     while (!reader->decoded_all) {
         for (guint i = 0; summary->silent && i < reader->mono->len; i++)
             summary->silent = g_array_index(reader->mono, float, i) == 0;

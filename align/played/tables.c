@@ -1,6 +1,5 @@
-/* Beats, notes, labels and form as they are played. */
+/* Beats, notes, bars, labels and form as they are played. */
 #include "align/media/midi/bars.h"
-#include "align/media/midi/transpose.h"
 #include "align/played/stretches.h"
 
 #include <math.h>
@@ -63,6 +62,69 @@ wt_played_note *wt_played_notes(const wt_midi *score, const wt_section_map *matc
     return hand_over(played, count);
 }
 
+static wt_time_point point_in(const wt_stretch *stretch, double midi_time) {
+    return (wt_time_point){CLAMP(midi_time, stretch->start.midi, stretch->end.midi),
+                           wt_stretch_time(stretch, midi_time)};
+}
+
+/* Whether a stretch enters `bar` where the last one left that measure, if in another pass. */
+static bool takes_up(const wt_midi *score, const wt_played_bar *last, const wt_printed_bar *bar,
+                     const wt_stretch *stretch) {
+    double left = wt_midi_tick_at(score, last->end.midi - WT_SHORTEST_OVERLAP),
+           reached = left - wt_printed_bar_at(score, wt_printed_bar_index(score, left))->start;
+    return last->measure == bar->measure &&
+           wt_midi_tick_at(score, stretch->start.midi) - bar->start >= reached;
+}
+
+wt_played_bar *wt_played_bars(const wt_midi *score, const wt_section_map *matched, size_t *count) {
+    g_autoptr(GArray) stretches = wt_stretches_of(matched);
+    g_autoptr(GHashTable) passes = g_hash_table_new(NULL, NULL);
+    GArray *played = g_array_new(FALSE, FALSE, sizeof(wt_played_bar));
+    for (guint i = 0; score->printed_bars->len && i < stretches->len; i++) {
+        const wt_stretch *stretch = wt_stretch_at(stretches, i);
+        guint last = wt_printed_bar_index(score, wt_midi_tick_at(score, stretch->until));
+        for (guint k = wt_printed_bar_index(score, wt_midi_tick_at(score, stretch->marks_from));
+             k <= last; k++) {
+            const wt_printed_bar *bar = wt_printed_bar_at(score, k);
+            double line = wt_midi_seconds_at(score, bar->start);
+            wt_played_bar row = {point_in(stretch, line),
+                                 point_in(stretch, wt_midi_seconds_at(score, bar->end)),
+                                 bar->measure, bar->number, 0};
+            bool from_line = wt_stretch_plays_mark(stretch, line);
+            wt_played_bar *before =
+                played->len ? &g_array_index(played, wt_played_bar, played->len - 1) : NULL;
+            if (!from_line && before && takes_up(score, before, bar, stretch)) {
+                before->end = row.end;
+            } else if (from_line || row.end.midi - row.start.midi >= WT_SHORTEST_OVERLAP) {
+                gpointer measure = GUINT_TO_POINTER(bar->measure);
+                row.pass = GPOINTER_TO_INT(g_hash_table_lookup(passes, measure)) + 1;
+                g_hash_table_insert(passes, measure, GINT_TO_POINTER(row.pass));
+                g_array_append_val(played, row);
+            }
+        }
+    }
+    return hand_over(played, count);
+}
+
+const wt_played_bar *wt_played_bar_at(const wt_played_bar *bars, size_t count, double time) {
+    const double ROUNDING = 1e-4; /* seconds */
+    size_t low = 0;
+    for (size_t high = count; high - low > 1;) {
+        size_t middle = (low + high) / 2;
+        *(bars[middle].start.audio <= time + ROUNDING ? &low : &high) = middle;
+    }
+    return count ? &bars[low] : NULL;
+}
+
+const wt_played_bar *wt_played_bar_of(const wt_played_bar *bars, size_t count, const wt_midi *score,
+                                      const wt_played_note *note) {
+    const wt_played_bar *bar = wt_played_bar_at(bars, count, note->start);
+    if (!bar || bar + 1 == bars + count)
+        return bar;
+    guint measure = g_array_index(score->printed_notes, wt_printed_note, note->note).measure;
+    return bar + (bar->measure != measure && bar[1].measure == measure);
+}
+
 /* The last of the stretches that go on from `first` with nothing but pauses between them. */
 static const wt_stretch *last_of_section(const GArray *stretches, const wt_stretch *first) {
     const wt_stretch *final = wt_stretch_at(stretches, stretches->len - 1);
@@ -111,8 +173,40 @@ static void locate(const wt_midi *score, const GArray *meters, double time, int 
     *beat_number = (int)fmin((tick - bar.start) / bar.meter->beat_ticks + 1, bar.meter->beats);
 }
 
+static int printed_beat(const wt_midi *score, double time) {
+    double tick = wt_midi_tick_at(score, time);
+    const wt_printed_bar *bar = wt_printed_bar_at(score, wt_printed_bar_index(score, tick));
+    return (int)((fmin(tick, bar->end - 1) - bar->start + bar->lead) / bar->beat_ticks) + 1;
+}
+
+static wt_played_section *printed_form(const wt_midi *score, const wt_section_map *matched,
+                                       size_t *count) {
+    size_t bar_count = 0;
+    g_autofree wt_played_bar *bars = wt_played_bars(score, matched, &bar_count);
+    GArray *form = g_array_new(FALSE, FALSE, sizeof(wt_played_section));
+    for (const wt_played_bar *bar = bars; bar_count-- > 0; bar++) {
+        double start = bar->start.midi + WT_MARK_LEAD,
+               end = fmin(bar->end.midi, score->duration) - WT_MARK_LEAD;
+        if (form->len > 0 && bar_count == 0 && end <= bar->start.midi)
+            break; /* a last bar that it merely touches does not count */
+        if (form->len == 0 || bar->measure != bar[-1].measure + 1) {
+            wt_played_section next = {.start = bar->start,
+                                      .first_bar = bar->bar,
+                                      .first_beat = printed_beat(score, start)};
+            g_array_append_val(form, next);
+        }
+        wt_played_section *section = &g_array_index(form, wt_played_section, form->len - 1);
+        section->end = bar->end;
+        section->last_bar = bar->bar;
+        section->last_beat = printed_beat(score, fmax(start, end));
+    }
+    return hand_over(form, count);
+}
+
 wt_played_section *wt_played_form(const wt_midi *score, const wt_section_map *matched,
                                   size_t *count) {
+    if (score && score->printed_bars->len)
+        return printed_form(score, matched, count);
     g_autoptr(GArray) stretches = wt_stretches_of(matched);
     g_autoptr(GArray) meters = score ? wt_midi_meters(score) : NULL;
     GArray *form = g_array_new(FALSE, FALSE, sizeof(wt_played_section));

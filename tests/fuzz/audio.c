@@ -39,7 +39,7 @@ static void read_as_file(const uint8_t *bytes, size_t size) {
     wt_audio_summary summary;
     if ((probe.container == WT_CONTAINER_OGG || probe.container == WT_CONTAINER_FLAC ||
          probe.container == WT_CONTAINER_MPEG) &&
-        wt_audio_summarize(path, &summary, &(wt_error){0}))
+        wt_audio_summarize(path, 0, &summary, &(wt_error){0}))
         REQUIRE(summary.duration > 0 && summary.duration <= WT_MAX_SECONDS);
 }
 

@@ -1,4 +1,4 @@
-/* A score or a recording: a MIDI file, an audio file or a feature matrix. */
+/* A score or a recording: a MIDI or MusicXML file, an audio file or a feature matrix. */
 #ifndef WARPTUNE_INPUT_H
 #define WARPTUNE_INPUT_H
 
@@ -6,6 +6,7 @@
 
 WT_BEGIN_API
 
+/* MusicXML counts as MIDI, here and below. */
 typedef enum wt_input_kind { WT_INPUT_MIDI, WT_INPUT_AUDIO, WT_INPUT_FEATURES } wt_input_kind;
 
 /* All zero is valid: the default SoundFont, no cache, the whole file. */
@@ -20,9 +21,15 @@ typedef struct wt_input_settings {
 typedef struct wt_input wt_input;
 
 /* Opens the file at `path`, whose kind is recognized by content. `settings` is copied. The caller
- * frees the result. Returns NULL if the file cannot be opened, is notation such as MusicXML, or is
+ * frees the result. Returns NULL if the file cannot be opened, is notation of another format, or is
  * MIDI that cannot be read or has no notes. Faults in audio are reported when it is first used. */
 wt_input *wt_input_open(const char *path, const wt_input_settings *settings, wt_error *error);
+
+/* The same for one of a file's audio tracks, counted from 1. With 0 it takes the track that the
+ * file marks as its default, or else the first, as wt_input_open does. A track that is not there is
+ * a fault in the audio. */
+wt_input *wt_input_open_track(const char *path, int track, const wt_input_settings *settings,
+                              wt_error *error);
 
 /* Accepts NULL. */
 void wt_input_free(wt_input *input);
@@ -39,7 +46,7 @@ const wt_midi *wt_input_midi(const wt_input *input);
 wt_sound *wt_input_sound(const wt_input *input, wt_error *error);
 
 /* Sets `kind` from the start of the file; what is neither MIDI nor a matrix counts as audio.
- * Returns false if the file cannot be opened, is empty, or is notation. */
+ * Returns false if the file cannot be opened, is empty, or is notation other than MusicXML. */
 bool wt_input_identify(const char *path, wt_input_kind *kind, wt_error *error);
 
 /* Limits each cache folder that this process uses to `bytes`; the entries that were used least

@@ -34,6 +34,23 @@ typedef struct wt_played_note {
 wt_played_note *wt_played_notes(const wt_midi *score, const wt_section_map *matched,
                                 int transposition, size_t *count);
 
+/* One playing of a printed bar. */
+typedef struct wt_played_bar {
+    wt_time_point start, end;
+    size_t measure; /* its place on the page, from 0; numbers need not be unique */
+    int bar;        /* as printed; one with no number has that of the bar before */
+    int pass;       /* 1 the first time that the recording plays it, 2 the second time, and so on */
+} wt_played_bar;
+
+/* The bars of a MusicXML score. A MIDI file prints none. */
+wt_played_bar *wt_played_bars(const wt_midi *score, const wt_section_map *matched, size_t *count);
+
+/* Of those `count` bars, the one that is played at `time`; and the one in which `note` is printed,
+ * which for a grace note may be the next. NULL only if `count` is 0. */
+const wt_played_bar *wt_played_bar_at(const wt_played_bar *bars, size_t count, double time);
+const wt_played_bar *wt_played_bar_of(const wt_played_bar *bars, size_t count, const wt_midi *score,
+                                      const wt_played_note *note);
+
 typedef struct wt_played_label {
     double start, end; /* a span lasts through pauses, and is cut where the score jumps */
     double midi_time;  /* of `start` */
@@ -51,7 +68,8 @@ typedef struct wt_played_section {
     int last_bar, last_beat;   /* in which it ends */
 } wt_played_section;
 
-/* The form of the performance: a new section follows each repeat, restart or cut. `score` may be
+/* The form of the performance: a new section follows each repeat, restart or cut. In
+ * MusicXML that is wherever the printed bars do not follow one another. `score` may be
  * NULL, for one that is not MIDI; bars and beats are then 0. */
 wt_played_section *wt_played_form(const wt_midi *score, const wt_section_map *matched,
                                   size_t *count);

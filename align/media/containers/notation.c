@@ -1,4 +1,5 @@
-#include "align/media/containers/notation.h"
+/* Formats of written music. MusicXML is read, and the users of the others are told what to do. */
+#include "align/media/containers/probe.h"
 
 #include <glib.h>
 #include <string.h>
@@ -53,6 +54,11 @@ const char *wt_notation_format(const uint8_t *bytes, size_t size) {
             strstr(content->str, FORMATS[i].marks[0]) && strstr(content->str, FORMATS[i].marks[1]))
             return FORMATS[i].name;
     return NULL;
+}
+
+bool wt_is_musicxml(const uint8_t *bytes, size_t size) {
+    bool midi = size >= 4 && memcmp(bytes, "MThd", 4) == 0;
+    return !midi && g_strcmp0(wt_notation_format(bytes, size), "MusicXML") == 0;
 }
 
 bool wt_notation_refuse(const char *path, const char *format, wt_error *error) {

@@ -2,7 +2,7 @@
 #ifndef WT_MEDIA_CONTAINERS_PCM_H
 #define WT_MEDIA_CONTAINERS_PCM_H
 
-#include "align/media/containers/container.h"
+#include "align/media/containers/probe.h"
 #include "align/media/containers/window.h"
 
 /* Both take a window on the start of the file. */

@@ -1,7 +1,6 @@
 #include "align/media/containers/probe.h"
 
 #include "align/base/files.h"
-#include "align/media/containers/notation.h"
 #include "align/media/containers/pcm.h"
 
 static size_t skip_leading_tags(wt_window *view) {
@@ -71,14 +70,51 @@ static void inspect_mp4(wt_window *view, wt_probe *probe) {
     }
 }
 
+/* The bytes of the layer 2 or 3 frame whose header is at `at`: 0 in free format, where the header
+ * does not say, and -1 if there is no such header. */
+static int mpeg_frame_length(const wt_window *view, size_t at) {
+    static const short KILOBITS[3][15] = {
+        {0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320},  /* MPEG-1, layer 3 */
+        {0, 32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384}, /* and layer 2 */
+        {0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160}};     /* MPEG-2 and 2.5 */
+    static const int RATES[] = {44100, 48000, 32000};
+    uint32_t header = (uint32_t)wt_window_number(view, at, 4, true), version = header >> 19 & 3,
+             layer = 4 - (header >> 17 & 3), bits = header >> 12 & 15, rate = header >> 10 & 3;
+    if (header >> 21 != 0x7FF || (layer != 2 && layer != 3) || bits == 15 || rate == 3)
+        return -1;
+    int slower = version == 3   ? 1
+                 : version == 2 ? 2
+                                : 4,
+        samples = slower > 1 && layer == 3 ? 576 : 1152;
+    int bytes =
+        samples * 125 * KILOBITS[slower > 1 ? 2 : layer == 2][bits] / (RATES[rate] / slower);
+    return bytes ? bytes + (int)(header >> 9 & 1) : 0;
+}
+
 static bool starts_mpeg_frame(const wt_window *view) {
     size_t at = 0;
     while (at < view->length && view->bytes[at] == 0) /* padding after a tag */
         at++;
-    uint64_t header = wt_window_number(view, at, 4, true);
-    bool layer_2_or_3 = (header >> 17 & 3) == 1 || (header >> 17 & 3) == 2;
-    return header >> 21 == 0x7FF && layer_2_or_3 && (header >> 12 & 15) != 15 &&
-           (header >> 10 & 3) != 3;
+    return mpeg_frame_length(view, at) >= 0;
+}
+
+/* Moves the start past what is left of a frame, or past a tag that misstates its length. Frames
+ * must then follow one another for longer than they do inside a video. */
+static bool find_mpeg_frames(const wt_window *view, wt_probe *probe) {
+    enum { LONGEST_FRAME = 2881, UNBROKEN_BYTES = 1 << 15, FEWEST_FRAMES = 8, ID3V1 = 128 };
+    bool quicktime = wt_window_has(view, 4, "mdat") || wt_window_has(view, 4, "wide");
+    size_t reach = probe->start > 0 ? WT_WINDOW_BYTES - UNBROKEN_BYTES : LONGEST_FRAME;
+    for (size_t first = 0; !quicktime && first < MIN(reach, view->length); first++) {
+        size_t at = first, frames = 0,
+               goal = MIN(first + UNBROKEN_BYTES, view->length - MIN(view->length, ID3V1));
+        for (int length; at < goal && (length = mpeg_frame_length(view, at)) > 0; frames++)
+            at += (size_t)length;
+        if (at >= goal && frames >= FEWEST_FRAMES) {
+            probe->start += first;
+            return true;
+        }
+    }
+    return false;
 }
 
 static wt_container recognize(const wt_window *view) {
@@ -106,6 +142,8 @@ wt_probe wt_probe_descriptor(int file, size_t size) {
     wt_probe probe = {.start = MIN(tags, size), .end = size};
     wt_window_move(view, probe.start, WT_WINDOW_BYTES);
     probe.container = recognize(view);
+    if (probe.container == WT_CONTAINER_OTHER && find_mpeg_frames(view, &probe))
+        probe.container = WT_CONTAINER_MPEG;
     if (probe.container == WT_CONTAINER_PCM)
         wt_pcm_inspect(view, &probe);
     else if (probe.container == WT_CONTAINER_OGG)

@@ -2,11 +2,11 @@
 #ifndef WT_MEDIA_DECODERS_DECODER_H
 #define WT_MEDIA_DECODERS_DECODER_H
 
-#include "align/media/containers/container.h"
+#include "align/media/containers/probe.h"
 
 #include <glib.h>
 #include <math.h>
-#include <warptune/error.h>
+#include <warptune/memory.h>
 
 /* Seconds. A clock that starts later than this is a broadcast's, and says nothing about the file.
  */
@@ -15,6 +15,7 @@ enum { WT_LATEST_START = 60 };
 typedef struct wt_encoded_file {
     char *path;
     int descriptor;
+    int track; /* the audio track to read, from 1; or 0 for the file's default */
     wt_probe probe;
 } wt_encoded_file;
 
@@ -36,7 +37,10 @@ struct wt_decoder {
     const wt_encoded_file *file;
     int64_t position; /* of wt_decoder_read, from the probe's start */
     int read_error;   /* an errno */
+    bool interrupted; /* its process was stopped, which says nothing about the file */
     int rate, channels;
+    int track,
+        tracks; /* the one that it reads, from 0; how many there are, or 0 if it cannot tell */
     double stated_seconds; /* 0 unless the file says */
     double stated_slack;   /* by how much a whole file may differ from that */
     double likely_seconds; /* 0 if there is no telling */
@@ -59,5 +63,9 @@ wt_decoder *wt_decoder_flac(const wt_encoded_file *file, wt_error *error);
 wt_decoder *wt_decoder_ogg(const wt_encoded_file *file, wt_error *error);
 wt_decoder *wt_decoder_mpeg(const wt_encoded_file *file, wt_error *error);
 wt_decoder *wt_decoder_ffmpeg(const wt_encoded_file *file, wt_error *error);
+
+/* Reads `samples` as if they were `file`, which only names them. */
+wt_decoder *wt_decoder_samples(const wt_encoded_file *file, const wt_samples *samples,
+                               wt_error *error);
 
 #endif

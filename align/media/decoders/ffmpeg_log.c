@@ -47,7 +47,9 @@ wt_ffmpeg_log wt_ffmpeg_log_parse(const char *text) {
         starts_with_any(format, ZERO_BASED_FORMATS) || starts_with_any(format, BROADCAST_FORMATS);
     /* ffmpeg shows the delay that iTunes states as a late start. */
     log.starts_at_zero = starts_with_any(format, ZERO_BASED_FORMATS) && !strstr(text, "iTunSMPB");
-    bool decoding = false, has_sound = false;
+    log.exact_codec =
+        starts_with_any(after(after(text, "[info] Stream mapping:"), " -> #0:0 ("), EXACT_CODECS);
+    bool decoding = false, has_default = false;
     for (const char *next = text; next; next = after(next, "\n")) {
         g_autofree char *line = g_strndup(next, strcspn(next, "\n"));
         decoding |= g_str_has_prefix(line, "[info] Stream mapping:");
@@ -55,10 +57,14 @@ wt_ffmpeg_log wt_ffmpeg_log_parse(const char *text) {
         log.damaged |= reports_damage(line) && (decoding || g_str_has_prefix(line, demuxer));
         if (decoding || !g_str_has_prefix(line, "[info]   Stream #0:"))
             continue;
-        const char *codec = after(line, ": Audio: ");
         log.streams += !strstr(line, "(attached pic)");
-        log.exact_codec |= !has_sound && starts_with_any(codec, EXACT_CODECS);
-        has_sound |= codec != NULL;
+        if (!strstr(line, ": Audio: "))
+            continue;
+        if (!has_default && strstr(line, "(default)")) {
+            has_default = true;
+            log.default_track = log.tracks;
+        }
+        log.tracks++;
     }
     return log;
 }

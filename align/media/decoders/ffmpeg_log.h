@@ -13,6 +13,7 @@ typedef struct wt_ffmpeg_log {
                           */
     bool exact_codec;    /* the codec has no delay, or always states it */
     bool damaged;
+    int tracks, default_track; /* of sound; the first that is marked so, from 0, or else 0 */
 } wt_ffmpeg_log;
 
 /* The text is a log, or its start, from `-loglevel level+info`. */

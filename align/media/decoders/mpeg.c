@@ -67,8 +67,14 @@ static wt_block decode(wt_decoder *base) {
             base->truncated |= status != MPG123_DONE;
             break;
         }
+        size_t frames = bytes / sizeof(float) / channels;
+        /* After a Xing header libmpg123 cuts its own delay from the first frame, LAME tag or not.
+         */
+        if (!decoder->next_frame)
+            decoder->delay_left -=
+                MIN(decoder->delay_left, (size_t)mpg123_spf(decoder->handle) - frames);
         account_for_frame(decoder);
-        size_t frames = bytes / sizeof(float) / channels, early = MIN(frames, decoder->delay_left);
+        size_t early = MIN(frames, decoder->delay_left);
         decoder->delay_left -= early;
         block.frames = frames - early;
         block.floats = block.frames ? (float *)(void *)samples + early * channels : NULL;

@@ -1,5 +1,5 @@
 /* Samples in memory, in the blocks that a WAV file of them would give. */
-#include "align/media/decoders/samples.h"
+#include "align/media/decoders/decoder.h"
 
 #include <string.h>
 

@@ -10,14 +10,21 @@ static wt_meter *meter_at(const GArray *meters, guint index) {
     return &g_array_index(meters, wt_meter, index);
 }
 
+static int notes_in_beat(const uint8_t signature[4]) {
+    return signature[0] > 3 && signature[0] % 3 == 0 ? 3 : 1;
+}
+
+double wt_beat_ticks(int division, const uint8_t signature[4]) {
+    return notes_in_beat(signature) * 4.0 * division / (1 << signature[1]);
+}
+
 static wt_meter make_meter(int division, int64_t tick, const uint8_t signature[4]) {
-    int notes_in_beat = signature[0] > 3 && signature[0] % 3 == 0 ? 3 : 1;
     double note_ticks = 4.0 * division / (1 << signature[1]);
     wt_meter meter = {.tick = (double)tick,
                       .end = HUGE_VAL,
-                      .beat_ticks = notes_in_beat * note_ticks,
+                      .beat_ticks = wt_beat_ticks(division, signature),
                       .bar_ticks = signature[0] * note_ticks,
-                      .beats = signature[0] / notes_in_beat};
+                      .beats = signature[0] / notes_in_beat(signature)};
     memcpy(meter.signature, signature, sizeof meter.signature);
     return meter;
 }
@@ -69,7 +76,11 @@ static bool starts_with_pickup(const GArray *meters) {
 
 GArray *wt_midi_meters(const wt_midi *midi) {
     GArray *meters = written_meters(midi);
-    if (!starts_with_pickup(meters))
+    bool pickup = midi->printed_bars->len
+                      ? wt_printed_bar_at(midi, 0)->lead > 0 && meters->len > 1 &&
+                            meter_at(meters, 0)->end <= meter_at(meters, 1)->bar_ticks
+                      : starts_with_pickup(meters);
+    if (!pickup)
         return number_bars(meters, 1);
     wt_meter *first = meter_at(g_array_remove_index(meters, 0), 0);
     first->tick -= first->bar_ticks;
@@ -87,6 +98,45 @@ wt_bar wt_bar_at(const GArray *meters, double tick) {
            start = meter->tick + bars * meter->bar_ticks;
     return (wt_bar){meter, start, fmin(start + meter->bar_ticks, meter->end),
                     add_bars(meter->first_bar, bars)};
+}
+
+guint wt_printed_bar_index(const wt_midi *midi, double tick) {
+    guint low = 0, high = midi->printed_bars->len;
+    while (high - low > 1) {
+        guint middle = (low + high) / 2;
+        *(wt_printed_bar_at(midi, middle)->start <= tick ? &low : &high) = middle;
+    }
+    return low;
+}
+
+/* The measure that is played after the bar with this index, or G_MAXUINT at the end. */
+static guint measure_after(const wt_midi *midi, guint index) {
+    return index + 1 < midi->printed_bars->len ? wt_printed_bar_at(midi, index + 1)->measure
+                                               : G_MAXUINT;
+}
+
+GArray *wt_midi_written_cuts(const wt_midi *midi) {
+    enum { MOST_PASSES_SKIPPED = 32 }; /* keeps the work linear in the number of bars */
+    guint count = midi->printed_bars->len, measures = 0;
+    for (guint i = 0; i < count; i++)
+        measures = MAX(measures, wt_printed_bar_at(midi, i)->measure + 1);
+    /* For each bar, and for each measure, the index of its next playing; or 0. */
+    g_autofree guint *again = g_new(guint, count), *upcoming = g_new0(guint, measures);
+    for (guint i = count; i-- > 0;) {
+        again[i] = upcoming[wt_printed_bar_at(midi, i)->measure];
+        upcoming[wt_printed_bar_at(midi, i)->measure] = i;
+    }
+    GArray *cuts = g_array_new(FALSE, FALSE, sizeof(wt_written_cut));
+    for (guint i = 0; i < count; i++) {
+        for (guint k = again[i], passes = 0; k && passes++ < MOST_PASSES_SKIPPED; k = again[k]) {
+            if (measure_after(midi, k) == measure_after(midi, i))
+                continue;
+            wt_written_cut cut = {wt_midi_seconds_at(midi, wt_printed_bar_at(midi, i)->end),
+                                  wt_midi_seconds_at(midi, wt_printed_bar_at(midi, k)->end)};
+            g_array_append_val(cuts, cut);
+        }
+    }
+    return cuts;
 }
 
 double wt_midi_tick_at(const wt_midi *midi, double seconds) {
@@ -116,7 +166,26 @@ static wt_beat *list_beats(const wt_midi *midi, const GArray *meters, size_t *co
     return (wt_beat *)(void *)g_array_free(beats, FALSE);
 }
 
+static wt_beat *list_printed_beats(const wt_midi *midi, size_t *count) {
+    GArray *beats = g_array_new(FALSE, FALSE, sizeof(wt_beat));
+    double last_tick = wt_midi_tick_at(midi, midi->duration) + 0.5;
+    for (guint i = 0; i < midi->printed_bars->len; i++) {
+        const wt_printed_bar *bar = wt_printed_bar_at(midi, i);
+        for (int n = (int)ceil(bar->lead / bar->beat_ticks); beats->len < WT_MAX_TABLE_ROWS; n++) {
+            double tick = bar->start - bar->lead + n * bar->beat_ticks;
+            if (tick >= fmin(bar->end, last_tick))
+                break;
+            g_array_append_vals(
+                beats, (&(wt_beat){wt_midi_seconds_at(midi, tick), bar->number, n + 1}), 1);
+        }
+    }
+    *count = beats->len;
+    return (wt_beat *)(void *)g_array_free(beats, FALSE);
+}
+
 wt_beat *wt_midi_beats(const wt_midi *midi, size_t *count) {
+    if (midi->printed_bars->len)
+        return list_printed_beats(midi, count);
     g_autoptr(GArray) meters = wt_midi_meters(midi);
     return list_beats(midi, meters, count);
 }

@@ -1,4 +1,4 @@
-/* The bars of a MIDI file, from its time signatures. */
+/* The bars of a score: from its time signatures, or as MusicXML prints them. */
 #ifndef WT_MEDIA_MIDI_BARS_H
 #define WT_MEDIA_MIDI_BARS_H
 
@@ -26,6 +26,26 @@ typedef struct wt_bar {
 
 /* The bar that holds `tick`. */
 wt_bar wt_bar_at(const GArray *meters, double tick);
+
+/* The index of the printed bar that holds `tick`, or of the nearest. There must be one. */
+guint wt_printed_bar_index(const wt_midi *midi, double tick);
+
+static inline const wt_printed_bar *wt_printed_bar_at(const wt_midi *midi, guint index) {
+    return &g_array_index(midi->printed_bars, wt_printed_bar, index);
+}
+
+/* Seconds of an unfolded score that a player skips by leaving out a repeat or a da capo. */
+typedef struct wt_written_cut {
+    double from, to; /* both on bar lines; `to` may be the end of the last bar */
+} wt_written_cut;
+
+/* The wt_written_cut of a MusicXML score, in order of `from`; none for a MIDI file. They may
+ * overlap. The bar before `from` and the bar before `to` are one printed bar, after which the score
+ * goes on differently, so taking a cut keeps the earlier pass, with the first verse. */
+GArray *wt_midi_written_cuts(const wt_midi *midi);
+
+/* Ticks in a beat of this time signature. Compound time counts its dotted beats. */
+double wt_beat_ticks(int division, const uint8_t signature[4]);
 
 /* Like wt_midi_beats, but a pickup has the beats of its own signature, from time 0.
  * Beat-synchronous features use these, so that their frames cover the pickup. */

@@ -21,13 +21,6 @@ wt_channels wt_channels_initial(void) {
     return channels;
 }
 
-wt_channels *wt_ports_initial(const wt_midi *midi) {
-    wt_channels *ports = g_new(wt_channels, (size_t)midi->ports);
-    for (int port = 0; port < midi->ports; port++)
-        ports[port] = wt_channels_initial();
-    return ports;
-}
-
 /* Whether a sysex is from `maker` and goes on with `body`, whatever its device number. */
 static bool is_sysex(const wt_midi *midi, const wt_event *event, int maker, const char *body,
                      size_t length) {

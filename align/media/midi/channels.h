@@ -35,9 +35,6 @@ typedef struct wt_channels {
 
 wt_channels wt_channels_initial(void);
 
-/* A device for each port of the file, to be indexed by an event's `port`. Release with g_free. */
-wt_channels *wt_ports_initial(const wt_midi *midi);
-
 /* Applies an event. Returns true if it reset the device. A reset before the first note is not
  * obeyed: files often put one after the set-up of other tracks, which it is not meant to undo. */
 bool wt_channels_follow(wt_channels *channels, const wt_midi *midi, const wt_event *event);

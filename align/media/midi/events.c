@@ -1,4 +1,4 @@
-/* Builds a wt_midi from its events. */
+/* Builds a wt_midi from its events, and gives its notes. */
 #include "align/media/midi/events.h"
 
 wt_midi *wt_midi_new(const char *name, int division) {
@@ -10,6 +10,8 @@ wt_midi *wt_midi_new(const char *name, int division) {
                       .notes = g_array_new(FALSE, FALSE, sizeof(wt_note)),
                       .note_links = g_array_new(FALSE, FALSE, sizeof(wt_note_link)),
                       .bends = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref),
+                      .printed_bars = g_array_new(FALSE, FALSE, sizeof(wt_printed_bar)),
+                      .printed_notes = g_array_new(FALSE, FALSE, sizeof(wt_printed_note)),
                       .ports = 1,
                       .clock = wt_time_map_new()};
     return midi;
@@ -24,6 +26,8 @@ void wt_midi_free(wt_midi *midi) {
     g_array_unref(midi->notes);
     g_array_unref(midi->note_links);
     g_ptr_array_unref(midi->bends);
+    g_array_unref(midi->printed_bars);
+    g_array_unref(midi->printed_notes);
     wt_time_map_free(midi->clock);
     g_free(midi);
 }
@@ -48,4 +52,19 @@ void wt_midi_add_key(wt_midi *midi, const wt_note *note, int64_t tick, bool down
                       .status = (uint8_t)((down ? WT_NOTE_ON : WT_NOTE_OFF) | note->channel),
                       .data = {note->pitch, down ? note->velocity : 0}};
     wt_midi_add(midi, event, NULL);
+}
+
+const wt_note *wt_midi_notes(const wt_midi *midi, size_t *count) {
+    *count = midi->notes->len;
+    return (const wt_note *)(void *)midi->notes->data;
+}
+
+double wt_midi_duration(const wt_midi *midi) {
+    return midi->duration;
+}
+
+const char *wt_midi_note_id(const wt_midi *midi, size_t note) {
+    return note < midi->printed_notes->len
+               ? midi->payloads->str + g_array_index(midi->printed_notes, wt_printed_note, note).id
+               : "";
 }

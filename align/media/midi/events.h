@@ -55,6 +55,20 @@ typedef struct wt_note_link {
     uint8_t port;
 } wt_note_link;
 
+/* A bar of a MusicXML score, at one of its places in the unfolded score. */
+typedef struct wt_printed_bar {
+    double start, end; /* ticks */
+    double lead;       /* ticks that it lacks at its start, as a pickup does */
+    double beat_ticks;
+    int number;
+    guint measure; /* its place on the page, from 0 */
+} wt_printed_bar;
+
+typedef struct wt_printed_note {
+    uint32_t id; /* the offset of a string in `payloads` */
+    guint measure;
+} wt_printed_note;
+
 struct wt_midi {
     char *name;
     int division;   /* ticks in a quarter note */
@@ -67,6 +81,8 @@ struct wt_midi {
     wt_time_map *clock; /* from ticks to seconds */
     double duration;
     unsigned repairs; /* a bit for each wt_repair */
+    /* Both empty unless it was read from MusicXML. The second has an item for each note. */
+    GArray *printed_bars, *printed_notes;
 };
 
 typedef enum wt_repair {
@@ -129,6 +145,11 @@ static inline int wt_midi_note_port(const wt_midi *midi, size_t note) {
  * time. Until the first, the note's own `bend` holds. A drum has none. They belong to `midi`. */
 const wt_bend *wt_midi_note_bends(const wt_midi *midi, size_t note, size_t *count);
 
+/* `pitch` moved up by `semitones`, and then by octaves until it is in MIDI's range; and the same
+ * for a key signature, in which flats count as negative. */
+uint8_t wt_pitch_transposed(int pitch, int semitones);
+int wt_sharps_transposed(int sharps, int semitones);
+
 /* Like wt_midi_read, but all events are on one port, and illegal meta and sysex events stay as they
  * are. A seeded corruption must give the same bytes in every version, so it starts from this. */
 wt_midi *wt_midi_read_verbatim(const char *path, wt_error *error);
@@ -140,6 +161,14 @@ void wt_midi_add(wt_midi *midi, wt_event event, const void *payload);
 void wt_midi_add_tempo(wt_midi *midi, int64_t tick, uint32_t microseconds_per_quarter);
 void wt_midi_add_key(wt_midi *midi, const wt_note *note, int64_t tick, bool down);
 bool wt_midi_finish(wt_midi *midi, wt_error *error);
+
+/* The steps from the bytes of a standard MIDI file to events, in their order. Each leaves the
+ * events track by track, as in the file, and marks its repairs. The first fills an empty `midi`,
+ * and the second corrects or drops the meta and sysex events for which other readers refuse a whole
+ * file. */
+bool wt_smf_parse(wt_midi *midi, const uint8_t *bytes, size_t size, wt_error *error);
+void wt_smf_make_legal(wt_midi *midi);
+void wt_smf_assign_ports(wt_midi *midi);
 
 /* The steps of finishing and writing, one file each. */
 bool wt_midi_follow_tempos(wt_midi *midi, wt_error *error);

@@ -1,6 +1,6 @@
 #include "align/base/files.h"
 #include "align/base/output.h"
-#include "align/media/midi/smf_reading.h"
+#include "align/media/midi/events.h"
 
 #include <warptune/limits.h>
 
@@ -62,13 +62,4 @@ wt_midi *wt_midi_read_verbatim(const char *path, wt_error *error) {
 
 bool wt_midi_write(const wt_midi *midi, const char *path, wt_error *error) {
     return wt_write_file(path, wt_smf_format(midi), error);
-}
-
-const wt_note *wt_midi_notes(const wt_midi *midi, size_t *count) {
-    *count = midi->notes->len;
-    return (const wt_note *)(void *)midi->notes->data;
-}
-
-double wt_midi_duration(const wt_midi *midi) {
-    return midi->duration;
 }

@@ -1,5 +1,5 @@
 /* Meta and sysex events, held to the standard. */
-#include "align/media/midi/smf_reading.h"
+#include "align/media/midi/events.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* The bounds-checked pass: from any bytes to legal events, or a refusal. */
-#include "align/media/midi/smf_reading.h"
+#include "align/media/midi/events.h"
 
-#include "align/media/containers/notation.h"
+#include "align/media/containers/probe.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* Ports let a file use more than 16 channels: a meta event sends the rest of its track to one of
  * several devices. */
-#include "align/media/midi/smf_reading.h"
+#include "align/media/midi/events.h"
 
 #include <string.h>
 

@@ -1,5 +1,3 @@
-#include "align/media/midi/transpose.h"
-
 #include "align/media/midi/events.h"
 
 enum { OCTAVE = 12, FIFTH = 7, TRITONE = 6 };
@@ -18,7 +16,7 @@ uint8_t wt_pitch_transposed(int pitch, int semitones) {
 /* A sharp raises the key by a fifth. Seven fifths are a semitone and four octaves, so a semitone
  * adds seven sharps, and twelve sharps spell the same key anew. Flats count as negative. The
  * spelling with the fewest accidentals wins, and at six the kind that the key had. */
-static int transposed_sharps(int sharps, int semitones) {
+int wt_sharps_transposed(int sharps, int semitones) {
     if (pitch_class(semitones) == 0)
         return sharps;
     int moved = pitch_class(sharps + FIFTH * pitch_class(semitones));
@@ -32,7 +30,7 @@ void wt_midi_transpose(wt_midi *midi, int semitones) {
         wt_event *event = wt_midi_event(midi, i);
         if (wt_event_is_meta(event, WT_META_KEY) && event->length > 0) {
             int8_t *sharps = (int8_t *)midi->payloads->str + event->offset;
-            *sharps = (int8_t)transposed_sharps(*sharps, semitones);
+            *sharps = (int8_t)wt_sharps_transposed(*sharps, semitones);
         } else if (event->status < WT_CONTROL) {
             int channel = event->port * WT_CHANNELS + (event->status & 0x0F);
             bool *moves = &pitched[channel * WT_KEYS + event->data[0]];
