@@ -7,7 +7,6 @@ option(WARPTUNE_TESTS "Build the tests" OFF)
 option(WARPTUNE_STRICT "Treat warnings as errors" OFF)
 option(WARPTUNE_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(WARPTUNE_FUZZ "Build the libFuzzer targets; needs clang" OFF)
-set(WARPTUNE_FLUIDSYNTH libfluidsynth.so.3 CACHE STRING "The name or path by which FluidSynth is loaded")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
@@ -77,11 +76,8 @@ if(WARPTUNE_SANITIZE) # unless their loops are unrolled, every sum lies in check
 endif()
 set_source_files_properties(eval/bench/references.c PROPERTIES
   COMPILE_OPTIONS "-fno-tree-vectorize;-fno-tree-slp-vectorize")
-target_include_directories(align_objects SYSTEM PRIVATE ${FLUIDSYNTH_INCLUDE_DIRS})
 file(GLOB_RECURSE media CONFIGURE_DEPENDS align/media/*.c)
 set_source_files_properties(${media} PROPERTIES COMPILE_DEFINITIONS _GNU_SOURCE)
-set_property(SOURCE align/media/synthesis/fluid.c APPEND PROPERTY
-  COMPILE_DEFINITIONS WT_FLUIDSYNTH="${WARPTUNE_FLUIDSYNTH}")
 embed(align/retrieval/hash/shipped.c WT_SHIPPED_MODEL models/default.model)
 embed(eval/check/baseline.c WT_BASELINE eval/check/baseline.json)
 add_library(wt_align STATIC)
