@@ -44,6 +44,12 @@ foreach(source ${sources})
   set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT "${environment}")
 endforeach()
 
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+  add_executable(race_front_end EXCLUDE_FROM_ALL race_front_end.c ../align/features/fft/kernels_plain.c)
+  target_link_libraries(race_front_end PRIVATE wt_align)
+  target_compile_options(race_front_end PRIVATE -march=native)
+endif()
+
 target_sources(test_kernels PRIVATE align/emulated_avx512.c)
 target_sources(test_scans PRIVATE align/emulated_scans_avx512.c)
 set_source_files_properties(align/emulated_avx512.c align/emulated_scans_avx512.c PROPERTIES

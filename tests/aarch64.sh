@@ -8,10 +8,10 @@ cd "$(dirname "$0")/.."
 
 sources=(
     tests/align/{test_levels,small_glib}.c
-    align/base/{cpu,parallel,scratch,transpose}.c
-    align/features/{sequence,fft/plan,fft/stft}.c
+    align/base/{cpu,parallel,resources,scratch,transpose}.c
+    align/features/sequence.c
     align/dtw/{factors,matrix,median,path,region}.c
-    align/{dtw,features/fft,retrieval}/kernels_{plain,choice,neon}.c
+    align/{dtw,retrieval}/kernels_{plain,choice,neon}.c
 )
 # This machine's GLib headers serve, as both processors are 64-bit and little-endian.
 read -ra glib < <(pkg-config --cflags-only-I glib-2.0)

@@ -9,8 +9,8 @@
 #include <sys/stat.h>
 
 /* Raise a transform's version when its results change, and all when synthesis or decoding does. */
-static const char *const SETTINGS[WT_TRANSFORMS] = {"constant-q 2", "pitch-spectrum 2",
-                                                    "wide-constant-q 2", "pitch-classes 2"};
+static const char *const SETTINGS[WT_TRANSFORMS] = {"constant-q 3", "pitch-spectrum 3",
+                                                    "wide-constant-q 3", "pitch-classes 3"};
 enum { LARGEST_ENTRY = 1 << 30 };
 
 typedef struct header {

@@ -1,12 +1,41 @@
 /* The constant-Q transform, as products of a spectrum with sparse kernels (Brown and Puckette). */
-#include "align/features/fft/decimate.h"
 #include "align/features/transforms.h"
+#include "align/media/resampling/halving.h"
 
 /* The paper's bins lie under 1 kHz, so an eighth of the rate is enough for them, and higher ones
  * use the full rate. The lowest of each kind fits the FFT. */
 enum { SIZE = 1024, BINS = SIZE / 2 + 1 };
-G_STATIC_ASSERT(SIZE / 2 <= WT_DECIMATED_MARGIN && (int)WT_DECIMATOR_MARGIN <= WT_BLOCK_MARGIN &&
-                (int)WT_BLOCK <= WT_MOST_DECIMATED);
+G_STATIC_ASSERT(SIZE / 2 <= WT_DECIMATED_MARGIN);
+
+/* The first two filters are short, as they need only keep aliases out of the last one's band. That
+ * one has the response of soxr's default filter to within 3e-6, as stored baselines, indexes and
+ * models were made with it, and it shapes the highest bins. */
+enum { HALVINGS = 3 };
+static const double KAISER_BETA = 11.4927; /* for 113 dB */
+static const struct {
+    double cutoff, edge;
+    size_t margin; /* of the output: what the next stage reads */
+} STAGES[HALVINGS] = {
+    {0.25, 10.5, 2272}, {0.25, 14.5, 1120}, {0.209534, 46.5, WT_DECIMATED_MARGIN}};
+
+static gpointer design_halvers(gpointer halvers) {
+    for (int i = 0; i < HALVINGS; i++)
+        ((wt_halver *)halvers)[i] = wt_halver_design(STAGES[i].cutoff, STAGES[i].edge, KAISER_BETA);
+    return halvers;
+}
+
+const float *wt_decimate(wt_cpu_level level, const float *samples, size_t count, float *scratch) {
+    static wt_halver halvers[HALVINGS];
+    static GOnce once = G_ONCE_INIT;
+    g_once(&once, design_halvers, halvers);
+    for (int i = 0; i < HALVINGS; i++) {
+        size_t margin = STAGES[i].margin;
+        count /= 2;
+        wt_halve(&halvers[i], level, samples - 2 * margin, count + 2 * margin, scratch);
+        samples = scratch + margin;
+    }
+    return samples;
+}
 
 static const double NEGLIGIBLE = 0.001; /* of a kernel's peak */
 static const double SIDE_LOBES = 8;     /* cycles in a window, beyond which all is negligible */
@@ -76,7 +105,7 @@ void wt_measure_constant_q(const wt_block *block, size_t bins, float *scratch, u
     static GOnce low = G_ONCE_INIT, high = G_ONCE_INIT;
     wt_stft_job job = {.plan = wt_fft_plan_of(SIZE, WT_RECTANGULAR),
                        .form = WT_COMPLEX_PARTS,
-                       .samples = wt_decimate(block->stft, block->samples,
+                       .samples = wt_decimate(block->stft->level, block->samples,
                                               wt_block_frames(block, BATCH) * BATCH, scratch),
                        .frames = wt_block_frames(block, WT_PAPER_HOP),
                        .hop = WT_PAPER_HOP / WT_DECIMATION};

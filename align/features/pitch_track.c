@@ -59,12 +59,12 @@ static const float *correlate(const tracker *tools) {
     const wt_fft_plan *plan = wt_fft_plan_of(SIZE, WT_RECTANGULAR);
     size_t lanes = stft->kernels->lanes;
     float *signal = stft->signal, *spectrum = stft->spectra[0];
-    stft->kernels->transform(plan, signal, stft->work, WT_POWERS, spectrum);
+    stft->kernels->transform(plan, signal, &stft->work, WT_POWERS, spectrum);
     for (size_t bin = 0; bin <= SIZE / 2; bin++)
         for (size_t lane = 0; lane < lanes; lane++)
             signal[bin * lanes + lane] = signal[(SIZE - bin) % SIZE * lanes + lane] =
                 tools->weights[bin] * sqrtf(spectrum[bin * lanes + lane]);
-    stft->kernels->transform(plan, signal, stft->work, WT_COMPLEX_PARTS, spectrum);
+    stft->kernels->transform(plan, signal, &stft->work, WT_COMPLEX_PARTS, spectrum);
     return spectrum;
 }
 

@@ -33,6 +33,13 @@ static inline void wt_put_levels(const wt_stft *stft, const float *powers, size_
     }
 }
 
+enum { WT_DECIMATION = 8, WT_DECIMATED_MARGIN = 512 /* samples made beyond either end */ };
+
+/* Takes `count` samples of a block, a multiple of WT_DECIMATION, to that fraction of the rate.
+ * Returns the place in `scratch` that corresponds to `samples`. The response is flat up to a third
+ * of the new rate, and 113 dB down from half of it. */
+const float *wt_decimate(wt_cpu_level level, const float *samples, size_t count, float *scratch);
+
 /* `bins` is WT_PAPER_BINS or WT_WIDE_BINS. `scratch` has room for WT_BLOCK floats. */
 void wt_measure_constant_q(const wt_block *block, size_t bins, float *scratch, uint16_t *levels);
 void wt_measure_pitch_classes(const wt_block *block, uint16_t *levels);

@@ -1,5 +1,4 @@
 #include "align/features/sequence.h"
-#include "align/media/resampling/half_band.h"
 #include "tests/align/recordings.h"
 
 #include <sndfile.h>
@@ -234,20 +233,6 @@ TEST(a_file_past_the_limit_is_refused_from_its_header) {
     assert_contains(error.message, "long.wav: longer than the limit of 6 hours");
 }
 
-TEST(every_vector_width_halves_to_the_same_bits) {
-    enum { COUNT = WT_HALF_BAND_OUTPUTS - 3 };
-    float samples[2 * COUNT + 4 * WT_HALF_BAND_PAIRS], plain[COUNT], wide[COUNT];
-    for (size_t i = 0; i < G_N_ELEMENTS(samples); i++)
-        samples[i] = sinf((float)(i * i));
-    if (!wt_cpu_has(WT_CPU_AVX2))
-        skip();
-    wt_half_band(samples + 1, samples, COUNT, plain);
-#ifdef WT_X86_KERNELS
-    wt_half_band_avx2(samples + 1, samples, COUNT, wide);
-#endif
-    assert_memory_equal(plain, wide, sizeof plain);
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_form_is_read_to_its_end_and_in_time_whatever_its_name),
@@ -260,7 +245,6 @@ int main(void) {
         cmocka_unit_test(channels_in_opposite_phase_do_not_cancel),
         cmocka_unit_test(wild_samples_are_silenced_and_an_integer_scale_is_not),
         cmocka_unit_test(halving_the_rate_keeps_what_the_features_hear_and_rejects_its_aliases),
-        cmocka_unit_test(every_vector_width_halves_to_the_same_bits),
         cmocka_unit_test(without_ffmpeg_the_message_says_what_is_needed),
         cmocka_unit_test(a_file_past_the_limit_is_refused_from_its_header),
     };

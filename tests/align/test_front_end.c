@@ -1,6 +1,6 @@
 #include "align/base/parallel.h"
-#include "align/features/fft/decimate.h"
 #include "align/features/transforms.h"
+#include "align/media/resampling/halving.h"
 #include "align/media/sound_source.h"
 #include "tests/support.h"
 
@@ -10,7 +10,7 @@
 
 static float *noise(size_t count) {
     g_autoptr(gsl_rng) random = wt_random_stream(1, "noise");
-    float *samples = g_new(float, count + 1);
+    float *samples = g_new(float, MAX(count, 1));
     for (size_t i = 0; i < count; i++)
         samples[i] = (float)gsl_rng_uniform(random) - 0.5F;
     return samples;
@@ -39,7 +39,18 @@ static double complex direct_bin(const float *samples, size_t count, ptrdiff_t c
     return sum * 2 / (double)size;
 }
 
-TEST(every_size_of_transform_matches_the_definition) {
+/* A test that runs at each level that the processor has. */
+#define TEST_AT_EACH_LEVEL(name)                                                                   \
+    static void name##_at(wt_cpu_level cpu);                                                       \
+    TEST(name) {                                                                                   \
+        for (wt_cpu_level cpu = WT_CPU_PLAIN; cpu <= WT_CPU_NEON; cpu++)                           \
+            if (wt_cpu_has(cpu) && g_setenv("WARPTUNE_CPU", wt_cpu_name(cpu), TRUE))               \
+                name##_at(cpu);                                                                    \
+        g_unsetenv("WARPTUNE_CPU");                                                                \
+    }                                                                                              \
+    static void name##_at(wt_cpu_level cpu __attribute__((unused)))
+
+TEST_AT_EACH_LEVEL(every_size_of_transform_matches_the_definition) {
     enum { LENGTH = 2 * WT_LARGEST_FFT, HOP = 12 };
     g_autofree float *samples = noise(LENGTH);
     WT_AUTO(wt_stft) stft = wt_stft_new();
@@ -60,15 +71,15 @@ TEST(every_size_of_transform_matches_the_definition) {
     }
 }
 
-TEST(vector_logarithms_are_those_of_wt_level) {
+TEST_AT_EACH_LEVEL(logarithms_are_those_of_wt_level) {
     enum { COUNT = 4000 };
     float powers[COUNT] = {0, HUGE_VALF, 1e-42F};
     uint16_t levels[COUNT];
     for (int i = 3; i < COUNT; i++)
         powers[i] = powf(10, (float)i / 60 - 33);
-    wt_fft_kernels_for(wt_cpu_best())
-        ->take_logarithms(powers, COUNT, 10 * log10f(2) * WT_LEVELS_PER_DB,
-                          -WT_LOWEST_DB * WT_LEVELS_PER_DB, levels);
+    WT_AUTO(wt_stft) stft = wt_stft_new();
+    stft->kernels->take_logarithms(powers, COUNT, 10 * log10f(2) * WT_LEVELS_PER_DB,
+                                   -WT_LOWEST_DB * WT_LEVELS_PER_DB, levels);
     int different = 0;
     for (int i = 0; i < COUNT; i++) {
         assert_near(levels[i], wt_level(powers[i]), 1);
@@ -77,20 +88,39 @@ TEST(vector_logarithms_are_those_of_wt_level) {
     assert_in_range(different, 0, COUNT / 100);
 }
 
+/* Each array is no longer than is promised, so that the sanitizer sees a stray access. */
+TEST_AT_EACH_LEVEL(halving_is_a_convolution_with_the_bits_of_plain_c) {
+    const wt_halver filters[] = {wt_halver_design(0.25, 20, 7), wt_halver_design(0.2, 46.5, 11)};
+    for (size_t count = 1; count < 3 * (size_t)WT_HALVING_CHUNK; count = 2 * count + count % 3) {
+        const wt_halver *filter = &filters[count / 3 % 2];
+        ptrdiff_t reach = (ptrdiff_t)filter->reach;
+        g_autofree float *samples = noise(2 * (count + filter->reach));
+        g_autofree float *plain = g_new(float, count);
+        wt_halve(filter, WT_CPU_PLAIN, samples + reach, count, plain);
+        for (size_t i = 0; i < count; i++) {
+            double sum = 0;
+            for (ptrdiff_t lag = -reach; lag <= reach; lag++)
+                sum += (double)filter->weights[labs(lag)] * (samples + 2 * i)[reach + lag];
+            assert_near(plain[i], sum, 3e-7);
+        }
+        wt_halve(filter, cpu, samples + reach, count, samples);
+        assert_memory_equal(samples, plain, count * sizeof *plain);
+    }
+}
+
 /* Stored baselines, indexes and models depend on this response, skirt and all. */
-TEST(the_decimator_keeps_its_response_and_its_phase) {
+TEST_AT_EACH_LEVEL(the_decimator_keeps_its_response_and_its_phase) {
     static const double GAINS[][2] = {{65, 1},           {915.2, 1},        {1022.8, 0.98451},
                                       {1130.5, 0.64812}, {1238.2, 0.09518}, {1380, 0},
                                       {1800, 0},         {4400, 0},         {10000, 0}};
-    enum { COUNT = 512, LENGTH = COUNT + 2 * WT_DECIMATOR_MARGIN };
+    enum { COUNT = 512, LENGTH = COUNT + 2 * WT_BLOCK_MARGIN };
     g_autofree float *samples = g_new(float, LENGTH);
-    g_autofree float *scratch = g_new(float, WT_MOST_DECIMATED);
-    WT_AUTO(wt_stft) stft = wt_stft_new();
+    g_autofree float *scratch = g_new(float, WT_BLOCK);
     for (size_t tone = 0; tone < G_N_ELEMENTS(GAINS); tone++) {
         double step = 2 * G_PI * GAINS[tone][0] / WT_SAMPLE_RATE, gain = GAINS[tone][1];
         for (int i = 0; i < LENGTH; i++)
-            samples[i] = (float)cos(step * (i - WT_DECIMATOR_MARGIN));
-        const float *slow = wt_decimate(stft, samples + WT_DECIMATOR_MARGIN, COUNT, scratch);
+            samples[i] = (float)cos(step * (i - WT_BLOCK_MARGIN));
+        const float *slow = wt_decimate(cpu, samples + WT_BLOCK_MARGIN, COUNT, scratch);
         for (int i = -WT_DECIMATED_MARGIN; i < COUNT / WT_DECIMATION + WT_DECIMATED_MARGIN; i++)
             assert_near(slow[i], gain * cos(step * i * WT_DECIMATION),
                         gain > 0 && gain < 1 ? 5e-4 : 2e-5);
@@ -143,7 +173,20 @@ static void assert_same_array(GArray *first, GArray *second) {
                             (size_t)first->len * g_array_get_element_size(first));
 }
 
-TEST(an_analysis_is_the_same_on_any_threads_and_level_at_any_length) {
+/* The bounds that the manual gives. */
+static void assert_close(const wt_analysis *plain, const wt_analysis *other) {
+    const uint16_t *levels = wt_analysis_frame(plain, 0), *others = wt_analysis_frame(other, 0);
+    int audible = wt_analysis_peak(plain, plain->bins) - 60 * WT_LEVELS_PER_DB;
+    assert_int_equal(plain->levels->len, other->levels->len);
+    assert_near(other->tuning, plain->tuning, 1e-4);
+    for (guint i = 0; i < plain->levels->len; i++)
+        assert_near(MAX(others[i], audible), MAX(levels[i], audible), 1);
+    for (guint i = 0; i < plain->flux->len; i++)
+        assert_near(g_array_index(other->flux, float, i), g_array_index(plain->flux, float, i),
+                    1e-3);
+}
+
+TEST(an_analysis_is_the_same_on_any_threads_and_close_at_any_level) {
     static const size_t LENGTHS[] = {0,
                                      1,
                                      WT_BLOCK_MARGIN,
@@ -156,14 +199,17 @@ TEST(an_analysis_is_the_same_on_any_threads_and_level_at_any_length) {
         size_t length = LENGTHS[i / WT_TRANSFORMS];
         wt_transform transform = (wt_transform)(i % WT_TRANSFORMS);
         g_setenv("WARPTUNE_CPU", "plain", TRUE);
-        WT_AUTO(wt_analysis) alone = analyze(samples, length, transform, 1);
+        WT_AUTO(wt_analysis) plain = analyze(samples, length, transform, 2);
         g_unsetenv("WARPTUNE_CPU");
+        WT_AUTO(wt_analysis) alone = analyze(samples, length, transform, 1);
         WT_AUTO(wt_analysis) shared = analyze(samples, length, transform, 5);
         assert_int_equal(wt_analysis_frames(alone), (size_t)ceil((double)length / alone->hop));
         assert_near(alone->duration * WT_SAMPLE_RATE, (double)length, 1e-6);
         assert_true(shared->duration == alone->duration && shared->tuning == alone->tuning);
         assert_same_array(alone->levels, shared->levels);
         assert_same_array(alone->flux, shared->flux);
+        if (length > 1)
+            assert_close(plain, alone);
     }
 }
 
@@ -226,10 +272,11 @@ TEST(loops_run_each_task_once_within_the_threads_allowed) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_size_of_transform_matches_the_definition),
-        cmocka_unit_test(vector_logarithms_are_those_of_wt_level),
+        cmocka_unit_test(logarithms_are_those_of_wt_level),
+        cmocka_unit_test(halving_is_a_convolution_with_the_bits_of_plain_c),
         cmocka_unit_test(the_decimator_keeps_its_response_and_its_phase),
         cmocka_unit_test(the_pitch_spectrum_and_flux_match_their_definitions_at_every_seam),
-        cmocka_unit_test(an_analysis_is_the_same_on_any_threads_and_level_at_any_length),
+        cmocka_unit_test(an_analysis_is_the_same_on_any_threads_and_close_at_any_level),
         cmocka_unit_test(a_failure_to_read_stops_every_worker_and_is_reported),
         cmocka_unit_test(loops_run_each_task_once_within_the_threads_allowed),
     };

@@ -2,7 +2,6 @@
  * and arrays, so that tests/aarch64.sh can build it for a processor that has no packages here. */
 #include "align/base/transpose.h"
 #include "align/dtw/path.h"
-#include "align/features/fft/stft.h"
 #include "align/retrieval/kernels.h"
 
 #include <stdio.h>
@@ -93,50 +92,6 @@ static void products(wt_cpu_level level, uint32_t variant, GArray *out) {
                                     wt_sequence_frame(y, i / WT_STRIP), dimensions),
                 "exact products of whole numbers");
     wt_factors_release(&factors);
-}
-
-static void spectra(wt_cpu_level level, uint32_t variant, GArray *out) {
-    enum { FRAMES = 11, HOP = 16, BANDS = 5, LENGTH = WT_LARGEST_FFT + 20 * HOP };
-    static float samples[LENGTH];
-    static wt_bands bands;
-    size_t size = (size_t)64 << variant % 8,
-           values = variant % 3 == WT_COMPLEX_PARTS ? size + 2 : size / 2 + 1,
-           width = values + 1 + (size_t)2 * BANDS;
-    random_floats(samples, LENGTH, false);
-    bands.count = bands.weight_count = 0;
-    for (size_t i = 0; i < BANDS; i++)
-        wt_bands_add(&bands, 3 * i, 1 + 3 * i, samples + i);
-    WT_AUTO(wt_stft) stft = wt_stft_new();
-    const wt_fft_kernels *kernels = stft->kernels = wt_fft_kernels_for(level);
-    g_autofree float *frames = g_new(float, (FRAMES + WT_MOST_FFT_LANES) * width);
-    wt_stft_job job = {wt_fft_plan_of(size, WT_HANN),
-                       (wt_spectrum_form)(variant % 3),
-                       samples + size / 2 + HOP,
-                       FRAMES,
-                       HOP,
-                       true};
-    for (wt_stft_start(stft, &job); wt_stft_next(stft);) {
-        _Alignas(64) float growth[WT_MOST_FFT_LANES], sums[BANDS * WT_MOST_FFT_LANES];
-        uint16_t levels[BANDS * WT_MOST_FFT_LANES];
-        size_t lanes = kernels->lanes;
-        kernels->sum_growth(stft->previous, stft->spectrum, size / 2, growth);
-        kernels->sum_bands(&bands, stft->spectrum, sums);
-        kernels->take_logarithms(sums, BANDS * lanes, 400, 32000, levels);
-        for (size_t lane = 0; lane < lanes; lane++) {
-            float *frame = frames + wt_stft_frame(stft, lane) * width;
-            *frame++ = growth[lane];
-            for (size_t i = 0; i < values; i++)
-                *frame++ = stft->spectrum[i * lanes + lane];
-            for (size_t i = 0; i < BANDS; i++) {
-                *frame++ = sums[i * lanes + lane];
-                *frame++ = levels[i * lanes + lane];
-            }
-        }
-    }
-    append(out, frames, FRAMES * width * sizeof *frames);
-    const wt_tap taps[] = {{0, 0.3F}, {variant, -0.7F}, {45, 0.11F}};
-    kernels->filter(taps, G_N_ELEMENTS(taps), samples, WT_FILTER_MULTIPLE, frames);
-    append(out, frames, WT_FILTER_MULTIPLE * sizeof *frames);
 }
 
 static void code_scan(wt_cpu_level level, uint32_t variant, GArray *out) {
@@ -237,15 +192,13 @@ int main(void) {
         test_case *run;
         uint32_t variants;
     } CASES[] = {{"chroma scan", chroma_scan, 8}, {"alignment", alignment, 64},
-                 {"products", products, 30},      {"spectra", spectra, 24},
-                 {"code scan", code_scan, 12},    {"tune scan", tune_scan, 6},
-                 {"local row", local_row, 10}};
+                 {"products", products, 30},      {"code scan", code_scan, 12},
+                 {"tune scan", tune_scan, 6},     {"local row", local_row, 10}};
     int status = EXIT_SUCCESS;
     for (wt_cpu_level level = WT_CPU_PLAIN + 1; level <= WT_CPU_NEON; level++) {
         if (!wt_cpu_has(level))
             continue;
         require(wt_kernels_for(level) != &wt_kernels_plain &&
-                    wt_fft_kernels_for(level) != &wt_fft_kernels_plain &&
                     wt_scan_kernels_for(level) != &wt_scan_kernels_plain,
                 "a level has kernels of its own");
         for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {

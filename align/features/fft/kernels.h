@@ -1,22 +1,20 @@
-/* The hot loops of the front end, in one version for each CPU level.
+/* The hot loops of the front end: on FFTW, and on lanes of our own where those are clearly faster.
  *
- * Each lane of a vector works on a frame of its own, so that no operation crosses lanes. Arrays are
- * interleaved: item i of lane l is at i * lanes + l, and they are aligned for the vectors. Nothing
- * is fused or reordered, so every level gives the same bits. */
+ * A kernel works on `lanes` frames at once. Arrays are interleaved: item i of lane l is at
+ * i * lanes + l, and they are aligned for any vector. The versions differ in the last bits. */
 #ifndef WT_FEATURES_FFT_KERNELS_H
 #define WT_FEATURES_FFT_KERNELS_H
 
 #include "align/features/fft/plan.h"
+#include "align/features/fft/real_fft.h"
 
 #include <stdint.h>
-#include <warptune/cpu.h>
 
 enum {
     WT_MOST_FFT_LANES = 8,
     WT_BAND_MULTIPLE = 4,
     WT_MOST_BANDS = 96,
     WT_MOST_WEIGHTS = 6144,
-    WT_FILTER_MULTIPLE = 64,
 };
 
 /* What is kept of each of a spectrum's size / 2 + 1 bins. */
@@ -35,15 +33,15 @@ typedef struct wt_bands {
     float weights[WT_MOST_WEIGHTS]; /* of one run after the other */
 } wt_bands;
 
-typedef struct wt_tap {
-    size_t offset;
-    float weight;
-} wt_tap;
+/* One thread's memory for transforms. */
+typedef struct wt_fft_work {
+    _Alignas(64) float points[WT_LARGEST_FFT * WT_MOST_FFT_LANES];
+    wt_real_fft *by_power[WT_FFT_POWERS]; /* of two; only for the plain kernels */
+} wt_fft_work;
 
 typedef struct wt_fft_kernels {
     size_t lanes;
-    /* `work` has room for as many items as the transform reads from `signal`. */
-    void (*transform)(const wt_fft_plan *plan, const float *signal, float *work,
+    void (*transform)(const wt_fft_plan *plan, const float *signal, wt_fft_work *work,
                       wt_spectrum_form form, float *spectrum);
     void (*sum_bands)(const wt_bands *bands, const float *spectrum, float *sums);
     /* One item: the sum of max(now - before, 0) over an even count. */
@@ -51,14 +49,8 @@ typedef struct wt_fft_kernels {
     /* scale * log2(power) + offset, rounded and clamped to 16 bits. `count` includes the lanes. */
     void (*take_logarithms)(const float *powers, size_t count, float scale, float offset,
                             uint16_t *levels);
-    /* out[i] = the sum of weight * in[i + offset], on ordinary arrays. `count` is a multiple of
-     * WT_FILTER_MULTIPLE. */
-    void (*filter)(const wt_tap *taps, size_t tap_count, const float *in, size_t count, float *out);
 } wt_fft_kernels;
 
-/* The processor must have the level. */
-const wt_fft_kernels *wt_fft_kernels_for(wt_cpu_level level);
-
-extern const wt_fft_kernels wt_fft_kernels_plain, wt_fft_kernels_avx2, wt_fft_kernels_neon;
+extern const wt_fft_kernels wt_fft_kernels_plain, wt_fft_kernels_avx2;
 
 #endif

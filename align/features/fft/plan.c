@@ -16,25 +16,25 @@ static size_t point_at(size_t place, size_t count) {
 }
 
 static wt_fft_plan make_plan(size_t size, wt_window shape) {
-    float *window = g_new(float, size);
+    float *window = g_new(float, size), *shuffled = g_new(float, size);
     wt_twiddle *joining = g_new0(wt_twiddle, 3 * size / 4),
                *unmixing = g_new(wt_twiddle, size / 4 + 1);
     for (size_t i = 0; i < size; i++) {
-        double phase = 2 * G_PI * (double)(2 * point_at(i / 2, size / 2) + i % 2) / (double)size;
-        window[i] = shape == WT_HANN ? (float)((1 - cos(phase)) / (double)size) : 0.5F;
+        double phase = 2 * G_PI * (double)i / (double)size;
+        window[i] = shape == WT_HANN ? (float)(2 * (1 - cos(phase)) / (double)size) : 1;
     }
+    for (size_t i = 0; i < size; i++)
+        shuffled[i] = window[2 * point_at(i / 2, size / 2) + i % 2] / 2;
     for (size_t quarter = size / 8; quarter > 1; quarter /= 4)
         for (size_t i = 0; i < 3 * quarter; i++)
             joining[3 * quarter + i] = twiddle(i / 3 * (i % 3 + 1), 4 * quarter);
     for (size_t k = 0; k <= size / 4; k++)
         unmixing[k] = twiddle(k, size);
-    return (wt_fft_plan){size, window, joining, unmixing};
+    return (wt_fft_plan){size, window, shuffled, joining, unmixing};
 }
 
 const wt_fft_plan *wt_fft_plan_of(size_t size, wt_window window) {
-    enum { POWERS = 14 };
-    G_STATIC_ASSERT(WT_LARGEST_FFT < 1 << POWERS);
-    static wt_fft_plan plans[POWERS][WT_HANN + 1];
+    static wt_fft_plan plans[WT_FFT_POWERS][WT_HANN + 1];
     static GMutex lock;
     wt_fft_plan *plan = &plans[g_bit_nth_lsf(size, -1)][window];
     g_mutex_lock(&lock);

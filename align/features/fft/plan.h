@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-enum { WT_LARGEST_FFT = 8192 };
+enum { WT_FFT_POWERS = 14, WT_LARGEST_FFT = 1 << (WT_FFT_POWERS - 1) };
 
 typedef enum wt_window {
     WT_RECTANGULAR,
@@ -15,12 +15,13 @@ typedef struct wt_twiddle {
     float real, imaginary;
 } wt_twiddle;
 
-/* Pairs of samples are transformed as size / 2 complex numbers, and the halves then unmixed. */
 typedef struct wt_fft_plan {
     size_t size;
-    /* In pairs, in the order in which the transform reads the points. Halved, which unmixing would
-     * otherwise have to do. */
     const float *window;
+    /* The rest is for our own transform, which takes pairs of samples as size / 2 complex numbers,
+     * and then unmixes the halves. Its window is in pairs, in the order in which it reads them, and
+     * is halved, which unmixing would otherwise have to do. */
+    const float *shuffled_window;
     /* For joining four transforms of q points: w^k, w^2k and w^3k from index 3 (q + k) on, where
      * w = exp(-2 pi i / 4q). */
     const wt_twiddle *joining;

@@ -7,14 +7,32 @@
 #include <stdlib.h>
 #include <string.h>
 
+static const wt_fft_kernels *kernels_for(wt_cpu_level level) {
+#ifdef WT_X86_KERNELS
+    /* For AVX-512 too: with 16 lanes, not even the shortest transform would fit the first cache. */
+    if (level != WT_CPU_PLAIN)
+        return &wt_fft_kernels_avx2;
+#endif
+    (void)level;
+    return &wt_fft_kernels_plain;
+}
+
 wt_stft *wt_stft_new(void) {
-    wt_stft *stft = aligned_alloc(_Alignof(wt_stft), sizeof *stft);
-    if (stft)
-        stft->kernels = wt_fft_kernels_for(wt_cpu_chosen());
-    return stft;
+    WT_AUTO(wt_stft) stft = aligned_alloc(_Alignof(wt_stft), sizeof *stft);
+    if (!stft)
+        return NULL;
+    stft->level = wt_cpu_chosen();
+    stft->kernels = kernels_for(stft->level);
+    memset(stft->work.by_power, 0, sizeof stft->work.by_power);
+    for (int power = 0; stft->kernels == &wt_fft_kernels_plain && power < WT_FFT_POWERS; power++)
+        if (!(stft->work.by_power[power] = wt_real_fft_new((size_t)1 << power)))
+            return NULL;
+    return g_steal_pointer(&stft);
 }
 
 void wt_stft_free(wt_stft *stft) {
+    for (int power = 0; stft && power < WT_FFT_POWERS; power++)
+        wt_real_fft_free(stft->work.by_power[power]);
     free(stft);
 }
 
@@ -34,7 +52,7 @@ static void transform(wt_stft *stft, size_t hops) {
         stft->spectrum = oldest;
     }
     stft->kernels->transform(job->plan, stft->signal + hops * job->hop * stft->kernels->lanes,
-                             stft->work, job->form, stft->spectrum);
+                             &stft->work, job->form, stft->spectrum);
 }
 
 static bool start_runs(wt_stft *stft) {
@@ -46,9 +64,12 @@ static bool start_runs(wt_stft *stft) {
     size_t longest = MAX(WT_RUN_SAMPLES / job->hop, 1);
     stft->run = MIN((job->frames - stft->first + lanes - 1) / lanes, longest);
     stft->step = 0;
-    wt_transpose(job->samples + stft->first * job->hop - (lead * job->hop + size / 2),
-                 (ptrdiff_t)(stft->run * job->hop), lanes, (lead + stft->run - 1) * job->hop + size,
-                 stft->signal, lanes);
+    const float *start = job->samples + stft->first * job->hop - (lead * job->hop + size / 2);
+    size_t length = (lead + stft->run - 1) * job->hop + size;
+    if (lanes == 1)
+        memcpy(stft->signal, start, length * sizeof *start);
+    else
+        wt_transpose(start, (ptrdiff_t)(stft->run * job->hop), lanes, length, stft->signal, lanes);
     if (job->with_previous)
         transform(stft, 0);
     return true;

@@ -7,6 +7,8 @@
 
 #include "align/features/fft/kernels.h"
 
+#include <warptune/cpu.h>
+
 enum { WT_RUN_SAMPLES = 4096 }; /* of a lane, so that all lanes' samples stay in the cache */
 
 /* Frame i is centred on samples[i * hop]. Frames are read up to a multiple of WT_MOST_FFT_LANES. */
@@ -21,8 +23,9 @@ typedef struct wt_stft_job {
 /* One thread's working memory, and its place in a job. */
 typedef struct wt_stft {
     _Alignas(64) float signal[(WT_LARGEST_FFT + WT_RUN_SAMPLES) * WT_MOST_FFT_LANES];
-    float work[WT_LARGEST_FFT * WT_MOST_FFT_LANES];
+    wt_fft_work work;
     float spectra[2][(WT_LARGEST_FFT + 2) * WT_MOST_FFT_LANES];
+    wt_cpu_level level;
     const wt_fft_kernels *kernels;
     wt_stft_job job;
     size_t first, run, step; /* lane l has frame first + l * run + step */

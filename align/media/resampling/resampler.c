@@ -2,49 +2,34 @@
 
 #include "align/base/cpu.h"
 #include "align/base/floats.h"
-#include "align/media/resampling/half_band.h"
+#include "align/media/resampling/halving.h"
 
-#include <gsl/gsl_sf_bessel.h>
-#include <math.h>
 #include <soxr.h>
 #include <string.h>
 #include <warptune/sound.h>
 
-enum { PAIRS = WT_HALF_BAND_PAIRS };
-/* Under this window the half-band filter is flat up to 8.2 kHz, the top of the features, and what
- * would alias below that is 74 dB down. */
+/* 44,100 Hz, the commonest rate, only needs halving. Under this window the filter is flat up to
+ * 8.2 kHz, the top of the features, and what would alias below that is 74 dB down. */
+enum { REACH = 20 };
 static const double KAISER_BETA = 7;
 
 struct wt_resampler {
     int rate;
     soxr_t general;
-    void (*filter)(const float *weights, const float *samples, size_t count, float *halved);
-    float weights[PAIRS];
-    /* The samples that wait to be halved, after the 2 * PAIRS that precede them. */
-    float waiting[2 * WT_HALF_BAND_OUTPUTS + 4 * PAIRS];
+    wt_halver filter;
+    wt_cpu_level level;
+    /* The samples that wait to be halved, after the REACH that precede them. */
+    float waiting[2 * WT_HALVING_CHUNK + 2 * REACH];
     size_t filled;
 };
-
-static void design_half_band(float *weights) {
-    for (int pair = 0; pair < PAIRS; pair++) {
-        double n = 2 * pair + 1, place = n / (2 * PAIRS);
-        double window =
-            gsl_sf_bessel_I0(KAISER_BETA * sqrt(1 - place * place)) / gsl_sf_bessel_I0(KAISER_BETA);
-        weights[pair] = (float)(sin(G_PI * n / 2) / (G_PI * n) * window);
-    }
-}
 
 wt_resampler *wt_resampler_new(int rate) {
     g_autofree wt_resampler *resampler = g_new0(wt_resampler, 1);
     resampler->rate = rate;
     if (rate == 2 * WT_SAMPLE_RATE) {
-        design_half_band(resampler->weights);
-        resampler->filled = 2 * (size_t)PAIRS;
-        resampler->filter = wt_half_band;
-#ifdef WT_X86_KERNELS
-        if (wt_cpu_chosen() != WT_CPU_PLAIN)
-            resampler->filter = wt_half_band_avx2;
-#endif
+        resampler->filter = wt_halver_design(0.25, REACH, KAISER_BETA);
+        resampler->level = wt_cpu_chosen();
+        resampler->filled = REACH;
     } else if (rate != WT_SAMPLE_RATE) {
         resampler->general = soxr_create(rate, WT_SAMPLE_RATE, 1, NULL, NULL, NULL, NULL);
         if (!resampler->general)
@@ -60,11 +45,12 @@ void wt_resampler_free(wt_resampler *resampler) {
 }
 
 static void halve_waiting(wt_resampler *resampler, GArray *out) {
-    size_t pairs = resampler->filled / 2, context = 2 * (size_t)PAIRS;
-    if (pairs <= context)
+    size_t pairs = resampler->filled / 2;
+    if (pairs <= REACH)
         return;
-    size_t count = pairs - context;
-    resampler->filter(resampler->weights, resampler->waiting, count, wt_floats_extend(out, count));
+    size_t count = pairs - REACH;
+    wt_halve(&resampler->filter, resampler->level, resampler->waiting + REACH, count,
+             wt_floats_extend(out, count));
     resampler->filled -= 2 * count;
     memmove(resampler->waiting, resampler->waiting + 2 * count, resampler->filled * sizeof(float));
 }
@@ -105,7 +91,7 @@ bool wt_resampler_push(wt_resampler *resampler, const float *samples, size_t cou
 }
 
 bool wt_resampler_finish(wt_resampler *resampler, GArray *out) {
-    static const float SILENCE[2 * PAIRS + 1];
+    static const float SILENCE[REACH + 1];
     if (resampler->general)
         return convert(resampler, NULL, 0, out);
     if (resampler->rate != WT_SAMPLE_RATE)
