@@ -32,6 +32,7 @@ typedef struct loop {
     void *context;
     size_t count;
     int threads_each;
+    size_t sharing_memory;
     atomic_size_t next;
 } loop;
 
@@ -45,18 +46,19 @@ static void *work(void *argument) {
     const worker *self = argument;
     loop *shared = self->shared;
     int earlier = wt_use_threads(shared->threads_each);
+    size_t sharing_before = wt_memory_share_with(shared->sharing_memory);
     for (size_t index = 0; (index = atomic_fetch_add(&shared->next, 1)) < shared->count;)
         shared->task(shared->context, index, self->number);
+    wt_memory_share_with(sharing_before);
     wt_use_threads(earlier);
     return NULL;
 }
 
-void wt_parallel_for(size_t count, wt_task *task, void *context) {
-    size_t wanted = wt_parallel_workers(count), started = 1;
-    loop shared = {task, context, count, allowed_threads / (int)wanted, 0};
-    worker workers[WT_MOST_WORKERS];
-    for (size_t i = 0; i < WT_MOST_WORKERS; i++)
-        workers[i] = (worker){.shared = &shared, .number = i};
+static void run_loop(loop *shared, size_t wanted) {
+    g_autofree worker *workers = g_new(worker, wanted);
+    for (size_t i = 0; i < wanted; i++)
+        workers[i] = (worker){.shared = shared, .number = i};
+    size_t started = 1;
     /* If the system refuses a thread, the others do its share. */
     while (started < wanted &&
            pthread_create(&workers[started].thread, NULL, work, &workers[started]) == 0)
@@ -64,4 +66,17 @@ void wt_parallel_for(size_t count, wt_task *task, void *context) {
     work(&workers[0]);
     for (size_t i = 1; i < started; i++)
         pthread_join(workers[i].thread, NULL);
+}
+
+void wt_parallel_for(size_t count, wt_task *task, void *context) {
+    size_t wanted = wt_parallel_workers(count);
+    run_loop(&(loop){task, context, count, allowed_threads / (int)wanted, wt_memory_sharers(), 0},
+             wanted);
+}
+
+void wt_parallel_jobs(size_t count, size_t threads, wt_task *task, void *context) {
+    size_t wanted = CLAMP(count, 1, threads);
+    run_loop(
+        &(loop){task, context, count, (int)(threads / wanted), wanted * wt_memory_sharers(), 0},
+        wanted);
 }

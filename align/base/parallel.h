@@ -1,5 +1,5 @@
-/* Threads inside one alignment. They are made for a loop and end with it, so none waits or spins
- * in between, and a host program may fork. */
+/* The library's threads. They are made for a loop and end with it, so none waits or spins in
+ * between, and a host program may fork. OpenMP's would stay, and hang the child. */
 #ifndef WT_BASE_PARALLEL_H
 #define WT_BASE_PARALLEL_H
 
@@ -23,5 +23,9 @@ size_t wt_parallel_workers(size_t count);
 /* Runs a task for each index below `count`, starting them in order, and returns when all are done.
  * The workers divide the caller's wt_use_threads between them, so loops can nest. */
 void wt_parallel_for(size_t count, wt_task *task, void *context);
+
+/* The same on up to `threads` threads, whatever wt_use_threads says. It is for whole jobs, which
+ * divide the memory between them. */
+void wt_parallel_jobs(size_t count, size_t threads, wt_task *task, void *context);
 
 #endif

@@ -2,7 +2,6 @@
 
 #include <glib.h>
 #include <math.h>
-#include <omp.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
@@ -10,7 +9,7 @@
 #include <unistd.h>
 
 static size_t sharing_processes = 1;
-static _Thread_local size_t shares_given;
+static _Thread_local size_t shares_given, sharing_threads = 1;
 
 /* The words or lines of a file; none if it cannot be read. */
 static char **read_split(const char *folder, const char *name, const char *separator) {
@@ -99,11 +98,21 @@ size_t wt_memory_share(void) {
     if (getrlimit(RLIMIT_AS, &address_space) == 0)
         bytes = fmin(bytes, (double)address_space.rlim_cur);
     shares_given++;
-    return (size_t)fmin(bytes / omp_get_num_threads(), (double)(SIZE_MAX / 2));
+    return (size_t)fmin(bytes / (double)sharing_threads, (double)(SIZE_MAX / 2));
 }
 
 size_t wt_memory_shares_given(void) {
     return shares_given;
+}
+
+size_t wt_memory_sharers(void) {
+    return sharing_threads;
+}
+
+size_t wt_memory_share_with(size_t threads) {
+    size_t earlier = sharing_threads;
+    sharing_threads = threads;
+    return earlier;
 }
 
 void wt_memory_divide(size_t processes) {

@@ -20,6 +20,10 @@ size_t wt_memory_share(void);
 /* How often the calling thread has asked for that. */
 size_t wt_memory_shares_given(void);
 
+/* The threads at work, as the calling one knows: at first, 1. Setting it returns the old count. */
+size_t wt_memory_sharers(void);
+size_t wt_memory_share_with(size_t threads);
+
 /* Says how many processes of one run this machine has. Call it before starting threads. */
 void wt_memory_divide(size_t processes);
 

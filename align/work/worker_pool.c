@@ -4,7 +4,6 @@
 #include "align/base/resources.h"
 
 #include <glib.h>
-#include <omp.h>
 #include <string.h>
 #include <warptune/cpu.h>
 
@@ -86,40 +85,62 @@ static void retry_alone(const wt_worker_pool *workers, const GArray *crowded, wt
         renew_aligners(workers);
 }
 
-/* Runs the jobs that this process claims, and appends their numbers to `taken`. */
-static wt_failures *work(const wt_worker_pool *workers, wt_cluster *cluster, const char *stage,
-                         size_t jobs, wt_job *job, void *context, GArray *taken,
-                         const wt_error *warnings) {
-    wt_failures *failures = wt_failures_new(jobs);
-    g_autoptr(GArray) crowded = g_array_new(FALSE, FALSE, sizeof(size_t));
-    /* A job may use the threads that have no job of their own. */
-    int threads_per_job = (int)MAX((size_t)workers->threads / MAX(jobs, 1), 1);
-#pragma omp parallel num_threads(workers->threads) if (jobs > 1)
-    for (size_t index = 0; index < jobs;) {
-#pragma omp critical(progress)
-        {
-            index = cluster ? cluster->claim(cluster) : taken->len;
-            if (index < jobs) {
-                g_array_append_val(taken, index);
-                wt_worker_pool_report(workers, stage, index, jobs);
-            }
-        }
-        wt_error error = wt_error_fork(warnings);
-        size_t shares = wt_memory_shares_given();
-        int earlier = wt_use_threads(threads_per_job);
-        bool done =
-            index >= jobs || job(context, index, workers->aligners[omp_get_thread_num()], &error);
-        wt_use_threads(earlier);
-        if (done)
-            continue;
-        failures->messages[index] = g_strdup(error.message);
-        if (wt_memory_shares_given() > shares && omp_get_num_threads() > 1) {
-#pragma omp critical(progress)
-            g_array_append_val(crowded, index);
-        }
+typedef struct batch {
+    const wt_worker_pool *workers;
+    wt_cluster *cluster;
+    const char *stage;
+    wt_job *job;
+    void *context;
+    const wt_error *warnings;
+    wt_failures *failures;
+    GArray *taken, *crowded; /* numbers of jobs */
+} batch;
+
+/* One for all pools, as they may share a cluster and a progress line. */
+static GMutex claiming;
+
+static bool claim(const batch *jobs, size_t *index) {
+    g_mutex_lock(&claiming);
+    *index = jobs->cluster ? jobs->cluster->claim(jobs->cluster) : jobs->taken->len;
+    bool claimed = *index < jobs->failures->jobs;
+    if (claimed) {
+        g_array_append_val(jobs->taken, *index);
+        wt_worker_pool_report(jobs->workers, jobs->stage, *index, jobs->failures->jobs);
     }
-    retry_alone(workers, crowded, job, context, failures, warnings);
-    return failures;
+    g_mutex_unlock(&claiming);
+    return claimed;
+}
+
+static void take_jobs(void *context, size_t turn, size_t worker) {
+    (void)turn;
+    const batch *jobs = context;
+    for (size_t index = 0; claim(jobs, &index);) {
+        wt_error error = wt_error_fork(jobs->warnings);
+        size_t shares = wt_memory_shares_given();
+        if (jobs->job(jobs->context, index, jobs->workers->aligners[worker], &error))
+            continue;
+        jobs->failures->messages[index] = g_strdup(error.message);
+        g_mutex_lock(&claiming);
+        if (wt_memory_shares_given() > shares && wt_memory_sharers() > 1)
+            g_array_append_val(jobs->crowded, index);
+        g_mutex_unlock(&claiming);
+    }
+}
+
+/* Runs the jobs that this process claims, and appends their numbers to `taken`. A job may use the
+ * threads that have no job of their own. */
+static wt_failures *work(const wt_worker_pool *workers, wt_cluster *cluster, const char *stage,
+                         size_t count, wt_job *job, void *context, GArray *taken,
+                         const wt_error *warnings) {
+    g_autoptr(GArray) crowded = g_array_new(FALSE, FALSE, sizeof(size_t));
+    batch jobs = {workers, cluster, stage, job, context, warnings, wt_failures_new(count),
+                  taken,   crowded};
+    bool nested = wt_memory_sharers() > 1; /* in a job that runs beside others */
+    size_t threads = nested ? 1 : (size_t)workers->threads;
+    wt_parallel_jobs(MIN(count, threads), threads, take_jobs, &jobs);
+    if (!nested)
+        retry_alone(workers, crowded, job, context, jobs.failures, warnings);
+    return jobs.failures;
 }
 
 static wt_failures *finish(const wt_worker_pool *workers, const char *stage,
