@@ -114,6 +114,7 @@ int main(int count, char **words) {
     signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then an error like a full disk */
     catch_interrupts();
     wt_guard_start();
+    wt_quiet_fluidsynth();
     int status = dispatch(count, words);
     if (fflush(stdout) != 0 || ferror(stdout)) {
         cli_message("", "cannot write to standard output");

@@ -17,11 +17,7 @@ target_link_options(_native PRIVATE
   -Wl,--version-script=${CMAKE_CURRENT_SOURCE_DIR}/native/exports.map -Wl,--as-needed)
 
 if(WARPTUNE_ARCHIVE)
-  # This one file is compiled anew, as a wheel has a FluidSynth of its own.
-  set(loader ../align/media/synthesis/fluid.c)
-  target_sources(_native PRIVATE ${loader})
-  set_source_files_properties(${loader} PROPERTIES INCLUDE_DIRECTORIES "${FLUIDSYNTH_INCLUDE_DIRS}"
-    COMPILE_DEFINITIONS "_GNU_SOURCE;WT_FLUIDSYNTH=\"${WARPTUNE_FLUIDSYNTH}\"")
+  target_compile_definitions(_native PRIVATE WT_CARRIES_LIBRARIES) # as wheel.sh will see to
   target_link_libraries(_native PRIVATE ${WARPTUNE_ARCHIVE} ${dependencies})
 else()
   target_link_libraries(_native PRIVATE wt_align)

@@ -10,10 +10,7 @@ cmake --build "$root/build" --target wt_align >&2
 
 rm -rf "$work/plain" "$work/dist"
 mkdir -p "$work/dist"
-# shellcheck disable=SC2016
-SKBUILD_BUILD_DIR=$work CMAKE_ARGS='-DWARPTUNE_FLUIDSYNTH=$ORIGIN/libraries/libfluidsynth-warptune.so' \
-    SKBUILD_CMAKE_DEFINE="WARPTUNE_ARCHIVE=$root/build/libwt_align.a" \
+SKBUILD_BUILD_DIR=$work SKBUILD_CMAKE_DEFINE="WARPTUNE_ARCHIVE=$root/build/libwt_align.a" \
     python -m pip wheel --quiet --disable-pip-version-check --no-deps --no-build-isolation \
     --wheel-dir "$work/plain" "$root"
-python "$root/python/packaging/carry_libraries.py" "$work"/plain/*.whl \
-    "$(pkg-config --variable=libdir fluidsynth)/libfluidsynth.so" "$work/dist"
+python "$root/python/packaging/carry_libraries.py" "$work"/plain/*.whl "$work/dist"

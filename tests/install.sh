@@ -14,6 +14,10 @@ exported=$(nm -D --defined-only "$library" | awk '{ print $3 }' | sort)
 declared=$(grep -F ' extern ' functions | grep -oP '\bwt_\w+(?= \([^*])' | sort -u)
 diff <(echo "$exported") <(echo "$declared")
 
+for needed in gsl sndfile fftw3f smf fluidsynth; do
+    readelf -d "$warptune" | grep -F "[lib$needed.so"
+done
+
 # An empty entry in a RUNPATH stands for the current folder.
 if readelf -d "$warptune" "$library" "$build/warptune" | grep -E 'PATH.*(\[:|::|:\])'; then exit 1; fi
 

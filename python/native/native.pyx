@@ -15,6 +15,19 @@ from os import fsdecode
 
 from warptune._errors import Error
 
+cdef extern from *:
+    """
+    #ifndef WT_CARRIES_LIBRARIES
+    #define WT_CARRIES_LIBRARIES 0
+    #endif
+    """
+    bint WT_CARRIES_LIBRARIES
+    void wt_quiet_fluidsynth()
+
+# A wheel has a FluidSynth of its own. The system's may serve other packages too, and is left alone.
+if WT_CARRIES_LIBRARIES:
+    wt_quiet_fluidsynth()
+
 VERSION = WT_VERSION.decode()
 SAMPLE_RATE = WT_SAMPLE_RATE
 CONFIDENCE_THRESHOLD = WT_CONFIDENCE_THRESHOLD

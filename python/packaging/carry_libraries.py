@@ -1,9 +1,9 @@
 """Copies into a wheel every library that it loads, but for the C and C++ runtimes.
 
-Usage: carry_libraries.py WHEEL FLUIDSYNTH OUTPUT-FOLDER
+Usage: carry_libraries.py WHEEL OUTPUT-FOLDER
 
-auditwheel would not do: it cannot see FluidSynth, which is loaded on demand, and it takes GLib from
-the system. Each copy gets a name of its own, so that no other package is ever given it.
+auditwheel would not do: it takes GLib from the system, and would carry all that UNUSED names. Each
+copy gets a name of its own, so that no other package is ever given it.
 """
 
 import platform
@@ -16,8 +16,10 @@ from collections import defaultdict
 from pathlib import Path
 
 RUNTIMES = re.compile(r"(ld-linux.*|lib(c|m|mvec|dl|rt|pthread|gcc_s|stdc\+\+))\.so")
-# FluidSynth's sound cards and shell, which we never use, and which need 30 more libraries.
-DRIVERS = re.compile(r"lib(asound|dbus|jack|pipewire|portaudio|pulse|readline|SDL|sndio|systemd)")
+# FluidSynth's sound cards and shell need 30 more libraries. ICU is 30 MB, and libxml2 asks it only
+# for encodings that the C library lacks.
+UNUSED = re.compile(r"lib(asound|dbus|icu|jack|pipewire|portaudio|pulse|readline|SDL|sndio|systemd)")
+COMMON_LICENCES = Path("/usr/share/common-licenses")
 
 
 def output_of(*command: str | Path) -> str:
@@ -45,6 +47,7 @@ def write_stand_in(driver: Path, user: Path, target: Path) -> None:
     """The functions that `user` takes from `driver`, as the loader insists on finding them.
 
     Each returns 0. FluidSynth calls only those that list ALSA's MIDI devices, and so finds none.
+    libxml2 calls only the one that opens a converter, which has to say that it failed.
     """
     versions = defaultdict(list)
     source = ""
@@ -52,7 +55,10 @@ def write_stand_in(driver: Path, user: Path, target: Path) -> None:
         symbols_of(driver, "--defined-only") & symbols_of(user, "--undefined-only")
     ):
         name, _, version = symbol.partition("@")
-        source += f"long {name}(void) {{ return 0; }}\n"
+        if re.fullmatch(r"ucnv_open(_\d+)?", name):
+            source += f"long {name}(char *encoding, int *error) {{ *error = 1; return 0; }}\n"
+        else:
+            source += f"long {name}(void) {{ return 0; }}\n"
         if version:
             versions[version].append(name)
     with tempfile.NamedTemporaryFile("w") as script:
@@ -64,7 +70,10 @@ def write_stand_in(driver: Path, user: Path, target: Path) -> None:
 
 
 def keep_notice(library: Path, folder: Path) -> None:
-    """The copyright file of its Debian package, headed by the source that it was built from."""
+    """The copyright file of its Debian package, headed by the source that it was built from.
+
+    Debian keeps the texts of common licences apart, so those that it names are copied too.
+    """
     pattern = f"*/{library.resolve().parent.name}/{library.resolve().name}"
     owner = subprocess.run(["dpkg-query", "-S", pattern], capture_output=True, check=False)
     if owner.returncode != 0:
@@ -74,6 +83,10 @@ def keep_notice(library: Path, folder: Path) -> None:
     notice = Path("/usr/share/doc", package.split(":")[0], "copyright").read_text()
     name = package.split(":")[0]
     (folder / f"{name}.copyright").write_text(f"Built from Debian's source {source}.\n\n{notice}")
+    for text in COMMON_LICENCES.iterdir():
+        if re.search(rf"common-licenses/{re.escape(text.name)}(?![-.]?\w)", notice):
+            (folder / "common-licenses").mkdir(exist_ok=True)
+            shutil.copyfile(text, folder / "common-licenses" / text.name)
 
 
 def relink(copy: Path, needs: dict[str, Path], search: str) -> None:
@@ -94,13 +107,13 @@ def carry(name: str, library: Path, folder: Path) -> None:
     output_of("patchelf", "--set-soname", copy.name, copy)
     relink(copy, needs, "$ORIGIN")
     for needed, path in needs.items():
-        if name.startswith("libfluidsynth") and DRIVERS.match(needed):
+        if name.startswith(("libfluidsynth", "libxml2")) and UNUSED.match(needed):
             write_stand_in(path, library, folder / private_name(needed))
         else:
             carry(needed, path, folder)
 
 
-def main(wheel: Path, fluidsynth: Path, output: Path) -> None:
+def main(wheel: Path, output: Path) -> None:
     with tempfile.TemporaryDirectory() as work:
         output_of(sys.executable, "-m", "wheel", "unpack", "--dest", work, wheel)
         (tree,) = Path(work).iterdir()
@@ -108,7 +121,7 @@ def main(wheel: Path, fluidsynth: Path, output: Path) -> None:
         folder = tree / "warptune" / "libraries"
         folder.mkdir()
         needs = needs_of(extension)
-        for name, library in {**needs, "libfluidsynth.so": fluidsynth}.items():
+        for name, library in needs.items():
             carry(name, library, folder)
         relink(extension, needs, "$ORIGIN/libraries")
         # It now runs wherever the C library is at least as new as this machine's.

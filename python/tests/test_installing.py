@@ -5,6 +5,7 @@ import pathlib
 import re
 import subprocess
 import sys
+import zipfile
 
 import numpy as np
 import pytest
@@ -22,7 +23,6 @@ import warptune
 assert warptune.align("song.mid", "take.flac").confidence > 0.5
 warptune.build_index("installed.index", "recordings", "match")
 assert warptune.Index("installed.index").query("songs/1.mid")[0].path == "recordings/1.wav"
-assert not any("fluidsynth" in path for path in libraries())
 assert warptune.align("song.mid", "recordings/0.wav", "gold").confidence > 0.5  # plays it
 print(*libraries() - before, sep="\\n")
 """
@@ -47,6 +47,15 @@ def test_the_wheel_takes_only_runtimes_from_the_system(tmp_path: pathlib.Path) -
     assert [path for path in outside if not re.search(allowed, path)] == []
     assert any("libfluidsynth" in path for path in loaded)
     assert wheel.stat().st_size < 12 << 20
+
+
+def test_the_wheel_carries_the_licences_that_its_notices_name() -> None:
+    (wheel,) = (ROOT / "build-python" / "dist").glob("*.whl")
+    folder = zipfile.Path(wheel, "warptune/libraries/")
+    notices = [file.read_text("utf-8") for file in folder.iterdir() if "copyright" in file.name]
+    named = set(re.findall(r"common-licenses/[\w.-]*\w", "".join(notices)))
+    assert "common-licenses/GPL-2" in named
+    assert [name for name in named if not (folder / name).exists()] == []
 
 
 def test_pip_installs_from_a_git_url(tmp_path: pathlib.Path, slow: bool) -> None:

@@ -26,8 +26,7 @@ def warn(message: str, category: type[Warning]) -> None:
 def run(work: Callable[[Call], T]) -> T:
     """Does `work` on a thread of its own, while this one waits where a signal can reach it.
 
-    That thread holds all that the work uses, so it is safe to leave behind. OpenMP's threads end
-    with it, so the process may fork afterwards.
+    That thread holds all that the work uses, so it is safe to leave behind.
     """
     call, done = Call(), threading.Event()
     results: list[T] = []

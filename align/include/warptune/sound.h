@@ -40,10 +40,15 @@ void wt_soundfont_free(wt_soundfont *font);
 WT_DEFINE_AUTO(wt_soundfont)
 
 /* Plays `midi` with `font`, and with FluidSynth's reverb if asked, until a second after the last
- * note. Both must outlive the stream, which the caller frees. Returns NULL if the SoundFont or
- * FluidSynth cannot be loaded. */
+ * note. Both must outlive the stream, which the caller frees. Returns NULL if the SoundFont
+ * cannot be loaded. */
 wt_sound *wt_sound_synthesize(const wt_midi *midi, wt_soundfont *font, bool reverb,
                               wt_error *error);
+
+/* Turns off FluidSynth's log and its audio drivers, for the whole process. Otherwise the library
+ * leaves them as they are, and FluidSynth may print warnings when MIDI is played. A program that
+ * has no other use for FluidSynth calls this once, before it starts threads. */
+void wt_quiet_fluidsynth(void);
 
 WT_END_API
 

@@ -5,7 +5,9 @@
 #include "align/base/files.h"
 #include "align/media/sound_source.h"
 
+#include <omp.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -45,28 +47,50 @@ static int close_font(void *file) {
 }
 
 static bool load_font(const wt_engine *engine, const char *path, bool dls) {
-    const wt_fluid *fluid = engine->fluid;
     if (dls) /* a bank of the kind that only libinstpatch reads */
-        return fluid->fluid_synth_sfload(engine->synth, path, 1) != FLUID_FAILED;
-    fluid_sfloader_t *loader = fluid->new_fluid_defsfloader(engine->settings);
+        return fluid_synth_sfload(engine->synth, path, 1) != FLUID_FAILED;
+    fluid_sfloader_t *loader = new_fluid_defsfloader(engine->settings);
     if (!loader)
         return false;
-    fluid->fluid_sfloader_set_callbacks(loader, open_alias, read_font, seek_font, tell_font,
-                                        close_font);
-    fluid->fluid_synth_add_sfloader(engine->synth, loader);
+    fluid_sfloader_set_callbacks(loader, open_alias, read_font, seek_font, tell_font, close_font);
+    fluid_synth_add_sfloader(engine->synth, loader);
     /* Samples are cached by this name, so it changes when the file does. */
     g_autofree char *alias = g_strdup_printf("%s/%" G_GUINT64_FORMAT, path, wt_file_stamp(path));
-    return fluid->fluid_synth_sfload(engine->synth, alias, 1) != FLUID_FAILED;
+    return fluid_synth_sfload(engine->synth, alias, 1) != FLUID_FAILED;
 }
 
 void wt_engine_stop(wt_engine *engine) {
     g_mutex_lock(&engine_lock);
     if (engine->synth)
-        engine->fluid->delete_fluid_synth(engine->synth);
+        delete_fluid_synth(engine->synth);
     if (engine->settings)
-        engine->fluid->delete_fluid_settings(engine->settings);
+        delete_fluid_settings(engine->settings);
     *engine = (wt_engine){0};
     g_mutex_unlock(&engine_lock);
+}
+
+void wt_quiet_fluidsynth(void) {
+    for (int level = FLUID_PANIC; level < LAST_LOG_LEVEL; level++)
+        fluid_set_log_function(level, NULL, NULL);
+    fluid_audio_driver_register((const char *[]){NULL}); /* or making settings probes the cards */
+}
+
+/* The first synth fills global tables, one of them from rand(), whose sequence is the host's.
+ * It stays: deleting the last synth shuts down libinstpatch, which complains when it is used again.
+ */
+static void fill_tables(void) {
+    static int32_t our_state[32];
+    static fluid_synth_t *volatile first_synth; /* so that leak checkers see it */
+    if (first_synth)
+        return;
+    char *host_state = initstate(1, (char *)our_state, sizeof our_state);
+    fluid_settings_t *settings = new_fluid_settings();
+    fluid_settings_setint(settings, "synth.polyphony", 1);
+    fluid_settings_setint(settings, "synth.reverb.active", 0);
+    wt_check_leaks(false);
+    first_synth = new_fluid_synth(settings);
+    wt_check_leaks(true);
+    setstate(host_state);
 }
 
 static bool advise(wt_error *error) {
@@ -82,20 +106,23 @@ static bool start(wt_engine *engine, const char *font, bool reverb, wt_error *er
     char head[12];
     bool dls = read(file, head, sizeof head) == sizeof head && memcmp(head + 8, "DLS ", 4) == 0;
     close(file);
-    const wt_fluid *fluid = engine->fluid = wt_fluid_load(error);
-    if (!fluid)
-        return false;
     g_mutex_lock(&engine_lock);
-    fluid_settings_t *settings = engine->settings = fluid->new_fluid_settings();
-    fluid->fluid_settings_setnum(settings, "synth.sample-rate", WT_SAMPLE_RATE);
-    fluid->fluid_settings_setint(settings, "synth.reverb.active", reverb);
-    fluid->fluid_settings_setint(settings, "synth.chorus.active", 0);
-    fluid->fluid_settings_setint(settings, "synth.threadsafe-api", 0);
-    fluid->fluid_settings_setint(settings, "synth.lock-memory", 0);
-    fluid->fluid_settings_setint(settings, "synth.device-id", 16); /* as GS files expect */
-    engine->synth = fluid->new_fluid_synth(settings);
+    fill_tables();
+    fluid_settings_t *settings = engine->settings = new_fluid_settings();
+    fluid_settings_setnum(settings, "synth.sample-rate", WT_SAMPLE_RATE);
+    fluid_settings_setint(settings, "synth.reverb.active", reverb);
+    fluid_settings_setint(settings, "synth.chorus.active", 0);
+    fluid_settings_setint(settings, "synth.threadsafe-api", 0);
+    fluid_settings_setint(settings, "synth.lock-memory", 0);
+    fluid_settings_setint(settings, "synth.device-id", 16); /* as GS files expect */
+    engine->synth = new_fluid_synth(settings);
     wt_check_leaks(false);
+    /* FluidSynth loads in a parallel region, whose threads would stay, and hang a forked child. The
+     * setting is this thread's own. */
+    int hosts_threads = omp_get_max_threads();
+    omp_set_num_threads(1);
     bool loaded = engine->synth && load_font(engine, font, dls);
+    omp_set_num_threads(hosts_threads);
     wt_check_leaks(true);
     g_mutex_unlock(&engine_lock);
     if (!loaded)

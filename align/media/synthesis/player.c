@@ -30,13 +30,12 @@ typedef struct player {
 
 static void select_program(device *port, int number) {
     const wt_channel *channel = &port->channels.of[number];
-    const wt_fluid *fluid = port->engine.fluid;
     fluid_synth_t *synth = port->engine.synth;
     port->drum[number] = channel->drum;
-    fluid->fluid_synth_set_channel_type(synth, number,
-                                        channel->drum ? CHANNEL_TYPE_DRUM : CHANNEL_TYPE_MELODIC);
-    fluid->fluid_synth_bank_select(synth, number, channel->drum ? DRUM_BANK : channel->bank);
-    fluid->fluid_synth_program_change(synth, number, channel->program);
+    fluid_synth_set_channel_type(synth, number,
+                                 channel->drum ? CHANNEL_TYPE_DRUM : CHANNEL_TYPE_MELODIC);
+    fluid_synth_bank_select(synth, number, channel->drum ? DRUM_BANK : channel->bank);
+    fluid_synth_program_change(synth, number, channel->program);
 }
 
 /* Keys come up when their paired notes end, not at the note-off events, which files misplace. */
@@ -49,15 +48,14 @@ static void strike(device *port, const wt_note *note) {
         slot++;
     port->sounding_count += slot == port->sounding_count;
     port->sounding[slot] = note;
-    port->engine.fluid->fluid_synth_noteon(port->engine.synth, note->channel, note->pitch,
-                                           note->velocity);
+    fluid_synth_noteon(port->engine.synth, note->channel, note->pitch, note->velocity);
 }
 
 static void release_until(device *port, double time) {
     for (size_t slot = port->sounding_count; slot-- > 0;) {
         const wt_note *note = port->sounding[slot];
         if (note->end < time) {
-            port->engine.fluid->fluid_synth_noteoff(port->engine.synth, note->channel, note->pitch);
+            fluid_synth_noteoff(port->engine.synth, note->channel, note->pitch);
             port->sounding[slot] = port->sounding[--port->sounding_count];
         }
     }
@@ -66,41 +64,40 @@ static void release_until(device *port, double time) {
 static void send_control(device *port, int channel, int controller, int value) {
     /* In FluidSynth, the mode messages would switch other channels off. */
     if (controller > WT_CC_NOTES_OFF)
-        port->engine.fluid->fluid_synth_all_notes_off(port->engine.synth, channel);
+        fluid_synth_all_notes_off(port->engine.synth, channel);
     else if (controller != WT_CC_BANK && controller != WT_CC_BANK_FINE)
-        port->engine.fluid->fluid_synth_cc(port->engine.synth, channel, controller, value);
+        fluid_synth_cc(port->engine.synth, channel, controller, value);
 }
 
 static void send_event(player *play, device *port, const wt_event *event) {
-    const wt_fluid *fluid = port->engine.fluid;
     fluid_synth_t *synth = port->engine.synth;
     int channel = event->status & 0x0F, kind = wt_event_kind(event);
     if (wt_channels_follow(&port->channels, play->midi, event)) {
-        fluid->fluid_synth_system_reset(synth);
+        fluid_synth_system_reset(synth);
         for (int number = 0; number < WT_CHANNELS; number++)
             select_program(port, number);
     } else if (wt_event_starts_note(event)) {
         strike(port, &g_array_index(play->midi->notes, wt_note, play->next_note++));
     } else if (kind == WT_KEY_PRESSURE) {
-        fluid->fluid_synth_key_pressure(synth, channel, event->data[0], event->data[1]);
+        fluid_synth_key_pressure(synth, channel, event->data[0], event->data[1]);
     } else if (kind == WT_CONTROL) {
         send_control(port, channel, event->data[0], event->data[1]);
     } else if (kind == WT_PROGRAM) {
         select_program(port, channel);
     } else if (kind == WT_CHANNEL_PRESSURE) {
-        fluid->fluid_synth_channel_pressure(synth, channel, event->data[0]);
+        fluid_synth_channel_pressure(synth, channel, event->data[0]);
     } else if (kind == WT_PITCH_BEND) {
-        fluid->fluid_synth_pitch_bend(synth, channel, event->data[1] << 7 | event->data[0]);
+        fluid_synth_pitch_bend(synth, channel, event->data[1] << 7 | event->data[0]);
     } else if (kind == WT_SYSEX && event->length > 4 && !wt_event_is_reset(play->midi, event)) {
         const char *body = (const char *)wt_event_payload(play->midi, event);
-        fluid->fluid_synth_sysex(synth, body, (int)event->length - 1, NULL, NULL, NULL, 0);
+        fluid_synth_sysex(synth, body, (int)event->length - 1, NULL, NULL, NULL, 0);
     }
 }
 
 /* Adds the port's next block, in mono. */
 static void add_sound(const device *port, float *block) {
     float left[BLOCK], right[BLOCK];
-    port->engine.fluid->fluid_synth_write_float(port->engine.synth, BLOCK, left, 0, 1, right, 0, 1);
+    fluid_synth_write_float(port->engine.synth, BLOCK, left, 0, 1, right, 0, 1);
     for (int i = 0; i < BLOCK; i++)
         block[i] += 0.5F * (left[i] + right[i]);
 }
