@@ -15,8 +15,8 @@ int cli_corrupt(cli *run) {
     g_autofree char *preset = NULL;
     const GOptionEntry options[] = {
         CLI_TEXT("output", 'o', &folder, "The folder for the files and pairs.csv", "DIR"),
-        CLI_TEXT("preset", 0, &preset, "easy (the default), hard, human, real, repeats or none",
-                 "NAME"),
+        CLI_TEXT("preset", 0, &preset,
+                 "easy (the default), hard, human, real, repeats, playing or none", "NAME"),
         CLI_TEXTS("set", &run->assignments, "Change a parameter of the preset", "NAME=VALUE"),
         CLI_TEXT("recording-soundfont", 0, &run->recording_soundfont,
                  "SoundFont for presets that render (FluidR3_GM)", "FILE"),

@@ -45,6 +45,11 @@ const wt_option WT_CORRUPTION_OPTIONS[] = {
     {FIELD(long_pause_chance), WT_REAL(0, 1), "chance of a pause of 3 to 10 s"},
     {FIELD(skip_chance), WT_REAL(0, 1), "chance that some bars are left out"},
     {FIELD(jump_chance), WT_REAL(0, 1), "chance of a repeat, or of two restarts"},
+    {FIELD(drums), WT_REAL(0, 1), "share by a drummer, against only the drum part"},
+    {FIELD(ending_chance), WT_REAL(0, 1), "chance of a repeat with a first ending of one bar"},
+    {FIELD(key_change_chance), WT_REAL(0, 1), "chance that the last section is in another key"},
+    {FIELD(swing_chance), WT_REAL(0, 1), "chance that the eighths are swung"},
+    {FIELD(opening_rest_chance), WT_REAL(0, 1), "chance that the score rests for its first bars"},
     {0},
 };
 
@@ -92,6 +97,9 @@ static const struct {
       .reverb = true}},
     {"real", {REALISTIC}},
     {"repeats", {REALISTIC, .jump_chance = 1}},
+    {"playing",
+     {REALISTIC, .drums = 0.2, .ending_chance = 0.4, .key_change_chance = 0.4, .swing_chance = 0.4,
+      .opening_rest_chance = 0.3}},
 };
 
 bool wt_corruption_preset(const char *name, wt_corruption *corruption, wt_error *error) {
@@ -102,7 +110,8 @@ bool wt_corruption_preset(const char *name, wt_corruption *corruption, wt_error 
         }
     }
     return wt_fail(
-        error, "unknown preset \"%s\"; the presets are easy, hard, human, real, repeats and none",
+        error,
+        "unknown preset \"%s\"; the presets are easy, hard, human, real, repeats, playing and none",
         name);
 }
 
@@ -122,7 +131,8 @@ bool wt_corruption_check(const wt_corruption *c, wt_error *error) {
                               "dropped instruments or shifted programs");
     if (!realistic && c->transpose_chance + c->room_chance + c->phone_chance + c->codec_chance +
                               c->talk_chance + c->excerpt_chance + c->long_pause_chance +
-                              c->skip_chance + c->jump_chance >
+                              c->skip_chance + c->jump_chance + c->ending_chance +
+                              c->key_change_chance + c->swing_chance + c->opening_rest_chance >
                           0)
         return wt_fail(error, "those chances are of realistic pairs; use the preset real, or give "
                               "a scene such as piano a share");

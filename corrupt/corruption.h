@@ -17,9 +17,10 @@ typedef struct wt_corruption {
     double detune_min, detune_max, noise, unrelated;
     bool reverb;
     /* Real conditions, which need a share for some scene */
-    double piano, quartet, solo, karaoke, band;
+    double piano, quartet, solo, karaoke, band, drums;
     double transpose_chance, room_chance, phone_chance, codec_chance, talk_chance;
     double excerpt_chance, long_pause_chance, skip_chance, jump_chance;
+    double ending_chance, key_change_chance, swing_chance, opening_rest_chance;
 } wt_corruption;
 
 extern const wt_option WT_CORRUPTION_OPTIONS[];
@@ -27,10 +28,10 @@ extern const wt_option WT_CORRUPTION_OPTIONS[];
 /* Above 0 for a corruption that draws real conditions, and makes a score of its own. */
 static inline double wt_scene_shares(const wt_corruption *corruption) {
     return corruption->piano + corruption->quartet + corruption->solo + corruption->karaoke +
-           corruption->band;
+           corruption->band + corruption->drums;
 }
 
-/* easy, hard, human, real, repeats or none. */
+/* easy, hard, human, real, repeats, playing or none. */
 bool wt_corruption_preset(const char *name, wt_corruption *corruption, wt_error *error);
 
 /* Fails on settings that contradict each other, or that would have no effect. */

@@ -3,7 +3,7 @@
 #include <gsl/gsl_statistics_int.h>
 #include <math.h>
 
-enum { OCTAVE = 12, PIANO = 0, VIOLIN = 40, VOICE_OOHS = 53, FEWEST_PITCHED = 16 };
+enum { OCTAVE = 12, PIANO = 0, VIOLIN = 40, VOICE_OOHS = 53, FEWEST_NOTES = 16 };
 
 static int into_range(int pitch, int lowest, int highest) {
     while (pitch < lowest)
@@ -35,6 +35,14 @@ static void arrange_for_piano(wt_passage_notes *passage) {
             g_array_append_val(kept, note);
     }
     replace_notes(passage, kept);
+}
+
+static void arrange_for_drums(wt_passage_notes *passage, bool in_a_band) {
+    for (guint i = 0; i < passage->notes->len; i++) {
+        wt_grid_note *note = wt_grid_note_at(passage, i);
+        note->written = note->drum;
+        note->played = note->drum || in_a_band;
+    }
 }
 
 /* The pitch that each voice takes, from the top, of those that sound at the step of the note at
@@ -191,13 +199,19 @@ static double slowing(const wt_passage_notes *passage, double seconds) {
     return CLAMP(seconds / usual, 1, 2);
 }
 
-double wt_arrange(wt_passage_notes *passage, wt_conditions *conditions, gsl_rng *random) {
+static double arrange_for_scene(wt_passage_notes *passage, wt_conditions *conditions,
+                                gsl_rng *random) {
     size_t pitched = 0;
     for (guint i = 0; i < passage->notes->len; i++)
         pitched += !wt_grid_note_at(passage, i)->drum;
-    if (pitched < FEWEST_PITCHED) {
+    if (conditions->scene == WT_DRUMS && passage->notes->len - pitched >= FEWEST_NOTES) {
+        arrange_for_drums(passage, wt_random_chance(random, 0.25));
+        return 1;
+    }
+    if (conditions->scene == WT_DRUMS || pitched < FEWEST_NOTES) {
         conditions->scene = WT_BAND;
         conditions->has[WT_VOICE] = conditions->has[WT_OTHER_OCTAVE] = false;
+        conditions->has[WT_KEY_CHANGE] = false;
         return 1;
     }
     double step = wt_passage_notes_step(passage);
@@ -224,4 +238,31 @@ double wt_arrange(wt_passage_notes *passage, wt_conditions *conditions, gsl_rng 
         transcribe_loosely(passage, random);
         return 1;
     }
+}
+
+/* The written part rests for its first bars, through which a band plays on. */
+static bool rest_at_first(wt_passage_notes *passage, int bars, bool band) {
+    int entry = bars * passage->bar_steps;
+    size_t later = 0;
+    for (guint i = 0; i < passage->notes->len; i++) {
+        const wt_grid_note *note = wt_grid_note_at(passage, i);
+        later += note->written && note->start >= entry;
+    }
+    if (later < FEWEST_NOTES || passage->bars < 4 * bars)
+        return false;
+    for (guint i = 0; i < passage->notes->len && wt_grid_note_at(passage, i)->start < entry; i++) {
+        wt_grid_note *note = wt_grid_note_at(passage, i);
+        note->played &= band && !note->written;
+        note->written = false;
+    }
+    return true;
+}
+
+double wt_arrange(wt_passage_notes *passage, wt_conditions *conditions, gsl_rng *random) {
+    double slowed = arrange_for_scene(passage, conditions, random);
+    bool *rests = &conditions->has[WT_OPENING_REST];
+    *rests = *rests && !conditions->has[WT_EXCERPT] &&
+             rest_at_first(passage, 2 + (int)gsl_rng_uniform_int(random, 3),
+                           conditions->scene >= WT_KARAOKE);
+    return slowed;
 }

@@ -8,7 +8,8 @@
 enum { WT_MOST_LINES = 4 };
 
 /* Rewrites the notes for the scene, so that at least one is both written and played. A passage with
- * too few pitched notes becomes a band's. Returns the factor by which such musicians would slow it.
+ * too few notes for the scene becomes a band's. Returns the factor by which such musicians would
+ * slow it.
  */
 double wt_arrange(wt_passage_notes *passage, wt_conditions *conditions, gsl_rng *random);
 

@@ -12,6 +12,7 @@ typedef enum wt_scene {
     WT_SOLO,    /* an amateur singer or a violinist; the score is the tune */
     WT_KARAOKE, /* a singer and a band; the score is only the tune */
     WT_BAND,    /* a singer and a band; the score is another arrangement */
+    WT_DRUMS,   /* a drummer, at times in a band; the score is the drum part */
     WT_SCENES
 } wt_scene;
 
@@ -28,6 +29,10 @@ typedef enum wt_condition {
     WT_SKIP,
     WT_REPEAT,
     WT_RESTART,
+    WT_ENDING,
+    WT_KEY_CHANGE,
+    WT_SWING,
+    WT_OPENING_REST,
     WT_CONDITIONS
 } wt_condition;
 

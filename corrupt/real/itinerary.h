@@ -10,6 +10,7 @@ typedef struct wt_run {
     int first_bar, end_bar;
     double pause;       /* seconds before it */
     wt_time_map *clock; /* from steps to the recording's seconds */
+    int transposition;  /* semitones, beyond those of the whole recording */
 } wt_run;
 
 /* The wt_run in the recording's order, which together last about `seconds`. `slowing` multiplies

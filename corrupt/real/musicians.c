@@ -12,11 +12,9 @@ enum { DIVISION = 5000, TICKS_PER_SECOND = 2 * DIVISION, OCTAVE = 12 };
 static const struct habits {
     double spread, slips; /* on chord_spread, and on wrong_notes and missing_notes */
     double intonation;    /* the deviation of a soloist's notes, in semitones */
-} HABITS[WT_SCENES] = {[WT_PIANO] = {0.5, 0.3, 0},
-                       [WT_QUARTET] = {2, 0.2, 0.08},
-                       [WT_SOLO] = {3, 1, 0.3},
-                       [WT_KARAOKE] = {0.5, 1, 0.2},
-                       [WT_BAND] = {0.5, 1, 0.2}};
+} HABITS[WT_SCENES] = {
+    [WT_PIANO] = {0.5, 0.3, 0},   [WT_QUARTET] = {2, 0.2, 0.08}, [WT_SOLO] = {3, 1, 0.3},
+    [WT_KARAOKE] = {0.5, 1, 0.2}, [WT_BAND] = {0.5, 1, 0.2},     [WT_DRUMS] = {0.5, 0.3, 0}};
 
 typedef struct ensemble {
     const wt_corruption *corruption;
@@ -190,11 +188,12 @@ wt_playing_notes *wt_playing_notes_new(const wt_passage_notes *passage, const GA
     players.tuning = gsl_ran_flat(random, corruption->detune_min, corruption->detune_max) / 100;
     double key = round(
         gsl_ran_flat(random, corruption->transpose_min - 0.5, corruption->transpose_max + 0.5));
-    players.transposition =
+    int transposition =
         (conditions->has[WT_TRANSPOSED] ? (int)key : 0) - OCTAVE * conditions->has[WT_OTHER_OCTAVE];
     double pedalling = gsl_ran_flat(random, 0.2, 1);
     for (guint i = 0; i < runs->len; i++) {
         const wt_run *run = &g_array_index(runs, wt_run, i);
+        players.transposition = transposition + run->transposition;
         guint index = 0;
         while (index < passage->notes->len &&
                wt_grid_note_at(passage, index)->start < run->first_bar * passage->bar_steps)

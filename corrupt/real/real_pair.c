@@ -128,7 +128,8 @@ wt_real_pair *wt_real_pair_new(const wt_midi *song, const wt_corruption *corrupt
     double step =
         fmin(round(wt_passage_notes_step(passage) * slowing * per_quarter), WT_SLOWEST_TEMPO) /
         per_quarter;
-    bool copies = conditions.has[WT_REPEAT] || conditions.has[WT_RESTART];
+    bool copies =
+        conditions.has[WT_REPEAT] || conditions.has[WT_RESTART] || conditions.has[WT_ENDING];
     WT_AUTO(wt_time_map) steps = all_steps(runs);
     WT_AUTO(wt_real_pair) pair = g_new0(wt_real_pair, 1);
     pair->truth = in_seconds(played->truth, passage, step, copies);

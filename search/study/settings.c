@@ -51,7 +51,7 @@ static bool choose_presets(const origins *from, wt_study_settings *settings, wt_
     for (char **preset = settings->presets; *preset; preset++) {
         if (!wt_corruption_preset(*preset, &(wt_corruption){0}, error))
             return false;
-        settings->jumps |= g_str_equal(*preset, "repeats");
+        settings->jumps |= g_str_equal(*preset, "repeats") || g_str_equal(*preset, "playing");
     }
     return true;
 }
@@ -92,7 +92,8 @@ static bool resume_space(const origins *from, wt_study_settings *settings, wt_er
 }
 
 static bool choose_space(const origins *from, wt_study_settings *settings, wt_error *error) {
-    bool must_jump = from->request->jumps || g_strcmp0(settings->presets[0], "repeats") == 0;
+    bool must_jump = from->request->jumps || g_strcmp0(settings->presets[0], "repeats") == 0 ||
+                     g_strcmp0(settings->presets[0], "playing") == 0;
     json_auto_t *narrowing = NULL;
     if (!(from->stored ? resume_space(from, settings, error)
                        : read_space(from, must_jump ? "multiscale" : from->protocol->method,
