@@ -148,6 +148,10 @@ static void destroy(wt_sound *sound) {
 /* A library's decoder, or else ffmpeg. */
 static wt_decoder *open_decoder(const wt_encoded_file *file, wt_error *error) {
     wt_container container = file->probe.container;
+    if (container == WT_CONTAINER_MIDI) {
+        wt_fail(error, "%s: is a score, and not a recording", file->path);
+        return NULL;
+    }
     if (container == WT_CONTAINER_NOTATION) {
         wt_notation_refuse(file->path, file->probe.notation, error);
         return NULL;

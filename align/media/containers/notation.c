@@ -14,8 +14,8 @@ static const struct {
     {"MuseScore", "PK\3\4", {"score_style.mss", ""}},
     {"Guitar Pro", "PK\3\4", {"score.gpif", ""}},
     {"Finale", "PK\3\4", {"vnd.makemusic", ""}},
-    {"compressed MusicXML", "PK\3\4", {"musicxml", ""}},
-    {"compressed MusicXML", "PK\3\4", {"META-INF/container.xml", ""}},
+    {"MusicXML", "PK\3\4", {"musicxml", ""}},
+    {"MusicXML", "PK\3\4", {".xml", ""}},
     {"Guitar Pro",
      "\x18"
      "FICHIER GUITAR",
@@ -26,6 +26,8 @@ static const struct {
     {"PDF", "%PDF-", {"", ""}},
     {"MusicXML", NULL, {"<score-partwise", ""}},
     {"MusicXML", NULL, {"<score-timewise", ""}},
+    {"MusicXML", NULL, {"<!DOCTYPE score-", ""}},
+    {"a MusicXML opus", NULL, {"<opus", ""}},
     {"MuseScore", NULL, {"<museScore", ""}},
     {"MEI", NULL, {"<mei", ""}},
     {"MEI", NULL, {"music-encoding.org", ""}},
@@ -64,6 +66,6 @@ bool wt_is_musicxml(const uint8_t *bytes, size_t size) {
 bool wt_notation_refuse(const char *path, const char *format, wt_error *error) {
     return wt_fail(error,
                    "%s: this is notation (%s), which warptune does not read; export it as MIDI "
-                   "from a notation program, and give that file",
+                   "or MusicXML from a notation program, and give that file",
                    path, format);
 }

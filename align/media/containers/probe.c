@@ -154,7 +154,8 @@ wt_probe wt_probe_descriptor(int file, size_t size) {
         leave_out_trailing_tags(view, &probe);
     else if (probe.container == WT_CONTAINER_OTHER &&
              (probe.notation = wt_notation_format(view->bytes, view->length)))
-        probe.container = WT_CONTAINER_NOTATION;
+        probe.container =
+            g_str_equal(probe.notation, "MusicXML") ? WT_CONTAINER_MIDI : WT_CONTAINER_NOTATION;
     return probe;
 }
 

@@ -1,6 +1,8 @@
+/* Reads a score, as MIDI or as MusicXML, and writes it as MIDI. */
 #include "align/base/files.h"
 #include "align/base/output.h"
-#include "align/media/midi/events.h"
+#include "align/media/containers/probe.h"
+#include "align/media/musicxml/sheet.h"
 
 #include <warptune/limits.h>
 
@@ -21,8 +23,17 @@ static const char *const REPAIRS[WT_REPAIR_KINDS] = {
     [WT_REPAIR_PORTS] = "let ports beyond the 32nd share the instruments of earlier ones",
 };
 
+static wt_midi *parse_musicxml(const void *bytes, size_t size, const char *name, wt_error *error) {
+    WT_AUTO(wt_xml_document) document = wt_xml_document_parse(bytes, size, name, error);
+    WT_AUTO(wt_sheet) sheet = document ? wt_sheet_read(wt_xml_root(document), name, error) : NULL;
+    g_autoptr(GArray) order = sheet ? wt_sheet_unfold(sheet, error) : NULL;
+    return order ? wt_sheet_perform(sheet, order, error) : NULL;
+}
+
 static wt_midi *parse(const void *bytes, size_t size, const char *name, bool verbatim,
                       wt_error *error) {
+    if (wt_is_musicxml(bytes, size))
+        return parse_musicxml(bytes, size, name, error);
     WT_AUTO(wt_midi) midi = wt_midi_new(name, 0);
     if (!wt_smf_parse(midi, bytes, size, error))
         return NULL;
