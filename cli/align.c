@@ -8,7 +8,7 @@
 
 typedef struct request {
     char *paths[WT_PRODUCT_KINDS];
-    char *anchors, *annotations, *pairs, *write;
+    char *anchors, *annotations, *pairs, *write, *grid;
     gboolean transpose, audacity;
     double max_shift; /* NaN if there is none */
 } request;
@@ -20,6 +20,7 @@ static void request_clear(request *asked) {
     g_free(asked->annotations);
     g_free(asked->pairs);
     g_free(asked->write);
+    g_free(asked->grid);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(request, request_clear)
 
@@ -31,6 +32,7 @@ typedef struct batch {
     const wt_labels *annotations;
     GPtrArray *paths; /* WT_PRODUCT_KINDS for each pair */
     wt_summary **results;
+    wt_note_shift *grid_shifts;
 } batch;
 
 static bool make_folders(char *const *paths, wt_error *error) {
@@ -62,7 +64,10 @@ static bool align_pair(void *context, size_t index, wt_aligner *aligner, wt_erro
                                .soundfont = run->score_font,
                                .annotations = work->annotations,
                                .annotations_path = work->asked->annotations,
-                               .transpose = work->asked->transpose};
+                               .transpose = work->asked->transpose,
+                               .grid = g_strcmp0(work->asked->grid, "bar") == 0 ? WT_GRID_BAR
+                                                                                : WT_GRID_BEAT,
+                               .grid_shift = work->asked->grid ? &work->grid_shifts[index] : NULL};
     if (alignment && (!work->asked->pairs || make_folders(paths, error)) &&
         wt_products_write(&aligned, paths, error))
         work->results[index] = wt_summary_new(&aligned);
@@ -70,14 +75,25 @@ static bool align_pair(void *context, size_t index, wt_aligner *aligner, wt_erro
     return work->results[index];
 }
 
-/* Takes ownership of `summary`, which is NULL for a pair that failed. */
-static void print_result(const cli *run, wt_summary *summary) {
-    WT_AUTO(wt_summary) owned = summary;
-    if (owned && run->json) {
-        cli_print_json(wt_summary_to_json(owned));
-    } else if (owned) {
-        g_autoptr(GString) text = wt_summary_text(owned);
+/* Frees the pair's summary, which is NULL if it failed. */
+static void print_result(const batch *work, size_t index) {
+    WT_AUTO(wt_summary) summary = work->results[index];
+    const char *grid = work->asked->grid;
+    wt_note_shift shift = work->grid_shifts[index];
+    if (summary && work->run->json) {
+        json_t *object = wt_summary_to_json(summary);
+        if (grid)
+            json_object_set_new(object, "tempo_grid",
+                                json_pack("{ss sf sf}", "unit", grid, "mean_shift", shift.mean,
+                                          "max_shift", shift.max));
+        cli_print_json(object);
+    } else if (summary) {
+        g_autoptr(GString) text = wt_summary_text(summary);
         fputs(text->str, stdout);
+        if (grid)
+            printf(
+                "  one tempo a %s moves the notes by %.1f ms on average, and by %.1f ms at most\n",
+                grid, 1000 * shift.mean, 1000 * shift.max);
     }
 }
 
@@ -98,10 +114,11 @@ static bool name_batch_outputs(const request *asked, batch *work, wt_error *erro
             while (kind < WT_PRODUCT_KINDS && strcmp(WT_PRODUCTS[kind].name, *name) != 0)
                 kind++;
             if (kind == WT_PRODUCT_KINDS || kind == WT_PRODUCT_CARRIED)
-                return wt_fail(error,
-                               "--write takes midi, map, beats, downbeats, notes, passages, stereo "
-                               "and plot, not \"%s\"",
-                               *name);
+                return wt_fail(
+                    error,
+                    "--write takes midi, map, beats, downbeats, notes, lyrics, passages, stereo "
+                    "and plot, not \"%s\"",
+                    *name);
             GString *path = g_string_new(NULL);
             g_string_printf(path, "%s/%s%s", folder, stem, WT_PRODUCTS[kind].suffix);
             if (asked->audacity && kind >= WT_PRODUCT_BEATS && kind <= WT_PRODUCT_NOTES)
@@ -116,6 +133,12 @@ static bool name_batch_outputs(const request *asked, batch *work, wt_error *erro
 static const char *misuse_of(const cli *run, const request *asked) {
     if (asked->max_shift <= 0)
         return "--max-shift takes a number of seconds above 0";
+    if (asked->grid && !g_str_equal(asked->grid, "beat") && !g_str_equal(asked->grid, "bar"))
+        return "--tempo-grid takes beat or bar";
+    if (asked->grid && !asked->paths[WT_PRODUCT_STEREO] &&
+        (!asked->paths[WT_PRODUCT_MIDI] ||
+         (asked->write && !strstr(asked->write, "midi") && !strstr(asked->write, "stereo"))))
+        return "--tempo-grid shapes the aligned MIDI file, so ask for that with -o";
     if (!asked->pairs) {
         if (!run->operands || !run->operands[1])
             return "give a score and a recording, or --pairs";
@@ -158,7 +181,8 @@ static int align_all(cli *run, const request *asked) {
                         wt_pair_new(run->operands[1], run->operands[0], run->operands[1], NULL));
     g_autoptr(GPtrArray) paths = g_ptr_array_new_with_free_func(g_free);
     g_autofree wt_summary **results = g_new0(wt_summary *, pairs->len);
-    batch work = {run, asked, pairs, anchors, annotations, paths, results};
+    g_autofree wt_note_shift *grid_shifts = g_new0(wt_note_shift, pairs->len);
+    batch work = {run, asked, pairs, anchors, annotations, paths, results, grid_shifts};
     for (size_t kind = 0; !asked->pairs && kind < WT_PRODUCT_KINDS; kind++)
         g_ptr_array_add(paths, g_strdup(asked->paths[kind]));
     if (asked->pairs && !name_batch_outputs(asked, &work, &run->error))
@@ -166,24 +190,26 @@ static int align_all(cli *run, const request *asked) {
     WT_AUTO(wt_failures) failures = wt_worker_pool_run(
         run->workers, asked->pairs ? "aligning" : NULL, pairs->len, align_pair, &work, &run->error);
     for (guint i = 0; i < pairs->len; i++)
-        print_result(run, results[i]);
+        print_result(&work, i);
     return cli_list_skipped(failures);
 }
 
 int cli_align(cli *run) {
-    enum { OTHER_OPTIONS = 7 };
+    enum { OTHER_OPTIONS = 8 };
     g_auto(request) asked = {.max_shift = NAN};
     GOptionEntry options[WT_PRODUCT_KINDS + OTHER_OPTIONS + 1] = {
-        [WT_PRODUCT_KINDS] = CLI_TEXT(
-            "annotations", 0, &asked.annotations,
-            "Labels in the score's time: Audacity's, Sonic Visualiser's, .lab, beats or CSV",
-            "FILE"),
+        [WT_PRODUCT_KINDS] = CLI_TEXT("annotations", 0, &asked.annotations,
+                                      "Labels in the score's time: Audacity's, Sonic Visualiser's, "
+                                      ".lab, beats, CSV, LRC, SRT or WebVTT",
+                                      "FILE"),
         CLI_TEXT("anchors", 0, &asked.anchors,
                  "Points that the map must pass through: midi_time,audio_time", "FILE"),
         {"max-shift", 0, 0, G_OPTION_ARG_DOUBLE, &asked.max_shift,
          "Move no note further than this, for a score that is nearly aligned", "SECONDS"},
         CLI_FLAG("transpose", &asked.transpose,
                  "Put the aligned MIDI file and the notes in the recording's key"),
+        CLI_TEXT("tempo-grid", 0, &asked.grid, "Let the aligned MIDI file change tempo only there",
+                 "beat|bar"),
         CLI_TEXT("pairs", 0, &asked.pairs, "Align every row of a pairs file; -o is then a folder",
                  "FILE"),
         CLI_TEXT("write", 0, &asked.write, "What to write for each pair (midi,map)", "LIST"),
@@ -196,7 +222,8 @@ int cli_align(cli *run) {
     }
     int status = cli_parse(
         run, &(cli_syntax){
-                 "SCORE RECORDING", "Aligns a score with a recording. Each may be MIDI or audio.",
+                 "SCORE RECORDING",
+                 "Aligns a score with a recording. Each may be MIDI, MusicXML or audio.",
                  "align song.mid take.flac -o aligned.mid --map map.csv --beats beats.txt", 0, 2,
                  CLI_ALIGNING | CLI_DESIGN | CLI_JUMPS | CLI_TRACK | CLI_JSON, options, NULL});
     if (status != CLI_SUCCESS)

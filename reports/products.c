@@ -15,7 +15,10 @@ static wt_midi *aligned_midi(const wt_aligned_pair *pair, bool transposed, wt_er
     wt_midi *midi = wt_midi_unfold(wt_input_midi(pair->score), pair->alignment->matched, error);
     if (midi && transposed)
         wt_midi_transpose(midi, pair->alignment->transposition);
-    return midi;
+    if (!midi || !pair->grid_shift)
+        return midi;
+    WT_AUTO(wt_midi) exact = midi;
+    return wt_midi_snap_tempo(exact, pair->grid, pair->grid_shift, error);
 }
 
 static bool add_midi(const wt_aligned_pair *pair, const char *path, wt_outputs *outputs,
@@ -32,10 +35,8 @@ static bool add_map(const wt_aligned_pair *pair, const char *path, wt_outputs *o
 }
 
 static GString *format_beats(const wt_aligned_pair *pair, bool downbeats_only, const char *path) {
-    size_t count = 0;
-    g_autofree wt_played_beat *beats = wt_played_beats(
-        wt_input_midi(pair->score), pair->alignment->matched, downbeats_only, &count);
-    return wt_format_beats(beats, count, path);
+    return wt_format_beats(wt_input_midi(pair->score), pair->alignment->matched, downbeats_only,
+                           path);
 }
 
 static bool add_beats(const wt_aligned_pair *pair, const char *path, wt_outputs *outputs,
@@ -54,7 +55,10 @@ static bool add_notes(const wt_aligned_pair *pair, const char *path, wt_outputs 
     g_autofree wt_played_note *notes =
         wt_played_notes(wt_input_midi(pair->score), pair->alignment->matched,
                         pair->transpose ? pair->alignment->transposition : 0, &count);
-    return wt_outputs_take(outputs, path, wt_format_notes(notes, count, path), error);
+    return wt_outputs_take(
+        outputs, path,
+        wt_format_notes(wt_input_midi(pair->score), pair->alignment->matched, notes, count, path),
+        error);
 }
 
 static bool add_carried(const wt_aligned_pair *pair, const char *path, wt_outputs *outputs,
@@ -71,8 +75,30 @@ static bool add_carried(const wt_aligned_pair *pair, const char *path, wt_output
     if (left_out)
         wt_warn(error, "%s: left out %zu annotations that lie outside the aligned part",
                 pair->annotations_path, left_out);
-    return wt_outputs_take(outputs, path, wt_format_labels(played, count, source->labels, path),
-                           error);
+    return wt_outputs_take(outputs, path,
+                           wt_format_labels(played, count, source->labels, path, error), error);
+}
+
+/* The syllables are carried one by one and then joined, so that a line may run across a jump. */
+static bool add_lyrics(const wt_aligned_pair *pair, const char *path, wt_outputs *outputs,
+                       wt_error *error) {
+    WT_AUTO(wt_midi) midi =
+        wt_midi_unfold(wt_input_midi(pair->score), pair->alignment->matched, error);
+    if (!midi)
+        return false;
+    WT_AUTO(wt_labels) lines = wt_midi_lyrics(midi);
+    g_autofree wt_played_label *played = g_new(wt_played_label, lines->count);
+    for (size_t i = 0; i < lines->count; i++) {
+        const wt_label *line = &lines->labels[i];
+        played[i] =
+            (wt_played_label){line->start, line->end,
+                              wt_section_map_to_midi(pair->alignment->matched, line->start), i};
+    }
+    if (lines->count == 0)
+        wt_warn(error, "%s: none of its lyrics lie in the aligned part",
+                wt_input_path(pair->score));
+    return wt_outputs_take(
+        outputs, path, wt_format_labels(played, lines->count, lines->labels, path, error), error);
 }
 
 static bool add_passages(const wt_aligned_pair *pair, const char *path, wt_outputs *outputs,
@@ -142,9 +168,11 @@ const wt_product WT_PRODUCTS[WT_PRODUCT_KINDS] = {
     [WT_PRODUCT_DOWNBEATS] = {"downbeats", ".downbeats.csv", "Downbeat times, likewise", true,
                               add_downbeats},
     [WT_PRODUCT_NOTES] = {"notes", ".notes.csv", "Note times, likewise", true, add_notes},
-    [WT_PRODUCT_CARRIED] = {"carried", ".carried.csv",
-                            "The --annotations at the recording's times, likewise", false,
-                            add_carried},
+    [WT_PRODUCT_CARRIED] =
+        {"carried", ".carried.csv",
+         "The --annotations at the recording's times: likewise, or .lrc, .srt or .vtt", false,
+         add_carried},
+    [WT_PRODUCT_LYRICS] = {"lyrics", ".lrc", "The score's own lyrics, likewise", true, add_lyrics},
     [WT_PRODUCT_PASSAGES] = {"passages", ".passages.csv", "Confidence along the piece, as CSV",
                              false, add_passages},
     [WT_PRODUCT_STEREO] = {"stereo", ".stereo.flac",
@@ -160,6 +188,10 @@ bool wt_products_check(const wt_input *score, char *const paths[WT_PRODUCT_KINDS
         if (paths[kind] && WT_PRODUCTS[kind].needs_midi && !wt_input_midi(score))
             return wt_fail(error, "%s: is not MIDI, which the output \"%s\" needs of a score",
                            wt_input_path(score), WT_PRODUCTS[kind].name);
+    WT_AUTO(wt_labels) lyrics =
+        paths[WT_PRODUCT_LYRICS] ? wt_midi_lyrics(wt_input_midi(score)) : NULL;
+    if (lyrics && lyrics->count == 0)
+        return wt_fail(error, "%s: has no lyrics", wt_input_path(score));
     return wt_outputs_check(paths, WT_PRODUCT_KINDS, error);
 }
 

@@ -15,6 +15,8 @@ typedef struct wt_aligned_pair {
     const wt_labels *annotations; /* to carry across */
     const char *annotations_path;
     bool transpose; /* put the aligned MIDI file and the notes in the key of the recording */
+    wt_tempo_grid grid;
+    wt_note_shift *grid_shift; /* NULL leaves the tempo free; otherwise it gets what `grid` costs */
 } wt_aligned_pair;
 
 typedef struct wt_product {
@@ -31,6 +33,7 @@ enum {
     WT_PRODUCT_DOWNBEATS,
     WT_PRODUCT_NOTES,
     WT_PRODUCT_CARRIED,
+    WT_PRODUCT_LYRICS,
     WT_PRODUCT_PASSAGES,
     WT_PRODUCT_STEREO,
     WT_PRODUCT_PLOT,

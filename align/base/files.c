@@ -176,6 +176,23 @@ static bool has_extension(const char *name, const char *const *extensions) {
     return false;
 }
 
+/* Most .xml files are no scores, and a folder of songs may hold some. */
+static bool is_other_xml(const char *path) {
+    if (!has_extension(path, (const char *const[]){"xml", NULL}))
+        return false;
+    char start[8192] = {0};
+    size_t size = 0, length = 0;
+    int file = wt_file_open(path, &size, &(wt_error){0});
+    ssize_t got = file < 0 ? 0 : read(file, start, sizeof start - 1);
+    if (file >= 0)
+        close(file);
+    for (ssize_t i = 0; i < got; i++) /* without the zeros of UTF-16 */
+        if (start[i])
+            start[length++] = start[i];
+    start[length] = '\0';
+    return !strstr(start, "score-partwise") && !strstr(start, "score-timewise");
+}
+
 static int compare_names(gconstpointer a, gconstpointer b) {
     return strcmp(*(const char *const *)a, *(const char *const *)b);
 }
@@ -201,7 +218,7 @@ static void search_folder(finder *search, const char *folder, const char *prefix
         g_autofree char *name = g_build_filename(prefix, entry, NULL);
         if (g_file_test(path, G_FILE_TEST_IS_DIR))
             search_folder(search, path, name);
-        else if (has_extension(entry, search->extensions))
+        else if (has_extension(entry, search->extensions) && !is_other_xml(path))
             add_found(search, path, name);
     }
 }
@@ -238,7 +255,7 @@ char *wt_relative_path(const char *folder, const char *file) {
     return from && to ? wt_path_between(from, to) : g_canonicalize_filename(file, NULL);
 }
 
-#define MIDI "mid", "midi", "kar", "rmi", "smf"
+#define MIDI "mid", "midi", "kar", "rmi", "smf", "musicxml", "mxl", "xml"
 #define RECORDINGS                                                                                 \
     "wav", "w64", "aif", "aiff", "aifc", "au", "caf", "flac", "ogg", "oga", "opus", "mp2", "mp3",  \
         "m4a", "mp4", "aac", "wma", "webm", "npy"

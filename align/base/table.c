@@ -98,7 +98,8 @@ static bool match_numbers(const wt_table *table, const GPtrArray *row, layout *f
     *found = (layout){.width = table->columns};
     for (size_t column = 0; column < table->columns; column++) {
         found->place[column] = (int)column;
-        if (column < table->schema.required && !wt_text_number(row->pdata[column], &number))
+        if (column < table->schema.required &&
+            !wt_text_number_or_clock(row->pdata[column], &number))
             return false;
     }
     return true;
@@ -216,7 +217,7 @@ const char *wt_table_text(const wt_table *table, size_t row, size_t column) {
 bool wt_table_number(const wt_table *table, size_t row, size_t column, double *value,
                      wt_error *error) {
     const char *text = wt_table_text(table, row, column), *name = table->schema.columns[column];
-    return wt_text_number(text, value) ||
+    return wt_text_number_or_clock(text, value) ||
            wt_fail(error, "%s: line %zu: %.*s is \"%.60s\", which is not a number", table->path,
                    wt_table_line(table, row), (int)strcspn(name, "|"), name, text);
 }

@@ -33,6 +33,7 @@ size_t wt_table_line(const wt_table *table, size_t row);
 /* Empty for a missing cell or column. */
 const char *wt_table_text(const wt_table *table, size_t row, size_t column);
 
+/* A clock time, such as 1:02.5, counts as its seconds. */
 bool wt_table_number(const wt_table *table, size_t row, size_t column, double *value,
                      wt_error *error);
 

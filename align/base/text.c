@@ -73,6 +73,30 @@ bool wt_text_number(const char *text, double *value) {
     return length > 0 && !*end && isfinite(*value);
 }
 
+bool wt_text_clock(const char *text, double *seconds) {
+    static const char DIGITS[] = "0123456789";
+    double sign = *text == '-' ? -1 : 1, minutes = 0, rest = 0;
+    text += *text == '-';
+    int fields = 0;
+    for (size_t length; (length = strspn(text, DIGITS)) > 0 && text[length] == ':';
+         text += length + 1) {
+        double field = g_ascii_strtod(text, NULL);
+        if (++fields > 2 || length > 6 || (fields == 2 && field >= 60))
+            return false;
+        minutes = 60 * minutes + field;
+    }
+    /* With one digit, it is more likely a bar and its beat. */
+    if (fields == 0 || strspn(text, DIGITS) != 2 || strpbrk(text, "eE") ||
+        !wt_text_number(text, &rest) || rest > 60)
+        return false;
+    *seconds = sign * (60 * minutes + rest);
+    return true;
+}
+
+bool wt_text_number_or_clock(const char *text, double *value) {
+    return wt_text_number(text, value) || wt_text_clock(text, value);
+}
+
 char *wt_text_printable(const char *text) {
     GString *printable = g_string_new(NULL);
     while (*text) {

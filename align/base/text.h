@@ -14,6 +14,11 @@ char *wt_text_read(const char *path, size_t limit, wt_error *error);
  * first groups thousands. */
 bool wt_text_number(const char *text, double *value);
 
+/* Whether all of `text` is a time on a clock, as in 1:02.5 or 01:02:03,500; and whether it is that
+ * or a number. */
+bool wt_text_clock(const char *text, double *seconds);
+bool wt_text_number_or_clock(const char *text, double *value);
+
 /* Valid UTF-8 on one line: other bytes and control characters become \xNN. */
 char *wt_text_printable(const char *text);
 

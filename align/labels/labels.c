@@ -2,8 +2,8 @@
 #include "align/base/files.h"
 #include "align/base/guard.h"
 #include "align/base/text.h"
-#include "align/labels/readers.h"
 #include "align/labels/rows.h"
+#include "align/labels/timed_text.h"
 
 #include <string.h>
 #include <warptune/limits.h>
@@ -12,6 +12,11 @@ static bool read_any(wt_label_list *list, char *text, wt_error *error) {
     char first = text[strspn(text, " \t\r\n")];
     if (first == '<')
         return wt_labels_from_svl(list, text, error);
+    wt_timed_format format = wt_timed_format_of_text(text);
+    if (format != WT_NOT_TIMED)
+        return wt_labels_from_timed_text(list, text, format, error);
+    if (wt_labels_are_annotators(text))
+        return wt_labels_from_annotator(list, text, error);
     int times = wt_rows_opening_times(text);
     if (times > 1 && first != '#')
         return wt_labels_from_rows(list, text, error);

@@ -18,6 +18,10 @@ bool wt_label_list_add(wt_label_list *list, wt_label label, size_t line, wt_erro
  * exports. `text` is cut into lines in place. */
 bool wt_labels_from_rows(wt_label_list *list, char *text, wt_error *error);
 
+/* Sonic Annotator's CSV: such rows after a column that names the audio file in its first cell. */
+bool wt_labels_are_annotators(const char *text);
+bool wt_labels_from_annotator(wt_label_list *list, const char *text, wt_error *error);
+
 /* A table whose header names its columns. */
 bool wt_labels_from_table(wt_label_list *list, const char *text, wt_error *error);
 

@@ -21,13 +21,15 @@ static const char *skip_padding(const char *text, char delimiter) {
     return text;
 }
 
-/* Reads a field that is a number, and moves `*text` to the next field, or to NULL. */
-static bool scan_number(const char **text, char delimiter, double *value, int *decimals) {
+/* Reads the row's next field if it is a number or a clock time, and moves `*text` to the one after,
+ * or to NULL. After a time in seconds, text such as 3:16 is a label. */
+static bool scan_number(const char **text, char delimiter, wt_row *row) {
+    int field = row->numbers;
     const char *start = skip_padding(*text, delimiter);
     bool quoted = *start == '"';
     start += quoted;
     size_t length =
-        strspn(start, delimiter == ',' && !quoted ? "0123456789+-.eE" : "0123456789+-.eE,");
+        strspn(start, delimiter == ',' && !quoted ? "0123456789+-.eE:" : "0123456789+-.eE:,");
     char digits[64] = {0};
     if (length == 0 || length >= sizeof digits || start[length - 1] == ',' ||
         (quoted && start[length] != '"'))
@@ -37,11 +39,15 @@ static bool scan_number(const char **text, char delimiter, double *value, int *d
     bool delimited = delimiter == ' ' ? next > end : *next == delimiter;
     /* With no other sign of a delimiter, 0.500,1 is two numbers and not one with thousands. */
     bool two_marks = strchr(digits, ',') && strchr(digits, '.');
-    if ((*next && !delimited) || !wt_text_number(digits, value) ||
+    if ((*next && !delimited) || !wt_text_number_or_clock(digits, &row->number[field]) ||
         (two_marks && !quoted && (!delimited || delimiter == ' ')))
         return false;
     const char *mark = strpbrk(digits, ".,");
-    *decimals = mark ? (int)strspn(mark + 1, DIGITS) : 0;
+    bool clock = strchr(digits, ':');
+    if (clock && field > 0 && (field > 1 || (!row->clock[0] && !mark)))
+        return false;
+    row->clock[field] = clock;
+    row->decimals[field] = mark ? (int)strspn(mark + 1, DIGITS) : 0;
     *text = !*next ? NULL : delimiter == ' ' ? next : next + 1;
     return true;
 }
@@ -51,7 +57,7 @@ static wt_row scan_row(const char *line, char delimiter) {
     if (*line == '\t') /* its first cell is empty */
         return row;
     for (int i = 0; i < WT_ROW_NUMBERS && line; i++) {
-        if (!scan_number(&line, delimiter, &row.number[i], &row.decimals[i]))
+        if (!scan_number(&line, delimiter, &row))
             break;
         row.from[++row.numbers] = line;
     }
@@ -114,7 +120,7 @@ static void add_line(GArray *lines, const char *line, size_t number) {
 
 /* In CSV, a quoted label after the numbers may hold line breaks. Those are counted in `line`. */
 static char *end_of_row(char *text, size_t *line) {
-    char *end = text + strspn(text, "0123456789+-.,;");
+    char *end = text + strspn(text, "0123456789+-.,;:");
     if (*end == '"' && end > text && is_csv(end[-1])) {
         size_t breaks = 0;
         char *next = end + 1;

@@ -12,6 +12,7 @@ typedef struct wt_row {
     int numbers; /* how many of the first fields are numbers; at least one */
     double number[WT_ROW_NUMBERS];
     int decimals[WT_ROW_NUMBERS]; /* as written */
+    bool clock[WT_ROW_NUMBERS];   /* written as in 1:02.5 */
     /* The line from each field on, untouched; NULL where it has no such field. */
     const char *from[WT_ROW_NUMBERS + 1];
     double low_hz, high_hz; /* from the line that Audacity adds under a spectral selection */

@@ -21,6 +21,7 @@ static const reading POINTS = {"time,label", NONE, NONE, NONE, 1},
                      VALUES = {"time,value,label", NONE, NONE, 1, 2},
                      SPANS = {"start,end,label", 1, NONE, NONE, 2},
                      DURATIONS = {"time,duration,label", NONE, 1, NONE, 2},
+                     MEASURED = {"time,duration,value,label", NONE, 1, 2, 3},
                      REGIONS = {"time,value,duration,label", NONE, 2, 1, 3},
                      NOTES = {"time,value,duration,level,label", NONE, 2, 1, 4};
 
@@ -38,7 +39,7 @@ typedef struct census {
     size_t overlapping;                /* as an end, it lies after the next row's start */
     size_t chained;                    /* as a duration, it reaches the next row's start */
     size_t fitting;                    /* as a duration, it ends by then */
-    size_t audacity;
+    size_t two_times;                  /* in Audacity's style, or on a clock */
     size_t visualiser[3]; /* this field and the first are times in Sonic Visualiser's style */
     double latest;
 } census;
@@ -48,7 +49,7 @@ static census count_rows(const wt_rows *rows) {
     for (const wt_row *row = rows->at; row < rows->at + rows->count; row++) {
         for (int i = 0; i < row->numbers; i++) {
             all.numbers[i]++;
-            all.whole[i] += row->decimals[i] == 0;
+            all.whole[i] += row->decimals[i] == 0 && !row->clock[i];
             all.fields[i + 1] += row->from[i + 1] != NULL;
         }
         if (row->numbers < 2)
@@ -56,8 +57,9 @@ static census count_rows(const wt_rows *rows) {
         double first = row->number[0], second = row->number[1];
         all.forward += second >= first;
         all.latest = fmax(all.latest, second);
-        all.audacity += rows->delimiter == '\t' && row->decimals[0] == AUDACITY_DECIMALS &&
-                        row->decimals[1] == AUDACITY_DECIMALS;
+        all.two_times +=
+            row->clock[1] || (rows->delimiter == '\t' && row->decimals[0] == AUDACITY_DECIMALS &&
+                              row->decimals[1] == AUDACITY_DECIMALS);
         for (int i = 0; i < 3 && rows->delimiter != ' '; i++)
             all.visualiser[i] += row->decimals[0] == WT_VISUALISER_DECIMALS &&
                                  row->decimals[i] == WT_VISUALISER_DECIMALS;
@@ -124,7 +126,7 @@ static verdict judge(const census *all, char delimiter, bool lab) {
             return (verdict){&SPANS, NULL};
         return (verdict){&POINTS, labelled && most(all->forward, all->rows) ? &SPANS : NULL};
     }
-    if ((all->audacity == all->rows || (lab && !second_counts(all))) &&
+    if ((all->two_times == all->rows || (lab && !second_counts(all))) &&
         (labelled ? most(all->forward, all->rows) : all->forward == all->rows))
         return (verdict){&SPANS, NULL};
     bool visualiser = is_layer(all);
@@ -175,7 +177,7 @@ static bool commas_could_delimit(const wt_rows *rows) {
     return rows->delimiter != ',';
 }
 
-bool wt_labels_from_rows(wt_label_list *list, char *text, wt_error *error) {
+static bool read_rows(wt_label_list *list, char *text, bool annotator, wt_error *error) {
     WT_AUTO(wt_rows) rows = wt_rows_split(text, list->name, error);
     if (!rows)
         return false;
@@ -183,6 +185,9 @@ bool wt_labels_from_rows(wt_label_list *list, char *text, wt_error *error) {
     bool lab = g_str_has_suffix(lower, ".lab");
     census all = count_rows(rows);
     verdict found = judge(&all, rows->delimiter, lab);
+    if (annotator && all.visualiser[1] == all.rows) /* it writes durations, and never ends */
+        found =
+            (verdict){all.numbers[2] == all.rows && all.fields[3] ? &MEASURED : &DURATIONS, NULL};
     bool htk = lab && found.taken == &SPANS && all.whole[0] == all.rows &&
                all.whole[1] == all.rows && all.latest > WT_MAX_SECONDS;
     for (size_t i = 0; i < rows->count; i++)
@@ -202,4 +207,46 @@ bool wt_labels_from_rows(wt_label_list *list, char *text, wt_error *error) {
                 "header row to choose",
                 list->name);
     return true;
+}
+
+bool wt_labels_from_rows(wt_label_list *list, char *text, wt_error *error) {
+    return read_rows(list, text, false, error);
+}
+
+/* The length of a first cell that names an audio file, as "song.wav", before a time; or 0. */
+static size_t file_cell(const char *line) {
+    bool quoted = *line == '"';
+    size_t end = quoted + strcspn(line + quoted, quoted ? "\"\r\n" : ",;\t\r\n"), dot = end;
+    while (dot > 0 && g_ascii_isalnum(line[dot - 1]))
+        dot--;
+    bool named = dot > 1 && line[dot - 1] == '.' && g_ascii_isalpha(line[dot]);
+    end += quoted && line[end] == '"';
+    return named && line[end] && strchr(",;\t", line[end]) &&
+                   g_ascii_isdigit(line[end + 1 + (line[end + 1] == '"')])
+               ? end
+               : 0;
+}
+
+bool wt_labels_are_annotators(const char *text) {
+    return file_cell(text + strspn(text, " \r\n")) > 0;
+}
+
+bool wt_labels_from_annotator(wt_label_list *list, const char *text, wt_error *error) {
+    g_autoptr(GString) rows = g_string_new(NULL);
+    const char *file = text + strspn(text, " \r\n");
+    size_t name = file_cell(file), line = 1;
+    for (size_t length = 0; *text; text += length, line += text[-1] == '\n') {
+        size_t cell = text <= file                     ? (size_t)(file - text) + name
+                      : g_str_has_prefix(text, "\"\"") ? 2
+                                                       : file_cell(text);
+        if (text > file && cell > 2 && (cell != name || strncmp(text, file, name) != 0))
+            return wt_fail(error,
+                           "%s: line %zu: the labels of a second audio file start; keep one file's",
+                           list->name, line);
+        text += cell + (text[cell] == file[name]);
+        length = strcspn(text, "\r\n");
+        length += text[length] != '\0';
+        g_string_append_len(rows, text, (gssize)length);
+    }
+    return read_rows(list, rows->str, true, error);
 }

@@ -50,26 +50,34 @@ static wt_time_map *wanted_clock(const wt_layout *layout) {
     return wanted;
 }
 
-wt_time_map *wt_tempo_map_add(const wt_layout *layout, wt_midi *result) {
-    WT_AUTO(wt_time_map) wanted = wanted_clock(layout);
-    WT_AUTO(wt_time_map) knots = wt_time_map_simplify(wanted, TEMPO_TOLERANCE);
+/* Adds a tempo for each step between the knots, and to `clock` the times that those give. Returns
+ * the last tempo. */
+static double add_tempos(const wt_time_map *knots, wt_midi *result, wt_time_map *clock) {
     double per_tempo = 1e-6 / result->division; /* seconds a tick, at a tempo of 1 */
     double tempo = WT_DEFAULT_TEMPO;
-    wt_time_point now = {0, 0};
-    wt_time_map *clock = wt_time_map_new();
     wt_time_map_add(clock, 0, 0);
     for (size_t i = 1; i < knots->count; i++) {
-        double ticks = knots->points[i].midi - now.midi;
         /* From where the clock is, so that neither rounding nor the legal range leaves a drift. */
+        wt_time_point now = wt_time_map_last(clock);
+        double ticks = knots->points[i].midi - now.midi;
         tempo = fmin(fmax(round((knots->points[i].audio - now.audio) / ticks / per_tempo), 1),
                      WT_SLOWEST_TEMPO);
         wt_midi_add_tempo(result, (int64_t)now.midi, (uint32_t)tempo);
-        now = (wt_time_point){knots->points[i].midi, now.audio + ticks * tempo * per_tempo};
-        wt_time_map_add(clock, now.midi, now.audio);
+        wt_time_map_add(clock, knots->points[i].midi, now.audio + ticks * tempo * per_tempo);
     }
-    tempo = fmax(tempo, WT_DEFAULT_TEMPO / 4.0); /* a file should not end at a freak tempo */
-    wt_midi_add_tempo(result, (int64_t)now.midi, (uint32_t)tempo);
-    wt_time_map_add(clock, now.midi + INT32_MAX, now.audio + INT32_MAX * tempo * per_tempo);
+    return tempo;
+}
+
+wt_time_map *wt_tempo_map_add(const wt_layout *layout, wt_midi *result) {
+    WT_AUTO(wt_time_map) wanted = wanted_clock(layout);
+    WT_AUTO(wt_time_map) knots = wt_time_map_simplify(wanted, TEMPO_TOLERANCE);
+    wt_time_map *clock = wt_time_map_new();
+    /* A file should not end at a freak tempo. */
+    double tempo = fmax(add_tempos(knots, result, clock), WT_DEFAULT_TEMPO / 4.0);
+    wt_time_point end = wt_time_map_last(clock);
+    wt_midi_add_tempo(result, (int64_t)end.midi, (uint32_t)tempo);
+    wt_time_map_add(clock, end.midi + INT32_MAX,
+                    end.audio + INT32_MAX * tempo * (1e-6 / result->division));
     return clock;
 }
 
@@ -83,4 +91,49 @@ int64_t wt_tempo_map_tick(const wt_layout *layout, const wt_time_map *clock, siz
                fmin(wt_midi_tick_at(layout->source, midi_time), layout->placements[stretch].exit),
            in_bar = (double)wt_layout_tick(layout, stretch, source_tick);
     return llround(CLAMP(in_bar, fmin(earliest, nearest), fmax(latest, nearest)));
+}
+
+/* The grid's ticks, with their times. The last beat or bar has no next line to aim for, and so
+ * keeps the start of the last note, or else its end. */
+static wt_time_map *grid_points(const wt_midi *midi, wt_tempo_grid grid) {
+    size_t count = 0;
+    g_autofree wt_beat *beats = wt_midi_beats(midi, &count);
+    wt_time_map *points = wt_time_map_new();
+    wt_time_map_add(points, 0, 0);
+    for (size_t i = 0; i < count; i++) {
+        double tick = round(wt_midi_tick_at(midi, beats[i].time));
+        if ((grid == WT_GRID_BEAT || beats[i].beat == 1) && tick > wt_time_map_last(points).midi)
+            wt_time_map_add(points, tick, wt_midi_seconds_at(midi, tick));
+    }
+    const wt_note *notes = wt_midi_notes(midi, &count);
+    double line = wt_time_map_last(points).midi,
+           onset = count ? wt_midi_tick_at(midi, notes[count - 1].start) : 0,
+           tick = onset >= line + midi->division / 4.0
+                      ? onset
+                      : fmax(wt_midi_tick_at(midi, midi->duration), line + midi->division);
+    wt_time_map_add(points, tick, wt_midi_seconds_at(midi, tick));
+    return points;
+}
+
+wt_midi *wt_midi_snap_tempo(const wt_midi *midi, wt_tempo_grid grid, wt_note_shift *shift,
+                            wt_error *error) {
+    WT_AUTO(wt_midi) result = wt_midi_new(midi->name, midi->division);
+    WT_AUTO(wt_time_map) points = grid_points(midi, grid);
+    WT_AUTO(wt_time_map) clock = wt_time_map_new();
+    add_tempos(points, result, clock);
+    for (guint i = 0; i < midi->events->len; i++) {
+        const wt_event *event = wt_midi_event(midi, i);
+        if (!wt_event_is_meta(event, WT_META_TEMPO))
+            wt_midi_add(result, *event, wt_event_payload(midi, event));
+    }
+    if (!wt_midi_finish(result, error))
+        return NULL;
+    size_t count = 0;
+    const wt_note *before = wt_midi_notes(midi, &count), *after = wt_midi_notes(result, &count);
+    *shift = (wt_note_shift){0};
+    for (size_t i = 0; i < count; i++) {
+        shift->mean += fabs(after[i].start - before[i].start) / (double)count;
+        shift->max = fmax(shift->max, fabs(after[i].start - before[i].start));
+    }
+    return g_steal_pointer(&result);
 }

@@ -183,8 +183,6 @@ static void expect_notation(const char *bytes, size_t size, const char *format) 
 
 TEST(notation_is_named_with_the_advice_to_export_midi) {
 #define NOTATION(bytes, format) expect_notation(bytes, sizeof(bytes) - 1, format)
-    NOTATION("<?xml version=\"1.0\"?>\n<score-partwise version=\"4.0\">", "MusicXML");
-    NOTATION("PK\3\4\x14\0\0\0META-INF/container.xml\x9C\1", "compressed MusicXML");
     NOTATION("PK\3\4\x14\0\0\0META-INF/container.xml\x9C\1PK\3\4tune.mscx", "MuseScore");
     NOTATION("<?xml version=\"1.0\"?>\n<museScore version=\"4.20\">", "MuseScore");
     NOTATION("\xEF\xBB\xBF<mei meiversion=\"5.0\">", "MEI");
@@ -192,8 +190,8 @@ TEST(notation_is_named_with_the_advice_to_export_midi) {
     NOTATION("X:1\nT:Reel\nK:D\nDFAF", "ABC");
     gsize size = 0;
     g_autofree char *wide =
-        g_convert("\xEF\xBB\xBF<score-timewise>", -1, "UTF-16LE", "UTF-8", NULL, &size, NULL);
-    expect_notation(wide, size, "MusicXML");
+        g_convert("\xEF\xBB\xBF<museScore>", -1, "UTF-16LE", "UTF-8", NULL, &size, NULL);
+    expect_notation(wide, size, "MuseScore");
 }
 
 int main(void) {

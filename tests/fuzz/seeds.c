@@ -2,7 +2,7 @@
 #include "align/base/output.h"
 #include "align/retrieval/design.h"
 #include "align/retrieval/hash/model.h"
-#include "tests/support.h"
+#include "tests/align/sheets.h"
 
 #include <unistd.h>
 
@@ -41,6 +41,62 @@ static void write_encoded_seeds(void) {
     write_bytes("audio/chain.ogg", chain->str, chain->len);
 }
 
+static void write_score_seeds(void) {
+    static const char SONG[] = SOLO(
+        TIME(3, 4) FORWARD NOTE(C, 12, SYLLABLE(1, begin, "a") SYLLABLE(2, end, "b") TIE(start))
+            NOTE(C, 24, TIE(stop)) BAR(2)
+                ENDING("1, 2") "<note><grace/>" PITCH(D, 5) "</note>" NOTE(E, 36, "")
+                    STOP BACKWARD BAR(X1) ENDING("3") REST(12) BACK(12) NOTE(F, 6, "")
+                        NOTE(A, 6, "<chord/>"));
+    SEED("musicxml/song", SONG);
+    write_archive("musicxml/song.mxl", SONG, sizeof SONG - 1, true);
+    SEED("musicxml/jumps",
+         SOLO(MARK("<segno/>") NOTE(C, 48, "") MARK("<coda/>") WORDS("Fine") BAR(2) REST(48) WORDS(
+             "D.S. al Coda")
+                  BAR(3) "<sound coda='a' tempo='90' dynamics='50' damper-pedal='yes'/>" NOTE(
+                      D, 48, "") "<sound dacapo='yes' time-only='1'/><barline><repeat "
+                                 "direction='backward' times='3' after-jump='yes'/></barline>"));
+    SEED(
+        "musicxml/parts", "<!DOCTYPE score-timewise SYSTEM "
+                          "'a.dtd'><score-timewise><part-list><score-part "
+                          "id='a'><part-name>&auml;</part-name>"
+                          "<midi-instrument "
+                          "id='i'><midi-program>9</midi-program><midi-unpitched>39</"
+                          "midi-unpitched></midi-instrument>"
+                          "</score-part></part-list><measure number='0' implicit='yes'><part "
+                          "id='a'><attributes><key><fifths>2</fifths></key>"
+                          "<transpose><chromatic>-2</chromatic></transpose></attributes>" MARK(
+                              "<pedal type='start'/><dynamics><sfp/></dynamics>")
+                              MARK("<metronome><beat-unit>half</beat-unit><per-minute>60</"
+                                   "per-minute></metronome>") "<note id='n' "
+                                                              "dynamics='9'><unpitched/"
+                                                              "><type>half</type><dot/><instrument "
+                                                              "id='i'/></note></part><part "
+                                                              "id='b'>" NOTE(
+                                                                  B, 1,
+                                                                  "<cue/>") "</part></measure></"
+                                                                            "score-timewise>");
+}
+
+static void write_lyric_seeds(void) {
+    SEED("lyrics/lrc",
+         "[ti:a]\n[offset:+50]\n[00:02.00][01:02:50]<00:02.00> b <00:03.00> c\n[00:04]\n");
+    SEED("lyrics/srt",
+         "1\r\n00:00:02,000 --> 00:00:04,500\r\n{\\an8}<i>a</i>\r\n\r\nb\r\n\r\n2\r\n0:06,0 --> "
+         "0:08,0\r\n7\r\n");
+    SEED("lyrics/vtt",
+         "WEBVTT\n\nNOTE a\n\nname\n00:02.000 --> 00:04.500 line:0\n<v A>&lt;&#xE9;&#66;\n");
+    SEED("lyrics/annotator",
+         "\"a.wav\",0.000000000,1.000000000,\"N\"\n,2.000000000,1.000000000,\"C\"\n");
+    SEED("lyrics/clock", "0:02.000\t00:00:04,500\ta\n");
+    g_autoptr(GString) karaoke =
+        TRACK("\0\xFF\1\2@T\0\xFF\1\3\\a-\x60\xFF\1\2 b\x60\xFF\1\2/c\0\xFF\x2F\0");
+    g_autoptr(GString) sung =
+        TRACK("\0\xFF\5\2a-\0\x90\x3C\x40\x60\x3C\0\0\xFF\5\2b\r\0\xFF\5\1\xE9\0\xFF\x2F\0");
+    write_bytes("lyrics/karaoke", karaoke->str, karaoke->len);
+    write_bytes("lyrics/sung", sung->str, sung->len);
+}
+
 int main(int count, char **words) {
     if (count != 2 || g_mkdir_with_parents(words[1], 0777) != 0 || chdir(words[1]) != 0)
         return 2;
@@ -73,6 +129,8 @@ int main(int count, char **words) {
                       "elst");
     SEED("audio/mp3", "ID3\3\0\0\0\0\0\1\0\xFF\xFB\x90\0");
     SEED("audio/notation", "<?xml?><score-partwise>");
+    write_score_seeds();
+    write_lyric_seeds();
     write_encoded_seeds();
     write_stored_seeds();
     return 0;

@@ -20,13 +20,23 @@ static int step_of(const char *letter) {
     return found ? (int)(found - STEPS) : -1;
 }
 
+/* For a note that prints an accidental, but states no <alter>. */
+static int alteration_of(const char *accidental) {
+    static const char *const NAMES[] = {"flat-flat", "flat", "natural", "sharp", "double-sharp"};
+    for (int i = 0; accidental && i < (int)G_N_ELEMENTS(NAMES); i++)
+        if (g_str_equal(accidental, NAMES[i]))
+            return i - 2;
+    return 0;
+}
+
 /* A microtone takes the nearest key. Negative if the <pitch> makes no sense. */
 static int sounding_pitch(const wt_part_reader *reader, const wt_xml *note, const wt_xml *pitch) {
     static const int SEMITONES[] = {0, 2, 4, 5, 7, 9, 11};
     const char *alteration = wt_xml_text(pitch, "alter");
     int step = step_of(wt_xml_text(pitch, "step"));
     double octave = wt_number_or(wt_xml_text(pitch, "octave"), NAN),
-           alter = alteration && *alteration ? wt_number_or(alteration, NAN) : 0,
+           alter = alteration && *alteration ? wt_number_or(alteration, NAN)
+                                             : alteration_of(wt_xml_text(note, "accidental")),
            staff = wt_number_or(wt_xml_text(note, "staff"), 1);
     if (step < 0 || !(fabs(octave) <= 10) || !(fabs(alter) <= 12))
         return -1;
@@ -176,8 +186,10 @@ bool wt_read_note(wt_part_reader *reader, const wt_xml *note, wt_error *error) {
                         .velocity = dynamics < 0 ? 0 : wt_velocity_of(dynamics)};
     if (!advance(reader, note, &symbol, error))
         return false;
-    if (!wt_xml_is(note, "note") || (wt_xml_child(note, "cue") && !reader->cues_sound))
+    if (!wt_xml_is(note, "note"))
         return true;
+    if (wt_xml_child(note, "cue") && !reader->cues_sound)
+        symbol.velocity = 1; /* silent, but it keeps its row in the table of notes */
     int place = 0;
     WT_XML_EACH (lyric, note, "lyric")
         read_lyric(reader, lyric, ++place);
