@@ -1,12 +1,10 @@
 #include "search/tuning/command.h"
 
 #include "search/tuning/last_number.h"
+#include "search/tuning/process.h"
 
-#include <errno.h>
 #include <math.h>
 #include <string.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 typedef union slot {
     double real;
@@ -97,39 +95,18 @@ static char *fill_in(const program *work, const char *argument) {
     return g_string_free(text, FALSE);
 }
 
-/* What the command prints, with spaces for its NUL bytes. NULL if it cannot be started. */
-static char *output_of(char **arguments, int *status, GError **problem) {
-    GPid child = 0;
-    int pipe = -1;
-    if (!g_spawn_async_with_pipes(NULL, arguments, NULL,
-                                  G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD, NULL, NULL,
-                                  &child, NULL, &pipe, NULL, problem))
-        return NULL;
-    GString *output = g_string_new(NULL);
-    char block[4096];
-    for (ssize_t count;
-         (count = read(pipe, block, sizeof block)) > 0 || (count < 0 && errno == EINTR);)
-        for (ssize_t i = 0; i < count; i++)
-            g_string_append_c(output, block[i] ? block[i] : ' ');
-    close(pipe);
-    while (waitpid(child, status, 0) < 0 && errno == EINTR)
-        continue;
-    return g_string_free(output, FALSE);
-}
-
 static bool run_command(void *context, wt_measurement *trial, wt_error *error) {
     program *work = context;
     const char *const *command = work->tuning->command;
     g_auto(GStrv) arguments = g_new0(char *, g_strv_length((char **)command) + 1);
     for (size_t i = 0; command[i]; i++)
         arguments[i] = fill_in(work, command[i]);
-    g_autoptr(GError) problem = NULL;
-    int status = 0;
-    g_autofree char *output = output_of(arguments, &status, &problem);
+    g_autofree char *fault = NULL;
+    g_autofree char *output = wt_process_output(arguments, work->tuning->timeout, &fault, error);
     if (!output)
-        return wt_fail(error, "%s: %s", arguments[0], problem->message);
+        return false;
     wt_reading last = wt_last_number(output);
-    double result = g_spawn_check_wait_status(status, &problem) ? last.value : (double)NAN;
+    double result = fault ? (double)NAN : last.value;
     if (isfinite(result) && last.doubtful && !work->doubted) {
         wt_warn(error,
                 "%s: trial %zu: took %.15g for its result; if that is wrong, print the result "
@@ -139,7 +116,7 @@ static bool run_command(void *context, wt_measurement *trial, wt_error *error) {
     }
     if (!isfinite(result))
         wt_warn(error, "%s: trial %zu failed: %s", arguments[0], trial->number,
-                problem ? problem->message : "it printed no number");
+                fault ? fault : "it printed no number");
     trial->measures[0] = result;
     trial->value = work->tuning->maximize ? -result : result;
     return true;

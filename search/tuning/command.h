@@ -10,6 +10,7 @@ typedef struct wt_command_tuning {
     const char *const *command;
     bool maximize;
     const char *start_path; /* a JSON object of values to try first, or NULL */
+    double timeout; /* seconds after which a trial fails, or infinity; it may change on resuming */
 } wt_command_tuning;
 
 typedef struct wt_command_result {
