@@ -1,16 +1,20 @@
+#include "align/base/files.h"
 #include "align/base/output.h"
 #include "align/base/text.h"
 #include "align/dtw/method.h"
 #include "cli/commands.h"
-#include "eval/alignment/pairs.h"
 #include "eval/check/baseline.h"
 #include "eval/check/suite.h"
 #include "eval/metrics/alignment.h"
+#include "reports/output_cases.h"
 
+#include <signal.h>
 #include <string.h>
+#include <unistd.h>
 
 typedef struct request {
     char *baseline, *record, *pairs, *junit;
+    gboolean fail_fast;
 } request;
 
 static void request_clear(request *asked) {
@@ -21,8 +25,64 @@ static void request_clear(request *asked) {
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(request, request_clear)
 
+static char last_words[128];
+
+/* The signal is blocked until this returns, and then ends the process in its usual way. */
+static void report_crash(int number) {
+    wt_write_all(STDERR_FILENO, last_words, strlen(last_words));
+    raise(number);
+}
+
+/* A fault in a kernel may well be a crash, so that names its level and its cases too. */
+static void prepare_for_crash(wt_cpu_level level, const char *cases) {
+    static const int SIGNALS[] = {SIGILL, SIGSEGV, SIGBUS, SIGFPE, SIGABRT};
+    g_snprintf(last_words, sizeof last_words, "warptune: %s: crashed in %s\n", wt_cpu_name(level),
+               cases);
+    struct sigaction before, action = {.sa_handler = report_crash, .sa_flags = (int)SA_RESETHAND};
+    for (size_t i = 0; i < G_N_ELEMENTS(SIGNALS); i++)
+        if (sigaction(SIGNALS[i], NULL, &before) == 0 && before.sa_handler == SIG_DFL)
+            sigaction(SIGNALS[i], &action, NULL);
+}
+
+typedef struct checker {
+    cli *run;
+    const request *asked;
+    wt_suite suite;
+    json_t *baseline; /* NULL until one is recorded */
+    wt_cpu_level highest;
+    bool broken; /* some case could not be run */
+} checker;
+
+static bool has_faults(const json_t *baseline, const json_t *cases) {
+    json_auto_t *part = wt_baseline_part(baseline, cases);
+    json_auto_t *verdicts = wt_baseline_judge(part, cases);
+    return wt_first_change(verdicts);
+}
+
+/* `whole` tells whether every case was to run. */
+static json_t *run_suite(checker *check, wt_cpu_level level, const wt_worker_pool *workers,
+                         bool *whole) {
+    wt_error *error = &check->run->error;
+    json_t *cases = json_array();
+    const wt_case_group *group = NULL;
+    *whole = level == check->highest || check->suite.version < WT_SUITE_VERSION;
+    for (size_t number = 0; (group = wt_suite_group(&check->suite, number)); number++) {
+        prepare_for_crash(level, group->name);
+        if (!wt_all_succeeded(wt_suite_run(&check->suite, group, *whole, workers, cases), error)) {
+            wt_warn(error, "%s: failed in %s: %s", wt_cpu_name(level), group->name, error->message);
+            check->broken = true;
+        }
+        if (check->asked->fail_fast && (check->broken || has_faults(check->baseline, cases))) {
+            *whole = false;
+            break;
+        }
+    }
+    return cases;
+}
+
 /* The cache is left out, as it would hide a change to the features. */
-static json_t *run_at(cli *run, const request *asked, const wt_suite *suite, wt_cpu_level level) {
+static json_t *run_at(checker *check, wt_cpu_level level, bool *whole) {
+    cli *run = check->run;
     g_setenv("WARPTUNE_CPU", wt_cpu_name(level), TRUE);
     WT_AUTO(wt_worker_pool) workers = wt_worker_pool_new(run->workers->threads, &run->error);
     if (!workers)
@@ -30,8 +90,9 @@ static json_t *run_at(cli *run, const request *asked, const wt_suite *suite, wt_
     workers->score = run->workers->score;
     workers->recording = run->workers->recording;
     workers->progress = run->workers->progress;
-    return suite ? wt_suite_run(suite, workers, &run->error)
-                 : wt_pairs_results(asked->pairs, run->design, workers, &run->error);
+    return check->asked->pairs
+               ? wt_pair_cases(check->asked->pairs, run->design, workers, &run->error)
+               : run_suite(check, level, workers, whole);
 }
 
 static size_t print_faults(const cli *run, const char *level, const json_t *verdicts) {
@@ -43,12 +104,12 @@ static size_t print_faults(const cli *run, const char *level, const json_t *verd
         if (run->json)
             cli_print_json(json_incref(verdict));
         else if (json_array_size(faults) > 0 && failed == 0)
-            printf("%-7s %-32s %-22s %12s %12s %9s\n", "level", "case", "measure", "baseline",
+            printf("%-7s %-32s %-26s %12s %12s %9s\n", "level", "case", "measure", "baseline",
                    "now", "allowed");
         for (size_t k = 0; !run->json && k < json_array_size(faults); k++) {
             const json_t *fault = json_array_get(faults, k);
             g_autofree char *measure = wt_text_printable(wt_json_get_text(fault, "measure"));
-            printf("%-7s %-32s %-22s %12.6g %12.6g %9.2g\n", level, name, measure,
+            printf("%-7s %-32s %-26s %12.6g %12.6g %9.2g\n", level, name, measure,
                    wt_json_get_number(fault, "baseline"), wt_json_get_number(fault, "now"),
                    wt_json_get_number(fault, "allowed"));
         }
@@ -57,6 +118,12 @@ static size_t print_faults(const cli *run, const char *level, const json_t *verd
     if (!run->json)
         printf("%s: %zu of %zu cases pass\n", level, json_array_size(verdicts) - failed,
                json_array_size(verdicts));
+    const json_t *first = wt_first_change(verdicts);
+    if (first && !run->json) {
+        g_autofree char *name = wt_text_printable(wt_json_get_text(first, "case"));
+        printf("%s: the first stage that changed is %s, as in %s\n", level,
+               wt_json_get_text(first, "stage"), name);
+    }
     return failed;
 }
 
@@ -76,52 +143,86 @@ static bool keep_released_default(cli *run, const request *asked) {
     return wt_design_allow_jumps(run->design, run->jumps, &run->error);
 }
 
-static bool record(const char *path, const json_t *cases, wt_error *error) {
+static bool record(checker *check, json_t *cases) {
+    const char *path = check->asked->record;
     size_t failed = 0;
-    for (size_t i = 0; i < json_array_size(cases); i++) {
+    for (size_t i = 0; check->asked->pairs && i < json_array_size(cases); i++) {
         const json_t *measures = json_array_get(cases, i);
         failed += json_is_null(json_object_get(measures, "cost")) ||
                   wt_json_get_number(measures, "event_error") > WT_ERROR_CLIP - 1e-6;
     }
+    if (check->broken)
+        return wt_fail(&check->run->error, "%s: not recorded, since some cases failed", path);
     if (failed > 0)
-        return wt_fail(error,
+        return wt_fail(&check->run->error,
                        "%s: not recorded, since %zu of the %zu pairs failed and could never get "
                        "worse; mend or remove them",
                        path, failed, json_array_size(cases));
-    return wt_baseline_write(path, cases, error);
+    check->baseline = json_incref(cases);
+    return wt_baseline_write(path, cases, &check->run->error);
+}
+
+static void warn_of_other_arithmetic(const checker *check) {
+    g_autofree char *ours = wt_describe_arithmetic();
+    const char *stored = "";
+    for (size_t i = 0; !*stored && i < json_array_size(check->baseline); i++)
+        stored = wt_json_get_text(json_array_get(check->baseline, i), "arithmetic");
+    if (*stored && strcmp(stored, ours) != 0)
+        wt_warn(&check->run->error,
+                "the baseline was made with %s, and this is %s, so small changes "
+                "of paths and scores will pass; --record one of your own to see them",
+                stored, ours);
+}
+
+/* A new baseline is what the first level gives, and the others must then pass it. That is plain C
+ * for a user's pairs. The suite starts with the level that users run, where it has all its cases.
+ */
+static int check_levels(checker *check) {
+    cli *run = check->run;
+    const request *asked = check->asked;
+    json_auto_t *verdicts = json_object();
+    bool failed = false;
+    warn_of_other_arithmetic(check);
+    for (unsigned turn = 0; turn <= check->highest && !(failed && asked->fail_fast); turn++) {
+        wt_cpu_level level = asked->pairs ? turn : check->highest - turn;
+        if (!wt_cpu_has(level))
+            continue;
+        bool whole = true;
+        json_auto_t *cases = run_at(check, level, &whole);
+        if (!cases || (!check->baseline && !record(check, cases)))
+            return cli_fail(run);
+        json_auto_t *expected =
+            whole ? json_incref(check->baseline) : wt_baseline_part(check->baseline, cases);
+        json_t *judged = wt_baseline_judge(expected, cases);
+        json_object_set_new(verdicts, wt_cpu_name(level), judged);
+        failed |= print_faults(run, wt_cpu_name(level), judged) > 0 || check->broken;
+        fflush(stdout);
+    }
+    if (asked->junit && !wt_write_file(asked->junit, wt_verdicts_junit(verdicts), &run->error))
+        return cli_fail(run);
+    return failed ? CLI_FAILURE : CLI_SUCCESS;
 }
 
 static int check(cli *run, const request *asked) {
     if (!wt_outputs_check((char *[]){asked->record, asked->junit}, 2, &run->error))
         return cli_fail(run);
     wt_cpu_level highest = WT_CPU_PLAIN;
-    int version = WT_BASELINE_VERSION;
+    int version = WT_SUITE_VERSION;
     json_auto_t *baseline =
         asked->record ? NULL : wt_baseline_read(asked->baseline, &version, &run->error);
     if ((!asked->record && !baseline) || !wt_cpu_choose(&highest, &run->error) ||
         (version == 1 && !keep_released_default(run, asked)))
         return cli_fail(run);
-    WT_AUTO(wt_suite) suite =
-        asked->pairs ? NULL : wt_suite_new(version, run->workers, &run->error);
-    if (!asked->pairs && !suite)
+    g_autofree char *folder = asked->pairs ? NULL : wt_make_temporary_folder(&run->error);
+    if (!asked->pairs && !folder)
         return cli_fail(run);
-    json_auto_t *verdicts = json_object();
-    size_t failed = 0;
-    for (wt_cpu_level level = WT_CPU_PLAIN; level <= highest; level++) {
-        if (!wt_cpu_has(level))
-            continue;
-        json_auto_t *cases = run_at(run, asked, suite, level);
-        /* A new baseline is what plain C gives, and the other levels must then pass it. */
-        if (!cases || (!baseline && !record(asked->record, cases, &run->error)))
-            return cli_fail(run);
-        baseline = baseline ? baseline : json_incref(cases);
-        json_object_set_new(verdicts, wt_cpu_name(level), wt_baseline_judge(baseline, cases));
-        failed +=
-            print_faults(run, wt_cpu_name(level), json_object_get(verdicts, wt_cpu_name(level)));
-    }
-    if (asked->junit && !wt_write_file(asked->junit, wt_verdicts_junit(verdicts), &run->error))
-        return cli_fail(run);
-    return failed ? CLI_FAILURE : CLI_SUCCESS;
+    checker work = {run,     asked, {version, folder, &WT_OUTPUT_CASES}, json_incref(baseline),
+                    highest, false};
+    int status = check_levels(&work);
+    json_decref(work.baseline);
+    if (folder)
+        wt_remove_folder(folder);
+    return status;
 }
 
 int cli_check(cli *run) {
@@ -133,6 +234,7 @@ int cli_check(cli *run) {
         CLI_TEXT("pairs", 0, &asked.pairs, "Align your own labelled pairs, in place of the suite",
                  "PAIRS.csv"),
         CLI_TEXT("junit", 0, &asked.junit, "Also write the verdicts as JUnit XML", "FILE"),
+        CLI_FLAG("fail-fast", &asked.fail_fast, "Stop soon after the first case that fails"),
         {0}};
     int status = cli_parse(
         run,
@@ -145,6 +247,8 @@ int cli_check(cli *run) {
         return status;
     if (asked.baseline && asked.record)
         return cli_usage(run, "give --baseline or --record, not both");
+    if (asked.fail_fast && asked.record)
+        return cli_usage(run, "--record needs every case, so it does not go with --fail-fast");
     if (asked.pairs && !asked.baseline && !asked.record)
         return cli_usage(
             run, "--pairs needs a baseline of its own: give --record first, and --baseline later");

@@ -3,6 +3,7 @@
 #include "align/base/embedded.h"
 #include "align/base/output.h"
 #include "align/base/text.h"
+#include "eval/check/cases.h"
 #include "eval/results/comparison.h"
 #include "eval/results/provenance.h"
 
@@ -14,39 +15,114 @@
 
 WT_EMBED(built_in_baseline, WT_BASELINE)
 
-enum { HIGHER_IS_WORSE = 1, LOWER_IS_WORSE = 2, ANY_CHANGE = 3 };
+enum { NEVER_WORSE, HIGHER_IS_WORSE, LOWER_IS_WORSE, ANY_CHANGE };
+/* Any change, but only under the baseline's own arithmetic, as one bit can turn a path. */
+enum { SAME_BITS = ANY_CHANGE | 4 };
 
-/* The allowances cover what fused multiply-add and the order of sums change. Any other measure is
- * of whole numbers, and must be equal. */
+/* In the order in which data passes through them. */
+typedef enum stage {
+    OWN_STAGE, /* of a measure: that of its case */
+    KERNELS,
+    READING,
+    DECODING,
+    RESAMPLING,
+    SYNTHESIS,
+    CORRUPTION,
+    FEATURES,
+    VECTORS,
+    FORM,
+    TIMING,
+    CONFIDENCE,
+    OUTPUTS,
+    INDEX,
+    SCAN,
+    REFINEMENT,
+    HIT_CONFIDENCE,
+    STAGES
+} stage;
+
+static const char *const STAGE_NAMES[STAGES] = {
+    "",           "kernels",  "reading", "decoding",   "resampling",    "synthesis",
+    "corruption", "features", "vectors", "form",       "timing",        "confidence",
+    "outputs",    "index",    "scan",    "refinement", "hit confidence"};
+
+/* The allowances cover what the last bits of the features change, which differ between levels and
+ * processors. Any other measure is exact, and must be equal. */
 static const struct rule {
     const char *measure;
+    stage stage;
     int worse;
     double absolute, relative;
 } RULES[] = {
-    {"event_error", HIGHER_IS_WORSE, 0.0005, 0.02},
-    {"path_error", HIGHER_IS_WORSE, 0.0005, 0.02},
-    {"within_50ms", LOWER_IS_WORSE, 0.02, 0},
-    {"confidence", LOWER_IS_WORSE, 0.02, 0},
-    {"wrong_song_confidence", HIGHER_IS_WORSE, 0.05, 0},
-    {"recording_share", LOWER_IS_WORSE, 0.05, 0},
-    {"stray_onsets", HIGHER_IS_WORSE, 0, 0},
-    {"rank", HIGHER_IS_WORSE, 0, 0},
-    {"scan_rank", HIGHER_IS_WORSE, 0, 0},
-    {"cost", ANY_CHANGE, 0.003, 0},
-    {"score", ANY_CHANGE, 0.005, 0.02},
-    {"scan_score", ANY_CHANGE, 0.01, 0.03},
-    {"offset", ANY_CHANGE, 0.1, 0},
-    {"transposition", ANY_CHANGE, 0.05, 0},
-    {"burst_time", ANY_CHANGE, 0.001, 0},
-    {"burst_bin", ANY_CHANGE, 0.02, 0},
+    {"sound_error", OWN_STAGE, HIGHER_IS_WORSE, 0.005, 0.5},
+    {"sound_trace", OWN_STAGE, ANY_CHANGE, 2e-5, 0},
+    {"seconds", OWN_STAGE, ANY_CHANGE, 1e-6, 0},
+    {"envelope_trace", SYNTHESIS, ANY_CHANGE, 1e-4, 0},
+    {"truth_trace", CORRUPTION, ANY_CHANGE, 1e-4, 0},
+    {"burst_time", FEATURES, ANY_CHANGE, 0.001, 0},
+    {"burst_bin", FEATURES, ANY_CHANGE, 0.02, 0},
+    {"levels_trace", FEATURES, ANY_CHANGE, 0.005, 0},
+    {"flux_trace", FEATURES, ANY_CHANGE, 1e-4, 0},
+    {"tuning", FEATURES, ANY_CHANGE, 1e-4, 0},
+    {"beats_trace", FEATURES, SAME_BITS, 1e-5, 0},
+    {"pitch_trace", FEATURES, SAME_BITS, 1e-4, 0},
+    {"recording_features", FEATURES, NEVER_WORSE, 0.005, 0}, /* it only tells the stage */
+    {"score_vectors_trace", VECTORS, ANY_CHANGE, 2e-5, 0},
+    {"recording_vectors_trace", VECTORS, ANY_CHANGE, 2e-5, 0},
+    {"key", FORM, ANY_CHANGE, 0, 0},
+    {"sections", FORM, ANY_CHANGE, 0, 0},
+    {"stretches", FORM, ANY_CHANGE, 0, 0},
+    {"jumps_fit_better", FORM, ANY_CHANGE, 0, 0},
+    {"stray_onsets", TIMING, HIGHER_IS_WORSE, 0, 0},
+    {"event_error", TIMING, HIGHER_IS_WORSE, 0.0005, 0.02},
+    {"path_error", TIMING, HIGHER_IS_WORSE, 0.0005, 0.02},
+    {"within_50ms", TIMING, LOWER_IS_WORSE, 0.02, 0},
+    {"ends_trace", TIMING, SAME_BITS, 1e-5, 0},
+    {"map_trace", TIMING, SAME_BITS, 1e-5, 0},
+    {"cost", CONFIDENCE, ANY_CHANGE, 0.003, 0},
+    {"costs_trace", CONFIDENCE, SAME_BITS, 1e-5, 0},
+    {"wrong_song_trace", CONFIDENCE, SAME_BITS, 1e-5, 0},
+    {"confidence", CONFIDENCE, LOWER_IS_WORSE, 0.02, 0},
+    {"confidence_trace", CONFIDENCE, SAME_BITS, 1e-3, 0},
+    {"wrong_song_confidence", CONFIDENCE, HIGHER_IS_WORSE, 0.05, 0},
+    {"recording_share", CONFIDENCE, LOWER_IS_WORSE, 0.05, 0},
+    {"shares_trace", CONFIDENCE, SAME_BITS, 1e-4, 0},
+    {"passages_trace", CONFIDENCE, SAME_BITS, 1e-3, 0},
+    {"scan_rank", SCAN, HIGHER_IS_WORSE, 0, 0},
+    {"scan_score", SCAN, ANY_CHANGE, 0.01, 0.03},
+    {"scans_trace", SCAN, SAME_BITS, 1e-4, 0},
+    {"rank", REFINEMENT, HIGHER_IS_WORSE, 0, 0},
+    {"score", REFINEMENT, ANY_CHANGE, 0.005, 0.02},
+    {"offset", REFINEMENT, ANY_CHANGE, 0.1, 0},
+    {"transposition", REFINEMENT, ANY_CHANGE, 0.05, 0},
+    {"scores_trace", REFINEMENT, SAME_BITS, 1e-4, 0},
+    {"spans_trace", REFINEMENT, SAME_BITS, 1e-4, 0},
+    {"confidences_trace", HIT_CONFIDENCE, SAME_BITS, 1e-3, 0},
 };
 
-json_t *wt_case_new(const char *name, const wt_measure *measures) {
-    json_t *row = json_object();
-    json_object_set_new(row, "case", json_string(name));
-    for (; measures->name; measures++)
-        json_object_set_new(row, measures->name, wt_json_number(measures->value));
-    return row;
+static stage stage_named(const char *name, size_t length) {
+    for (stage each = KERNELS; each < STAGES; each++)
+        if (strlen(STAGE_NAMES[each]) == length && strncmp(STAGE_NAMES[each], name, length) == 0)
+            return each;
+    return OWN_STAGE;
+}
+
+/* A case is named after its stage, but for the alignments and searches, which pass through several.
+ */
+static stage stage_of_case(const json_t *row) {
+    const char *name = wt_json_get_text(row, "case");
+    stage named = stage_named(name, strcspn(name, "/"));
+    return named ? named : json_object_get(row, "rank") ? SCAN : FORM;
+}
+
+static struct rule rule_for(const char *measure, stage of_case) {
+    struct rule rule = {measure, OWN_STAGE, ANY_CHANGE, 0, 0};
+    for (size_t i = 0; i < G_N_ELEMENTS(RULES); i++)
+        rule = strcmp(RULES[i].measure, measure) == 0 ? RULES[i] : rule;
+    if (rule.stage == CONFIDENCE && of_case == SCAN)
+        rule.stage = HIT_CONFIDENCE;
+    rule.stage = rule.stage ? rule.stage : of_case;
+    return rule;
 }
 
 json_t *wt_baseline_read(const char *path, int *version, wt_error *error) {
@@ -57,8 +133,8 @@ json_t *wt_baseline_read(const char *path, int *version, wt_error *error) {
     if (path && !json)
         return NULL;
     json_t *cases = json_object_get(json, "cases");
-    *version = wt_json_get_number(json, "version") >= 2 ? WT_BASELINE_VERSION : 1;
-    if (wt_json_take_version(json, FORMAT, WT_BASELINE_VERSION, error) &&
+    *version = (int)fmin(fmax(wt_json_get_number(json, "version"), 1), WT_SUITE_VERSION);
+    if (wt_json_take_version(json, FORMAT, WT_SUITE_VERSION, error) &&
         (json_array_size(cases) > 0 || wt_fail(error, "it holds no cases")))
         return json_incref(cases);
     wt_fail(error, "%s: %s", path ? path : "the built-in baseline", error->message);
@@ -70,28 +146,37 @@ bool wt_baseline_write(const char *path, const json_t *cases, wt_error *error) {
                                ? wt_baseline_read(path, &(int){0}, error)
                                : json_null();
     json_auto_t *json =
-        json_pack("{ss si ss so sO}", "format", FORMAT, "version", WT_BASELINE_VERSION, "warptune",
+        json_pack("{ss si ss so sO}", "format", FORMAT, "version", WT_SUITE_VERSION, "warptune",
                   WT_VERSION, "processor", wt_describe_processor(), "cases", cases);
     return earlier &&
            wt_write_file(path, wt_json_format(json, JSON_INDENT(1) | JSON_REAL_PRECISION(9)),
                          error);
 }
 
-static json_t *find_faults(const json_t *stored, const json_t *now) {
+static bool agree(const json_t *stored, const json_t *now, const char *key) {
+    return strcmp(wt_json_get_text(stored, key), wt_json_get_text(now, key)) == 0;
+}
+
+/* Lowers `first` to the stage of each measure that has changed, even for the better. */
+static json_t *find_faults(const json_t *stored, const json_t *now, stage *first) {
     json_t *faults = json_array(), *value = NULL;
     const char *measure = NULL;
     bool compared = false;
+    const double OTHER_SYNTHESIZER = 50; /* so 25 ms of event error */
+    bool same_bits = agree(stored, now, "arithmetic") && agree(stored, now, "fluidsynth");
+    double leniency = agree(stored, now, "fluidsynth") ? 1 : OTHER_SYNTHESIZER;
     json_object_foreach ((json_t *)stored, measure, value) {
-        struct rule rule = {measure, ANY_CHANGE, 0, 0};
-        for (size_t i = 0; i < G_N_ELEMENTS(RULES); i++)
-            rule = strcmp(RULES[i].measure, measure) == 0 ? RULES[i] : rule;
+        struct rule rule = rule_for(measure, stage_of_case(stored));
+        if (!json_is_number(value) || (rule.worse == SAME_BITS && !same_bits))
+            continue;
         double before = json_number_value(value),
                change = wt_json_get_number(now, measure) - before;
-        double allowed = rule.absolute + rule.relative * fabs(before);
-        compared |= json_is_number(value);
-        if (json_is_number(value) &&
-            (isnan(change) || (rule.worse & HIGHER_IS_WORSE && change > allowed) ||
-             (rule.worse & LOWER_IS_WORSE && change < -allowed)))
+        double allowed = leniency * (rule.absolute + rule.relative * fabs(before));
+        compared = true;
+        if (!(fabs(change) <= allowed))
+            *first = MIN(*first, rule.stage);
+        if ((rule.worse && isnan(change)) || (rule.worse & HIGHER_IS_WORSE && change > allowed) ||
+            (rule.worse & LOWER_IS_WORSE && change < -allowed))
             json_array_append_new(
                 faults, json_pack("{ss sO sO? sf}", "measure", measure, "baseline", value, "now",
                                   json_object_get(now, measure), "allowed", allowed));
@@ -102,6 +187,17 @@ static json_t *find_faults(const json_t *stored, const json_t *now) {
     return faults;
 }
 
+/* Either row may be NULL. */
+static json_t *judge_case(const char *name, const json_t *stored, const json_t *now) {
+    stage first = STAGES;
+    json_t *faults =
+        stored && now ? find_faults(stored, now, &first)
+                      : json_pack("[{ss}]", "measure", now ? "not in the baseline" : "did not run");
+    first = first < STAGES ? first : stage_of_case(stored ? stored : now);
+    return json_pack("{ss so ss*}", "case", name, "faults", faults, "stage",
+                     json_array_size(faults) > 0 ? STAGE_NAMES[first] : NULL);
+}
+
 json_t *wt_baseline_judge(const json_t *baseline, const json_t *cases) {
     json_auto_t *stored = wt_rows_by_name(baseline);
     json_auto_t *now = wt_rows_by_name(cases);
@@ -109,15 +205,33 @@ json_t *wt_baseline_judge(const json_t *baseline, const json_t *cases) {
     json_object_update_missing(all, now);
     json_t *verdicts = json_array(), *row = NULL;
     const char *name = NULL;
-    json_object_foreach (all, name, row) {
-        json_t *faults =
-            json_object_get(stored, name) && json_object_get(now, name)
-                ? find_faults(row, json_object_get(now, name))
-                : json_pack("[{ss}]", "measure",
-                            json_object_get(now, name) ? "not in the baseline" : "did not run");
-        json_array_append_new(verdicts, json_pack("{ss so}", "case", name, "faults", faults));
-    }
+    json_object_foreach (all, name, row)
+        json_array_append_new(
+            verdicts, judge_case(name, json_object_get(stored, name), json_object_get(now, name)));
     return verdicts;
+}
+
+json_t *wt_baseline_part(const json_t *baseline, const json_t *cases) {
+    json_auto_t *now = wt_rows_by_name(cases);
+    json_t *part = json_array();
+    for (size_t i = 0; i < json_array_size(baseline); i++)
+        if (json_object_get(now, wt_json_get_text(json_array_get(baseline, i), "case")))
+            json_array_append(part, json_array_get(baseline, i));
+    return part;
+}
+
+const json_t *wt_first_change(const json_t *verdicts) {
+    const json_t *first = NULL;
+    stage earliest = STAGES;
+    for (size_t i = 0; i < json_array_size(verdicts); i++) {
+        const char *name = wt_json_get_text(json_array_get(verdicts, i), "stage");
+        stage changed = stage_named(name, strlen(name));
+        if (changed && changed < earliest) {
+            earliest = changed;
+            first = json_array_get(verdicts, i);
+        }
+    }
+    return first;
 }
 
 static void append_escaped(GString *xml, const char *text) {

@@ -1,10 +1,11 @@
-#include "eval/check/kernel_cases.h"
-
+/* The kernels alone, on sizes that end inside a vector. */
+#include "align/base/cpu.h"
 #include "align/base/random.h"
 #include "align/base/sealed.h"
 #include "align/dtw/path.h"
 #include "align/retrieval/cover/local.h"
 #include "align/retrieval/hash/codes.h"
+#include "eval/check/cases.h"
 
 #include <string.h>
 
@@ -96,36 +97,9 @@ static void add_local_case(const wt_scan_kernels *kernels, size_t layers, json_t
                          digest_of(path->data, path->len * sizeof(wt_local_cell))));
 }
 
-/* Where a transform puts a burst of tone that is centred on one second. */
-static void add_timing_case(wt_transform transform, json_t *cases) {
-    static const char *const NAMES[WT_TRANSFORMS] = {"constant-q", "pitch-spectrum",
-                                                     "wide-constant-q", "pitch-classes"};
-    enum { LENGTH = 2 * WT_SAMPLE_RATE };
-    g_autofree float *samples = g_new(float, LENGTH);
-    for (size_t i = 0; i < LENGTH; i++) {
-        double time = (double)i / WT_SAMPLE_RATE;
-        samples[i] = (float)(exp(-50 * (time - 1) * (time - 1)) *
-                             (sin(2 * G_PI * 440 * time) + sin(2 * G_PI * 1760 * time)) / 2);
-    }
-    WT_AUTO(wt_sound) sound = wt_sound_from_samples(samples, LENGTH);
-    WT_AUTO(wt_analysis) analysis = wt_analyze(sound, transform, &(wt_error){0});
-    uint16_t peak = wt_analysis_peak(analysis, analysis->bins);
-    double total = 0, time = 0, place = 0;
-    for (size_t frame = 0; frame < wt_analysis_frames(analysis); frame++) {
-        for (size_t bin = 0; bin < analysis->bins; bin++) {
-            double power = pow(wt_magnitude(wt_analysis_frame(analysis, frame)[bin], peak), 2);
-            total += power;
-            time += power * (double)frame * wt_analysis_period(analysis);
-            place += power * (double)bin;
-        }
-    }
-    json_array_append_new(cases, json_pack("{so so so}", "case",
-                                           json_sprintf("features/%s", NAMES[transform]),
-                                           "burst_time", wt_json_number(time / total), "burst_bin",
-                                           wt_json_number(place / total)));
-}
-
-void wt_add_kernel_cases(wt_cpu_level level, json_t *cases) {
+static bool run_kernels(wt_case_job *job) {
+    wt_cpu_level level = wt_cpu_chosen();
+    json_t *cases = job->cases;
     static const size_t SIZES[][2] = {{5, 3}, {33, 47}, {95, 31}, {201, 333}};
     for (size_t i = 0; i < G_N_ELEMENTS(SIZES); i++)
         add_dtw_case(level, SIZES[i][0], SIZES[i][1], cases);
@@ -134,6 +108,7 @@ void wt_add_kernel_cases(wt_cpu_level level, json_t *cases) {
     add_tune_case(wt_scan_kernels_for(level), cases);
     add_local_case(wt_scan_kernels_for(level), 1, cases);
     add_local_case(wt_scan_kernels_for(level), WT_OCTAVE, cases);
-    for (int transform = 0; transform < WT_TRANSFORMS; transform++)
-        add_timing_case((wt_transform)transform, cases);
+    return true;
 }
+
+const wt_case_group WT_KERNEL_CASES = {"kernels", run_kernels, {1, 1, 1}, .further = 0};

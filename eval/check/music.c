@@ -1,9 +1,9 @@
 #include "eval/check/music.h"
 
 #include "align/base/random.h"
-#include "align/features/analysis.h"
-#include "align/media/audio_file.h"
 #include "align/media/midi/channels.h"
+
+#include <string.h>
 
 enum { DIVISION = 96, EIGHTH = DIVISION / 2, BAR = 4 * DIVISION };
 
@@ -47,89 +47,6 @@ wt_midi *wt_make_song(uint64_t seed, int bars) {
     return midi;
 }
 
-static void add_tone(float *samples, size_t count, double frequency, double decay) {
-    enum { HARMONICS = 4, RAMP = 100 };
-    for (int harmonic = 1; harmonic <= HARMONICS; harmonic++) {
-        /* A damped resonator, which needs no sine for each sample. */
-        double angle = 2 * G_PI * harmonic * frequency / WT_SAMPLE_RATE,
-               damping = exp(-1 / (decay * WT_SAMPLE_RATE));
-        double pull = 2 * damping * cos(angle), now = 0.06 / harmonic * sin(angle), last = 0;
-        for (size_t i = 0; angle < G_PI && i < count; i++) {
-            samples[i] += (float)(now * (double)MIN(count - i, RAMP) / RAMP);
-            double next = pull * now - damping * damping * last;
-            last = now;
-            now = next;
-        }
-    }
-}
-
-static void add_notes(const wt_midi *midi, wt_playing how, float *samples, size_t length,
-                      gsl_rng *random) {
-    size_t count = 0;
-    const wt_note *notes = wt_midi_notes(midi, &count);
-    double rate = WT_SAMPLE_RATE / how.tempo;
-    for (const wt_note *note = notes; note < notes + count; note++) {
-        double from = (note->start - how.start) * rate;
-        if (from < 0 || from >= (double)length ||
-            (how.tune_only && note->channel != WT_TUNE_CHANNEL))
-            continue;
-        size_t first = (size_t)from,
-               span = MIN((size_t)((note->end - note->start) * rate), length - first);
-        for (size_t i = 0; note->drum && i < MIN(span, 600); i++)
-            samples[first + i] += (float)(gsl_ran_flat(random, -0.1, 0.1) * (1 - (double)i / 600));
-        if (!note->drum)
-            add_tone(samples + first, span, wt_note_frequency(note->pitch + how.transposition),
-                     how.tune_only ? 20 : 0.8);
-    }
-    for (size_t i = 0; how.noise > 0 && i < length; i++)
-        samples[i] += (float)gsl_ran_flat(random, -how.noise, how.noise);
-}
-
-static bool write_samples(const float *samples, size_t length, const char *path, wt_error *error) {
-    WT_AUTO(wt_sound) sound = wt_sound_from_samples(samples, length);
-    WT_AUTO(wt_outputs) outputs = wt_outputs_new();
-    return wt_audio_write(outputs, path, &sound, &(float){1}, 1, error) &&
-           wt_outputs_commit(outputs, error);
-}
-
-bool wt_play_song(const wt_midi *midi, wt_playing how, const char *path, wt_error *error) {
-    double seconds = how.seconds > 0 ? how.seconds : wt_midi_duration(midi) + 0.5;
-    size_t length = (size_t)(seconds * (WT_SAMPLE_RATE / how.tempo));
-    g_autofree float *samples = g_new0(float, length);
-    g_autoptr(gsl_rng) random = wt_random_stream(midi->notes->len, "noise");
-    add_notes(midi, how, samples, length, random);
-    return write_samples(samples, length, path, error);
-}
-
-wt_time_map *wt_play_take(const wt_midi *song, const wt_splice *parts, double tempo,
-                          const char *path, wt_error *error) {
-    const double HISS = 0.003, EARLY = 1e-6; /* so that rounding loses no note at a part's start */
-    g_autoptr(GArray) samples = g_array_new(FALSE, TRUE, sizeof(float));
-    g_autoptr(gsl_rng) random = wt_random_stream(song->notes->len, "take");
-    WT_AUTO(wt_midi) other = wt_make_song(song->notes->len, 32);
-    WT_AUTO(wt_time_map) truth = wt_time_map_new();
-    for (const wt_splice *part = parts; part->end > 0; part++) {
-        guint first = samples->len;
-        double start = fmax(part->start, 0) - EARLY, last = -1;
-        g_array_set_size(samples, first + (guint)((part->end - start) / tempo * WT_SAMPLE_RATE));
-        wt_playing how = {.start = part->start == WT_HISS ? HUGE_VAL : start,
-                          .tempo = tempo,
-                          .transposition = part->start == WT_OTHER_MUSIC ? 6 : 0,
-                          .noise = HISS};
-        add_notes(part->start < 0 ? other : song, how, &g_array_index(samples, float, first),
-                  samples->len - first, random);
-        for (guint i = 0; part->start >= 0 && i < song->notes->len; i++) {
-            double onset = g_array_index(song->notes, wt_note, i).start;
-            if (onset > last && onset >= start && onset < part->end - EARLY)
-                wt_time_map_add(truth, last = onset,
-                                (double)first / WT_SAMPLE_RATE + (onset - start) / tempo);
-        }
-    }
-    return write_samples(&g_array_index(samples, float, 0), samples->len, path, error)
-               ? g_steal_pointer(&truth)
-               : NULL;
-}
-
 static void add_control(wt_midi *midi, int kind, int64_t tick, int first, int second) {
     wt_midi_add(midi,
                 (wt_event){.tick = tick,
@@ -163,4 +80,136 @@ wt_midi *wt_make_tune(const wt_midi *song, bool bent) {
     }
     wt_midi_finish(tune, &(wt_error){0});
     return tune;
+}
+
+static void copy_event(wt_midi *copy, const wt_midi *song, wt_event event) {
+    wt_midi_add(copy, event, wt_event_payload(song, &event));
+}
+
+wt_midi *wt_make_part(const wt_midi *song, unsigned channels, int program, int bars_of_rest) {
+    wt_midi *part = wt_midi_new("part", DIVISION);
+    for (guint i = 0; i < song->events->len; i++) {
+        wt_event event = *wt_midi_event(song, i);
+        if (event.status >= WT_SYSEX || !(channels >> (event.status & 0x0F) & 1))
+            continue;
+        if (wt_event_kind(&event) == WT_PROGRAM)
+            event.data[0] = (uint8_t)program;
+        if (wt_event_is_note(&event))
+            event.tick += (int64_t)bars_of_rest * BAR;
+        if (wt_event_starts_note(&event))
+            event.data[1] = (uint8_t)(50 + i * 37 % 70);
+        copy_event(part, song, event);
+    }
+    int64_t end = wt_midi_event(song, song->events->len - 1)->tick;
+    for (int64_t bar = 0; program == 0 && bar < end; bar += BAR) {
+        add_control(part, WT_CONTROL, bar + 8, WT_CC_SUSTAIN, 127);
+        add_control(part, WT_CONTROL, bar + BAR / 2, WT_CC_SUSTAIN, 0);
+    }
+    wt_midi_finish(part, &(wt_error){0});
+    return part;
+}
+
+/* A ? in a channel message stands for a random byte. */
+#define EVENT(status, first, text)                                                                 \
+    { status, first, sizeof(text) - 1, text }
+static const struct ornament {
+    uint8_t status, first, length;
+    const char *rest;
+} ORNAMENTS[] = {
+    EVENT(WT_CONTROL, WT_CC_SUSTAIN, "?"),
+    EVENT(WT_CONTROL, WT_CC_SUSTAIN, "\x40"),
+    EVENT(WT_CONTROL, WT_CC_SUSTAIN, "\0"),
+    EVENT(WT_CONTROL, WT_CC_VOLUME, "?"),
+    EVENT(WT_CONTROL, WT_CC_EXPRESSION, "?"),
+    EVENT(WT_CONTROL, 1, "?"),
+    EVENT(WT_CONTROL, 10, "?"),
+    EVENT(WT_CONTROL, 66, "?"),
+    EVENT(WT_CONTROL, WT_CC_BANK, "\x08"),
+    EVENT(WT_CONTROL, WT_CC_BANK, "\x78"),
+    EVENT(WT_CONTROL, WT_CC_BANK, "\x79"),
+    EVENT(WT_CONTROL, WT_CC_BANK, "\x7E"),
+    EVENT(WT_CONTROL, WT_CC_BANK_FINE, "?"),
+    EVENT(WT_CONTROL, WT_CC_RPN_FINE, "\0"),
+    EVENT(WT_CONTROL, WT_CC_RPN_FINE, "\1"),
+    EVENT(WT_CONTROL, WT_CC_RPN_FINE, "\2"),
+    EVENT(WT_CONTROL, WT_CC_NRPN, "\1"),
+    EVENT(WT_CONTROL, WT_CC_RESET, "\0"),
+    EVENT(WT_CONTROL, WT_CC_NOTES_OFF, "\0"),
+    EVENT(WT_CONTROL, WT_CC_SOUND_OFF, "\0"),
+    EVENT(WT_PROGRAM, '?', "\0"),
+    EVENT(WT_PITCH_BEND, '?', "?"),
+    EVENT(WT_PITCH_BEND, 0, "\x40"),
+    EVENT(WT_CHANNEL_PRESSURE, '?', "\0"),
+    EVENT(WT_KEY_PRESSURE, 64, "?"),
+    EVENT(WT_NOTE_ON, 64, "?"),
+    EVENT(WT_NOTE_OFF, 64, "?"),
+    EVENT(WT_NOTE_ON, 126, "?"),
+    EVENT(WT_META, WT_META_TEMPO, "\x06\x1A\x80"),
+    EVENT(WT_META, WT_META_TEMPO, "\x09\x27\xC1"),
+    EVENT(WT_META, WT_META_METER, "\3\2\x18\x08"),
+    EVENT(WT_META, WT_META_METER, "\6\3\x24\x08"),
+    EVENT(WT_META, WT_META_KEY, "\xFB\1"),
+    EVENT(WT_META, WT_META_KEY, "\4\0"),
+    EVENT(WT_META, WT_META_LYRIC, "la "),
+    EVENT(WT_META, WT_META_TEXT, "/word"),
+    EVENT(WT_META, 2, "(c)"),
+    EVENT(WT_META, 3, "name"),
+    EVENT(WT_META, 6, "marker"),
+    EVENT(WT_SYSEX, 0, "\x7E\x7F\x09\x01\xF7"),                   /* General MIDI's reset */
+    EVENT(WT_SYSEX, 0, "\x43\x10\x4C\0\0\x7E\0\xF7"),             /* XG's */
+    EVENT(WT_SYSEX, 0, "\x41\x10\x42\x12\x40\0\x7F\0\x41\xF7"),   /* GS's */
+    EVENT(WT_SYSEX, 0, "\x41\x10\x42\x12\x40\x12\x15\1\x18\xF7"), /* drums on a part, by GS */
+    EVENT(WT_SYSEX, 0, "\x43\x10\x4C\x08\1\x07\1\xF7"),           /* and by XG */
+};
+
+static void add_ornament(wt_midi *midi, const struct ornament *kind, int64_t tick,
+                         gsl_rng *random) {
+    uint8_t channel = (uint8_t)gsl_rng_uniform_int(random, 3),
+            any = (uint8_t)gsl_rng_uniform_int(random, 128);
+    wt_event event = {.tick = tick, .status = kind->status, .data = {kind->first}};
+    if (kind->status >= WT_SYSEX) {
+        event.length = kind->length;
+        wt_midi_add(midi, event, kind->rest);
+        return;
+    }
+    event.status |= channel;
+    event.track = (uint16_t)(channel + 1);
+    event.data[0] = kind->first == '?' ? any : kind->first;
+    event.data[1] = *kind->rest == '?' ? any : (uint8_t)*kind->rest;
+    wt_midi_add(midi, event, NULL);
+    if (kind->status != WT_CONTROL || kind->first != WT_CC_RPN_FINE)
+        return;
+    const uint8_t entry[][2] = {{WT_CC_RPN, 0},
+                                {WT_CC_DATA, (uint8_t)(any % 8 + (*kind->rest ? 60 : 1))}};
+    for (size_t i = 0; i < G_N_ELEMENTS(entry); i++) {
+        memcpy(event.data, entry[i], sizeof event.data);
+        wt_midi_add(midi, event, NULL);
+    }
+}
+
+wt_midi *wt_make_busy_song(uint64_t seed, int bars) {
+    WT_AUTO(wt_midi) song = wt_make_song(seed, bars);
+    g_autoptr(gsl_rng) random = wt_random_stream(seed, "ornaments");
+    wt_midi *midi = wt_midi_new("song", DIVISION);
+    wt_event meta = {.status = WT_META, .data = {WT_META_METER}, .length = 4};
+    wt_midi_add(midi, meta, seed % 5 ? "\4\2\x18\x08" : "\1\2\x18\x08");
+    meta.tick = seed % 5 ? 0 : DIVISION; /* after a pickup */
+    wt_midi_add(midi, meta, "\4\2\x18\x08");
+    for (uint16_t track = 1; seed % 4 == 0 && track <= 4; track++)
+        wt_midi_add(
+            midi,
+            (wt_event){.track = track, .status = WT_META, .data = {WT_META_PORT}, .length = 1},
+            &(uint8_t){track == 2});
+    for (size_t i = 0; i < 2 * G_N_ELEMENTS(ORNAMENTS); i++) {
+        const struct ornament *kind = &ORNAMENTS[i / 2];
+        int64_t grid = kind->first == WT_META_METER ? BAR : EIGHTH / 2;
+        int64_t tick =
+            grid * (int64_t)gsl_rng_uniform_int(random, (size_t)((int64_t)bars * BAR / grid + 2));
+        if (wt_random_chance(random, kind->status == WT_SYSEX ? 0.2 : 0.7))
+            add_ornament(midi, kind, wt_random_chance(random, 0.1) ? 0 : tick, random);
+    }
+    for (guint i = 0; i < song->events->len; i++)
+        copy_event(midi, song, *wt_midi_event(song, i));
+    wt_midi_finish(midi, &(wt_error){0});
+    return midi;
 }
