@@ -67,6 +67,8 @@ static GArray *find_syllables(const wt_midi *midi) {
             g_strndup((const char *)wt_event_payload(midi, event), event->length);
         size_t marks = strspn(text, "/\\\r\n");
         bool ends_line = strpbrk(text + marks, "\r\n");
+        if (ends_line)
+            g_strchomp(text + marks);
         syllable next = {event->time, g_strdelimit(g_strdup(text + marks), "\r\n", ' '),
                          event->track, line_ended[event->track] || marks > 0};
         line_ended[event->track] = *next.text ? ends_line : next.starts_line;
@@ -163,12 +165,13 @@ static char *join(const voice *singer, size_t first, size_t end) {
 }
 
 static void add_lines(GArray *lines, const wt_midi *midi, voice singer, bool leading) {
+    size_t spaced = 0;
     for (size_t i = 0; i < singer.count; i++) {
         singer.marks_lines |= i > 0 && singer.at[i].starts_line;
-        singer.marks_words |=
-            strchr(singer.at[i].text, ' ') && i + 1 < singer.count && !singer.at[i + 1].starts_line;
+        spaced += strchr(singer.at[i].text, ' ') != NULL;
     }
-    singer.marks_words |= midi->printed_bars->len > 0;
+    /* A title or a credit may have the only spaces. */
+    singer.marks_words = midi->printed_bars->len > 0 || 10 * spaced >= singer.count;
     for (size_t first = 0, end = 0; first < singer.count; first = end) {
         end = end_of_line(&singer, first);
         double next = end < singer.count ? singer.at[end].time : HUGE_VAL;

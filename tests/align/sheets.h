@@ -2,8 +2,9 @@
 #ifndef WT_TESTS_SHEETS_H
 #define WT_TESTS_SHEETS_H
 
-#include "tests/support.h"
-
+#include <glib.h>
+#include <stdbool.h>
+#include <string.h>
 #include <zip.h>
 
 #define PITCH(step, octave) "<pitch><step>" #step "</step><octave>" #octave "</octave></pitch>"
@@ -33,7 +34,7 @@
 #define SOLO(music) SCORE(PART(P1, 1, music))
 
 /* An .mxl file whose index names the second of two scores, which is `score`. */
-static inline void write_archive(const char *path, const char *score, size_t size, bool deflated) {
+static inline bool write_archive(const char *path, const char *score, size_t size, bool deflated) {
     static const char INDEX[] =
         "<container><rootfiles><rootfile full-path='b.xml'/></rootfiles></container>";
     const struct {
@@ -48,7 +49,7 @@ static inline void write_archive(const char *path, const char *score, size_t siz
                      zip_source_buffer(archive, members[i].bytes, members[i].size, 0), 0);
         zip_set_file_compression(archive, i, deflated ? ZIP_CM_DEFLATE : ZIP_CM_STORE, deflated);
     }
-    assert_int_equal(zip_close(archive), 0);
+    return zip_close(archive) == 0;
 }
 
 #endif

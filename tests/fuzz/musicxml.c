@@ -1,5 +1,6 @@
 /* A score that is read has bars for its notes, and comes back from MIDI with as many notes. */
 #include "align/media/midi/bars.h"
+#include "tests/align/sheets.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <warptune/limits.h>
@@ -38,4 +39,51 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     REQUIRE(again && again->notes->len == score->notes->len);
     play_through(score);
     return 0;
+}
+
+size_t LLVMFuzzerMutate(uint8_t *bytes, size_t size, size_t room) __attribute__((weak));
+size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t size, size_t room, unsigned seed);
+
+/* Most changes of bytes only break the XML, so half of them put a whole element between two tags.
+ */
+size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t size, size_t room, unsigned seed) {
+    static const char *const ELEMENTS[] = {FORWARD,
+                                           BACKWARD,
+                                           ENDING("1"),
+                                           ENDING("2"),
+                                           ENDING("3-5"),
+                                           ENDING(""),
+                                           STOP,
+                                           BAR(7),
+                                           BAR(X),
+                                           "<barline location='left'><repeat direction='backward' "
+                                           "times='9' after-jump='yes'/></barline>",
+                                           "<barline segno='a' coda='a'/>",
+                                           "<sound dalsegno='a'/>",
+                                           "<sound tocoda='a' time-only='2'/>",
+                                           "<sound tempo='9' fine='yes'/>",
+                                           WORDS("D.C. al Coda"),
+                                           WORDS("D.S. al Fine"),
+                                           MARK("<coda/>"),
+                                           MARK("<segno/>"),
+                                           MARK("<pedal type='change'/>"),
+                                           NOTE(C, 12, TIE(start) TIE(stop)),
+                                           NOTE(C, 0, SYLLABLE(3, single, "a.")),
+                                           REST(99),
+                                           BACK(7),
+                                           TIME(3 + 2, 8),
+                                           "<grace/>",
+                                           "<chord/>",
+                                           "<cue/>",
+                                           "<rest measure='yes'/>",
+                                           "<offset sound='yes'>-99</offset>",
+                                           "<staff>2</staff>"};
+    const char *element = ELEMENTS[seed / 2 % G_N_ELEMENTS(ELEMENTS)];
+    size_t length = strlen(element), from = size ? seed / 64 % size : 0;
+    uint8_t *gap = size ? memchr(bytes + from, '<', size - from) : NULL;
+    if (seed % 2 || !gap || size + length > room)
+        return LLVMFuzzerMutate(bytes, size, room);
+    memmove(gap + length, gap, size - (size_t)(gap - bytes));
+    memcpy(gap, element, length); /* NOLINT(bugprone-not-null-terminated-result) */
+    return size + length;
 }

@@ -3,6 +3,7 @@
 #include "align/retrieval/design.h"
 #include "align/retrieval/hash/model.h"
 #include "tests/align/sheets.h"
+#include "tests/support.h"
 
 #include <unistd.h>
 
@@ -49,32 +50,30 @@ static void write_score_seeds(void) {
                     STOP BACKWARD BAR(X1) ENDING("3") REST(12) BACK(12) NOTE(F, 6, "")
                         NOTE(A, 6, "<chord/>"));
     SEED("musicxml/song", SONG);
-    write_archive("musicxml/song.mxl", SONG, sizeof SONG - 1, true);
+    assert_true(write_archive("musicxml/song.mxl", SONG, sizeof SONG - 1, true));
     SEED("musicxml/jumps",
          SOLO(MARK("<segno/>") NOTE(C, 48, "") MARK("<coda/>") WORDS("Fine") BAR(2) REST(48) WORDS(
              "D.S. al Coda")
                   BAR(3) "<sound coda='a' tempo='90' dynamics='50' damper-pedal='yes'/>" NOTE(
                       D, 48, "") "<sound dacapo='yes' time-only='1'/><barline><repeat "
                                  "direction='backward' times='3' after-jump='yes'/></barline>"));
-    SEED(
-        "musicxml/parts", "<!DOCTYPE score-timewise SYSTEM "
-                          "'a.dtd'><score-timewise><part-list><score-part "
-                          "id='a'><part-name>&auml;</part-name>"
-                          "<midi-instrument "
-                          "id='i'><midi-program>9</midi-program><midi-unpitched>39</"
-                          "midi-unpitched></midi-instrument>"
-                          "</score-part></part-list><measure number='0' implicit='yes'><part "
-                          "id='a'><attributes><key><fifths>2</fifths></key>"
-                          "<transpose><chromatic>-2</chromatic></transpose></attributes>" MARK(
-                              "<pedal type='start'/><dynamics><sfp/></dynamics>")
-                              MARK("<metronome><beat-unit>half</beat-unit><per-minute>60</"
-                                   "per-minute></metronome>") "<note id='n' "
-                                                              "dynamics='9'><unpitched/"
-                                                              "><type>half</type><dot/><instrument "
-                                                              "id='i'/></note></part><part "
-                                                              "id='b'>" NOTE(
-                                                                  B, 1,
-                                                                  "<cue/>") "</part></measure></"
+    SEED("musicxml/parts",
+         "<!DOCTYPE score-timewise SYSTEM "
+         "'a.dtd'><score-timewise><part-list><score-part "
+         "id='a'><part-name>&auml;</part-name>"
+         "<midi-instrument "
+         "id='i'><midi-program>9</midi-program><midi-unpitched>39</"
+         "midi-unpitched></midi-instrument>"
+         "</score-part></part-list><measure number='0' implicit='yes'><part "
+         "id='a'><attributes><key><fifths>2</fifths></key>"
+         "<transpose><chromatic>-2</chromatic></transpose></attributes>" MARK(
+             "<pedal type='start'/><dynamics><sfp/></dynamics>")
+             MARK("<metronome><beat-unit>half</beat-unit><per-minute>60</"
+                  "per-minute></metronome>") "<note id='n' "
+                                             "dynamics='9'><unpitched/"
+                                             "><type>half</type><dot/><instrument "
+                                             "id='i'/></note></part><part "
+                                             "id='b'>" NOTE(B, 1, "<cue/>") "</part></measure></"
                                                                             "score-timewise>");
 }
 

@@ -99,6 +99,7 @@ static void pair_repeats(const unfolding *job) {
     for (int i = 0; i < job->count; i++) {
         const wt_signs *signs = signs_at(job, i);
         route *here = &job->routes[i];
+        state.after_last = signs->coda ? i : state.after_last;
         bool opens_group = signs->starts_ending && open_ending(job, &state, i);
         if (signs->starts_repeat && !opens_group)
             g_array_append_val(open, i);
@@ -260,7 +261,7 @@ static GArray *play(const unfolding *job, wt_error *error) {
 GArray *wt_sheet_unfold(wt_sheet *sheet, wt_error *error) {
     g_autofree route *routes = g_new0(route, sheet->measure_count);
     unfolding job = {sheet, (int)sheet->measure_count, routes};
-    pair_repeats(&job);
     interpret_coda_signs(&job);
+    pair_repeats(&job);
     return aim_jumps(&job, error) ? play(&job, error) : NULL;
 }
