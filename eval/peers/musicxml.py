@@ -140,13 +140,17 @@ def main() -> None:
     for path in (path for path in paths if path.suffix in SUFFIXES):
         first, second = (peer_notes(read, path, cache) for read in (read_music21, read_partitura))
         ours = our_notes(library, path)
-        agreed = first if first is not None and second is not None and agree(first, second) else None
+        agreed = (
+            first if first is not None and second is not None and agree(first, second) else None
+        )
         counts.update(files=1, peers_agree=int(agreed is not None))
         if isinstance(ours, str):
             counts["refused"] += 1
             print(json.dumps({"file": str(path), "refused": ours}))
         elif agreed is None:
-            counts["we_agree_with_one"] += any(agree(each, ours) for each in (first, second) if each)
+            counts["we_agree_with_one"] += any(
+                agree(each, ours) for each in (first, second) if each
+            )
         elif agree(agreed, ours):
             counts["we_agree_with_both"] += 1
         else:

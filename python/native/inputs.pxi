@@ -50,9 +50,9 @@ cdef class Input:
         wt_input_free(self.input)
         PyBuffer_Release(&self.samples)
 
-    def open_file(self, Call call, const char *path):
+    def open_file(self, Call call, const char *path, int track=0):
         with nogil:
-            self.input = wt_input_open(path, &self.settings.fields, &call.error)
+            self.input = wt_input_open_track(path, track, &self.settings.fields, &call.error)
         call.require(self.input != NULL)
 
     def open_midi(self, Call call, bytes content, const char *name):
@@ -94,6 +94,10 @@ cdef class Input:
     @property
     def is_midi(self):
         return wt_input_midi(self.input) != NULL
+
+    @property
+    def is_musicxml(self):
+        return self.is_midi and self.midi().printed_bars.len > 0
 
     cdef const wt_midi *midi(self) except NULL:
         if not self.is_midi:

@@ -7,6 +7,8 @@ cdef extern from "<glib.h>" nogil:
     ctypedef struct GString:
         char *str
         size_t len
+    ctypedef struct GArray:
+        unsigned len
     GAsyncQueue *g_async_queue_new_full(void (*free_item)(void *) noexcept nogil)
     void g_async_queue_push(GAsyncQueue *, void *)
     void *g_async_queue_try_pop(GAsyncQueue *)
@@ -46,14 +48,21 @@ cdef extern from "<warptune/section_map.h>" nogil:
     size_t wt_section_map_to_audio(const wt_section_map *, double, double *, size_t)
     void wt_section_map_free(wt_section_map *)
 
-cdef extern from "<warptune/midi.h>" nogil:
-    ctypedef struct wt_midi
+cdef extern from "align/media/midi/events.h" nogil:
+    ctypedef struct wt_midi:
+        GArray *printed_bars
+    ctypedef enum wt_tempo_grid:
+        WT_GRID_BEAT, WT_GRID_BAR
+    ctypedef struct wt_note_shift:
+        double mean, max
     ctypedef struct wt_note:
         double start, end
         int pitch, velocity, program
         bint drum
     const wt_note *wt_midi_notes(const wt_midi *, size_t *)
     wt_midi *wt_midi_unfold(const wt_midi *, const wt_section_map *, wt_error *)
+    const char *wt_midi_note_id(const wt_midi *, size_t)
+    wt_midi *wt_midi_snap_tempo(const wt_midi *, wt_tempo_grid, wt_note_shift *, wt_error *)
     void wt_midi_transpose(wt_midi *, int)
     void wt_midi_free(wt_midi *)
 
@@ -82,7 +91,7 @@ cdef extern from "<warptune/memory.h>" nogil:
     void wt_soundfont_free(wt_soundfont *)
     ptrdiff_t wt_sound_read(wt_sound *, float *, size_t, wt_error *)
     void wt_sound_free(wt_sound *)
-    wt_input *wt_input_open(const char *, const wt_input_settings *, wt_error *)
+    wt_input *wt_input_open_track(const char *, int, const wt_input_settings *, wt_error *)
     wt_input *wt_input_from_samples(
         const wt_samples *, const char *, const wt_input_settings *, wt_error *)
     wt_input *wt_input_from_midi(
@@ -128,6 +137,16 @@ cdef extern from "<warptune/plot.h>" nogil:
 cdef extern from "<warptune/played.h>" nogil:
     ctypedef struct wt_label:
         double start, end
+        const char *text
+    ctypedef struct wt_labels:
+        wt_label *labels
+        size_t count
+    wt_labels *wt_midi_lyrics(const wt_midi *)
+    bint wt_labels_write(const wt_labels *, const char *, wt_error *)
+    void wt_labels_free(wt_labels *)
+    ctypedef struct wt_played_bar:
+        int bar
+        int count "pass"
     ctypedef struct wt_played_beat:
         double time, midi_time
         int bar, beat
@@ -144,6 +163,10 @@ cdef extern from "<warptune/played.h>" nogil:
         int first_bar, first_beat, last_bar, last_beat
     wt_played_beat *wt_played_beats(const wt_midi *, const wt_section_map *, bint, size_t *)
     wt_played_note *wt_played_notes(const wt_midi *, const wt_section_map *, int, size_t *)
+    wt_played_bar *wt_played_bars(const wt_midi *, const wt_section_map *, size_t *)
+    const wt_played_bar *wt_played_bar_at(const wt_played_bar *, size_t, double)
+    const wt_played_bar *wt_played_bar_of(
+        const wt_played_bar *, size_t, const wt_midi *, const wt_played_note *)
     wt_played_label *wt_played_labels(const wt_label *, size_t, const wt_section_map *, size_t *)
     wt_played_section *wt_played_form(const wt_midi *, const wt_section_map *, size_t *)
     ctypedef struct wt_interval:

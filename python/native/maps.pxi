@@ -9,6 +9,12 @@ cdef list sections_of(const wt_section_map *map):
     return [points_of(map.sections[i]) for i in range(map.count)]
 
 
+cdef tuple bar_and_pass(const wt_played_bar *bar):
+    if bar == NULL:
+        return 0, 0
+    return bar.bar, bar.count
+
+
 cdef class Map:
     """A wt_section_map. Where a time map is wanted, it has one section."""
 
@@ -56,24 +62,38 @@ cdef class Map:
         return memory, width
 
     def beats(self, Input score):
-        cdef size_t count = 0
+        """With the pass, for MusicXML."""
+        cdef size_t count = 0, bar_count = 0
         cdef wt_played_beat *beats = wt_played_beats(score.midi(), self.map, False, &count)
+        cdef wt_played_bar *bars = wt_played_bars(score.midi(), self.map, &bar_count)
         try:
-            return [(b.time, b.midi_time, b.bar, b.beat) for b in beats[:count]]
+            return [
+                (b.time, b.midi_time, b.bar, b.beat)
+                + (bar_and_pass(wt_played_bar_at(bars, bar_count, b.time))[1:]
+                   if score.is_musicxml else ())
+                for b in beats[:count]
+            ]
         finally:
             free(beats)
+            free(bars)
 
     def notes(self, Input score):
-        cdef size_t count = 0
-        cdef wt_played_note *notes = wt_played_notes(score.midi(), self.map, 0, &count)
+        """With the bar, the pass and the id, for MusicXML."""
+        cdef size_t count = 0, bar_count = 0
+        cdef const wt_midi *midi = score.midi()
+        cdef wt_played_note *notes = wt_played_notes(midi, self.map, 0, &count)
+        cdef wt_played_bar *bars = wt_played_bars(midi, self.map, &bar_count)
         try:
             return [
                 (n.start, n.end, n.pitch, n.velocity, n.program, n.drum, n.channel + 1,
                  n.midi_time, n.note, n.held)
+                + ((*bar_and_pass(wt_played_bar_of(bars, bar_count, midi, &n)),
+                    wt_midi_note_id(midi, n.note).decode()) if score.is_musicxml else ())
                 for n in notes[:count]
             ]
         finally:
             free(notes)
+            free(bars)
 
     def labels(self, list spans):
         cdef size_t i, count = 0
@@ -100,25 +120,57 @@ cdef class Map:
         finally:
             free(form)
 
-    cdef GString *unfold(self, Call call, Input score, int semitones) except NULL:
+    def unfold(self, Call call, Input score, int semitones):
         cdef const wt_midi *written = score.midi()
-        cdef wt_midi *played
-        cdef GString *content = NULL
+        cdef Played played = Played()
         with nogil:
-            played = wt_midi_unfold(written, self.map, &call.error)
-            if played:
-                wt_midi_transpose(played, semitones)
-                content = wt_smf_format(played)
-            wt_midi_free(played)
-        call.require(content != NULL)
-        return content
+            played.midi = wt_midi_unfold(written, self.map, &call.error)
+            if played.midi:
+                wt_midi_transpose(played.midi, semitones)
+        call.require(played.midi != NULL)
+        return played
 
-    def midi_bytes(self, Call call, Input score, int semitones):
-        return take_text(self.unfold(call, score, semitones))
 
-    def write_midi(self, Call call, Input score, int semitones, const char *path):
-        cdef GString *content = self.unfold(call, score, semitones)
+cdef class Played:
+    """A score at the recording's times."""
+
+    cdef wt_midi *midi
+
+    def __dealloc__(self):
+        wt_midi_free(self.midi)
+
+    def snap_tempo(self, Call call, bint to_bars):
+        """Returns the mean and the largest shift of the notes."""
+        cdef wt_note_shift shift
+        cdef wt_midi *snapped = wt_midi_snap_tempo(
+            self.midi, WT_GRID_BAR if to_bars else WT_GRID_BEAT, &shift, &call.error)
+        call.require(snapped != NULL)
+        wt_midi_free(self.midi)
+        self.midi = snapped
+        return shift.mean, shift.max
+
+    def midi_bytes(self):
+        return take_text(wt_smf_format(self.midi))
+
+    def write_midi(self, Call call, const char *path):
         cdef bint written
         with nogil:
-            written = wt_write_file(path, content, &call.error)
+            written = wt_write_file(path, wt_smf_format(self.midi), &call.error)
         call.require(written)
+
+    def lyrics(self):
+        cdef wt_labels *lines = wt_midi_lyrics(self.midi)
+        try:
+            return [(line.start, line.end, line.text.decode(errors="surrogateescape"))
+                    for line in lines.labels[:lines.count]]
+        finally:
+            wt_labels_free(lines)
+
+    def write_lyrics(self, Call call, const char *path):
+        cdef wt_labels *lines = wt_midi_lyrics(self.midi)
+        try:
+            if lines.count == 0:
+                raise Error("the score has no lyrics in the aligned part")
+            call.require(wt_labels_write(lines, path, &call.error))
+        finally:
+            wt_labels_free(lines)

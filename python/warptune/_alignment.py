@@ -1,10 +1,11 @@
 """Aligning a score with a recording."""
 
 import os
+import pathlib
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,14 +24,18 @@ from warptune._arguments import (
 )
 from warptune._calls import run, warn
 from warptune._errors import DoubtWarning, Error, InputWarning
-from warptune._inputs import NOTE_FIELDS, Source, input_settings, open_input
+from warptune._inputs import NOTE_FIELDS, Source, input_settings, midi_content, open_input
 
 SPAN = [("midi_start", "f8"), ("midi_end", "f8"), ("audio_start", "f8"), ("audio_end", "f8")]
 PASSAGE = [*SPAN, ("confidence", "f8")]
 SECTION = [*SPAN, *((name, "i8") for name in ("first_bar", "first_beat", "last_bar", "last_beat"))]
 BEAT = [("time", "f8"), ("midi_time", "f8"), ("bar", "i8"), ("beat", "i8")]
 NOTE = [*NOTE_FIELDS, ("channel", "i8"), ("midi_time", "f8"), ("index", "i8"), ("held", "?")]
+PRINTED_BEAT = [*BEAT, ("pass", "i8")]
+PRINTED_NOTE = [*NOTE, ("bar", "i8"), ("pass", "i8"), ("id", "O")]
 LABEL = [("start", "f8"), ("end", "f8"), ("midi_time", "f8"), ("index", "i8")]
+
+TempoGrid = Literal["beat", "bar"]
 
 # An aligner keeps its working memory. That speeds short calls, and after long ones it is large.
 idle_aligners: list[_native.Aligner] = []
@@ -39,6 +44,18 @@ SHORT_SECONDS = 0.5
 
 def is_same_file(first: Path, second: Path) -> bool:
     return os.path.exists(first) and os.path.exists(second) and os.path.samefile(first, second)
+
+
+def is_bar_grid(grid: TempoGrid) -> bool:
+    if grid not in ("beat", "bar"):
+        raise ValueError(f'the tempo grid is "beat" or "bar", not {grid!r}')
+    return grid == "bar"
+
+
+def content_of(score: Source) -> bytes | None:
+    if isinstance(score, str | os.PathLike):
+        return pathlib.Path(score).read_bytes()
+    return midi_content(score)
 
 
 def native_map(sections: tuple[Floats, ...]) -> _native.Map:
@@ -82,6 +99,8 @@ class Alignment:
     _files: tuple[str, ...] = field(repr=False)
     _score: _native.Input | None = field(repr=False)
     _result: _native.Result | None = field(repr=False)
+    _musicxml: bytes | None = field(default=None, repr=False)
+    """For pickling, as MIDI would lose the printed bars."""
 
     def to_audio(self, times: ArrayLike) -> Floats:
         """The recording's times for the score's, in the same shape.
@@ -105,8 +124,9 @@ class Alignment:
 
     @property
     def beats(self) -> Records:
-        """Each beat whenever it is played: time, midi_time, bar and beat."""
-        return np.array(native_map(self.matched).beats(self._midi()), BEAT)
+        """Each beat whenever it is played: time, midi_time, bar, beat; and MusicXML's pass."""
+        rows = native_map(self.matched).beats(self._midi())
+        return np.array(rows, PRINTED_BEAT if self._midi().is_musicxml else BEAT)
 
     @property
     def downbeats(self) -> Records:
@@ -120,8 +140,15 @@ class Alignment:
 
         `channel` counts from 1, `midi_time` is its start in the score, and `index` its row in
         `load_notes`. A note is `held` if it already sounds where the recording comes in.
+        MusicXML adds the printed `bar`, the `pass` and the note's `id`.
         """
-        return np.array(native_map(self.matched).notes(self._midi()), NOTE)
+        rows = native_map(self.matched).notes(self._midi())
+        return np.array(rows, PRINTED_NOTE if self._midi().is_musicxml else NOTE)
+
+    @property
+    def lyrics(self) -> list[tuple[float, float, str]]:
+        """The start, end and text of each line of the score's lyrics that is sung."""
+        return run(lambda call: self._played(call).lyrics())
 
     @property
     def form(self) -> Records:
@@ -145,17 +172,30 @@ class Alignment:
             warn(f"{lost} of the {len(spans)} labels are never played: go by `index`", InputWarning)
         return carried
 
-    def midi_bytes(self, *, transpose: bool = False) -> bytes:
-        """The score as it was played, as a MIDI file; in the recording's key if `transpose`."""
-        matched, semitones = native_map(self.matched), self.transposition if transpose else 0
-        return run(lambda call: matched.midi_bytes(call, self._midi(), semitones))
+    def midi_bytes(self, *, transpose: bool = False, tempo_grid: TempoGrid | None = None) -> bytes:
+        """The score as it was played, as a MIDI file.
 
-    def write_midi(self, path: Path, *, transpose: bool = False) -> None:
+        Args:
+            transpose: Put it in the recording's key.
+            tempo_grid: Let its tempo change only on each "beat" or "bar"; see `tempo_grid_shift`.
+        """
+        return run(lambda call: self._played(call, transpose, tempo_grid).midi_bytes())
+
+    def write_midi(
+        self, path: Path, *, transpose: bool = False, tempo_grid: TempoGrid | None = None
+    ) -> None:
         """Writes `midi_bytes` atomically, but not over the score or the recording."""
-        if any(is_same_file(path, file) for file in self._files):
-            raise Error(f"{os.fspath(path)}: is an input, and will not be replaced")
-        matched, semitones = native_map(self.matched), self.transposition if transpose else 0
-        run(lambda call: matched.write_midi(call, self._midi(), semitones, encoded(path)))
+        target = self._target(path)
+        run(lambda call: self._played(call, transpose, tempo_grid).write_midi(call, target))
+
+    def tempo_grid_shift(self, grid: TempoGrid) -> tuple[float, float]:
+        """The mean and the most seconds by which that `tempo_grid` moves the notes."""
+        return run(lambda call: self._played(call).snap_tempo(call, is_bar_grid(grid)))
+
+    def write_lyrics(self, path: Path) -> None:
+        """Writes `lyrics` likewise, to a file whose name ends in .lrc, .srt or .vtt."""
+        target = self._target(path)
+        run(lambda call: self._played(call).write_lyrics(call, target))
 
     def svg(self) -> str:
         """The path over the distances between the two inputs, as an SVG document."""
@@ -171,13 +211,27 @@ class Alignment:
         converted = native_map(self.sections).convert(given.tobytes(), to_audio)
         return np.frombuffer(converted).reshape(given.shape)[()]
 
+    def _played(
+        self, call: _native.Call, transpose: bool = False, grid: TempoGrid | None = None
+    ) -> _native.Played:
+        semitones = self.transposition if transpose else 0
+        played = native_map(self.matched).unfold(call, self._midi(), semitones)
+        if grid is not None:
+            played.snap_tempo(call, is_bar_grid(grid))
+        return played
+
+    def _target(self, path: Path) -> bytes:
+        if any(is_same_file(path, file) for file in self._files):
+            raise Error(f"{os.fspath(path)}: is an input, and will not be replaced")
+        return encoded(path)
+
     def _midi(self) -> _native.Input:
         if self._score is None:
             raise Error("the score is not MIDI, so it has no notes or beats")
         return self._score
 
     def __getstate__(self) -> dict[str, Any]:
-        score = None if self._score is None else self._score.midi_bytes()
+        score = None if self._score is None else self._musicxml or self._score.midi_bytes()
         return {**vars(self), "_score": score, "_result": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -191,7 +245,11 @@ def unpacked(packed: bytes) -> Floats:
 
 
 def read_result(
-    result: _native.Result, score: _native.Input, jumps: bool, files: tuple[str, ...]
+    result: _native.Result,
+    score: _native.Input,
+    source: Source,
+    jumps: bool,
+    files: tuple[str, ...],
 ) -> Alignment:
     time_map, path, sections, matched = result.maps()
     return Alignment(
@@ -207,6 +265,7 @@ def read_result(
         _files=files,
         _score=score if score.is_midi else None,
         _result=result,
+        _musicxml=content_of(source) if score.is_musicxml else None,
     )
 
 
@@ -229,11 +288,12 @@ def align(
     threads: int = 1,
     soundfont: Path | None = None,
     cache: Path | None = None,
+    track: int | None = None,
 ) -> Alignment:
     """Aligns a score with a recording, as `warptune align` does.
 
     Args:
-        score: A path, a pretty_midi or mido object, MIDI bytes, or rows of
+        score: A path, a pretty_midi or mido object, MIDI or MusicXML bytes, or rows of
             (start, end, pitch[, velocity, program, drum]). It may be audio too.
         recording: A path, or (samples, rate) with the channels on either axis. It may be MIDI too.
         design: "default", "gold", "beats" or the path of a JSON file.
@@ -244,6 +304,7 @@ def align(
         threads: How many this call may use; 0 means one for each core.
         soundfont: For the designs that play the score.
         cache: A folder that keeps the features of files between calls.
+        track: The audio track of the recording's file, from 1, in place of its default.
 
     Raises:
         Error: The library refused an input or a setting.
@@ -263,14 +324,14 @@ def align(
             call, encoded(design), assignments(parameters), jumps, max_shift or 0
         )
         rows = open_input(call, score, "score", settings)
-        columns = open_input(call, recording, "recording", settings)
+        columns = open_input(call, recording, "recording", settings, track)
         aligner, started = take_aligner(call), time.thread_time()
         result = _native.Result(call, aligner, chosen, rows, columns, native_map((fixed,)), threads)
         if time.thread_time() - started < SHORT_SECONDS:
             idle_aligners.append(aligner)
         rows.release_samples()
         columns.release_samples()
-        return read_result(result, rows, bool(jumps), files)
+        return read_result(result, rows, score, bool(jumps), files)
 
     alignment = run(work)
     if alignment.jumps_fit_better:

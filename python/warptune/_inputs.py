@@ -85,7 +85,7 @@ def input_settings(soundfont: Path | None = None, cache: Path | None = None) -> 
 
 
 def midi_content(source: Any) -> bytes | None:
-    """The bytes of a MIDI file that is in memory, or None for a source of another sort."""
+    """The bytes of a MIDI or MusicXML file that is in memory, or None for a source of another sort."""
     if isinstance(source, bytes | bytearray | memoryview):
         return bytes(source)
     file = io.BytesIO()
@@ -182,11 +182,17 @@ def note_rows(source: Any, name: str) -> list[Any]:
 
 
 def open_input(
-    call: _native.Call, source: Source, name: str, settings: _native.Settings
+    call: _native.Call,
+    source: Source,
+    name: str,
+    settings: _native.Settings,
+    track: int | None = None,
 ) -> _native.Input:
     opened = _native.Input(settings)
     if isinstance(source, str | os.PathLike):
-        opened.open_file(call, existing(source))
+        opened.open_file(call, existing(source), 0 if track is None else whole(track, "track", 1))
+    elif track is not None:
+        raise ValueError(f"{name}: only a file has tracks to choose from")
     elif (content := midi_content(source)) is not None:
         opened.open_midi(call, content, encoded(name))
     elif (sound := samples_and_rate(source)) is not None:
@@ -201,10 +207,12 @@ def sound_of(call: _native.Call, opened: _native.Input) -> tuple[NDArray[np.floa
     return np.frombuffer(opened.sound(call), np.float32), _native.SAMPLE_RATE
 
 
-def load_audio(source: Source, *, soundfont: Path | None = None) -> tuple[NDArray[np.float32], int]:
+def load_audio(
+    source: Source, *, soundfont: Path | None = None, track: int | None = None
+) -> tuple[NDArray[np.float32], int]:
     """The mono (samples, rate) that the library hears: a recording decoded, or a score played."""
     settings = input_settings(soundfont)
-    return run(lambda call: sound_of(call, open_input(call, source, "source", settings)))
+    return run(lambda call: sound_of(call, open_input(call, source, "source", settings, track)))
 
 
 def load_notes(score: Source) -> Records:

@@ -69,6 +69,8 @@ def value_at(dimension: Dimension, coordinate: float) -> Any:
 class Optimizer:
     """Minimizes a costly function of up to 64 parameters. Threads may share it.
 
+    It can be pickled at any time, and then goes on as it would have.
+
     Args:
         space: The range of each parameter, by name.
         trials: About how many there will be. It sets the schedule, and is no limit.
@@ -85,7 +87,10 @@ class Optimizer:
         start: Parameters | None = None,
     ) -> None:
         self._space = dict(space)
+        self._arguments = (self._space, trials, seed, None if start is None else dict(start))
         self._lock = threading.Lock()
+        self._asks = [0]  # how many came before each tell, and since the last
+        self._last_asked: list[float] | None = None
         self._told: list[tuple[dict[str, Any], float]] = []
         dimensions = [describe(*item) for item in self._space.items()]
         first = None if start is None else self._coordinates(start)
@@ -101,7 +106,8 @@ class Optimizer:
             Error: Every point of the space has been tried.
         """
         with self._lock:
-            point = self._optimizer.ask()
+            point = self._last_asked = self._optimizer.ask()
+            self._asks[-1] += point is not None
         if point is None:
             raise Error("every point of the space has been tried")
         return {
@@ -112,8 +118,13 @@ class Optimizer:
     def tell(self, parameters: Parameters, value: float) -> None:
         """Records a trial, asked for or not. Lower is better; one that is not finite failed."""
         with self._lock, self._naming_parameters():
-            self._optimizer.tell(_native.Call(), self._coordinates(parameters), value)
+            point = self._coordinates(parameters)
+            self._optimizer.tell(_native.Call(), point, value)
             self._told.append((dict(parameters), float(value)))
+            # An ask that is answered at once leaves no trace, and would be slow to replay.
+            self._asks[-1] -= point == self._last_asked
+            self._asks.append(0)
+            self._last_asked = None
 
     @property
     def best(self) -> tuple[dict[str, Any], float]:
@@ -123,6 +134,20 @@ class Optimizer:
             raise Error("no trial has a value yet")
         parameters, value = min(finished, key=lambda trial: trial[1])
         return dict(parameters), value
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        with self._lock:
+            return self._arguments, list(self._told), list(self._asks)
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        """Replays the trials, on which alone the proposals depend."""
+        (space, trials, seed, start), told, asks = state
+        Optimizer.__init__(self, space, trials, seed, start=start)
+        for count, trial in zip(asks, [*told, None], strict=True):
+            for _ in range(count):
+                self.ask()
+            if trial is not None:
+                self.tell(*trial)
 
     def _coordinates(self, parameters: Parameters) -> list[float]:
         if set(parameters) != set(self._space):

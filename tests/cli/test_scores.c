@@ -53,9 +53,9 @@ TEST(outputs_name_printed_bars_passes_ids_and_verses) {
     assert_int_equal(lines->count, 2);
     assert_string_equal(lines->labels[1].text, "second");
     assert_near(lines->labels[1].start, 18, 0.05);
-    write_song("song.mid", 1, 2);
-    assert_int_equal(warptune("align", "song.mid", "song.mid", "--lyrics", "none.lrc"), 1);
-    assert_contains(last_stderr, "song.mid: has no lyrics");
+    write_text("mute.xml", SOLO(NOTE(C, 48, "")));
+    assert_int_equal(warptune("align", "mute.xml", "mute.xml", "--lyrics", "none.lrc"), 1);
+    assert_contains(last_stderr, "mute.xml: has no lyrics");
 }
 
 TEST(a_take_may_leave_a_repeat_out_without_jumps) {
