@@ -90,9 +90,9 @@ static bool add_lyrics(const wt_aligned_pair *pair, const char *path, wt_outputs
     g_autofree wt_played_label *played = g_new(wt_played_label, lines->count);
     for (size_t i = 0; i < lines->count; i++) {
         const wt_label *line = &lines->labels[i];
-        played[i] =
-            (wt_played_label){line->start, line->end,
-                              wt_section_map_to_midi(pair->alignment->matched, line->start), i};
+        played[i] = (wt_played_label){
+            line->start, line->end,
+            fmax(wt_section_map_to_midi(pair->alignment->matched, line->start), 0), i};
     }
     if (lines->count == 0)
         wt_warn(error, "%s: none of its lyrics lie in the aligned part",

@@ -98,7 +98,8 @@ int wt_rows_opening_times(const char *text) {
     int count = 0;
     while (*text && count < 2) {
         g_autofree char *line = g_strndup(text, strcspn(text, "\r\n"));
-        if (!is_skipped(line) && choose_delimiter(&(wt_rows){&(wt_row){.from = {line}}, 1, 0}) == 0)
+        if (!is_skipped(line) &&
+            choose_delimiter(&(wt_rows){.at = &(wt_row){.from = {line}}, .count = 1}) == 0)
             break;
         count += !is_skipped(line);
         text += strlen(line);
@@ -199,7 +200,7 @@ static char *unquote(const char *cell) {
 
 char *wt_row_label(const wt_rows *rows, const wt_row *row, int field) {
     g_autofree char *label = g_strdup(row->from[field] ? row->from[field] : "");
-    bool quotes_all = *row->from[0] == '"';
+    bool quotes_all = rows->quoted || *row->from[0] == '"';
     if (rows->delimiter == '\t' && !quotes_all) { /* Audacity keeps a label's spaces */
         for (size_t length = strlen(label); length > 0 && label[length - 1] == '\t';)
             label[--length] = '\0';

@@ -22,6 +22,7 @@ typedef struct wt_rows {
     wt_row *at;
     size_t count;
     char delimiter; /* a space stands for any run of spaces and tabs */
+    bool quoted;    /* labels are, whatever the delimiter */
 } wt_rows;
 
 /* Cuts `text` into lines in place, skipping blank ones and comments. The rows point into it. */

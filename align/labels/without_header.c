@@ -181,6 +181,7 @@ static bool read_rows(wt_label_list *list, char *text, bool annotator, wt_error 
     WT_AUTO(wt_rows) rows = wt_rows_split(text, list->name, error);
     if (!rows)
         return false;
+    rows->quoted = annotator;
     g_autofree char *lower = g_ascii_strdown(list->name, -1);
     bool lab = g_str_has_suffix(lower, ".lab");
     census all = count_rows(rows);
@@ -221,10 +222,9 @@ static size_t file_cell(const char *line) {
         dot--;
     bool named = dot > 1 && line[dot - 1] == '.' && g_ascii_isalpha(line[dot]);
     end += quoted && line[end] == '"';
-    return named && line[end] && strchr(",;\t", line[end]) &&
-                   g_ascii_isdigit(line[end + 1 + (line[end + 1] == '"')])
-               ? end
-               : 0;
+    if (!named || !line[end] || !strchr(",;\t", line[end]))
+        return 0;
+    return g_ascii_isdigit(line[end + 1 + strspn(line + end + 1, " \"")]) ? end : 0;
 }
 
 bool wt_labels_are_annotators(const char *text) {

@@ -5,7 +5,7 @@ Usage: musicxml.py build/libwarptune.so CACHE_FOLDER FOLDER...
 Each reader unfolds the repeats, joins ties and gives sounding pitches. Two readings agree if they
 have the same pitches on the same beats. Grace notes have no beat of their own in the peers, so each
 must start in the quarter note up to the peers' beat. Drums count by their beats alone. The peers'
-readings are slow, and are kept in CACHE_FOLDER. Prints one JSON line for each file that we refuse or
+readings are slow, and are kept in CACHE_FOLDER. Prints a JSON line for each file that we refuse or
 on which we differ from peers that agree, and then a summary.
 """
 

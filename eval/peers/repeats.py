@@ -4,8 +4,9 @@ Usage: repeats.py build/warptune SOUNDFONT SCORE...
 
 The takes are synthetic. music21 reads each score's notes and unfolds its repeats, so neither the
 take nor the truth comes from our reader. A take is played with SOUNDFONT and reverb, up to 20% off
-the written tempo and wavering by 10%, and is aligned without --jumps. A downbeat is right if our table
-has its printed bar and its pass within a quarter of a second. Prints a JSON line for each take.
+the written tempo and wavering by 10%, and is aligned without --jumps. A downbeat is right if our
+table has its printed bar and its pass within a quarter of a second. Prints a JSON line for each
+take.
 """
 
 import csv
@@ -66,7 +67,7 @@ def read_score(path: Path) -> tuple[list[Measure], list[int]]:
 
 
 def leave_out(order: list[int], step: int) -> list[int]:
-    """Leaves out each repeat, or with a step of 2 every other one, and the ending that leads to it."""
+    """Leaves out each repeat, or with a step of 2 every other one, with its first ending."""
     kept: list[int] = []
     position = repeats = 0
     while position < len(order):

@@ -277,6 +277,15 @@ TEST(each_pass_sings_its_own_verse) {
     assert_near(lines->labels[1].end, 11, 1e-6);
 }
 
+TEST(two_voices_do_not_mix_their_words) {
+    WT_AUTO(wt_midi) score = parse(SOLO(NOTE(C, 24, "<voice>1</voice>" SYLLABLE(1, single, "high"))
+                                            BACK(24) NOTE(A, 12, SYLLABLE(1, single, "very"))
+                                                NOTE(A, 12, SYLLABLE(1, single, "low"))
+                                                    NOTE(A, 12, SYLLABLE(1, single, "alone"))));
+    WT_AUTO(wt_labels) lines = wt_midi_lyrics(score);
+    assert_string_equal(lines->labels[0].text, "high alone");
+}
+
 TEST(every_container_and_encoding_gives_the_same_score) {
 #define SUNG NOTE(C, 12, SYLLABLE(1, single, "f\xC3\xBCr"))
     static const char *const FORMS[][2] = {
@@ -370,6 +379,10 @@ TEST(bombs_and_loops_are_refused) {
     g_autofree char *nested =
         sheet_of("[n [n [n [n [n [n [n [n [n [n [n [n nx nx nx nx nx nx nx nx nx nx nx nx");
     REFUSED(nested, "limit of 50000 bars");
+    g_autoptr(GString) wide = g_string_new("<score-partwise");
+    for (int i = 0; i < 300; i++)
+        g_string_append_printf(wide, " a%d=''", i);
+    REFUSED(wide->str, "with 200 on one element");
     g_autoptr(GString) many = g_string_new(NULL);
     for (int i = 0; i < 100; i++)
         g_string_append(many, NOTE(C, 1, "<chord/>"));
@@ -389,6 +402,7 @@ int main(void) {
         cmocka_unit_test(repeats_endings_and_jumps_are_unfolded),
         cmocka_unit_test(passes_and_form_are_those_of_the_take),
         cmocka_unit_test(each_pass_sings_its_own_verse),
+        cmocka_unit_test(two_voices_do_not_mix_their_words),
         cmocka_unit_test(every_container_and_encoding_gives_the_same_score),
         cmocka_unit_test(a_faulty_score_is_refused_with_its_cause),
         cmocka_unit_test(nothing_outside_the_file_is_loaded),

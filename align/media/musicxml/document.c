@@ -9,7 +9,7 @@
 #include <warptune/limits.h>
 #include <zip.h>
 
-enum { CHUNK = 1 << 16, DEEPEST = 64, LONGEST_INDEX = 1 << 20 };
+enum { CHUNK = 1 << 16, DEEPEST = 64, MOST_ATTRIBUTES = 200, LONGEST_INDEX = 1 << 20 };
 
 struct wt_xml_document {
     GPtrArray *elements; /* the root is first */
@@ -37,11 +37,9 @@ static void start_element(void *context, const xmlChar *name, const xmlChar *pre
     enum { NAME, VALUE = 3, VALUE_END, FIELDS }; /* of each attribute */
     (void)prefix, (void)uri, (void)namespace_count, (void)namespaces, (void)defaulted;
     builder *tree = context;
-    if (!tree->failed &&
-        (tree->depth == DEEPEST || tree->document->elements->len == WT_MAX_MUSICXML_ELEMENTS))
-        tree->failed =
-            !wt_fail(tree->error, "%s: past the limit of %d XML elements, nested %d deep",
-                     tree->name, WT_MAX_MUSICXML_ELEMENTS, DEEPEST);
+    if (!tree->failed && tree->depth == DEEPEST)
+        tree->failed = !wt_fail(tree->error, "%s: its XML is nested past the limit of %d levels",
+                                tree->name, DEEPEST);
     if (tree->failed)
         return;
     wt_xml *element = g_malloc0(sizeof *element + (2 * (size_t)count + 1) * sizeof(char *));
@@ -147,16 +145,31 @@ static bool build(builder *tree, const char *text) {
     return !tree->failed && (tree->closed || wt_fail(tree->error, "%s: not valid XML", tree->name));
 }
 
+/* Refuses a bomb before it is parsed. libxml2 takes quadratic time in one element's attributes. */
+static bool check_markup(const char *text, const char *name, wt_error *error) {
+    if (strstr(text, "<!ENTITY") || strstr(text, "<!ATTLIST"))
+        return wt_fail(error,
+                       "%s: declares an XML entity or attribute of its own; those are never loaded",
+                       name);
+    size_t total = 0, attributes = 0;
+    for (; (text = strpbrk(text, "<=")); text++) {
+        bool attribute = *text == '=' && strchr("\"' \t\r\n", text[1]);
+        attributes = *text == '<' ? 0 : attributes + attribute;
+        total += attribute || (*text == '<' && text[1] != '/');
+        if (total > WT_MAX_MUSICXML_ELEMENTS || attributes > MOST_ATTRIBUTES)
+            return wt_fail(
+                error,
+                "%s: past the limit of %d XML elements and attributes, with %d on one element",
+                name, WT_MAX_MUSICXML_ELEMENTS, MOST_ATTRIBUTES);
+    }
+    return true;
+}
+
 static wt_xml_document *parse_xml(const void *bytes, size_t size, const char *name,
                                   wt_error *error) {
     g_autofree char *text = as_utf8(bytes, size, name, error);
-    if (!text)
+    if (!text || !check_markup(text, name, error))
         return NULL;
-    if (strstr(text, "<!ENTITY") || strstr(text, "<!ATTLIST")) {
-        wt_fail(error, "%s: declares an XML entity or attribute of its own; those are never loaded",
-                name);
-        return NULL;
-    }
     WT_AUTO(wt_xml_document) document = g_new(wt_xml_document, 1);
     *document =
         (wt_xml_document){g_ptr_array_new_with_free_func(g_free), g_string_chunk_new(CHUNK)};

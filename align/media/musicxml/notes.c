@@ -80,7 +80,8 @@ static void read_ties(const wt_xml *parent, const char *name, wt_symbol *symbol)
 
 /* As in a MIDI file's lyrics, a space follows a word, and a line feed a line. Sibelius numbers its
  * verses as "part1verse2". */
-static void read_lyric(const wt_part_reader *reader, const wt_xml *lyric, int place) {
+static void read_lyric(const wt_part_reader *reader, const wt_xml *lyric, const wt_symbol *note,
+                       int place) {
     g_autoptr(GString) text = g_string_new(NULL);
     bool ends_word = true;
     for (const wt_xml *item = lyric->child; item; item = item->next) {
@@ -91,6 +92,8 @@ static void read_lyric(const wt_part_reader *reader, const wt_xml *lyric, int pl
         else if (wt_xml_is(item, "syllabic"))
             ends_word = !g_str_equal(item->text, "begin") && !g_str_equal(item->text, "middle");
     }
+    g_string_replace(text, "\xC2\xA0", " ", 0); /* editors take a no-break space for a plain one */
+    g_string_truncate(text, strlen(g_strstrip(text->str)));
     if (text->len == 0)
         return;
     if (wt_xml_child(lyric, "end-line") || wt_xml_child(lyric, "end-paragraph"))
@@ -103,7 +106,7 @@ static void read_lyric(const wt_part_reader *reader, const wt_xml *lyric, int pl
         digits--;
     double verse = wt_number_or(digits, place);
     wt_part_add(reader,
-                (wt_symbol){reader->onset,
+                (wt_symbol){reader->onset, note->length, .voice = note->voice,
                             .text = g_string_chunk_insert(reader->sheet->syllables, text->str),
                             .kind = WT_SYMBOL_LYRIC, .value = (int)CLAMP(verse, 1, 32),
                             .only = wt_passes_parse(wt_xml_attribute(lyric, "time-only"))});
@@ -188,17 +191,18 @@ bool wt_read_note(wt_part_reader *reader, const wt_xml *note, wt_error *error) {
         return false;
     if (!wt_xml_is(note, "note"))
         return true;
-    if (wt_xml_child(note, "cue") && !reader->cues_sound)
+    bool silent = wt_xml_child(note, "cue") && !reader->cues_sound;
+    if (silent)
         symbol.velocity = 1; /* silent, but it keeps its row in the table of notes */
     int place = 0;
     WT_XML_EACH (lyric, note, "lyric")
-        read_lyric(reader, lyric, ++place);
+        read_lyric(reader, lyric, &symbol, ++place);
     if (wt_xml_child(note, "rest"))
         return true;
     if (!choose_sound(reader, note, &symbol))
         return refuse(reader, note, "needs a <pitch> with a step from A to G and an octave", error);
     read_ties(note, "tie", &symbol);
-    WT_XML_EACH (notations, note, "notations")
+    WT_XML_EACH (notations, silent ? NULL : note, "notations")
         read_ties(notations, "tied", &symbol);
     wt_part_add(reader, symbol);
     return true;

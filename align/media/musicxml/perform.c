@@ -28,7 +28,7 @@ typedef struct played_note {
 /* Each part plays on its own track. The tempo and the key are those of the first. */
 typedef struct player {
     int settings[WT_SETTING_KINDS];
-    wt_symbol accent;                   /* its offset is in ticks of the whole score */
+    played_note accent, sung;           /* the latest of each */
     guint tied[WT_KEYS][TIES_ON_A_KEY]; /* notes that await their next half, from 1 */
 } player;
 
@@ -136,6 +136,19 @@ static int choose_verse(const wt_part *part, guint measure, int pass) {
     return 1 + (earlier >= 0 ? earlier : g_bit_nth_lsf(verses, -1));
 }
 
+/* Where two voices of a part have words at once, the first keeps them. */
+static void sing(performance *job, guint part, const wt_symbol *syllable, int64_t tick) {
+    played_note *last = &job->players[part].sung;
+    if (last->symbol &&
+        (tick == last->start ? last->end > tick
+                             : tick < last->end && syllable->voice != last->symbol->voice))
+        return;
+    *last =
+        (played_note){.start = tick, .end = tick + ticks_of(syllable->length), .symbol = syllable};
+    add_meta(job->midi, event_on(part, tick, 0, false), WT_META_LYRIC, syllable->text,
+             strlen(syllable->text));
+}
+
 static void play_measure(performance *job, guint part, const wt_printed_bar *bar, int pass) {
     player *own = &job->players[part];
     guint count = 0;
@@ -148,8 +161,9 @@ static void play_measure(performance *job, guint part, const wt_printed_bar *bar
                             : CLAMP(symbol->offset * DIVISION, 0, bar->end - bar->start);
         int64_t tick = llround(fmax(bar->start + offset, 0));
         if (symbol->kind == WT_SYMBOL_NOTE) {
-            int level = own->accent.offset == (double)tick ? own->accent.value
-                                                           : own->settings[WT_SYMBOL_DYNAMICS];
+            int level = own->accent.symbol && own->accent.start == tick
+                            ? own->accent.symbol->value
+                            : own->settings[WT_SYMBOL_DYNAMICS];
             int64_t end = llround(bar->start + offset + symbol->length * DIVISION);
             strike(job,
                    (played_note){tick, MAX(end, tick + 1), symbol, bar->measure, (uint16_t)part,
@@ -157,10 +171,9 @@ static void play_measure(performance *job, guint part, const wt_printed_bar *bar
         } else if (symbol->kind == WT_SYMBOL_LYRIC) {
             verse = verse ? verse : choose_verse(&job->sheet->parts[part], bar->measure, pass);
             if (symbol->only || symbol->value == verse)
-                add_meta(job->midi, event_on(part, tick, 0, false), WT_META_LYRIC, symbol->text,
-                         strlen(symbol->text));
+                sing(job, part, symbol, tick);
         } else if (symbol->kind == WT_SYMBOL_ACCENT) {
-            own->accent = (wt_symbol){(double)tick, .value = symbol->value};
+            own->accent = (played_note){.start = tick, .symbol = symbol};
         } else {
             change(job, part, symbol->kind, symbol->value, tick);
         }
@@ -317,8 +330,7 @@ wt_midi *wt_sheet_perform(const wt_sheet *sheet, const GArray *order, wt_error *
     add_meters(sheet, midi);
     g_autofree player *players = g_new(player, sheet->part_count);
     for (guint part = 0; part < sheet->part_count; part++) {
-        players[part] =
-            (player){.settings = {WT_DEFAULT_TEMPO, UNSET, MEZZO_FORTE}, .accent.offset = -1};
+        players[part] = (player){.settings = {WT_DEFAULT_TEMPO, UNSET, MEZZO_FORTE}};
         wt_event start = event_on(part, 0, 0, false);
         const char *name = sheet->parts[part].name;
         if (name && *name)
