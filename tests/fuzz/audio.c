@@ -2,8 +2,7 @@
  * timestamps; and the readers of what ffmpeg writes. */
 #include "align/media/audio_file.h"
 #include "align/media/containers/probe.h"
-#include "align/media/decoders/ffmpeg_log.h"
-#include "align/media/decoders/matroska.h"
+#include "align/media/decoders/ffmpeg_output.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <ogg/ogg.h>

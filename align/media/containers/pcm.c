@@ -1,4 +1,5 @@
-#include "align/media/containers/pcm.h"
+/* Containers that state how many bytes of samples they hold: WAV, RF64, Wave64, AIFF, CAF, AU. */
+#include "align/media/containers/window.h"
 
 enum { FORMAT_MPEG = 0x50, FORMAT_MP3 = 0x55, LONGEST_PADDING = 4096, LOOK_AHEAD = 64 };
 

@@ -1,7 +1,7 @@
 #include "align/media/containers/probe.h"
 
 #include "align/base/files.h"
-#include "align/media/containers/pcm.h"
+#include "align/media/containers/window.h"
 
 static size_t skip_leading_tags(wt_window *view) {
     enum { ID3_HEADER = 10, HAS_FOOTER = 0x10 };

@@ -2,9 +2,9 @@
 #ifndef WT_MEDIA_CONTAINERS_WINDOW_H
 #define WT_MEDIA_CONTAINERS_WINDOW_H
 
+#include "align/media/containers/probe.h"
+
 #include <glib.h>
-#include <stdbool.h>
-#include <stdint.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -37,5 +37,10 @@ static inline uint64_t wt_window_number(const wt_window *view, size_t at, size_t
         value = value << 8 | view->bytes[at + (big_endian ? i : bytes - 1 - i)];
     return value;
 }
+
+/* For PCM containers, with a window on the file's start. The second compares the stated length with
+ * the file's, and unwraps MPEG audio. */
+bool wt_pcm_recognize(const wt_window *view);
+void wt_pcm_inspect(wt_window *view, wt_probe *probe);
 
 #endif

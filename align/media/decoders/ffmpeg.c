@@ -1,7 +1,6 @@
 /* Other formats, through an ffmpeg process that writes samples and timestamps into a pipe. */
 #include "align/media/decoders/decoder.h"
-#include "align/media/decoders/ffmpeg_log.h"
-#include "align/media/decoders/matroska.h"
+#include "align/media/decoders/ffmpeg_output.h"
 
 #include <errno.h>
 #include <signal.h>

@@ -1,4 +1,4 @@
-#include "align/media/decoders/ffmpeg_log.h"
+#include "align/media/decoders/ffmpeg_output.h"
 
 #include <glib.h>
 #include <math.h>

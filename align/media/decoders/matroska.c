@@ -1,4 +1,4 @@
-#include "align/media/decoders/matroska.h"
+#include "align/media/decoders/ffmpeg_output.h"
 
 #include <string.h>
 

@@ -106,7 +106,8 @@ static bool cancels_at(mpg123_handle *handle, wt_decoder view, int64_t at) {
     return product < 0;
 }
 
-/* libmpg123 saves a third of its time by mixing the channels itself, but would let them cancel. */
+/* libmpg123 saves a third of its time by mixing the channels itself, but would let them cancel.
+ * Letting it halve the rate too saves nothing, as it has no vector code for that. */
 static bool may_cancel(const wt_decoder *decoder) {
     enum { PLACES = 16 };
     mpg123_handle *handle = mpg123_new(NULL, NULL);
