@@ -10,7 +10,8 @@
 
 typedef struct request {
     char *folder, *protocol, *method, *space, *start, *presets, *kind, *works;
-    int trials, planned, songs, search_songs, wrong_pairs;
+    char *like, *room, *background;
+    int trials, planned, songs, takes, search_songs, wrong_pairs;
     gboolean control, no_control, balance;
     bool seeded;
 } request;
@@ -24,6 +25,9 @@ static void request_clear(request *asked) {
     g_free(asked->presets);
     g_free(asked->kind);
     g_free(asked->works);
+    g_free(asked->like);
+    g_free(asked->room);
+    g_free(asked->background);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(request, request_clear)
 
@@ -39,8 +43,12 @@ static int print_report(cli *run, const char *folder) {
     if (!answer)
         return cli_fail(run);
     g_autofree char *page = g_build_filename(folder, "report.html", NULL);
-    cli_print_text(answer);
-    fputs("\nThe report is ", stdout);
+    g_auto(GStrv) paragraphs = g_strsplit(answer, "\n", -1);
+    for (char **paragraph = paragraphs; *paragraph; paragraph++) {
+        cli_print_text(*paragraph);
+        putchar('\n');
+    }
+    fputs("The report is ", stdout);
     cli_print_text(page);
     putchar('\n');
     return CLI_SUCCESS;
@@ -78,6 +86,11 @@ static int conduct(cli *run, const request *asked, bool corrupting) {
         return cli_usage(run, "--works, --model and --clip need --kind");
     if (asked->control && asked->no_control)
         return cli_usage(run, "give only one of --control and --no-control");
+    if (corrupting && !run->operands && !asked->like)
+        return cli_usage(run, "usage: warptune study MIDI... -o DIR, or --like PAIRS.csv -o DIR");
+    if (asked->like ? asked->presets != NULL : asked->takes != WT_NOT_GIVEN)
+        return cli_usage(run, asked->like ? "give only one of --like and --presets"
+                                          : "--takes needs --like");
     if (asked->protocol && !wt_check_protocol(asked->protocol, &run->error))
         return cli_usage(run, "%s", run->error.message);
     g_auto(GStrv) presets = g_strsplit(asked->presets ? asked->presets : "", ",", -1);
@@ -86,7 +99,13 @@ static int conduct(cli *run, const request *asked, bool corrupting) {
             return cli_usage(run, "%s", run->error.message);
     uint64_t seed = (uint64_t)run->seed;
     wt_study_request study = {.folder = asked->folder,
-                              .inputs = (const char *const *)run->operands,
+                              .inputs = run->operands ? (const char *const *)run->operands
+                                                      : (const char *[]){NULL},
+                              .like = asked->like,
+                              .room = asked->room,
+                              .background = asked->background,
+                              .assignments = (const char *const *)run->assignments,
+                              .takes = asked->takes,
                               .corrupting = corrupting,
                               .protocol = asked->protocol,
                               .presets = asked->presets,
@@ -110,23 +129,26 @@ static int conduct(cli *run, const request *asked, bool corrupting) {
 
 static int parse(cli *run, cli_syntax syntax, bool corrupting, request *asked) {
     const GOptionEntry of_study[] = {
+        CLI_TEXT("like", 0, &asked->like, "Tune for these recordings, a table of midi and audio",
+                 "PAIRS.csv"),
+        CLI_COUNT("takes", &asked->takes, "With --like: the fewest pairs to make (72)"),
+        CLI_TEXT("room", 0, &asked->room, "Tune for this measured impulse response", "FILE"),
+        CLI_TEXT("background", 0, &asked->background, "Tune for this recording beside the music",
+                 "FILE"),
+        CLI_TEXTS("set", &run->assignments, "Change the presets; see corrupt --help", "NAME=VALUE"),
         CLI_TEXT("protocol", 0, &asked->protocol, "paper (the default) or real", "NAME"),
         CLI_COUNT("songs", &asked->songs, "Use only this many songs, chosen at random"),
         CLI_TEXT("presets", 0, &asked->presets,
                  "Corruptions to report on; the search uses the first (easy,hard)", "LIST")};
-    const GOptionEntry of_search[G_N_ELEMENTS(of_study)] = {
+    const GOptionEntry of_search[] = {
         CLI_FLAG("balance", &asked->balance, "Count each pairs file once, whatever its size"),
         CLI_TEXT("kind", 0, &asked->kind,
                  "Tune match, melody or cover retrieval, on the operands that eval takes", "KIND"),
         CLI_TEXT("works", 0, &asked->works, "With --kind: a table of track and work, as for eval",
                  "FILE")};
-    const GOptionEntry *own = corrupting ? of_study : of_search;
-    const GOptionEntry options[] = {
+    const GOptionEntry of_both[] = {
         CLI_TEXT("output", 'o', &asked->folder,
                  "The study's folder; one that exists resumes with its stored settings", "DIR"),
-        own[0],
-        own[1],
-        own[2],
         CLI_COUNT("trials", &asked->trials, "Designs to try (150)"),
         CLI_COUNT("planned", &asked->planned, "Trials to plan for, if you will go on later"),
         CLI_COUNT("search-songs", &asked->search_songs,
@@ -139,8 +161,12 @@ static int parse(cli *run, cli_syntax syntax, bool corrupting, request *asked) {
         CLI_COUNT("rivals", &asked->wrong_pairs, "Wrong recordings for each unseen score (9)"),
         CLI_FLAG("control", &asked->control, "Also run a random search, to compare progress with"),
         CLI_FLAG("no-control", &asked->no_control, "Skip that search, which otherwise runs"),
-        {0}};
-    syntax.options = options;
+    };
+    g_autoptr(GArray) options = g_array_new(TRUE, TRUE, sizeof(GOptionEntry));
+    g_array_append_vals(options, corrupting ? of_study : of_search,
+                        corrupting ? G_N_ELEMENTS(of_study) : G_N_ELEMENTS(of_search));
+    syntax.options = &g_array_index(g_array_append_vals(options, of_both, G_N_ELEMENTS(of_both)),
+                                    GOptionEntry, 0);
     syntax.shared =
         CLI_ALIGNING | CLI_SEED | CLI_JUMPS | CLI_RANKS | (corrupting ? 0 : CLI_MODEL | CLI_CLIP);
     gint64 usual_seed = run->seed;
@@ -155,6 +181,7 @@ static int parse_and_conduct(cli *run, cli_syntax syntax, bool corrupting) {
     g_auto(request) asked = {.trials = WT_NOT_GIVEN,
                              .planned = WT_NOT_GIVEN,
                              .songs = WT_NOT_GIVEN,
+                             .takes = WT_NOT_GIVEN,
                              .search_songs = WT_NOT_GIVEN,
                              .wrong_pairs = WT_NOT_GIVEN};
     int status = parse(run, syntax, corrupting, &asked);
@@ -172,13 +199,14 @@ int cli_study(cli *run) {
         (cli_syntax){.operands = "MIDI... -o DIR",
                      .summary = "Corrupts the songs, searches for the best design on some, and "
                                 "reports on the others.",
-                     .example = "study songs/ -o study --protocol real",
+                     .example = "study --like concerts.csv -o study",
                      .epilogue =
                          "\nThe protocol paper repeats the experiment of Raffel and Ellis (2016), "
                          "with the\ndefaults above. The protocol real tunes the aligner that "
                          "warptune ships. It stands for\n  --presets real --method multiscale "
-                         "--start default --trials 80 --rivals 3 --no-control\n",
-                     .fewest = 1,
+                         "--start default --trials 80 --rivals 3 --no-control\n"
+                         "--like, --room and --background imply it.\n",
+                     .fewest = 0,
                      .most = -1},
         true);
 }

@@ -35,8 +35,8 @@ static bool render_songs(cli *run, const char *folder, GPtrArray *pairs) {
     g_autoptr(GPtrArray) songs =
         wt_find_files((const char *const *)run->operands, WT_MIDI_EXTENSIONS, &run->error);
     WT_AUTO(wt_failures) failures = NULL;
-    GPtrArray *made =
-        wt_corpus_write(songs, &corrupter, folder, run->workers, &failures, &run->error);
+    g_autoptr(GArray) takes = wt_takes_of(songs, &corrupter);
+    GPtrArray *made = wt_corpus_write(takes, folder, run->workers, &failures, &run->error);
     if (!made)
         return false;
     cli_list_skipped(failures);

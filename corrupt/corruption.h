@@ -3,6 +3,7 @@
 #define WT_CORRUPT_CORRUPTION_H
 
 #include "align/base/options.h"
+#include "corrupt/place/place.h"
 
 typedef struct wt_corruption {
     /* Time */
@@ -16,8 +17,10 @@ typedef struct wt_corruption {
     bool render;
     double detune_min, detune_max, noise, unrelated;
     bool reverb;
+    wt_place place;
     /* Real conditions, which need a share for some scene */
-    double piano, quartet, solo, karaoke, band, drums;
+    double piano, quartet, solo, karaoke, band, drums, ensemble, voice_chance;
+    bool written_tempo;
     double transpose_chance, room_chance, phone_chance, codec_chance, talk_chance;
     double excerpt_chance, long_pause_chance, skip_chance, jump_chance;
     double ending_chance, key_change_chance, swing_chance, opening_rest_chance;
@@ -28,13 +31,29 @@ extern const wt_option WT_CORRUPTION_OPTIONS[];
 /* Above 0 for a corruption that draws real conditions, and makes a score of its own. */
 static inline double wt_scene_shares(const wt_corruption *corruption) {
     return corruption->piano + corruption->quartet + corruption->solo + corruption->karaoke +
-           corruption->band + corruption->drums;
+           corruption->band + corruption->drums + corruption->ensemble;
 }
 
-/* easy, hard, human, real, repeats, playing or none. */
+#define WT_PRESET_NAMES "easy, hard, human, real, repeats, playing, hall, noisy, shellac or none"
+
 bool wt_corruption_preset(const char *name, wt_corruption *corruption, wt_error *error);
 
 /* Fails on settings that contradict each other, or that would have no effect. */
 bool wt_corruption_check(const wt_corruption *corruption, wt_error *error);
+
+/* What a user changes of a preset. Any member may be NULL. */
+typedef struct wt_changes {
+    const char *const *assignments; /* NAME=VALUE */
+    GArray *response, *background;  /* which wt_changes_clear frees */
+} wt_changes;
+
+/* Reads an impulse response and a recording for the background. Either path may be NULL. */
+bool wt_changes_read(wt_changes *changes, const char *room, const char *background,
+                     wt_error *error);
+void wt_changes_clear(wt_changes *changes);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(wt_changes, wt_changes_clear)
+
+/* Checks the result too. `changes` must outlive the corruption. */
+bool wt_corruption_change(wt_corruption *corruption, const wt_changes *changes, wt_error *error);
 
 #endif

@@ -8,6 +8,10 @@ static inline float *wt_samples_of(GArray *sound) {
     return &g_array_index(sound, float, 0);
 }
 
+static inline GArray *wt_silence(guint length) {
+    return g_array_set_size(g_array_new(FALSE, TRUE, sizeof(float)), length);
+}
+
 /* The root mean square. */
 double wt_level_of(GArray *sound);
 

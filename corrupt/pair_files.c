@@ -75,7 +75,9 @@ bool wt_corrupt_file(const wt_corrupter *corrupter, const char *original, const 
     g_autofree char *checksum = song ? wt_file_checksum(original, error) : NULL;
     if (!checksum)
         return false;
-    g_autofree char *stream = g_strjoin(" ", corrupter->preset, checksum, NULL);
+    g_autofree char *stream =
+        corrupter->take ? g_strdup_printf("%s %s %d", corrupter->preset, checksum, corrupter->take)
+                        : g_strjoin(" ", corrupter->preset, checksum, NULL);
     g_autofree char *midi =
         g_strconcat(stem, realistic ? WT_SCORE_SUFFIX : wt_corrupter_suffix(corrupter), NULL);
     if (wt_same_file(original, midi))

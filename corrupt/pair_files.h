@@ -16,6 +16,7 @@ typedef struct wt_corrupter {
     const char *preset; /* names the random numbers, so that two presets are independent */
     wt_corruption corruption;
     uint64_t seed;
+    int take;                /* from 0, where a song makes several pairs */
     wt_soundfont *soundfont; /* if the corruption renders */
 } wt_corrupter;
 

@@ -8,8 +8,7 @@
 
 /* As a tape that runs fast: pitch and tempo rise together. */
 static GArray *change_speed(GArray *sound, double speed) {
-    GArray *changed = g_array_new(FALSE, TRUE, sizeof(float));
-    g_array_set_size(changed, (guint)(sound->len / speed));
+    GArray *changed = wt_silence((guint)(sound->len / speed));
     soxr_oneshot(speed, 1, 1, sound->data, sound->len, NULL, changed->data, changed->len, NULL,
                  NULL, NULL, NULL);
     return changed;
@@ -35,14 +34,17 @@ GArray *wt_record(wt_performance *performance, const wt_corruption *corruption, 
     guint before = (guint)(gsl_rng_uniform(random) * corruption->unrelated * WT_SAMPLE_RATE);
     guint after = (guint)(gsl_rng_uniform(random) * corruption->unrelated * WT_SAMPLE_RATE);
 
-    GArray *recording = g_array_new(FALSE, TRUE, sizeof(float));
-    g_array_append_vals(g_array_set_size(recording, before), music->data, music->len);
+    g_autoptr(GArray) recording = wt_silence(before);
+    g_array_append_vals(recording, music->data, music->len);
     g_array_set_size(recording, recording->len + after);
     wt_add_unrelated(wt_samples_of(recording), before, level, random);
     wt_add_unrelated(wt_samples_of(recording) + before + music->len, after, level, random);
     wt_add_noise(recording, corruption->noise * level, random);
+    wt_place place = wt_place_draw(&corruption->place, random);
+    if (!wt_place_apply(&place, recording, random, error))
+        return NULL;
     wt_normalize(recording);
     move_times(performance->truth, speed, (double)before / WT_SAMPLE_RATE);
     move_times(performance->warp, speed, (double)before / WT_SAMPLE_RATE);
-    return recording;
+    return g_steal_pointer(&recording);
 }

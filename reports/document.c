@@ -146,8 +146,8 @@ void wt_document_number(wt_document *document, double value, int decimals) {
 }
 
 void wt_document_interval(wt_document *document, wt_estimate estimate, double scale, int decimals) {
-    if (isnan(estimate.value))
-        wt_document_number(document, estimate.value, decimals);
+    if (isnan(estimate.low))
+        wt_document_number(document, scale * estimate.value, decimals);
     else
         wt_document_cell(document, "%.*f (%.*f to %.*f)", decimals, scale * estimate.value,
                          decimals, scale * estimate.low, decimals, scale * estimate.high);

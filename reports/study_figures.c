@@ -11,7 +11,7 @@ const char *const WT_DESIGN_NAMES[WT_COMPARED] = {"winner", "gold", "default"};
 #define ERROR_AXIS                                                                                 \
     "ms(s) = s < 0.0002 ? 0.2 : 1000 * s\nlog_tics = '(1, 2, 5, 10, 20, 50, 100, 200, 500)'\n"
 
-static GString *plot_with_error_axis(int width, int height, char axis) {
+GString *wt_plot_with_error_axis(int width, int height, char axis) {
     GString *script = wt_plot_new(width, height);
     g_string_append_printf(script,
                            ERROR_AXIS "set logscale %c\nset %ctics @log_tics\nset %clabel 'event "
@@ -50,7 +50,7 @@ static void best_so_far(GString *script, const char *name, const GArray *trials)
 }
 
 GString *wt_figure_progress(const wt_results *results) {
-    GString *script = plot_with_error_axis(900, 380, 'y');
+    GString *script = wt_plot_with_error_axis(900, 380, 'y');
     g_autoptr(GArray) numbers = counting(results->search.trials->len);
     g_autoptr(GArray) errors = errors_of(results->search.trials);
     wt_plot_data(script, "trials", wt_values_of(numbers), wt_values_of(errors));
@@ -124,7 +124,7 @@ GString *wt_figure_effects(const wt_results *results) {
     size_t count = results->space.options.space.count, order[WT_MAX_DIMENSIONS];
     gsl_sort_index(order, results->importance, 1, count);
     int panels = (int)MIN(count, MOST_PANELS), down = (panels + ACROSS - 1) / ACROSS;
-    GString *script = plot_with_error_axis(960, 230 * down, 'y');
+    GString *script = wt_plot_with_error_axis(960, 230 * down, 'y');
     g_string_append_printf(
         script, "unset key\nunset ylabel\nunset grid\nset multiplot layout %d,%d\n", down, ACROSS);
     for (size_t panel = 0; panel < (size_t)panels; panel++)
@@ -136,7 +136,7 @@ GString *wt_figure_errors(const wt_results *results) {
     enum { MOST_STEPS = 150 };
     if (results->verdict.pairs == 0)
         return NULL;
-    GString *script = plot_with_error_axis(760, 360, 'x');
+    GString *script = wt_plot_with_error_axis(760, 360, 'x');
     g_autoptr(GString) layers = g_string_new(NULL);
     for (int design = 0; design < MIN(results->compared, WT_COMPARED); design++) {
         g_autoptr(GArray) errors =
@@ -173,7 +173,7 @@ static double lowest_event_error(const wt_results *results) {
 
 /* The panels share one axis of errors, so that they can be compared. */
 GString *wt_figure_confidence(const wt_results *results) {
-    g_autoptr(GString) script = plot_with_error_axis(960, 360, 'y');
+    g_autoptr(GString) script = wt_plot_with_error_axis(960, 360, 'y');
     g_string_append_printf(script,
                            "set xlabel 'cost'\nset xtics 0.2\nunset key\nset yrange "
                            "[0.9*ms(%d*1e-6):550]\nset multiplot layout 1,%d\n",

@@ -7,6 +7,9 @@
 /* What a report calls each compared design. */
 extern const char *const WT_DESIGN_NAMES[WT_COMPARED];
 
+/* A script in which the axis 'x' or 'y' shows ms(seconds) on a log scale. */
+GString *wt_plot_with_error_axis(int width, int height, char axis);
+
 GString *wt_figure_progress(const wt_results *results);
 GString *wt_figure_importance(const wt_results *results);
 GString *wt_figure_effects(const wt_results *results);

@@ -1,6 +1,8 @@
 #include "reports/study_report.h"
 
+#include "eval/likeness/description.h"
 #include "reports/paper_findings.h"
+#include "reports/study_gain.h"
 #include "reports/study_json.h"
 #include "reports/study_sections.h"
 
@@ -16,8 +18,8 @@ static const char *advice_of(const wt_verdict *verdict) {
     case WT_KEEP_DEFAULT:
         break;
     }
-    return verdict->p < WT_SIGNIFICANT ? "Keep default: the winner is worse"
-                                       : "Keep default: the winner is not shown to be better";
+    return verdict->worse ? "Keep default: the winner is worse"
+                          : "Keep default: the winner is not shown to be better";
 }
 
 static char *describe_pairs(const wt_results *results) {
@@ -71,20 +73,21 @@ static char *answer_of(const wt_results *results) {
     GString *answer = g_string_new(advice_of(verdict));
     if (verdict->pairs == 0) /* all had leaked, in a study of version 1 */
         return g_string_free(g_string_append(answer, ". It has no unseen songs."), FALSE);
-    g_string_append_printf(answer, ". On %s of ", pairs);
-    if (compared && verdict->songs > 1)
+    g_string_append_printf(answer, ". On %s %s", pairs, results->by_takes ? "" : "of ");
+    if (compared && verdict->songs > 1 && !results->by_takes)
         g_string_append_printf(answer, "%zu ", verdict->songs);
-    g_string_append_printf(
-        answer, "songs that the search never saw, the event error is %.1f ms for the winner",
-        1000 * verdict->errors[WT_BEST]);
+    g_string_append_printf(answer,
+                           "%sthat the search never saw, the event error is %.1f ms for the winner",
+                           results->by_takes ? "" : "songs ", 1000 * verdict->errors[WT_BEST]);
     if (compared)
         g_string_append_printf(answer, ", %.1f ms for default", 1000 * verdict->errors[WT_DEFAULT]);
     g_string_append_printf(answer, " and %.1f ms for gold", 1000 * verdict->errors[WT_GOLD]);
     if (verdict->advice == WT_TOO_FEW_SONGS)
-        g_string_append_printf(answer, "; a test needs %d such songs", WT_FEWEST_UNSEEN_SONGS);
+        g_string_append_printf(answer, "; a test needs %d such songs", WT_FEWEST_GROUPS);
     else if (compared)
         g_string_append_printf(
-            answer, " (winner against default: paired t-test over songs, p = %.2g)", verdict->p);
+            answer, " (winner against default: signed-rank test over %s, p = %.2g)",
+            results->by_takes ? "takes of the same few songs" : "songs", verdict->p);
     describe_files(answer, results);
     return g_string_free(answer, FALSE);
 }
@@ -119,13 +122,16 @@ char *wt_study_report(const char *folder, wt_error *error) {
     g_autofree char *answer = answer_of(results);
     WT_AUTO(wt_document) page = wt_document_new("warptune design study", error);
     wt_document_paragraph(page, "%s", answer);
-    wt_write_designs(page, results);
+    wt_write_gain(page, results);
+    wt_write_severities(page, results);
+    wt_write_recordings(page, results);
     wt_write_accuracy(page, results);
     wt_write_conditions(page, results);
     wt_write_search(page, results);
     wt_write_confidence(page, results);
     wt_write_paper_findings(page, results);
     wt_write_exhibits(page, results);
+    wt_write_designs(page, results);
     wt_write_skipped(page, results);
     wt_document_provenance(page, results->provenance, (double)(int64_t)results->seed,
                            wt_json_get_text(results->settings, "data"));
@@ -138,5 +144,9 @@ char *wt_study_report(const char *folder, wt_error *error) {
                    add_json(outputs, folder, "results.json", summary, error) &&
                    wt_document_write(page, folder, outputs, error) &&
                    wt_outputs_commit(outputs, error);
-    return written ? g_steal_pointer(&answer) : NULL;
+    g_autofree char *heard = results->places ? wt_describe_places(results->places) : NULL;
+    g_autofree char *compared = wt_describe_disagreement(results->recordings);
+    return !written ? NULL
+           : heard  ? g_strjoin("\n", heard, answer, compared, NULL)
+                    : g_steal_pointer(&answer);
 }

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { LISTED_EQUIVALENTS = 10 };
+enum { LISTED_EQUIVALENTS = 10, LISTED_PARAMETERS = 12 };
 
 /* Starts a table whose last columns repeat for each design. Each of `repeated` follows its name. */
 static void table_by_design(wt_document *page, const wt_results *results, const char *first,
@@ -16,7 +16,7 @@ static void table_by_design(wt_document *page, const wt_results *results, const 
     wt_document_table(page, headings->str);
 }
 
-static void value_cell(wt_document *page, const json_t *value) {
+void wt_write_value(wt_document *page, const json_t *value) {
     if (json_is_number(value) || !value)
         wt_document_cell(page, value ? "%g" : "–", json_number_value(value));
     else
@@ -34,6 +34,7 @@ static double importance_of(const wt_results *results, const char *parameter) {
 }
 
 void wt_write_designs(wt_document *page, const wt_results *results) {
+    wt_document_heading(page, "All parameters");
     wt_document_paragraph(page, "A design is a method with a value for each of its parameters. The "
                                 "winner is the one that the search chose, gold is that of Raffel "
                                 "and Ellis (2016), and default is the one that warptune ships.");
@@ -53,14 +54,9 @@ void wt_write_designs(wt_document *page, const wt_results *results) {
             bool comparable =
                 g_str_equal(key, "method") ||
                 json_equal(json_object_get(best, "method"), json_object_get(other, "method"));
-            value_cell(page, comparable ? json_object_get(other, key) : NULL);
+            wt_write_value(page, comparable ? json_object_get(other, key) : NULL);
         }
     }
-    bool jumps = results->jumps && results->space.base.method == &wt_multiscale_method;
-    if (results->verdict.advice == WT_USE_WINNER)
-        wt_document_paragraph(page,
-                              "To use it: warptune align SCORE RECORDING --design best.json%s",
-                              jumps ? " --jumps" : "");
 }
 
 static void accuracy_rows(wt_document *page, const wt_results *results,
@@ -85,7 +81,7 @@ void wt_write_accuracy(wt_document *page, const wt_results *results) {
     wt_document_paragraph(page, "Event error is the mean over the truth points, and path error the "
                                 "mean over the path. Both are clipped at 500 ms, which is also "
                                 "what a point outside the path counts. Brackets hold 95%% "
-                                "bootstrap intervals over pairs.");
+                                "bootstrap intervals over songs, where there are enough.");
     wt_document_table(
         page,
         "pairs|songs|count|design|event error (ms)|median (ms)|within 50 ms (%)|path error (ms)");
@@ -126,13 +122,15 @@ void wt_write_conditions(wt_document *page, const wt_results *results) {
 
 static void write_equivalents(wt_document *page, const wt_results *results) {
     const wt_option_space *axes = &results->space.options;
-    wt_document_paragraph(page,
-                          "%u trials, the leader among them, cannot be told from it by a paired "
-                          "t-test on the searched pairs (p ≥ 0.05). The winner is trial %zu, the "
-                          "most robust of these on the searched songs. Those with the lowest "
-                          "errors are:",
-                          results->equivalents->len, results->best_trial + 1);
-    wt_document_table(page, "trial|event error (ms)|p|design");
+    wt_document_paragraph(
+        page,
+        "%u trials, the leader among them, cannot be told from it by a paired "
+        "t-test on the searched pairs (p ≥ 0.05). The winner comes from trial %zu, the "
+        "most robust of these on the searched songs. Those with the lowest "
+        "errors are:",
+        results->equivalents->len, results->best_trial + 1);
+    bool few = axes->space.count <= LISTED_PARAMETERS; /* results.json has them all */
+    wt_document_table(page, few ? "trial|event error (ms)|p|design" : "trial|event error (ms)|p");
     for (guint i = 0; i < MIN(results->equivalents->len, LISTED_EQUIVALENTS); i++) {
         const wt_equivalent *equivalent = &g_array_index(results->equivalents, wt_equivalent, i);
         g_autoptr(GString) design = g_string_new(NULL);
@@ -145,7 +143,8 @@ static void write_equivalents(wt_document *page, const wt_results *results) {
         wt_document_cell(page, "%zu", equivalent->trial->number + 1);
         wt_document_number(page, 1000 * equivalent->trial->value, 2);
         wt_document_number(page, equivalent->p, 2);
-        wt_document_cell(page, "%s", design->str);
+        if (few)
+            wt_document_cell(page, "%s", design->str);
     }
 }
 

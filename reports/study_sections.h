@@ -6,6 +6,9 @@
 #include "reports/document.h"
 #include "search/study/results.h"
 
+/* A cell with a parameter's value, or a dash for NULL. */
+void wt_write_value(wt_document *page, const json_t *value);
+
 void wt_write_designs(wt_document *page, const wt_results *results);
 void wt_write_accuracy(wt_document *page, const wt_results *results);
 void wt_write_conditions(wt_document *page, const wt_results *results);

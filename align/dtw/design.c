@@ -4,7 +4,7 @@
 #include <string.h>
 
 #define FORMAT "warptune-design"
-enum { VERSION = 2 };
+enum { VERSION = 3 };
 
 const wt_method *const WT_METHODS[] = {&wt_paper_method, &wt_multiscale_method, &wt_beat_method,
                                        NULL};

@@ -13,8 +13,12 @@ static const char *const SETTINGS[WT_TRANSFORMS] = {"constant-q 3", "pitch-spect
                                                     "wide-constant-q 3", "pitch-classes 3"};
 enum { LARGEST_ENTRY = 1 << 30 };
 
-typedef struct header {
+/* Every entry starts with this. */
+typedef struct seal {
     uint32_t magic, checksum;
+} seal;
+
+typedef struct header {
     int32_t hop, first_note;
     uint32_t bins, levels, flux, warning;
     double duration, tuning;
@@ -23,7 +27,7 @@ typedef struct header {
 /* Fletcher's, over all that follows it in the file. */
 static uint32_t checksum_of(const char *entry, size_t size) {
     uint64_t sum = 0, sum_of_sums = 0;
-    for (size_t at = offsetof(header, hop); at + 4 <= size; at += 4) {
+    for (size_t at = sizeof(seal); at + 4 <= size; at += 4) {
         uint32_t word = 0;
         memcpy(&word, entry + at, 4);
         sum += word;
@@ -32,10 +36,14 @@ static uint32_t checksum_of(const char *entry, size_t size) {
     return (uint32_t)((sum ^ sum_of_sums << 1) % UINT32_MAX);
 }
 
-char *wt_cache_entry(const char *folder, const char *content, wt_transform transform) {
-    g_autofree char *key = g_strjoin("\n", content, SETTINGS[transform], NULL);
+static char *entry_of(const char *folder, const char *key) {
     g_autofree char *digest = g_compute_checksum_for_string(G_CHECKSUM_MD5, key, -1);
     return g_strdup_printf("%s/%.2s/%s", folder, digest, digest + 2);
+}
+
+char *wt_cache_entry(const char *folder, const char *content, wt_transform transform) {
+    g_autofree char *key = g_strjoin("\n", content, SETTINGS[transform], NULL);
+    return entry_of(folder, key);
 }
 
 static char *cache_of(const char *entry) {
@@ -52,54 +60,24 @@ static void mark_used(const char *entry) {
         wt_cache_account(cache, 0, limit);
 }
 
-wt_analysis *wt_cache_load(const char *entry, GString *warning) {
-    wt_error miss = {0};
-    g_autoptr(GBytes) bytes = wt_file_read(entry, LARGEST_ENTRY, &miss);
+/* What follows its seal. */
+static GBytes *read_entry(const char *entry) {
+    g_autoptr(GBytes) bytes = wt_file_read(entry, LARGEST_ENTRY, &(wt_error){0});
     size_t size = 0;
-    const char *data = bytes ? g_bytes_get_data(bytes, &size) : NULL;
-    header head;
-    if (size < sizeof head)
+    const seal *found = bytes ? g_bytes_get_data(bytes, &size) : NULL;
+    if (size < sizeof *found || found->magic != WT_CACHE_MAGIC ||
+        found->checksum != checksum_of((const char *)found, size))
         return NULL;
-    memcpy(&head, data, sizeof head);
-    size_t level_bytes = head.levels * sizeof(uint16_t), flux_bytes = head.flux * sizeof(float);
-    if (head.magic != WT_CACHE_MAGIC ||
-        size != sizeof head + level_bytes + flux_bytes + head.warning ||
-        head.checksum != checksum_of(data, size))
-        return NULL;
-    wt_analysis *analysis = wt_analysis_new(head.hop, head.first_note, head.bins);
-    analysis->duration = head.duration;
-    analysis->tuning = head.tuning;
-    g_array_append_vals(analysis->levels, data + sizeof head, head.levels);
-    g_array_append_vals(analysis->flux, data + sizeof head + level_bytes, head.flux);
-    g_string_append_len(g_string_truncate(warning, 0), data + size - head.warning, head.warning);
     mark_used(entry);
-    return analysis;
+    return g_bytes_new_from_bytes(bytes, sizeof *found, size - sizeof *found);
 }
 
-static GString *format_entry(const wt_analysis *analysis, const GString *warning) {
-    header head = {.magic = WT_CACHE_MAGIC,
-                   .hop = analysis->hop,
-                   .first_note = analysis->first_note,
-                   .bins = (uint32_t)analysis->bins,
-                   .levels = analysis->levels->len,
-                   .flux = analysis->flux->len,
-                   .warning = (uint32_t)warning->len,
-                   .duration = analysis->duration,
-                   .tuning = analysis->tuning};
-    GString *bytes = g_string_new_len((const char *)&head, sizeof head);
-    g_string_append_len(bytes, analysis->levels->data, (gssize)(head.levels * sizeof(uint16_t)));
-    g_string_append_len(bytes, analysis->flux->data, (gssize)(head.flux * sizeof(float)));
-    g_string_append_len(bytes, warning->str, head.warning);
-    head.checksum = checksum_of(bytes->str, bytes->len);
-    memcpy(bytes->str, &head, sizeof head);
-    return bytes;
-}
-
-bool wt_cache_store(const char *entry, const wt_analysis *analysis, const GString *warning,
-                    wt_error *error) {
+/* Takes ownership of the bytes, which start with room for the seal. */
+static bool write_entry(const char *entry, GString *taken, wt_error *error) {
+    g_autoptr(GString) bytes = taken;
+    memcpy(bytes->str, &(seal){WT_CACHE_MAGIC, checksum_of(bytes->str, bytes->len)}, sizeof(seal));
     g_autofree char *shelf = g_path_get_dirname(entry);
     g_autofree char *cache = cache_of(entry);
-    g_autoptr(GString) bytes = format_entry(analysis, warning);
     uint64_t size = bytes->len, limit = 0;
     if (!wt_cache_limit(&limit, error))
         return false;
@@ -109,4 +87,57 @@ bool wt_cache_store(const char *entry, const wt_analysis *analysis, const GStrin
         return false;
     wt_cache_account(cache, fits ? size : 0, limit);
     return true;
+}
+
+static GString *start_entry(const void *bytes, size_t size) {
+    return g_string_append_len(g_string_new_len((const char *)&(seal){0}, sizeof(seal)), bytes,
+                               (gssize)size);
+}
+
+GBytes *wt_cache_recall(const char *folder, const char *key) {
+    g_autofree char *entry = entry_of(folder, key);
+    return read_entry(entry);
+}
+
+bool wt_cache_remember(const char *folder, const char *key, const void *bytes, size_t size,
+                       wt_error *error) {
+    g_autofree char *entry = entry_of(folder, key);
+    return write_entry(entry, start_entry(bytes, size), error);
+}
+
+wt_analysis *wt_cache_load(const char *entry, GString *warning) {
+    g_autoptr(GBytes) bytes = read_entry(entry);
+    size_t size = 0;
+    const char *data = bytes ? g_bytes_get_data(bytes, &size) : NULL;
+    header head;
+    if (size < sizeof head)
+        return NULL;
+    memcpy(&head, data, sizeof head);
+    size_t level_bytes = head.levels * sizeof(uint16_t), flux_bytes = head.flux * sizeof(float);
+    if (size != sizeof head + level_bytes + flux_bytes + head.warning)
+        return NULL;
+    wt_analysis *analysis = wt_analysis_new(head.hop, head.first_note, head.bins);
+    analysis->duration = head.duration;
+    analysis->tuning = head.tuning;
+    g_array_append_vals(analysis->levels, data + sizeof head, head.levels);
+    g_array_append_vals(analysis->flux, data + sizeof head + level_bytes, head.flux);
+    g_string_append_len(g_string_truncate(warning, 0), data + size - head.warning, head.warning);
+    return analysis;
+}
+
+bool wt_cache_store(const char *entry, const wt_analysis *analysis, const GString *warning,
+                    wt_error *error) {
+    header head = {.hop = analysis->hop,
+                   .first_note = analysis->first_note,
+                   .bins = (uint32_t)analysis->bins,
+                   .levels = analysis->levels->len,
+                   .flux = analysis->flux->len,
+                   .warning = (uint32_t)warning->len,
+                   .duration = analysis->duration,
+                   .tuning = analysis->tuning};
+    GString *bytes = start_entry(&head, sizeof head);
+    g_string_append_len(bytes, analysis->levels->data, (gssize)(head.levels * sizeof(uint16_t)));
+    g_string_append_len(bytes, analysis->flux->data, (gssize)(head.flux * sizeof(float)));
+    g_string_append_len(bytes, warning->str, head.warning);
+    return write_entry(entry, bytes, error);
 }

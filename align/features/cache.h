@@ -14,4 +14,10 @@ wt_analysis *wt_cache_load(const char *entry, GString *warning);
 bool wt_cache_store(const char *entry, const wt_analysis *analysis, const GString *warning,
                     wt_error *error);
 
+/* The same for other results that are slow to make. `key` holds all that they depend on. The caller
+ * owns the bytes, which are NULL on a miss. */
+GBytes *wt_cache_recall(const char *folder, const char *key);
+bool wt_cache_remember(const char *folder, const char *key, const void *bytes, size_t size,
+                       wt_error *error);
+
 #endif

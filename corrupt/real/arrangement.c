@@ -228,6 +228,8 @@ static double arrange_for_scene(wt_passage_notes *passage, wt_conditions *condit
                                    ? take_tune(passage, syllable, 66, VOICE_OOHS)
                                    : take_tune(passage, syllable, 72, VIOLIN));
         return slowing(passage, conditions->has[WT_VOICE] ? 0.45 : 0.25);
+    case WT_ENSEMBLE:
+        return 1;
     case WT_KARAOKE:
         for (guint i = 0; i < passage->notes->len; i++)
             wt_grid_note_at(passage, i)->written = false;

@@ -1,8 +1,8 @@
 #include "corrupt/real/conditions.h"
 
 wt_conditions wt_conditions_draw(const wt_corruption *corruption, gsl_rng *random) {
-    const double shares[WT_SCENES] = {corruption->piano,   corruption->quartet, corruption->solo,
-                                      corruption->karaoke, corruption->band,    corruption->drums};
+    const double shares[WT_SCENES] = {corruption->piano,    corruption->quartet, corruption->solo,
+                                      corruption->ensemble, corruption->karaoke, corruption->band, corruption->drums};
     double place = gsl_rng_uniform(random) * wt_scene_shares(corruption);
     wt_conditions drawn = {0};
     while (drawn.scene + 1 < WT_SCENES && (place -= shares[drawn.scene]) >= 0)
@@ -11,7 +11,7 @@ wt_conditions wt_conditions_draw(const wt_corruption *corruption, gsl_rng *rando
     double jumps = corruption->jump_chance;
     const double chances[WT_CONDITIONS] = {
         [WT_VOICE] = band   ? drawn.scene != WT_DRUMS
-                     : solo ? 0.8
+                     : solo ? corruption->voice_chance
                             : 0,
         [WT_OTHER_OCTAVE] = solo ? 0.3 : 0,
         [WT_TRANSPOSED] = corruption->transpose_chance,
@@ -39,7 +39,7 @@ wt_conditions wt_conditions_draw(const wt_corruption *corruption, gsl_rng *rando
 }
 
 char *wt_conditions_describe(const wt_conditions *conditions) {
-    static const char *const SCENES[WT_SCENES] = {"piano",   "quartet", "solo",
+    static const char *const SCENES[WT_SCENES] = {"piano",   "quartet", "solo", "ensemble",
                                                   "karaoke", "band",    "drums"};
     static const char *const NAMES[WT_CONDITIONS] = {
         "voice",   "octave",     "transposed", "room",        "phone",  "codec",

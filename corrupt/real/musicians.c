@@ -1,7 +1,7 @@
 #include "corrupt/real/musicians.h"
 
 #include "align/media/midi/channels.h"
-#include "corrupt/real/soloist.h"
+#include "corrupt/soloist.h"
 
 #include <math.h>
 #include <string.h>
@@ -14,7 +14,7 @@ static const struct habits {
     double intonation;    /* the deviation of a soloist's notes, in semitones */
 } HABITS[WT_SCENES] = {
     [WT_PIANO] = {0.5, 0.3, 0},   [WT_QUARTET] = {2, 0.2, 0.08}, [WT_SOLO] = {3, 1, 0.3},
-    [WT_KARAOKE] = {0.5, 1, 0.2}, [WT_BAND] = {0.5, 1, 0.2},     [WT_DRUMS] = {0.5, 0.3, 0}};
+    [WT_ENSEMBLE] = {1, 0.3, 0}, [WT_KARAOKE] = {0.5, 1, 0.2}, [WT_BAND] = {0.5, 1, 0.2},     [WT_DRUMS] = {0.5, 0.3, 0}};
 
 typedef struct ensemble {
     const wt_corruption *corruption;

@@ -5,20 +5,16 @@
 #include "corrupt/noise.h"
 #include "corrupt/real/acoustics.h"
 #include "corrupt/real/musicians.h"
-#include "corrupt/real/soloist.h"
+#include "corrupt/soloist.h"
 
 #include <math.h>
 
 static const double RINGING = 1.5; /* seconds after the last bar */
 
-static GArray *silence(guint length) {
-    return g_array_set_size(g_array_new(FALSE, TRUE, sizeof(float)), length);
-}
-
 /* The band at a level of 1, or each soloist without one. */
 static GArray *make_sound(const wt_playing_notes *played, const wt_conditions *conditions,
                           guint length, wt_soundfont *font, gsl_rng *random, wt_error *error) {
-    g_autoptr(GArray) sound = silence(length);
+    g_autoptr(GArray) sound = wt_silence(length);
     if (played->sampled->notes->len > 0) {
         WT_AUTO(wt_sound) synthesis = wt_sound_synthesize(played->sampled, font, false, error);
         g_autoptr(GArray) band = synthesis ? wt_sound_read_all(synthesis, error) : NULL;
@@ -30,7 +26,7 @@ static GArray *make_sound(const wt_playing_notes *played, const wt_conditions *c
         const GArray *tones = played->lines[line];
         if (tones->len == 0)
             continue;
-        g_autoptr(GArray) part = silence(length);
+        g_autoptr(GArray) part = wt_silence(length);
         wt_soloist player = wt_soloist_draw(conditions->has[WT_VOICE], random);
         wt_soloist_play(&player, tones, wt_samples_of(part), length, random);
         wt_mix(sound, part,
@@ -55,7 +51,7 @@ static void add_audience(GArray *sound, const GArray *runs, double end, gsl_rng 
 
 static GArray *record(const wt_playing_notes *played, const GArray *runs,
                       const wt_corruption *corruption, const wt_conditions *conditions,
-                      wt_soundfont *font, gsl_rng *random, wt_error *error) {
+                      const wt_place *place, wt_soundfont *font, gsl_rng *random, wt_error *error) {
     double after = conditions->has[WT_TALK] ? gsl_ran_flat(random, 0, corruption->unrelated) : 0;
     guint length = (guint)((played->end + RINGING + after) * WT_SAMPLE_RATE);
     g_autoptr(GArray) sound = make_sound(played, conditions, length, font, random, error);
@@ -68,6 +64,8 @@ static GArray *record(const wt_playing_notes *played, const GArray *runs,
     double noise = corruption->noise * exp(gsl_ran_flat(random, -2.5, 0));
     wt_add_noise(sound, noise * wt_level_of(sound), random);
     wt_apply_microphone(sound, conditions->has[WT_PHONE], random);
+    if (!wt_place_apply(place, sound, random, error))
+        return NULL;
     wt_normalize(sound);
     if (conditions->has[WT_CODEC] && !wt_apply_codec(sound, "the recording", error))
         return NULL;
@@ -109,12 +107,14 @@ wt_real_pair *wt_real_pair_new(const wt_midi *song, const wt_corruption *corrupt
         return NULL;
     g_autoptr(gsl_rng) random = wt_random_stream(seed, "%s conditions", stream);
     wt_conditions conditions = wt_conditions_draw(corruption, random);
-    bool slow = conditions.scene == WT_SOLO || conditions.scene == WT_QUARTET;
+    bool slow = !corruption->written_tempo &&
+                (conditions.scene == WT_SOLO || conditions.scene == WT_QUARTET);
     double seconds =
         corruption->excerpt * (slow ? 0.5 : 1) * (conditions.has[WT_EXCERPT] ? 1.5 : 1);
     WT_AUTO(wt_passage_notes) passage =
         wt_passage_notes_choose(song, seconds > 0 ? seconds : song->duration, random);
     double slowing = wt_arrange(passage, &conditions, random);
+    slowing = corruption->written_tempo ? 1 : slowing;
     g_autoptr(GArray) runs = wt_plan_runs(passage, corruption, &conditions, slowing, random);
     WT_AUTO(wt_playing_notes) played =
         wt_playing_notes_new(passage, runs, corruption, &conditions, random, error);
@@ -134,10 +134,16 @@ wt_real_pair *wt_real_pair_new(const wt_midi *song, const wt_corruption *corrupt
     WT_AUTO(wt_real_pair) pair = g_new0(wt_real_pair, 1);
     pair->truth = in_seconds(played->truth, passage, step, copies);
     pair->warp = in_seconds(steps, passage, step, copies);
-    pair->conditions = wt_conditions_describe(&conditions);
+    g_autoptr(gsl_rng) elsewhere = wt_random_stream(seed, "%s place", stream);
+    wt_place place = wt_place_draw(&corruption->place, elsewhere);
+    g_autofree char *drawn = wt_conditions_describe(&conditions);
+    GString *described = g_string_new(drawn);
+    wt_place_describe(&place, described);
+    pair->conditions = g_string_free(described, FALSE);
     pair->score = wt_passage_notes_score(passage, step, song->name, error);
     pair->recording =
-        pair->score ? record(played, runs, corruption, &conditions, font, random, error) : NULL;
+        pair->score ? record(played, runs, corruption, &conditions, &place, font, random, error)
+                    : NULL;
     return pair->recording ? g_steal_pointer(&pair) : NULL;
 }
 

@@ -58,43 +58,52 @@ static void adopt_score(wt_pair *pair, const char *stem) {
 }
 
 typedef struct batch {
-    const wt_corrupter *corrupter;
-    const GPtrArray *pairs, *stems;
+    const wt_take *takes;
+    const GPtrArray *stems;
 } batch;
 
 static bool corrupt_one(void *context, size_t index, wt_aligner *aligner, wt_error *error) {
     (void)aligner;
     const batch *work = context;
-    const wt_pair *pair = work->pairs->pdata[index];
-    return wt_corrupt_file(work->corrupter, pair->midi, work->stems->pdata[index], error);
+    const wt_take *take = &work->takes[index];
+    return wt_corrupt_file(&take->corrupter, take->song->path, work->stems->pdata[index], error);
 }
 
-GPtrArray *wt_corpus_write(const GPtrArray *songs, const wt_corrupter *corrupter,
-                           const char *folder, const wt_worker_pool *workers,
+GArray *wt_takes_of(const GPtrArray *songs, const wt_corrupter *corrupter) {
+    GArray *takes = g_array_new(FALSE, FALSE, sizeof(wt_take));
+    for (guint i = 0; i < songs->len; i++)
+        g_array_append_vals(takes, &(wt_take){songs->pdata[i], *corrupter}, 1);
+    return takes;
+}
+
+GPtrArray *wt_corpus_write(const GArray *takes, const char *folder, const wt_worker_pool *workers,
                            wt_failures **failures, wt_error *error) {
     if (!wt_make_folder(folder, error))
         return NULL;
+    const wt_take *take = &g_array_index(takes, wt_take, 0);
+    const wt_corrupter *corrupter = takes->len ? &take->corrupter : &(wt_corrupter){.preset = ""};
     g_autoptr(GHashTable) taken = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     g_autoptr(GPtrArray) stems = g_ptr_array_new_with_free_func(g_free);
     g_autoptr(GPtrArray) pairs = wt_pairs_new();
-    for (guint i = 0; i < songs->len; i++) {
-        const wt_found_file *song = songs->pdata[i];
+    for (guint i = 0; i < takes->len; i++) {
+        const wt_found_file *song = take[i].song;
         g_autofree char *name = wt_output_stem(song->name, taken);
         /* The preset in the name keeps it from replacing an original in the same folder. */
         char *stem = g_strdup_printf("%s/%s.%s", folder, name, corrupter->preset);
         g_autofree char *audio = g_strconcat(stem, wt_corrupter_suffix(corrupter), NULL);
         g_autofree char *truth = g_strconcat(stem, WT_TRUTH_SUFFIX, NULL);
         g_ptr_array_add(stems, stem);
-        g_ptr_array_add(pairs, wt_pair_new(song->name, song->path, audio, truth));
+        g_ptr_array_add(pairs, wt_pair_new(take[i].corrupter.take ? name : song->name, song->path,
+                                           audio, truth));
     }
     g_autofree char *stage = g_strdup_printf("corrupting (%s)", corrupter->preset);
-    *failures = wt_worker_pool_share(workers, stage, songs->len, corrupt_one,
-                                     &(batch){corrupter, pairs, stems}, NULL, 0, error);
+    *failures = wt_worker_pool_share(workers, stage, takes->len, corrupt_one, &(batch){take, stems},
+                                     NULL, 0, error);
     bool realistic = wt_scene_shares(&corrupter->corruption) > 0;
-    for (guint i = 0; realistic && i < songs->len; i++)
+    for (guint i = 0; realistic && i < takes->len; i++)
         adopt_score(pairs->pdata[i], stems->pdata[i]);
     g_autofree char *list = g_build_filename(folder, "pairs.csv", NULL);
-    bool none = (*failures)->count == songs->len;
+    bool none = (*failures)->count == takes->len;
     bool written = none || !wt_cluster_leads(workers->cluster) ||
                    wt_write_file(list, pairs_csv(pairs, *failures, folder, realistic), error);
     return wt_cluster_agree(workers->cluster, written, error) ? g_steal_pointer(&pairs) : NULL;

@@ -9,10 +9,18 @@
 /* Makes a name unique among `taken`, and safe as a path below a folder, without its extension. */
 char *wt_output_stem(const char *name, GHashTable *taken);
 
-/* Writes each song's files, and pairs.csv, into `folder`. Returns a pair for each song, and in
- * `failures` which of them do not exist. */
-GPtrArray *wt_corpus_write(const GPtrArray *songs, const wt_corrupter *corrupter,
-                           const char *folder, const wt_worker_pool *workers,
+/* One pair to make. */
+typedef struct wt_take {
+    const wt_found_file *song;
+    wt_corrupter corrupter;
+} wt_take;
+
+/* A wt_take of each of the songs, which must outlive the array. The caller owns it. */
+GArray *wt_takes_of(const GPtrArray *songs, const wt_corrupter *corrupter);
+
+/* Writes each take's files, and pairs.csv, into `folder`. Returns a pair for each take, and in
+ * `failures` which of them do not exist. All must be of one preset. */
+GPtrArray *wt_corpus_write(const GArray *takes, const char *folder, const wt_worker_pool *workers,
                            wt_failures **failures, wt_error *error);
 
 #endif

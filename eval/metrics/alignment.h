@@ -3,10 +3,17 @@
 #ifndef WT_EVAL_METRICS_ALIGNMENT_H
 #define WT_EVAL_METRICS_ALIGNMENT_H
 
+#include <math.h>
 #include <warptune/section_map.h>
 
 #define WT_ERROR_CLIP 0.5 /* beyond this, all errors are equally wrong (Raffel and Ellis 2016) */
 #define WT_ON_TIME 0.05
+
+/* The logarithm of an error, above a floor of 10 ms below which differences matter little. A mean
+ * of these owes far less than the plain one to whether one pair happens to fail. */
+static inline double wt_softened_error(double error) {
+    return log1p(error / 0.01);
+}
 
 typedef struct wt_event_errors {
     double mean;    /* of min(error, WT_ERROR_CLIP) */

@@ -38,6 +38,41 @@ wt_t_test wt_paired_t_test(wt_values first, wt_values second) {
     return (wt_t_test){mean, 2 * gsl_cdf_tdist_Q(t, (double)count - 1)};
 }
 
+/* The chance that ranks with random signs have a positive sum of at most `sum`. */
+static double share_of_sums_up_to(const size_t *ranks, size_t count, size_t sum) {
+    g_autofree double *chances = g_new0(double, sum + 1);
+    chances[0] = 1;
+    for (size_t i = 0; i < count; i++)
+        for (size_t total = sum + 1; total-- > 0;)
+            chances[total] =
+                (chances[total] + (total >= ranks[i] ? chances[total - ranks[i]] : 0)) / 2;
+    return wt_mean((wt_values){chances, sum + 1}) * (double)(sum + 1);
+}
+
+wt_t_test wt_signed_rank_test(wt_values differences) {
+    enum { MOST_EXACT = 200 };
+    g_autofree size_t *ranks =
+        g_new0(size_t, differences.count + 1); /* doubled, as ties give halves */
+    size_t count = 0, positive = 0, negative = 0;
+    double squares = 0;
+    for (size_t i = 0; i < differences.count; i++) {
+        double size = fabs(differences.at[i]);
+        if (!(size > 0))
+            continue;
+        size_t rank = 1;
+        for (size_t j = 0; j < differences.count; j++) {
+            double other = fabs(differences.at[j]);
+            rank += other > 0 ? (size_t)(other < size) + (other <= size) : 0;
+        }
+        *(differences.at[i] > 0 ? &positive : &negative) += ranks[count++] = rank;
+        squares += (double)rank * (double)rank;
+    }
+    double excess = (double)positive - (double)negative;
+    double tail = count <= MOST_EXACT ? share_of_sums_up_to(ranks, count, MIN(positive, negative))
+                                      : gsl_cdf_ugaussian_Q(fabs(excess) / sqrt(squares));
+    return (wt_t_test){count ? excess / 2 / (double)count : 0, fmin(2 * tail, 1)};
+}
+
 double wt_kendall_tau(wt_values x, wt_values y) {
     int64_t agreement = 0, x_untied = 0, y_untied = 0;
     for (size_t i = 0; i < x.count; i++) {
@@ -101,6 +136,35 @@ static double mean_of_first(wt_values first, wt_values second) {
 
 wt_estimate wt_bootstrap_mean(wt_values values, uint64_t seed) {
     return bootstrap(mean_of_first, values, (wt_values){0}, seed);
+}
+
+wt_estimate wt_bootstrap_groups(wt_values values, wt_values groups, uint64_t seed) {
+    g_autofree double *sums = g_new0(double, 3 * values.count + 1);
+    double *sizes = sums + values.count, *names = sizes + values.count, samples[BOOTSTRAP_SAMPLES];
+    size_t count = 0;
+    for (size_t i = 0; i < values.count; i++) {
+        size_t group = 0;
+        while (group < count && names[group] != groups.at[i])
+            group++;
+        count = MAX(count, group + 1);
+        names[group] = groups.at[i];
+        sums[group] += values.at[i];
+        sizes[group]++;
+    }
+    if (count < WT_FEWEST_GROUPS)
+        return (wt_estimate){wt_mean(values), NAN, NAN};
+    g_autoptr(gsl_rng) random = wt_random_stream(seed, "bootstrap");
+    for (size_t i = 0; i < BOOTSTRAP_SAMPLES; i++) {
+        double sum = 0, size = 0;
+        for (size_t k = 0; k < count; k++) {
+            size_t drawn = gsl_rng_uniform_int(random, count);
+            sum += sums[drawn];
+            size += sizes[drawn];
+        }
+        samples[i] = sum / size;
+    }
+    wt_values all = {samples, BOOTSTRAP_SAMPLES};
+    return (wt_estimate){wt_mean(values), wt_quantile(all, 0.025), wt_quantile(all, 0.975)};
 }
 
 wt_estimate wt_bootstrap_auroc(wt_values positives, wt_values negatives, uint64_t seed) {

@@ -43,6 +43,11 @@ typedef struct wt_t_test {
 
 wt_t_test wt_paired_t_test(wt_values first, wt_values second);
 
+/* Wilcoxon's signed-rank test that the differences lie evenly about 0. Its two-sided p is exact up
+ * to 200 of them. `difference` is the mean signed rank, which is negative if most are. Unlike a
+ * t-test, it is not blinded by one large difference. */
+wt_t_test wt_signed_rank_test(wt_values differences);
+
 /* Kendall's tau-b, which corrects for ties on either side. */
 double wt_kendall_tau(wt_values x, wt_values y);
 
@@ -62,6 +67,14 @@ typedef struct wt_estimate {
 } wt_estimate;
 
 wt_estimate wt_bootstrap_mean(wt_values values, uint64_t seed);
+
+/* With fewer groups, even a win in every one happens by chance too often (2 / 2^5 > 0.05), and a
+ * bootstrap has too little to draw from. */
+enum { WT_FEWEST_GROUPS = 6 };
+
+/* Resamples whole groups, such as songs; `groups` has a number for each value. The interval is NaN
+ * for too few of them. */
+wt_estimate wt_bootstrap_groups(wt_values values, wt_values groups, uint64_t seed);
 
 /* Resamples the two classes separately. */
 wt_estimate wt_bootstrap_auroc(wt_values positives, wt_values negatives, uint64_t seed);

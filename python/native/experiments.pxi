@@ -4,15 +4,32 @@
 cdef class Corrupter:
     cdef wt_corrupter fields
     cdef bytes preset
+    cdef wt_changes changes
 
-    def __cinit__(self, Call call, bytes preset, list assignments, uint64_t seed):
+    def __cinit__(self, Call call, bytes preset, list assignments, uint64_t seed, bytes room, bytes background):
         cdef wt_corruption *corruption = &self.fields.corruption
+        cdef const char *room_path = NULL
+        cdef const char *background_path = NULL
+        cdef const char **texts
+        if room is not None:
+            room_path = room
+        if background is not None:
+            background_path = background
         self.preset = preset
         self.fields.preset, self.fields.seed = preset, seed
         call.require(wt_corruption_preset(preset, corruption, &call.error))
-        for each in assignments:
-            call.require(wt_options_assign(WT_CORRUPTION_OPTIONS, corruption, each, &call.error))
-        call.require(wt_corruption_check(corruption, &call.error))
+        call.require(wt_changes_read(&self.changes, room_path, background_path, &call.error))
+        texts = <const char **>g_malloc0((len(assignments) + 1) * sizeof(char *))
+        for place, each in enumerate(assignments):
+            texts[place] = each
+        self.changes.assignments = texts
+        changed = wt_corruption_change(corruption, &self.changes, &call.error)
+        self.changes.assignments = NULL
+        g_free(texts)
+        call.require(changed)
+
+    def __dealloc__(self):
+        wt_changes_clear(&self.changes)
 
     @property
     def renders(self):

@@ -15,6 +15,7 @@ cdef extern from "<glib.h>" nogil:
     void g_async_queue_unref(GAsyncQueue *)
     char *g_strdup(const char *)
     char *g_string_free(GString *, bint)
+    void *g_malloc0(size_t)
     void g_free(void *)
 
 cdef extern from "<warptune/cancel.h>" nogil:
@@ -219,7 +220,8 @@ cdef extern from "align/base/output.h" nogil:
     bint wt_write_file(const char *, GString *, wt_error *)
 
 cdef extern from "corrupt/pair_files.h" nogil:
-    ctypedef struct wt_option
+    ctypedef struct wt_changes:
+        const char **assignments
     ctypedef struct wt_corruption:
         bint render
     ctypedef struct wt_corrupter:
@@ -227,10 +229,10 @@ cdef extern from "corrupt/pair_files.h" nogil:
         wt_corruption corruption
         uint64_t seed
         wt_soundfont *soundfont
-    const wt_option *WT_CORRUPTION_OPTIONS
-    bint wt_options_assign(const wt_option *, void *, const char *, wt_error *)
     bint wt_corruption_preset(const char *, wt_corruption *, wt_error *)
-    bint wt_corruption_check(const wt_corruption *, wt_error *)
+    bint wt_changes_read(wt_changes *, const char *, const char *, wt_error *)
+    void wt_changes_clear(wt_changes *)
+    bint wt_corruption_change(wt_corruption *, const wt_changes *, wt_error *)
     bint wt_corrupt_file(const wt_corrupter *, const char *, const char *, wt_error *)
     const char *wt_other_soundfont(const wt_error *)
 

@@ -18,7 +18,7 @@ from warptune import Choice, Integer, Optimizer, Real, metrics
 
 
 @pytest.mark.filterwarnings("ignore:recordings will use the default SoundFont")
-@pytest.mark.parametrize("preset", ["hard", "human", "repeats"])
+@pytest.mark.parametrize("preset", ["hard", "human", "repeats", "shellac"])
 def test_a_pair_is_the_one_that_the_program_writes(preset: str, tmp_path: pathlib.Path) -> None:
     program("corrupt", "song.mid", "-o", tmp_path, "--preset", preset, "--seed", "5")
     (row,) = read_rows(tmp_path / "pairs.csv")
@@ -30,6 +30,16 @@ def test_a_pair_is_the_one_that_the_program_writes(preset: str, tmp_path: pathli
         assert pair.recording == (tmp_path / row["audio"]).read_bytes()
     else:
         np.testing.assert_array_equal(pair.recording[0], soundfile.read(tmp_path / row["audio"])[0])
+
+
+@pytest.mark.filterwarnings("ignore:recordings will use the default SoundFont")
+def test_a_room_and_a_background_are_the_programs(tmp_path: pathlib.Path) -> None:
+    room = tmp_path / "room.wav"
+    soundfile.write(room, [0.9] + [0.0] * 4000 + [0.5], 22050)
+    program("corrupt", "song.mid", "-o", tmp_path, "--room", room, "--background", "take.flac")
+    pair = warptune.corrupt("song.mid", room=room, background="take.flac")
+    assert not isinstance(pair.recording, bytes)
+    np.testing.assert_array_equal(pair.recording[0], soundfile.read(tmp_path / "song.easy.flac")[0])
 
 
 def test_any_score_can_be_corrupted_with_changed_parameters() -> None:

@@ -27,7 +27,7 @@ class Pair:
     """A score and a corrupted version of it. `align` takes both as they are."""
 
     score: bytes = field(repr=False)
-    """A MIDI file: the original, or the score that `real` and `repeats` make of it."""
+    """A MIDI file: the original, or the score that a realistic preset makes of it."""
     recording: bytes | tuple[NDArray[np.float32], int] = field(repr=False)
     """(samples, rate) if the preset renders, and otherwise a MIDI file."""
     truth: Floats = field(repr=False)
@@ -35,7 +35,7 @@ class Pair:
     warp: Floats = field(repr=False)
     """The same at even steps, rests included."""
     conditions: tuple[str, ...]
-    """The names of the real conditions that were drawn."""
+    """The names of the real conditions that were drawn, and NAME=VALUE for those of a place."""
 
 
 def read_map(path: pathlib.Path) -> Floats:
@@ -85,18 +85,24 @@ def corrupt(
     *,
     parameters: Parameters | None = None,
     soundfont: Path | None = None,
+    room: Path | None = None,
+    background: Path | None = None,
 ) -> Pair:
     """Corrupts a score in known ways. The pair is the one that `warptune corrupt` writes.
 
     Args:
         song: A score, in any form that `align` takes but audio.
-        preset: "easy", "hard", "human", "real", "repeats", "playing" or "none".
+        preset: "easy", "hard", "human", "real", "repeats", "playing", "hall", "noisy", "shellac"
+            or "none".
         seed: Of all random choices.
         parameters: Changes to the preset, by name.
         soundfont: For presets that render. FluidR3_GM is the default, if it is installed.
+        room: An audio file with a measured impulse response.
+        background: A recording to play beside the music.
     """
+    response, noise = (None if path is None else existing(path) for path in (room, background))
     corrupter = _native.Corrupter(
-        _native.Call(), encoded(preset), assignments(parameters), seed_bits(seed)
+        _native.Call(), encoded(preset), assignments(parameters), seed_bits(seed), response, noise
     )
     if corrupter.renders and soundfont is None and (soundfont := _native.other_soundfont()) is None:
         warn(

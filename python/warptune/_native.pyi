@@ -104,7 +104,15 @@ class Index:
 
 class Corrupter:
     renders: bool
-    def __init__(self, call: Call, preset: bytes, assignments: list[bytes], seed: int) -> None: ...
+    def __init__(
+        self,
+        call: Call,
+        preset: bytes,
+        assignments: list[bytes],
+        seed: int,
+        room: bytes | None,
+        background: bytes | None,
+    ) -> None: ...
     def write(self, call: Call, soundfont: SoundFont, original: bytes, stem: bytes) -> None: ...
 
 def other_soundfont() -> str | None: ...

@@ -6,7 +6,7 @@
 #include "search/optimizer/space.h"
 
 #define WT_SPACE_FORMAT "warptune-space"
-enum { WT_SPACE_VERSION = 2, WT_MAX_LEVELS = 32 };
+enum { WT_SPACE_VERSION = 3, WT_MAX_LEVELS = 32 };
 
 /* An option that is searched. With a list of choices or numbers, a point holds an index into it. */
 typedef struct wt_axis {

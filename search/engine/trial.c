@@ -25,6 +25,13 @@ const wt_trial *wt_trials_leader(const GArray *trials) {
     return leader;
 }
 
+wt_observation *wt_trials_history(const GArray *trials) {
+    wt_observation *history = g_new(wt_observation, trials->len);
+    for (guint i = 0; i < trials->len; i++)
+        history[i] = (wt_observation){wt_trial_at(trials, i)->point, wt_trial_at(trials, i)->guide};
+    return history;
+}
+
 static int compare_equivalents(gconstpointer first, gconstpointer second) {
     double a = ((const wt_equivalent *)first)->trial->value;
     double b = ((const wt_equivalent *)second)->trial->value;

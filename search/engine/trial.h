@@ -3,7 +3,7 @@
 #define WT_SEARCH_ENGINE_TRIAL_H
 
 #include "eval/metrics/statistics.h"
-#include "search/optimizer/space.h"
+#include "search/optimizer/model.h"
 
 typedef struct wt_trial {
     size_t number; /* from 0 */
@@ -24,6 +24,9 @@ static inline wt_trial *wt_trial_at(const GArray *trials, size_t number) {
 
 /* The first of the finished trials with the lowest value, or NULL if there is none. */
 const wt_trial *wt_trials_leader(const GArray *trials);
+
+/* What the optimizer was told of each trial. The caller frees it. */
+wt_observation *wt_trials_history(const GArray *trials);
 
 typedef struct wt_equivalent {
     const wt_trial *trial;

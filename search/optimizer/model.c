@@ -77,3 +77,17 @@ void wt_parameter_importance(const wt_space *space, const wt_observation *histor
     for (size_t k = 0; k < space->count; k++)
         importance[k] = total > 0 ? fmin(squares[k] / total, 1) : 0;
 }
+
+void wt_predict_earnings(const wt_space *space, const wt_observation *history, size_t count,
+                         const wt_point *start, const wt_point *point, double *earnings) {
+    g_autoptr(gsl_rng) random = wt_random_stream(0, "earnings");
+    g_autoptr(GArray) samples =
+        wt_model_samples(space, history, count, IMPORTANCE_OBSERVATIONS, random);
+    WT_AUTO(wt_gp) gp = wt_gp_fit(space, &g_array_index(samples, wt_sample, 0), samples->len);
+    wt_position from = wt_position_of(space, start), to = wt_position_of(space, point);
+    for (size_t k = 0; k < space->count; k++) {
+        wt_position back = to;
+        back.at[k] = from.at[k];
+        earnings[k] = wt_gp_mean(gp, &back) - wt_gp_mean(gp, &to);
+    }
+}

@@ -24,4 +24,9 @@ GArray *wt_model_samples(const wt_space *space, const wt_observation *history, s
 void wt_parameter_importance(const wt_space *space, const wt_observation *history, size_t count,
                              uint64_t seed, double *importance);
 
+/* Writes by how much that model expects the transformed value at `point` to rise, if each parameter
+ * alone were put back to its value at `start`. There must be two observations. */
+void wt_predict_earnings(const wt_space *space, const wt_observation *history, size_t count,
+                         const wt_point *start, const wt_point *point, double *earnings);
+
 #endif

@@ -8,10 +8,12 @@
 
 enum { MODELLED = 150, RANDOM_ATTEMPTS = 100 };
 enum { AVERAGE_EVERY = 8, AVERAGED = 12, SWITCHING_SHARE = 4 };
-static const double SPREAD_AROUND_START = 0.4; /* of the opening trials, in each range */
+static const double SPREAD_AROUND_START = 0.27; /* of the opening trials, in each range */
 /* Towards the first point, divided by the number of trials. Expected improvement alone drives the
- * parameters that seem idle to their bounds, where they do harm on other data. */
-static const double PULL = 100;
+ * parameters that seem idle to their bounds, where they do harm on other data. From a start, the
+ * few that matter often have far to go; on such functions of 42 parameters, the weaker pull halved
+ * what was left to gain after 80 trials. */
+static const double PULL_TO_CENTRE = 100, PULL_TO_START = 15;
 
 struct wt_optimizer {
     wt_space space;
@@ -200,12 +202,13 @@ static bool propose_guided(const wt_optimizer *optimizer, gsl_rng *random, wt_po
         take_if_new(optimizer, average_of_best(space, samples), point))
         return true;
     WT_AUTO(wt_gp) gp = wt_gp_fit(space, &g_array_index(samples, wt_sample, 0), samples->len);
-    wt_acquisition acquisition = {.space = space,
-                                  .gp = gp,
-                                  .incumbent = find_incumbent(gp, samples),
-                                  .radius = trust_radius(optimizer, guided),
-                                  .home = wt_position_of(space, &optimizer->first),
-                                  .pull = PULL / (double)count};
+    wt_acquisition acquisition = {
+        .space = space,
+        .gp = gp,
+        .incumbent = find_incumbent(gp, samples),
+        .radius = trust_radius(optimizer, guided),
+        .home = wt_position_of(space, &optimizer->first),
+        .pull = (optimizer->strategy.start ? PULL_TO_START : PULL_TO_CENTRE) / (double)count};
     g_autoptr(GArray) candidates = wt_acquisition_candidates(&acquisition, random);
     for (guint i = 0; i < candidates->len; i++) {
         *point = g_array_index(candidates, wt_point, i);

@@ -34,15 +34,21 @@ static bool check_same_study(const wt_study *study, json_t *known, wt_error *err
     if (!study->settings.resuming)
         return true;
     json_auto_t *stored = wt_store_get(study->store, "settings");
+    json_object_update_missing_new(stored,
+                                   json_pack("{s[] sn sn}", "changes", "room", "background"));
     json_auto_t *wanted = json_deep_copy(stored);
     json_object_update_existing(wanted, known);
     return wt_check_same_problem(stored, wanted, wt_store_path(study->store), "study", error);
 }
 
-static json_t *checksum_of_songs(const GPtrArray *songs) {
+static json_t *checksum_of_songs(const GPtrArray *songs, const wt_likeness *likeness) {
     g_autoptr(GPtrArray) paths = g_ptr_array_new();
     for (guint i = 0; i < songs->len; i++)
         g_ptr_array_add(paths, ((wt_found_file *)songs->pdata[i])->path);
+    for (size_t i = 0; likeness && i < likeness->examples->len; i++) {
+        g_ptr_array_add(paths, wt_example_at(likeness, i)->pair->midi);
+        g_ptr_array_add(paths, wt_example_at(likeness, i)->pair->audio);
+    }
     return wt_data_checksum(paths);
 }
 
@@ -54,12 +60,14 @@ static void record_pending(const wt_study *study, json_t *settings) {
 }
 
 static bool corrupt_songs(wt_study *study, json_t *settings, const char *folder, wt_error *error) {
-    if (!wt_soundfont_checksum(study->workers->score.soundfont, error))
+    if (!wt_soundfont_checksum(study->workers->score.soundfont, error) ||
+        !wt_study_prepare_places(study, error))
         return false;
     g_autoptr(GPtrArray) songs = wt_study_choose_songs(study, error);
-    json_object_set_new(settings, "songs", checksum_of_songs(songs));
+    json_object_set_new(settings, "songs", checksum_of_songs(songs, study->likeness));
     if (!check_same_study(study, settings, error) ||
-        (songs->len < 2 && !wt_study_lacks_songs(error)) || !open_store(study, error))
+        (songs->len < 2 && !study->likeness && !wt_study_lacks_songs(error)) ||
+        !open_store(study, error))
         return false;
     if (!study->settings.resuming)
         record_pending(study, settings);
@@ -78,7 +86,8 @@ static bool describe_data(const wt_study *study, json_t *settings, wt_error *err
     for (guint id = 0; id < study->pairs->len; id++) {
         const wt_study_pair *entry = wt_study_pair_at(study, id);
         g_checksum_update(data, (const guchar *)entry->order, -1);
-        if (!add_checksum(data, entry->pair->audio, error) ||
+        /* The last bits of a convolution differ between processors. */
+        if ((!wt_is_place(&study->place) && !add_checksum(data, entry->pair->audio, error)) ||
             !add_checksum(data, entry->pair->truth, error))
             return false;
         if (study->settings.released)
@@ -88,6 +97,7 @@ static bool describe_data(const wt_study *study, json_t *settings, wt_error *err
         if (!add_checksum(data, entry->pair->midi, error))
             return false;
     }
+    json_object_set_new(settings, "by_takes", json_boolean(study->by_takes));
     json_object_set_new(settings, "searched_pairs", json_integer((json_int_t)study->searched));
     json_object_set_new(settings, "data", json_string(g_checksum_get_string(data)));
     return true;
@@ -138,15 +148,25 @@ static bool begin_or_resume(wt_study *study, json_t *settings, wt_error *error) 
     return wt_cluster_agree(study->workers->cluster, wt_store_check(store, error), error);
 }
 
+/* Their features then stay in memory. */
+static bool open_searched(const wt_study *study, wt_error *error) {
+    wt_error quiet = {0};
+    bool opened = true;
+    for (size_t id = 0; opened && id < study->searched; id++)
+        opened = wt_pair_open(wt_study_pair_at(study, id)->pair, study->workers, &quiet) ||
+                 wt_fail(error, "%s", quiet.message);
+    return wt_cluster_agree(study->workers->cluster, opened, error);
+}
+
 static bool run_stages(wt_study *study, const char *pairs_folder, wt_error *error) {
-    json_auto_t *settings = wt_study_settings_to_json(&study->settings, study->workers);
+    json_auto_t *settings = wt_study_settings_to_json(&study->settings, study->request);
     bool done = check_same_study(study, settings, error) &&
                 (study->request->corrupting ? corrupt_songs(study, settings, pairs_folder, error)
                                             : wt_study_read_pairs(study, error)) &&
                 wt_study_split(study, error) && describe_data(study, settings, error) &&
                 check_same_study(study, settings, error) && open_store(study, error) &&
-                begin_or_resume(study, settings, error) && wt_study_search(study, error) &&
-                wt_study_evaluate(study, error);
+                begin_or_resume(study, settings, error) && open_searched(study, error) &&
+                wt_study_search(study, error) && wt_study_evaluate(study, error);
     if (done)
         wt_store_run(study->store, "DELETE FROM facts WHERE key = 'unfinished'", NULL);
     return done && wt_store_check(study->store, error);

@@ -10,10 +10,14 @@ static const char VERSION_1_PARAMETERS[] =
     " survey_weight survey_penalty diagonal_weight strict_penalty strict_smoothing free_penalty"
     " free_smoothing clarity snap steadiness latency transpose ";
 
-static void fix_newer_parameters(const wt_design *base, json_t *members) {
+/* Pairs that happen not to need one of these cannot show what is lost without it. */
+static const char ABILITIES[] = " transpose octaves gaps bends ";
+
+/* Fixes the parameters that are in the list, or that are not, unless `members` names them. */
+static void fix_parameters(const wt_design *base, const char *list, bool listed, json_t *members) {
     for (const wt_option *option = base->method->options; option->name; option++) {
         g_autofree char *word = g_strdup_printf(" %s ", option->name);
-        if (!strstr(VERSION_1_PARAMETERS, word) && !json_object_get(members, option->name))
+        if ((strstr(list, word) != NULL) == listed && !json_object_get(members, option->name))
             json_object_set_new(members, option->name,
                                 wt_option_to_json(option, wt_option_get(option, base)));
     }
@@ -32,8 +36,7 @@ bool wt_design_space_from_json(const char *method, const json_t *narrowing, wt_d
     json_object_del(members, "method");
     bool released = wt_json_get_number(members, "version") == 1;
     space->base = released ? wt_method_released_design(found) : wt_method_design(found);
-    if (released)
-        fix_newer_parameters(&space->base, members);
+    fix_parameters(&space->base, released ? VERSION_1_PARAMETERS : ABILITIES, !released, members);
     return wt_option_space_from_json(found->options, members, &space->base, &space->options, error);
 }
 
@@ -48,8 +51,10 @@ json_t *wt_with_newer_parameters(const json_t *stored) {
     json_t *whole = json_deep_copy(stored);
     const wt_method *method = wt_method_find(wt_json_get_text(stored, "method"), &(wt_error){0});
     if (method) {
-        wt_design released = wt_method_released_design(method);
-        json_auto_t *idle = wt_options_to_json(method->options, &released);
+        wt_design base = wt_json_get_number(stored, "version") >= 2
+                             ? wt_method_design(method)
+                             : wt_method_released_design(method);
+        json_auto_t *idle = wt_options_to_json(method->options, &base);
         json_object_update_missing(whole, idle);
     }
     return whole;

@@ -11,7 +11,8 @@ typedef struct wt_design_space {
 } wt_design_space;
 
 /* The method's whole space, narrowed as wt_option_space_from_json describes. `narrowing` may be
- * NULL, and may name the method too; `method` is NULL if the user did not. One of version 1 leaves
+ * NULL, and may name the method too; `method` is NULL if the user did not. Abilities, such as
+ * `transpose`, stay on unless it names them. One of version 1 leaves
  * newer parameters fixed at the values that kept that release's results. */
 bool wt_design_space_from_json(const char *method, const json_t *narrowing, wt_design_space *space,
                                wt_error *error);

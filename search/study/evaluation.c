@@ -2,7 +2,9 @@
 
 #include "align/dtw/picture.h"
 #include "eval/alignment/wrong_pairs.h"
+#include "eval/likeness/disagreement.h"
 #include "eval/results/provenance.h"
+#include "search/study/ablation.h"
 #include "search/study/records.h"
 #include "search/study/winner.h"
 
@@ -87,9 +89,10 @@ static void calibrate(wt_design *design, const GArray *contests) {
             (wt_calibration){round(midpoint * STEPS) / STEPS, ceil(width * STEPS) / STEPS};
 }
 
-static void compare_designs(const wt_study *study, const wt_trial *winner,
-                            const wt_error *warnings) {
-    wt_design designs[WT_COMPARED] = {[WT_BEST] = wt_study_design_at(study, &winner->point),
+static void compare_designs(const wt_study *study, wt_point winner, const wt_error *warnings) {
+    if (study->settings.started)
+        wt_store_put(study->store, "changes", wt_study_prune(study, &winner));
+    wt_design designs[WT_COMPARED] = {[WT_BEST] = wt_study_design_at(study, &winner),
                                       [WT_GOLD] = wt_method_design(&wt_paper_method),
                                       [WT_DEFAULT] = wt_method_design(&wt_multiscale_method)};
     wt_design_allow_jumps(&designs[WT_DEFAULT], study->settings.jumps, &(wt_error){0});
@@ -105,6 +108,11 @@ static void compare_designs(const wt_study *study, const wt_trial *winner,
                             wt_design_to_json(&designs[compared]));
     }
     wt_store_put(study->store, "contests", wt_rounded_measurements(all_contests));
+    if (study->likeness)
+        wt_store_put(
+            study->store, "recordings",
+            wt_rounded_measurements(wt_find_disagreements(study->likeness, &designs[WT_DEFAULT],
+                                                          &designs[WT_BEST], study->workers)));
     wt_store_put(study->store, "designs", all_designs);
     wt_store_put(study->store, "exhibits",
                  wt_rounded_measurements(draw_exhibits(study, &designs[WT_BEST])));
@@ -121,7 +129,7 @@ bool wt_study_evaluate(wt_study *study, wt_error *error) {
     const wt_trial *winner = wt_study_choose_winner(study);
     json_object_set_new(wanted, "trial", json_integer((json_int_t)winner->number));
     wt_store_run(study->store, "BEGIN", NULL);
-    compare_designs(study, winner, error);
+    compare_designs(study, winner->point, error);
     wt_store_put(study->store, "processor", wt_describe_processor());
     wt_store_put(study->store, "evaluated", json_incref(wanted));
     wt_store_run(study->store, "COMMIT", NULL);

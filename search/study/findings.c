@@ -35,14 +35,18 @@ void wt_split_costs(const GArray *pairs, int design, GArray *successes, GArray *
 
 wt_accuracies wt_find_accuracies(const GArray *pairs, wt_pair_filter filter, uint64_t seed) {
     g_autoptr(GArray) best = WT_OUTCOMES(pairs, filter, WT_BEST, event_error);
+    g_autoptr(GArray) songs = wt_doubles_new();
+    for (guint id = 0; id < pairs->len; id++)
+        if (passes(&g_array_index(pairs, wt_pair_record, id), filter))
+            wt_doubles_add(songs, (double)g_array_index(pairs, wt_pair_record, id).song);
     wt_accuracies accuracies = {.pairs = best->len};
     for (int design = 0; design < WT_COMPARED; design++) {
         g_autoptr(GArray) events = WT_OUTCOMES(pairs, filter, design, event_error);
         g_autoptr(GArray) paths = WT_OUTCOMES(pairs, filter, design, path_error);
         g_autoptr(GArray) on_time = WT_OUTCOMES(pairs, filter, design, on_time);
         accuracies.of[design] = (wt_accuracy){
-            .event_error = wt_bootstrap_mean(wt_values_of(events), seed),
-            .path_error = wt_bootstrap_mean(wt_values_of(paths), seed),
+            .event_error = wt_bootstrap_groups(wt_values_of(events), wt_values_of(songs), seed),
+            .path_error = wt_bootstrap_groups(wt_values_of(paths), wt_values_of(songs), seed),
             .median_event_error = wt_quantile(wt_values_of(events), 0.5),
             .on_time = wt_mean(wt_values_of(on_time)),
             .best_against = wt_paired_t_test(wt_values_of(best), wt_values_of(events))};
@@ -64,6 +68,38 @@ wt_condition_effect wt_find_effect(const GArray *pairs, const char *condition, b
     return effect;
 }
 
+/* NaN unless the word is NAME=NUMBER. */
+static double number_in(const char *condition) {
+    const char *sign = strchr(condition, '=');
+    char *end = NULL;
+    double number = sign ? g_ascii_strtod(sign + 1, &end) : (double)NAN;
+    return sign && end > sign + 1 && !*end && isfinite(number) ? number : (double)NAN;
+}
+
+double wt_severity_of(const wt_pair_record *pair, const char *name) {
+    for (char **condition = pair->conditions; *condition; condition++)
+        if (g_str_has_prefix(*condition, name) && (*condition)[strlen(name)] == '=')
+            return number_in(*condition);
+    return NAN;
+}
+
+bool wt_is_severity(const char *condition) {
+    return !isnan(number_in(condition));
+}
+
+GPtrArray *wt_find_severities(const GArray *pairs) {
+    GPtrArray *names = g_ptr_array_new_with_free_func(g_free);
+    for (guint id = 0; id < pairs->len; id++) {
+        for (char **word = g_array_index(pairs, wt_pair_record, id).conditions; *word; word++) {
+            g_autofree char *name = g_strndup(*word, strcspn(*word, "="));
+            if (wt_is_severity(*word) &&
+                !g_ptr_array_find_with_equal_func(names, name, g_str_equal, NULL))
+                g_ptr_array_add(names, g_steal_pointer(&name));
+        }
+    }
+    return names;
+}
+
 wt_rank_agreement wt_find_agreement(const GArray *pairs, int design, size_t variant) {
     wt_pair_filter all = {0};
     g_autoptr(GArray) costs = wt_outcome_column(
@@ -79,8 +115,7 @@ wt_rank_agreement wt_find_agreement(const GArray *pairs, int design, size_t vari
 wt_verdict wt_find_verdict(const GArray *pairs) {
     wt_verdict verdict = {0};
     g_autofree size_t *places = g_new0(size_t, pairs->len + 1); /* of each song's totals, from 1 */
-    g_autofree double *best = g_new0(double, pairs->len + 1);
-    g_autofree double *usual = g_new0(double, pairs->len + 1);
+    g_autofree double *changes = g_new0(double, pairs->len + 1);
     double weight = 0;
     for (guint id = 0; id < pairs->len; id++) {
         const wt_pair_record *pair = &g_array_index(pairs, wt_pair_record, id);
@@ -88,8 +123,9 @@ wt_verdict wt_find_verdict(const GArray *pairs) {
             continue;
         if (!places[pair->song])
             places[pair->song] = ++verdict.songs;
-        best[places[pair->song] - 1] += pair->weight * pair->outcomes[WT_BEST].event_error;
-        usual[places[pair->song] - 1] += pair->weight * pair->outcomes[WT_DEFAULT].event_error;
+        changes[places[pair->song] - 1] +=
+            pair->weight * (wt_softened_error(pair->outcomes[WT_BEST].event_error) -
+                            wt_softened_error(pair->outcomes[WT_DEFAULT].event_error));
         for (int design = 0; design < WT_COMPARED; design++)
             verdict.errors[design] += pair->weight * pair->outcomes[design].event_error;
         weight += pair->weight;
@@ -98,12 +134,13 @@ wt_verdict wt_find_verdict(const GArray *pairs) {
     for (int design = 0; design < WT_COMPARED; design++)
         verdict.errors[design] /= weight;
     bool compared = verdict.pairs == 0 || !isnan(verdict.errors[WT_DEFAULT]);
-    size_t tested = compared ? verdict.songs : 0;
-    wt_t_test test = wt_paired_t_test((wt_values){best, tested}, (wt_values){usual, tested});
+    wt_t_test test = wt_signed_rank_test((wt_values){changes, verdict.songs});
+    bool better = test.difference < 0 && verdict.errors[WT_BEST] < verdict.errors[WT_DEFAULT];
     verdict.p = compared ? test.p : (double)NAN;
-    verdict.advice = !compared                                        ? WT_NOT_COMPARED
-                     : verdict.songs < WT_FEWEST_UNSEEN_SONGS         ? WT_TOO_FEW_SONGS
-                     : test.difference < 0 && test.p < WT_SIGNIFICANT ? WT_USE_WINNER
-                                                                      : WT_KEEP_DEFAULT;
+    verdict.worse = test.difference > 0 && test.p < WT_SIGNIFICANT;
+    verdict.advice = !compared                           ? WT_NOT_COMPARED
+                     : verdict.songs < WT_FEWEST_GROUPS  ? WT_TOO_FEW_SONGS
+                     : better && test.p < WT_SIGNIFICANT ? WT_USE_WINNER
+                                                         : WT_KEEP_DEFAULT;
     return verdict;
 }

@@ -41,15 +41,21 @@ typedef struct wt_condition_effect {
 
 wt_condition_effect wt_find_effect(const GArray *pairs, const char *condition, bool unseen);
 
+/* Whether a condition has the form NAME=NUMBER, which says how severe it is. */
+bool wt_is_severity(const char *condition);
+
+/* That number, or NaN if the pair lacks it. */
+double wt_severity_of(const wt_pair_record *pair, const char *name);
+
+/* The names of such conditions, in order of appearance. The caller owns the array of strings. */
+GPtrArray *wt_find_severities(const GArray *pairs);
+
 /* Kendall's tau-b between one of the WT_SCORES variants of the cost and each error. */
 typedef struct wt_rank_agreement {
     double event_error, path_error;
 } wt_rank_agreement;
 
 wt_rank_agreement wt_find_agreement(const GArray *pairs, int design, size_t variant);
-
-/* With fewer, even a win on every song happens by chance too often: 2 / 2^6 < 0.05 < 2 / 2^5. */
-enum { WT_FEWEST_UNSEEN_SONGS = 6 };
 
 typedef enum wt_advice {
     WT_USE_WINNER,
@@ -63,10 +69,11 @@ typedef struct wt_verdict {
     size_t songs, pairs;        /* unseen */
     double errors[WT_COMPARED]; /* their weighted mean event errors */
     double p;                   /* of the winner against default */
+    bool worse;                 /* the test shows the winner to be */
 } wt_verdict;
 
-/* Advises the winner only if it beats default on the unseen songs. Pairs of one song are not
- * independent, so the paired t-test is over songs. */
+/* Advises the winner only if its mean error on the unseen songs is lower than default's, and it
+ * beats default song by song, in a signed-rank test of their softened errors. */
 wt_verdict wt_find_verdict(const GArray *pairs);
 
 #endif

@@ -48,12 +48,16 @@ static bool read_facts(wt_store *store, const json_t *evaluated, wt_results *res
     results->designs = wt_store_get(store, "designs");
     results->skipped = wt_store_get(store, "skipped");
     results->exhibits = wt_store_get(store, "exhibits");
+    results->changes = wt_store_get(store, "changes");
+    results->places = wt_store_get(store, "places");
+    results->recordings = wt_store_get(store, "recordings");
     results->collection_list = wt_store_get(store, "collections");
     results->provenance = json_pack("{ss so?}", "warptune", wt_json_get_text(evaluated, "warptune"),
                                     "processor", wt_store_get(store, "processor"));
     results->seed = (uint64_t)json_integer_value(json_object_get(settings, "seed"));
     results->jumps = json_is_true(json_object_get(settings, "jumps"));
     results->balance = json_is_true(json_object_get(settings, "balance"));
+    results->by_takes = json_is_true(json_object_get(settings, "by_takes"));
     results->schedule = wt_read_schedule(store);
     results->searched_pairs =
         (size_t)json_integer_value(json_object_get(settings, "searched_pairs"));
@@ -95,7 +99,7 @@ static void summarize_conditions(wt_results *results) {
     for (guint id = 0; id < results->pairs->len; id++) {
         for (char **name = g_array_index(results->pairs, wt_pair_record, id).conditions; *name;
              name++) {
-            if (!**name || !g_hash_table_add(listed, *name))
+            if (!**name || wt_is_severity(*name) || !g_hash_table_add(listed, *name))
                 continue;
             wt_condition_results condition = {*name, wt_find_effect(results->pairs, *name, true),
                                               wt_find_effect(results->pairs, *name, false)};
@@ -117,6 +121,12 @@ static wt_confidence_results summarize_confidence(const wt_results *results, int
         .success_against_failure =
             wt_bootstrap_auroc(wt_values_of(successes), wt_values_of(failures), results->seed)};
     confidence.right_against_wrong = wt_wrong_pairs_summarize(confidence.contests, results->seed);
+    wt_estimate *estimates[] = {&confidence.success_against_failure,
+                                &confidence.right_against_wrong.auroc,
+                                &confidence.right_against_wrong.mrr};
+    for (size_t i = 0; results->verdict.songs < WT_FEWEST_GROUPS && i < G_N_ELEMENTS(estimates);
+         i++)
+        estimates[i]->low = estimates[i]->high = NAN;
     for (size_t variant = 0; variant < WT_SCORES; variant++)
         confidence.agreements[variant] = wt_find_agreement(results->pairs, design, variant);
     return confidence;
@@ -124,9 +134,7 @@ static wt_confidence_results summarize_confidence(const wt_results *results, int
 
 static void rank_parameters(wt_results *results) {
     const GArray *trials = results->search.trials;
-    g_autofree wt_observation *history = g_new(wt_observation, trials->len);
-    for (guint i = 0; i < trials->len; i++)
-        history[i] = (wt_observation){wt_trial_at(trials, i)->point, wt_trial_at(trials, i)->guide};
+    g_autofree wt_observation *history = wt_trials_history(trials);
     wt_parameter_importance(&results->space.options.space, history, trials->len, results->seed,
                             results->importance);
     for (size_t k = 0; k < results->space.options.space.count; k++)
@@ -164,7 +172,8 @@ void wt_results_free(wt_results *results) {
     if (!results)
         return;
     json_t *documents[] = {results->settings,   results->designs,  results->skipped,
-                           results->provenance, results->exhibits, results->collection_list};
+                           results->provenance, results->exhibits, results->collection_list,
+                           results->changes,    results->places,   results->recordings};
     GArray *arrays[] = {results->pairs,         results->collections,    results->conditions,
                         results->search.trials, results->control.trials, results->equivalents};
     for (size_t i = 0; i < G_N_ELEMENTS(documents); i++)

@@ -36,8 +36,10 @@ typedef struct wt_run_results {
 typedef struct wt_results {
     /* Stored documents that pass through to results.json, and the pictures of the worst pairs. */
     json_t *settings, *designs, *skipped, *provenance, *exhibits, *collection_list;
+    json_t *changes;             /* of the winner from the start; NULL without one */
+    json_t *places, *recordings; /* of a study like some recordings; otherwise NULL */
     uint64_t seed;
-    bool jumps, balance;
+    bool jumps, balance, by_takes;
     wt_design_space space;
     wt_schedule schedule;
     size_t searched_pairs, best_trial;

@@ -1,5 +1,6 @@
 #include "search/study/settings.h"
 
+#include "align/base/files.h"
 #include "corrupt/corruption.h"
 #include "search/engine/circumstances.h"
 #include "search/engine/engine.h"
@@ -44,16 +45,39 @@ static size_t choose_count(int given, const json_t *plan, const char *key, int o
     return (size_t)CLAMP(count, 0, G_MAXINT);
 }
 
+static char **choose_assignments(const origins *from) {
+    if (from->request->assignments)
+        return g_strdupv((char **)from->request->assignments);
+    const json_t *stored = json_object_get(from->stored, "changes");
+    char **assignments = g_new0(char *, json_array_size(stored) + 1);
+    for (size_t i = 0; i < json_array_size(stored); i++)
+        assignments[i] = g_strdup(json_string_value(json_array_get(stored, i)));
+    return assignments;
+}
+
 static bool choose_presets(const origins *from, wt_study_settings *settings, wt_error *error) {
-    const char *given = from->request->presets, *stored = wt_json_get_text(from->plan, "presets");
+    const wt_study_request *request = from->request;
+    const char *given = request->like ? WT_LIKE_PRESET : request->presets,
+               *stored = wt_json_get_text(from->plan, "presets");
     const char *list = given && *given ? given : *stored ? stored : from->protocol->presets;
-    settings->presets = g_strsplit(from->request->corrupting ? list : "", ",", -1);
+    settings->presets = g_strsplit(request->corrupting ? list : "", ",", -1);
+    settings->assignments = choose_assignments(from);
+    if (request->corrupting && g_str_equal(list, WT_LIKE_PRESET))
+        return request->like ||
+               wt_fail(error, "%s: holds a study like some recordings; give its --like again",
+                       from->path);
     for (char **preset = settings->presets; *preset; preset++) {
-        if (!wt_corruption_preset(*preset, &(wt_corruption){0}, error))
+        wt_corruption corruption;
+        if (!wt_corruption_preset(*preset, &corruption, error))
             return false;
-        settings->jumps |= g_str_equal(*preset, "repeats") || g_str_equal(*preset, "playing");
+        settings->jumps |= g_str_equal(*preset, "repeats");
     }
     return true;
+}
+
+void wt_study_settings_clear(wt_study_settings *settings) {
+    g_clear_pointer(&settings->presets, g_strfreev);
+    g_clear_pointer(&settings->assignments, g_strfreev);
 }
 
 static bool read_space(const origins *from, const char *otherwise, json_t **narrowing,
@@ -79,7 +103,10 @@ static bool resume_space(const origins *from, wt_study_settings *settings, wt_er
         return false;
     json_auto_t *wanted = wt_design_space_to_json(&asked);
     json_auto_t *stored = wt_design_space_to_json(&settings->space);
-    bool whole = from->request->space_path && !settings->released;
+    /* In an older space, what a file leaves out had other ranges. */
+    bool whole =
+        from->request->space_path &&
+        wt_json_get_number(json_object_get(from->stored, "space"), "version") == WT_SPACE_VERSION;
     const char *key = NULL;
     json_t *value = NULL;
     json_object_foreach (wanted, key, value) {
@@ -162,7 +189,11 @@ static json_t *infer_plan(wt_store *store) {
 }
 
 static bool choose_protocol(origins *from, bool released, wt_error *error) {
-    const char *given = from->request->protocol;
+    const wt_study_request *request = from->request;
+    bool placed = request->like || request->room || request->background;
+    const char *given = request->protocol         ? request->protocol
+                        : placed && !from->stored ? "real"
+                                                  : NULL;
     if (given && !wt_check_protocol(given, error))
         return false;
     const protocol *stored = find_protocol(wt_json_get_text(from->stored, "protocol"));
@@ -192,6 +223,7 @@ static bool resolve(origins from, wt_study_settings *settings, wt_error *error) 
                 : stored      ? (uint64_t)json_integer_value(json_object_get(stored, "seed"))
                               : 1,
         .songs = choose_count(request->songs, plan, "songs", 0),
+        .takes = choose_count(request->takes, plan, "takes", 0),
         .search_songs = choose_count(request->search_songs, plan, "search_songs", 0),
         .trials = MAX(choose_count(request->trials, plan, "trials", from.protocol->trials), 1),
         .planned = choose_count(request->planned, plan, "planned", 0),
@@ -216,12 +248,13 @@ static bool resolve_pending(const wt_study_request *request, wt_store *store,
     origins from = {request, PROTOCOLS, json_object_get(pending, "settings"),
                     json_object_get(pending, "plan"), wt_store_path(store)};
     if (!pending || !request->corrupting ||
+        (request->like && !g_str_equal(WT_LIKE_PRESET, wt_json_get_text(from.plan, "presets"))) ||
         (request->presets &&
          !g_str_equal(request->presets, wt_json_get_text(from.plan, "presets"))))
         return false;
     bool agrees = resolve(from, settings, &(wt_error){0});
     if (!agrees)
-        g_clear_pointer(&settings->presets, g_strfreev);
+        wt_study_settings_clear(settings);
     settings->resuming = false;
     return agrees;
 }
@@ -240,15 +273,27 @@ bool wt_study_settings_resolve(const wt_study_request *request, wt_store *store,
                     error));
 }
 
+static json_t *texts_to_json(char **texts) {
+    json_t *list = json_array();
+    for (; *texts; texts++)
+        json_array_append_new(list, wt_json_text(*texts));
+    return list;
+}
+
+/* Null for no file. */
+static json_t *checksum_of(const char *path) {
+    g_autofree char *checksum = path ? wt_file_checksum(path, &(wt_error){0}) : NULL;
+    return checksum ? json_string(checksum) : json_null();
+}
+
 json_t *wt_study_settings_to_json(const wt_study_settings *settings,
-                                  const wt_worker_pool *workers) {
-    json_t *presets = json_array();
-    for (char **preset = settings->presets; *preset; preset++)
-        json_array_append_new(presets, json_string(*preset));
-    json_t *json =
-        json_pack("{sI ss so sb sb so}", "seed", (json_int_t)settings->seed, "protocol",
-                  settings->protocol, "presets", presets, "jumps", settings->jumps, "balance",
-                  settings->balance, "soundfonts", wt_describe_soundfonts(workers));
+                                  const wt_study_request *request) {
+    json_t *json = json_pack(
+        "{sI ss so so so so sb sb so}", "seed", (json_int_t)settings->seed, "protocol",
+        settings->protocol, "presets", texts_to_json(settings->presets), "changes",
+        texts_to_json(settings->assignments), "room", checksum_of(request->room), "background",
+        checksum_of(request->background), "jumps", settings->jumps, "balance", settings->balance,
+        "soundfonts", wt_describe_soundfonts(request->workers));
     if (!settings->resuming) { /* otherwise they are the stored ones, in their stored version */
         json_object_set_new(json, "space", wt_design_space_to_json(&settings->space));
         json_object_set_new(json, "start",
@@ -261,8 +306,8 @@ json_t *wt_study_settings_to_json(const wt_study_settings *settings,
 
 json_t *wt_study_plan_to_json(const wt_study_settings *settings) {
     g_autofree char *presets = g_strjoinv(",", settings->presets);
-    return json_pack("{sI sI sb ss sI sI}", "trials", (json_int_t)settings->trials, "rivals",
+    return json_pack("{sI sI sb ss sI sI sI}", "trials", (json_int_t)settings->trials, "rivals",
                      (json_int_t)settings->wrong_pairs, "control", settings->control, "presets",
                      presets, "songs", (json_int_t)settings->songs, "search_songs",
-                     (json_int_t)settings->search_songs);
+                     (json_int_t)settings->search_songs, "takes", (json_int_t)settings->takes);
 }

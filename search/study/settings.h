@@ -17,9 +17,11 @@ typedef struct wt_study_request {
     const char *const *inputs; /* NULL-terminated */
     bool corrupting;           /* they are songs to corrupt, and not pairs files */
     const char *protocol, *presets /* with commas between */, *method, *space_path;
-    const char *start; /* a design, or "none" */
+    const char *like, *room, *background; /* paths */
+    const char *const *assignments;       /* to the presets */
+    const char *start;                    /* a design, or "none" */
     const uint64_t *seed;
-    int trials, planned, songs, search_songs, wrong_pairs;
+    int trials, planned, songs, takes, search_songs, wrong_pairs;
     bool control, no_control, jumps, balance;
     const wt_worker_pool *workers;
     wt_soundfont *recording_soundfont; /* for presets that render; NULL for the usual other one */
@@ -31,8 +33,10 @@ typedef struct wt_study_settings {
     wt_design_space space;
     bool started; /* the first trial is `start` */
     wt_point start;
-    char **presets;      /* the search uses the first; the owner frees them */
+    char **presets;      /* the search uses the first */
+    char **assignments;  /* to those */
     size_t songs;        /* to use at most; 0 for all */
+    size_t takes;        /* the fewest pairs to make like some recordings; 0 for the usual number */
     size_t search_songs; /* of each collection; 0 for two thirds, and at most 200 */
     size_t trials, planned /* that a new study's schedule is made for */;
     size_t wrong_pairs; /* for each unseen score */
@@ -43,6 +47,12 @@ typedef struct wt_study_settings {
     bool released; /* version 1 began it, which split the pairs by their scores alone */
 } wt_study_settings;
 
+/* In place of a preset, for pairs that are like some recordings. */
+#define WT_LIKE_PRESET "like"
+
+/* Frees its lists. */
+void wt_study_settings_clear(wt_study_settings *settings);
+
 /* Fails, with the known ones, unless the name is a protocol's. */
 bool wt_check_protocol(const char *name, wt_error *error);
 
@@ -52,7 +62,8 @@ bool wt_study_settings_resolve(const wt_study_request *request, wt_store *store,
 
 /* The facts "settings", which must stay the same, but for what depends on the data; and "plan",
  * which may change. The caller owns both. */
-json_t *wt_study_settings_to_json(const wt_study_settings *settings, const wt_worker_pool *workers);
+json_t *wt_study_settings_to_json(const wt_study_settings *settings,
+                                  const wt_study_request *request);
 json_t *wt_study_plan_to_json(const wt_study_settings *settings);
 
 #endif

@@ -2,8 +2,11 @@
 
 #include "align/features/input_analysis.h"
 #include "align/media/sound_source.h"
-#include "eval/alignment/corpus.h"
+#include "eval/alignment/groups.h"
+#include "eval/likeness/description.h"
+#include "eval/metrics/statistics.h"
 
+#include <gsl/gsl_sort_double.h>
 #include <string.h>
 
 /* The paper's matrices grow with the square of the length, and its warp needs room. */
@@ -145,25 +148,107 @@ static void add_usable(wt_study *study, const char *name, GPtrArray *pairs, bool
     wt_study_add(study, name, pairs, synthetic, searchable);
 }
 
+static wt_soundfont *recording_font(wt_study *study, const wt_error *warnings) {
+    if (!study->request->recording_soundfont && !study->font)
+        study->font = wt_soundfont_new(wt_other_soundfont(warnings));
+    return study->font ? study->font : study->request->recording_soundfont;
+}
+
+/* For pairs like some recordings it is a stand-in, which shows mistakes in the changes early. */
+static bool changed_preset(const wt_study *study, const char *preset, wt_corruption *corruption,
+                           wt_error *error) {
+    return wt_corruption_preset(study->request->like ? "hall" : preset, corruption, error) &&
+           (wt_corruption_change(corruption, &study->changes, error) ||
+            wt_fail(error, "the preset %s: %s", preset, error->message));
+}
+
+bool wt_study_prepare_places(wt_study *study, wt_error *error) {
+    const wt_study_request *request = study->request;
+    study->changes.assignments = (const char *const *)study->settings.assignments;
+    if (!wt_changes_read(&study->changes, request->room, request->background, error))
+        return false;
+    for (char **preset = study->settings.presets; *preset; preset++)
+        if (!changed_preset(study, *preset, &(wt_corruption){0}, error))
+            return false;
+    if (!request->like)
+        return true;
+    study->likeness =
+        wt_likeness_new(request->like, study->workers, recording_font(study, error), error);
+    for (size_t i = 0; study->likeness && i < study->likeness->skipped->jobs; i++) {
+        const wt_pair *pair = study->likeness->pairs->pdata[i];
+        if (study->likeness->skipped->messages[i])
+            wt_study_skip(study, pair->name, pair->audio, study->likeness->skipped->messages[i],
+                          error);
+    }
+    return study->likeness;
+}
+
+static size_t count_songs(const wt_likeness *likeness) {
+    size_t count = likeness->examples->len, songs = 0;
+    g_autofree wt_pair **pairs = g_new(wt_pair *, count);
+    for (size_t i = 0; i < count; i++)
+        pairs[i] = wt_example_at(likeness, i)->pair;
+    g_autofree size_t *groups = wt_pairs_group(pairs, count);
+    for (size_t i = 0; i < count; i++)
+        songs += groups[i] == i;
+    return songs;
+}
+
+static GArray *plan_takes(wt_study *study, const GPtrArray *songs, const char *preset,
+                          wt_error *error) {
+    /* Fewer pairs let the search fit their accidents. Fewer songs leave the test too little. */
+    enum { FEWEST_TAKES = 72, FEWEST_SONGS = 6 * WT_FEWEST_GROUPS };
+    wt_corrupter corrupter = {.preset = preset, .seed = study->settings.seed};
+    if (!changed_preset(study, preset, &corrupter.corruption, error))
+        return NULL;
+    corrupter.soundfont = corrupter.corruption.render ? recording_font(study, error) : NULL;
+    if (!study->likeness)
+        return wt_takes_of(songs, &corrupter);
+    study->by_takes = count_songs(study->likeness) + songs->len < FEWEST_SONGS;
+    return wt_likeness_takes(study->likeness, true, songs,
+                             study->settings.takes ? study->settings.takes : FEWEST_TAKES,
+                             corrupter, &study->changes, error);
+}
+
+/* That of the take with the median noise. */
+static wt_place typical_place(const GArray *takes) {
+    g_autofree double *noises = g_new(double, takes->len);
+    g_autofree size_t *order = g_new(size_t, takes->len);
+    for (guint i = 0; i < takes->len; i++)
+        noises[i] = wt_place_noise(&g_array_index(takes, wt_take, i).corrupter.corruption.place);
+    gsl_sort_index(order, noises, 1, takes->len);
+    return g_array_index(takes, wt_take, order[takes->len / 2]).corrupter.corruption.place;
+}
+
+/* What was heard, each with a synthetic take of it to listen to. */
+static void record_places(const wt_study *study, const GPtrArray *pairs, const char *parent) {
+    json_t *places = wt_places_to_json(study->likeness);
+    for (size_t group = 0; group < study->likeness->groups; group++) {
+        const wt_example *typical = wt_typical_example(study->likeness, group);
+        const wt_pair *take = pairs->pdata[typical - wt_example_at(study->likeness, 0)];
+        g_autofree char *path = g_strconcat("pairs", take->audio + strlen(parent), NULL);
+        json_object_set_new(json_array_get(places, group), "take", wt_json_text(path));
+    }
+    if (!study->settings.resuming)
+        wt_store_put(study->store, "places", json_incref(places));
+    json_decref(places);
+}
+
 static bool add_preset(wt_study *study, const GPtrArray *songs, const char *preset,
                        const char *parent, bool searchable, wt_error *error) {
-    wt_corrupter corrupter = {.preset = preset,
-                              .seed = study->settings.seed,
-                              .soundfont = study->request->recording_soundfont};
-    if (!wt_corruption_preset(preset, &corrupter.corruption, error))
+    g_autoptr(GArray) takes = plan_takes(study, songs, preset, error);
+    if (!takes)
         return false;
-    WT_AUTO(wt_soundfont) other = corrupter.corruption.render && !corrupter.soundfont
-                                      ? wt_soundfont_new(wt_other_soundfont(error))
-                                      : NULL;
-    if (other)
-        corrupter.soundfont = other;
+    if (searchable)
+        study->place = typical_place(takes);
     g_autofree char *folder = g_build_filename(parent, preset, NULL);
     WT_AUTO(wt_failures) failures = NULL;
     wt_error quiet = {0}; /* each song's warnings were given when it was screened */
-    GPtrArray *pairs =
-        wt_corpus_write(songs, &corrupter, folder, study->workers, &failures, &quiet);
+    GPtrArray *pairs = wt_corpus_write(takes, folder, study->workers, &failures, &quiet);
     if (!pairs)
         return wt_fail(error, "%s", quiet.message);
+    if (study->likeness)
+        record_places(study, pairs, parent);
     drop_failed(study, pairs, failures, error);
     add_usable(study, preset, pairs, true, searchable, error);
     return true;

@@ -12,6 +12,10 @@
  * caller owns the array. It writes no file. */
 GPtrArray *wt_study_choose_songs(wt_study *study, const wt_error *warnings);
 
+/* Reads the request's room and background, checks the changes against each preset, and listens to
+ * the recordings that the pairs are to be like. It writes no file. */
+bool wt_study_prepare_places(wt_study *study, wt_error *error);
+
 /* Adds a collection for each preset, whose files go to a folder of that name in `folder`. */
 bool wt_study_corrupt(wt_study *study, const GPtrArray *songs, const char *folder, wt_error *error);
 

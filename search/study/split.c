@@ -26,7 +26,8 @@ static bool list_pairs(wt_study *study, wt_error *error) {
             g_autofree char *song = study->settings.released
                                         ? wt_file_checksum(entry.pair->midi, error)
                                         : wt_pair_song_checksum(entry.pair, error);
-            entry.order = wt_study_order(study, song);
+            g_autofree char *take = song ? g_strdup_printf("%s %u", song, i) : NULL;
+            entry.order = wt_study_order(study, study->by_takes ? take : song);
             if (!entry.order)
                 return false;
             g_array_append_val(study->pairs, entry);
@@ -34,7 +35,7 @@ static bool list_pairs(wt_study *study, wt_error *error) {
     }
     g_autofree size_t *groups = wt_pairs_group((wt_pair *const *)all->pdata, all->len);
     for (guint id = 0; id < all->len; id++)
-        wt_study_pair_at(study, id)->song = groups[id];
+        wt_study_pair_at(study, id)->song = study->by_takes ? id : groups[id];
     return true;
 }
 

@@ -31,7 +31,10 @@ wt_study *wt_study_new(const wt_study_request *request) {
 void wt_study_free(wt_study *study) {
     if (!study)
         return;
-    g_strfreev(study->settings.presets);
+    wt_study_settings_clear(&study->settings);
+    wt_changes_clear(&study->changes);
+    wt_soundfont_free(study->font);
+    wt_likeness_free(study->likeness);
     g_array_unref(study->pairs);
     g_array_unref(study->collections);
     json_decref(study->skipped);
@@ -70,4 +73,11 @@ wt_design wt_study_design_at(const wt_study *study, const wt_point *point) {
     wt_design design = wt_design_at(&study->settings.space, point);
     wt_design_allow_jumps(&design, study->settings.jumps, &(wt_error){0});
     return design;
+}
+
+void wt_study_score(const wt_study *study, const GPtrArray *pairs, const wt_point *point,
+                    wt_outcome *outcomes) {
+    wt_design design = wt_study_design_at(study, point);
+    wt_failures_free(wt_pairs_score((wt_pair *const *)pairs->pdata, pairs->len, &design,
+                                    study->workers, NULL, outcomes, &(wt_error){0}));
 }

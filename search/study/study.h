@@ -3,7 +3,7 @@
 #ifndef WT_SEARCH_STUDY_STUDY_H
 #define WT_SEARCH_STUDY_STUDY_H
 
-#include "eval/alignment/pairs.h"
+#include "eval/likeness/likeness.h"
 #include "search/optimizer/optimizer.h"
 #include "search/study/settings.h"
 #include "search/study/store.h"
@@ -33,9 +33,14 @@ typedef struct wt_study {
     GArray *collections; /* wt_collection */
     GArray *pairs;       /* wt_study_pair, the searched ones first; the index is the stored id */
     size_t searched;
+    bool by_takes; /* the songs are too few to split, so every pair counts as one */
     json_t *skipped;
-    GArray *trials;  /* wt_trial, of the guided search */
-    wt_store *store; /* NULL until the folder has one */
+    wt_changes changes;    /* to the presets */
+    wt_soundfont *font;    /* for presets that render, unless the request has one */
+    wt_likeness *likeness; /* NULL without --like */
+    wt_place place;        /* that is typical of the searched pairs */
+    GArray *trials;        /* wt_trial, of the guided search */
+    wt_store *store;       /* NULL until the folder has one */
 } wt_study;
 
 /* The request must outlive the study. */
@@ -56,6 +61,10 @@ char *wt_study_order(const wt_study *study, const char *checksum);
 
 /* The design at a point, following jumps if the study does and the method can. */
 wt_design wt_study_design_at(const wt_study *study, const wt_point *point);
+
+/* Writes the outcome of each of those pairs. One that fails counts as wholly wrong. */
+void wt_study_score(const wt_study *study, const GPtrArray *pairs, const wt_point *point,
+                    wt_outcome *outcomes);
 
 static inline wt_study_pair *wt_study_pair_at(const wt_study *study, size_t id) {
     return &g_array_index(study->pairs, wt_study_pair, id);

@@ -26,11 +26,38 @@ static bool score_pairs(void *context, const wt_trial *trial, size_t first, size
     return true;
 }
 
-/* The logarithm of the error, above a floor below which differences matter little. */
 static double soften_error(void *context, size_t id, double loss) {
-    const double FLOOR = 0.01;
     double weight = wt_study_pair_at(((const study_run *)context)->study, id)->weight;
-    return weight * log1p(loss / weight / FLOOR);
+    return weight * wt_softened_error(loss / weight);
+}
+
+/* The start, with the score imagined in the place of the pairs. False if that is nothing new. */
+static bool start_in_place(const wt_study *study, wt_point *point) {
+    const double NOISE_IN_A_BAND =
+        0.05; /* beside a note's power, where noise and music are equal */
+    const wt_design_space *space = &study->settings.space;
+    const wt_place *place = &study->place;
+    wt_design design = wt_design_at(space, &study->settings.start);
+    wt_room *room = &design.multiscale.room;
+    if (place->reverb_time > 0) {
+        room->reverb_time = place->reverb_time;
+        room->reverb_share = place->reverb_share;
+    }
+    room->low_cut = fmax(place->low_cut, room->low_cut);
+    room->high_cut = place->high_cut > 0 ? place->high_cut : room->high_cut;
+    room->noise_floor = fmax(
+        pow(NOISE_IN_A_BAND * pow(wt_place_noise(place), 2), design.multiscale.compression / 2),
+        room->noise_floor);
+    *point = study->settings.start;
+    for (size_t k = 0; k < space->options.space.count; k++)
+        if (!space->options.axes[k].level_count)
+            point->at[k] = wt_option_get(space->options.axes[k].option, &design);
+    wt_position position = wt_position_of(&space->options.space, point),
+                first = wt_position_of(&space->options.space, &study->settings.start);
+    wt_point nearest = wt_point_at(&space->options.space, &position);
+    for (size_t k = 0; k < space->options.space.count; k++)
+        point->at[k] = position.at[k] == first.at[k] ? point->at[k] : nearest.at[k];
+    return !wt_points_equal(&space->options.space, point, &study->settings.start);
 }
 
 static bool keep_trial(void *context, const wt_trial *trial, wt_error *error) {
@@ -43,7 +70,10 @@ static bool complete_run(study_run run, bool control, GArray *trials, wt_error *
     const wt_study *study = run.study;
     const wt_study_settings *settings = &study->settings;
     run.name = control ? "control" : "search";
+    wt_point placed;
+    bool suggested = !control && settings->started && start_in_place(study, &placed);
     wt_search search = {.space = &settings->space.options.space,
+                        .second = suggested ? &placed : NULL,
                         .strategy = {settings->seed, study->schedule,
                                      settings->started ? &settings->start : NULL, control},
                         .trials = settings->trials,
@@ -62,20 +92,10 @@ static bool complete_run(study_run run, bool control, GArray *trials, wt_error *
 bool wt_study_search(wt_study *study, wt_error *error) {
     g_autofree wt_pair **pairs = g_new(wt_pair *, study->searched);
     g_autofree wt_outcome *outcomes = g_new0(wt_outcome, study->searched);
-    wt_error quiet = {0};
-    bool done = true;
-    for (size_t id = 0; id < study->searched; id++) {
+    for (size_t id = 0; id < study->searched; id++)
         pairs[id] = wt_study_pair_at(study, id)->pair;
-        /* Their features then stay in memory. */
-        done = done && (wt_pair_open(pairs[id], study->workers, &quiet) ||
-                        wt_fail(error, "%s", quiet.message));
-    }
     study_run run = {study, NULL, pairs, outcomes};
     g_autoptr(GArray) control = wt_trials_new();
-    done = wt_cluster_agree(study->workers->cluster, done, error) &&
-           complete_run(run, false, study->trials, error) &&
+    return complete_run(run, false, study->trials, error) &&
            (!study->settings.control || complete_run(run, true, control, error));
-    for (size_t id = 0; id < study->searched; id++)
-        wt_pair_close(wt_study_pair_at(study, id)->pair);
-    return done;
 }

@@ -26,10 +26,8 @@ static const wt_trial *best_on_others(const wt_study *study, const GArray *equiv
     for (size_t i = 0; i < finalists; i++) {
         const wt_trial *trial =
             g_array_index(equivalents, wt_equivalent, i * equivalents->len / finalists).trial;
-        wt_design design = wt_study_design_at(study, &trial->point);
         wt_worker_pool_report(study->workers, "choosing among equals", i, finalists);
-        wt_failures_free(wt_pairs_score((wt_pair *const *)others->pdata, others->len, &design,
-                                        study->workers, NULL, outcomes, &(wt_error){0}));
+        wt_study_score(study, others, &trial->point, outcomes);
         double total = trial->value * (double)study->searched;
         for (guint k = 0; k < others->len; k++)
             total += outcomes[k].event_error;

@@ -4,7 +4,7 @@
 #include "corrupt/real/acoustics.h"
 #include "corrupt/real/musicians.h"
 #include "corrupt/real/real_pair.h"
-#include "corrupt/real/soloist.h"
+#include "corrupt/soloist.h"
 #include "tests/support.h"
 
 static wt_corruption preset(const char *name) {

@@ -1,7 +1,7 @@
 /* A singer or a wind or string player: one line of harmonics under formants, with what sampled
  * instruments lack. Attacks are soft, and the pitch glides, shakes and drifts. */
-#ifndef WT_CORRUPT_REAL_SOLOIST_H
-#define WT_CORRUPT_REAL_SOLOIST_H
+#ifndef WT_CORRUPT_SOLOIST_H
+#define WT_CORRUPT_SOLOIST_H
 
 #include "align/base/random.h"
 

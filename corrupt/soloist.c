@@ -1,4 +1,4 @@
-#include "corrupt/real/soloist.h"
+#include "corrupt/soloist.h"
 
 #include "align/features/analysis.h"
 
