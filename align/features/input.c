@@ -5,7 +5,7 @@
 #include "align/base/files.h"
 #include "align/features/cache.h"
 #include "align/media/audio_file.h"
-#include "align/media/containers/probe.h"
+#include "align/media/containers/container.h"
 #include "align/media/midi/events.h"
 #include "align/media/midi/note_list.h"
 #include "align/media/sound_source.h"

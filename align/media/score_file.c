@@ -1,7 +1,7 @@
 /* Reads a score, as MIDI or as MusicXML, and writes it as MIDI. */
 #include "align/base/files.h"
 #include "align/base/output.h"
-#include "align/media/containers/probe.h"
+#include "align/media/containers/container.h"
 #include "align/media/musicxml/sheet.h"
 
 #include <warptune/limits.h>

@@ -17,7 +17,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import mido
 
@@ -39,7 +39,7 @@ class Error(ctypes.Structure):
 def read_music21(path: Path) -> list[Note]:
     import music21
 
-    score = music21.converter.parse(path, forceSource=True, storePickle=False)
+    score: Any = music21.converter.parse(path, forceSource=True, storePickle=False)
     notes = []
     for part in score.parts:
         part.toSoundingPitch(inPlace=True)

@@ -265,7 +265,10 @@ TEST(passes_and_form_are_those_of_the_take) {
 
 TEST(each_pass_sings_its_own_verse) {
     WT_AUTO(wt_midi) score =
-        parse(SOLO(NOTE(C, 24, SYLLABLE(1, begin, "Mor") SYLLABLE(2, begin, "Eve"))
+        parse(SOLO(NOTE(C, 24,
+                        SYLLABLE(1, begin, "Mor") SYLLABLE(2, begin,
+                                                           "2.\xC2\xA0"
+                                                           "Eve"))
                        NOTE(C, 24, SYLLABLE(1, end, "ning") SYLLABLE(2, end, "ning")) BAR(2)
                            NOTE(C, 12, SYLLABLE(1, single, "light")) NOTE(D, 12, "") REST(24) BAR(3)
                                REST(48) BAR(4) REST(48) BACKWARD));

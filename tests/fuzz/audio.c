@@ -1,7 +1,7 @@
 /* Our part of reading audio: the walk over tags, chunks, pages and boxes; the decoders that follow
  * timestamps; and the readers of what ffmpeg writes. */
 #include "align/media/audio_file.h"
-#include "align/media/containers/probe.h"
+#include "align/media/containers/container.h"
 #include "align/media/decoders/ffmpeg_output.h"
 #include "tests/fuzz/fuzz.h"
 

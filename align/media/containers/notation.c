@@ -1,5 +1,5 @@
 /* Formats of written music. MusicXML is read, and the users of the others are told what to do. */
-#include "align/media/containers/probe.h"
+#include "align/media/containers/container.h"
 
 #include <glib.h>
 #include <string.h>

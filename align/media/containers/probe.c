@@ -1,4 +1,4 @@
-#include "align/media/containers/probe.h"
+#include "align/media/containers/container.h"
 
 #include "align/base/files.h"
 #include "align/media/containers/window.h"

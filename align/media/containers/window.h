@@ -2,7 +2,7 @@
 #ifndef WT_MEDIA_CONTAINERS_WINDOW_H
 #define WT_MEDIA_CONTAINERS_WINDOW_H
 
-#include "align/media/containers/probe.h"
+#include "align/media/containers/container.h"
 
 #include <glib.h>
 #include <string.h>

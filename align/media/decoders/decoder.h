@@ -2,7 +2,7 @@
 #ifndef WT_MEDIA_DECODERS_DECODER_H
 #define WT_MEDIA_DECODERS_DECODER_H
 
-#include "align/media/containers/probe.h"
+#include "align/media/containers/container.h"
 
 #include <glib.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 /* The bounds-checked pass: from any bytes to legal events, or a refusal. */
 #include "align/media/midi/events.h"
 
-#include "align/media/containers/probe.h"
+#include "align/media/containers/container.h"
 
 #include <math.h>
 #include <string.h>

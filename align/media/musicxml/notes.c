@@ -93,6 +93,9 @@ static void read_lyric(const wt_part_reader *reader, const wt_xml *lyric, const 
             ends_word = !g_str_equal(item->text, "begin") && !g_str_equal(item->text, "middle");
     }
     g_string_replace(text, "\xC2\xA0", " ", 0); /* editors take a no-break space for a plain one */
+    size_t label = strspn(text->str, "0123456789");
+    if (label > 0 && text->str[label] == '.' && !g_ascii_isdigit(text->str[label + 1]))
+        g_string_erase(text, 0, (gssize)label + 1); /* the verse's number */
     g_string_truncate(text, strlen(g_strstrip(text->str)));
     if (text->len == 0)
         return;

@@ -1,6 +1,6 @@
 /* Recognizes a file by its content, and finds the damage that decoders pass over in silence. */
-#ifndef WT_MEDIA_CONTAINERS_PROBE_H
-#define WT_MEDIA_CONTAINERS_PROBE_H
+#ifndef WT_MEDIA_CONTAINERS_CONTAINER_H
+#define WT_MEDIA_CONTAINERS_CONTAINER_H
 
 #include <stddef.h>
 #include <stdint.h>
