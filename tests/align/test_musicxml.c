@@ -87,6 +87,14 @@ TEST(parts_sound_at_concert_pitch_on_their_own_instruments) {
     assert_string_equal(wt_midi_note_id(score, 1), "");
 }
 
+TEST(an_instrument_with_no_program_is_known_by_its_sound) {
+    WT_AUTO(wt_midi) score =
+        parse(SCORE("<part-list><score-part "
+                    "id='P1'><score-instrument><instrument-sound>strings.cello</instrument-sound>"
+                    "</score-instrument></score-part></part-list>" PART(P1, 1, NOTE(C, 12, ""))));
+    assert_int_equal(wt_midi_notes(score, &(size_t){0})->program, 42);
+}
+
 TEST(more_parts_than_channels_keep_their_instruments_in_midi) {
     g_autoptr(GString) list = g_string_new(NULL);
     g_autoptr(GString) parts = g_string_new(NULL);
@@ -181,6 +189,7 @@ static char *sheet_of(const char *form) {
         {"S", WORDS("D.S. al Coda")},
         {"F", WORDS("Fine")},
         {"T", WORDS("To Coda")},
+        {"m", WORDS("Menuetto D.C.")},
         {"w", WORDS("tacet on D.S.")}};
     g_autoptr(GString) music = g_string_new(NULL);
     for (int bar = 1; *form; form++) {
@@ -214,6 +223,7 @@ TEST(repeats_endings_and_jumps_are_unfolded) {
         {"$n @n nS @n", "12314"},
         {"nF nc n", "1213"},
         {"$n nw", "12"},
+        {"nF nm", "121"},
         {"n 1n.C 2n", "1213"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(FORMS); i++) {
@@ -399,6 +409,7 @@ int main(void) {
         cmocka_unit_test(voices_chords_tuplets_and_grace_notes_keep_their_beats),
         cmocka_unit_test(ties_join_notes_as_they_are_played),
         cmocka_unit_test(parts_sound_at_concert_pitch_on_their_own_instruments),
+        cmocka_unit_test(an_instrument_with_no_program_is_known_by_its_sound),
         cmocka_unit_test(more_parts_than_channels_keep_their_instruments_in_midi),
         cmocka_unit_test(tempo_dynamics_and_pedal_are_taken_up_again_after_a_jump),
         cmocka_unit_test(bars_keep_their_printed_numbers_and_pickups_their_beats),

@@ -1,29 +1,11 @@
-/* Signatures, tempo, dynamics, the pedal, and the signs of repeats and jumps. */
+/* Signatures, tempo, dynamics and the pedal. */
 #include "align/media/musicxml/part_reader.h"
 
 #include <string.h>
 
 enum { SHORTEST_NOTE_POWER = 7, MOST_SHARPS = 7 };
-
-wt_passes wt_passes_parse(const char *text) {
-    wt_passes passes = 0;
-    int previous = 0;
-    for (bool range = false; text && *text;) {
-        if (!g_ascii_isdigit(*text)) {
-            range |= *text++ == '-';
-            continue;
-        }
-        char *end = NULL;
-        guint64 written = g_ascii_strtoull(text, &end, 10);
-        int number = (int)MIN(written, 32);
-        for (int pass = range ? previous : number; pass <= number; pass++)
-            passes |= wt_pass(pass);
-        previous = number;
-        range = false;
-        text = end;
-    }
-    return passes;
-}
+/* Velocities, near MuseScore's. Each further p or f is a step. */
+enum { MEZZO_PIANO = 64, MEZZO_FORTE = 80, STEP = 16, ACCENT = 112 };
 
 double wt_note_type_quarters(const char *type, int dots) {
     static const char *const TYPES[] = {"maxima",  "long",   "breve", "whole", "half",
@@ -86,124 +68,10 @@ void wt_read_attributes(wt_part_reader *reader, const wt_xml *attributes) {
                 (wt_symbol){reader->position, .kind = WT_SYMBOL_KEY, .value = 2 * sharps + minor});
 }
 
-static void read_ending(wt_measure *measure, const wt_xml *ending) {
-    if (!wt_xml_says(ending, "type", "start")) {
-        measure->signs.stops_ending = true;
-        return;
-    }
-    wt_passes numbered = wt_passes_parse(wt_xml_attribute(ending, "number"));
-    measure->signs.starts_ending = true;
-    measure->signs.ending |= numbered ? numbered : wt_passes_parse(ending->text);
-}
-
-/* A repeat that starts at a measure's right is the next measure's, and the other way round. */
-void wt_read_barline(const wt_part_reader *reader, const wt_xml *barline,
-                     const wt_error *warnings) {
-    wt_measure *measure = reader->measure;
-    bool left = wt_xml_says(barline, "location", "left") || reader->position == 0;
-    wt_signs *after = &measure[!left].signs,
-             *before = &measure[wt_xml_says(barline, "location", "left") && reader->position == 0 &&
-                                        measure > reader->sheet->measures
-                                    ? -1
-                                    : 0]
-                            .signs;
-    const wt_xml *repeat = wt_xml_child(barline, "repeat");
-    if (repeat && wt_xml_says(barline, "location", "middle") &&
-        reader->part == reader->sheet->parts)
-        wt_warn(warnings, "%s: line %d: a repeat sign inside a measure was moved to its end",
-                reader->sheet->name, repeat->line);
-    if (wt_xml_says(repeat, "direction", "forward")) {
-        after->starts_repeat = true;
-    } else if (wt_xml_says(repeat, "direction", "backward")) {
-        double times = 2;
-        const char *stated = wt_xml_attribute(repeat, "times");
-        if (stated && !wt_text_number(stated, &times))
-            times = 2;
-        before->times = (int)CLAMP(times, 1, INT32_MAX);
-        before->after_jump = wt_xml_says(repeat, "after-jump", "yes");
-    }
-    WT_XML_EACH (ending, barline, "ending")
-        read_ending(measure, ending);
-    if (wt_xml_attribute(barline, "segno") || wt_xml_child(barline, "segno"))
-        after->segno = wt_xml_attribute(barline, "segno") ? wt_xml_attribute(barline, "segno") : "";
-    if (wt_xml_attribute(barline, "coda"))
-        after->coda = wt_xml_attribute(barline, "coda");
-    else if (wt_xml_child(barline, "coda"))
-        measure->signs.coda_sign = left ? WT_SIGN_AT_START : WT_SIGN_AT_END;
-}
-
-static bool is_at_end(const wt_part_reader *reader) {
-    return reader->position >= reader->full_length;
-}
-
-static bool take_name(const char **name, const wt_xml *sound, const char *attribute) {
-    const char *value = wt_xml_attribute(sound, attribute);
-    *name = value ? value : *name;
-    return value;
-}
-
-/* Returns whether the <sound> has any. */
-static bool read_sounding_jumps(const wt_part_reader *reader, const wt_xml *sound) {
-    wt_signs *here = &reader->measure->signs, *target = &reader->measure[is_at_end(reader)].signs;
-    bool da_capo = wt_xml_says(sound, "dacapo", "yes"),
-         fine = wt_xml_attribute(sound, "fine") && !wt_xml_says(sound, "fine", "no"),
-         dal_segno = take_name(&here->dal_segno, sound, "dalsegno"),
-         to_coda = take_name(&here->to_coda, sound, "tocoda"),
-         segno = take_name(&target->segno, sound, "segno"),
-         coda = take_name(&target->coda, sound, "coda");
-    here->da_capo |= da_capo;
-    here->fine |= fine;
-    here->starts_repeat |= wt_xml_says(sound, "forward-repeat", "yes");
-    if (da_capo || dal_segno || to_coda)
-        *(to_coda ? &here->coda_only : &here->jump_only) =
-            wt_passes_parse(wt_xml_attribute(sound, "time-only"));
-    return da_capo || fine || dal_segno || to_coda || segno || coda;
-}
-
-/* Whether `letters` are an instruction, perhaps with a rider: "dc", "dcalfine" but not "dcmajor".
- */
-static bool instructs(const char *letters, const char *brief, const char *full) {
-    static const char *const RIDERS[] = {"al", "sin", "fin", "senza", "con", "epoi", "poi"};
-    if (strstr(letters, full))
-        return true;
-    if (!g_str_has_prefix(letters, brief))
-        return false;
-    const char *rest = letters + strlen(brief);
-    for (size_t i = 0; i < G_N_ELEMENTS(RIDERS); i++)
-        if (g_str_has_prefix(rest, RIDERS[i]))
-            return true;
-    return !*rest;
-}
-
-/* Sibelius and others print the signs and words of a jump, but give no <sound> for them. */
-static void read_printed_jumps(const wt_part_reader *reader, const char *letters, bool segno,
-                               bool coda) {
-    wt_signs *here = &reader->measure->signs, *target = &reader->measure[is_at_end(reader)].signs;
-    if (instructs(letters, "ds", "dalsegno"))
-        here->dal_segno = here->dal_segno ? here->dal_segno : "";
-    else if (instructs(letters, "dc", "dacapo"))
-        here->da_capo = true;
-    else if (g_str_equal(letters, "fine"))
-        here->fine = true;
-    else if (g_str_equal(letters, "tocoda") || g_str_equal(letters, "alcoda") ||
-             g_str_equal(letters, "allacoda"))
-        here->to_coda = here->to_coda ? here->to_coda : "";
-    else if (g_str_equal(letters, "coda"))
-        target->coda = target->coda ? target->coda : "";
-    else if (segno)
-        target->segno = target->segno ? target->segno : "";
-    else if (coda)
-        here->coda_sign = reader->position == 0 ? WT_SIGN_AT_START
-                          : is_at_end(reader)   ? WT_SIGN_AT_END
-                                                : WT_SIGN_WITHIN;
-}
-
 /* Quarter notes a minute, or 0. The number may be within a text, such as "c. 60-66". */
 static double metronome_tempo(const wt_xml *metronome) {
     const char *rate = wt_xml_text(metronome, "per-minute");
-    int dots = 0;
-    WT_XML_EACH (dot, metronome, "beat-unit-dot")
-        dots++;
+    int dots = (int)wt_xml_count(metronome, "beat-unit-dot");
     return rate ? g_ascii_strtod(rate + strcspn(rate, "0123456789"), NULL) *
                       wt_note_type_quarters(wt_xml_text(metronome, "beat-unit"), dots)
                 : 0;
@@ -211,12 +79,6 @@ static double metronome_tempo(const wt_xml *metronome) {
 
 /* Returns whether the mark is an accent, after which the level is as it was. */
 static bool read_dynamics(const wt_part_reader *reader, wt_symbol symbol, const char *mark) {
-    enum {
-        MEZZO_PIANO = 64,
-        MEZZO_FORTE = 80,
-        STEP = 16,
-        ACCENT = 112
-    }; /* MuseScore's velocities */
     bool accent = strchr(mark, 'f') && (strpbrk(mark, "srz") || strchr(mark, 'p'));
     if (accent)
         wt_part_add(reader, (wt_symbol){symbol.offset, .kind = WT_SYMBOL_ACCENT, .value = ACCENT});
@@ -242,20 +104,13 @@ static void set_pedal(const wt_part_reader *reader, double offset, bool down) {
 
 /* What the printed marks of one <direction> add up to. */
 typedef struct marks {
-    GString *letters; /* of its words, in lower case */
     double tempo;
-    bool segno, coda, accent;
+    bool accent;
 } marks;
 
 static void read_mark(const wt_part_reader *reader, const wt_xml *mark, wt_symbol at,
                       double printed_at, marks *found) {
-    found->segno |= wt_xml_is(mark, "segno");
-    found->coda |= wt_xml_is(mark, "coda");
-    if (wt_xml_is(mark, "words")) {
-        for (const char *letter = mark->text; *letter; letter++)
-            if (g_ascii_isalpha(*letter))
-                g_string_append_c(found->letters, g_ascii_tolower(*letter));
-    } else if (wt_xml_is(mark, "metronome")) {
+    if (wt_xml_is(mark, "metronome")) {
         found->tempo = metronome_tempo(mark);
     } else if (wt_xml_is(mark, "dynamics") && mark->child &&
                !wt_xml_is(mark->child, "other-dynamics")) {
@@ -269,24 +124,19 @@ static void read_mark(const wt_part_reader *reader, const wt_xml *mark, wt_symbo
 
 void wt_read_direction(wt_part_reader *reader, const wt_xml *direction) {
     const wt_xml *sound =
-                     wt_xml_is(direction, "sound") ? direction : wt_xml_child(direction, "sound"),
-                 *offset =
-                     wt_xml_child(wt_xml_child(sound, "offset") ? sound : direction, "offset");
+        wt_xml_is(direction, "sound") ? direction : wt_xml_child(direction, "sound");
+    const wt_xml *offset =
+        wt_xml_child(wt_xml_child(sound, "offset") ? sound : direction, "offset");
     double printed_at =
         reader->position + wt_number_or(offset ? offset->text : NULL, 0) / reader->divisions;
     bool moves_sound = wt_xml_child(sound, "offset") || wt_xml_says(offset, "sound", "yes");
     wt_symbol at = {moves_sound ? printed_at : reader->position,
                     .only = wt_passes_parse(wt_xml_attribute(sound, "time-only"))};
-    g_autoptr(GString) letters = g_string_new(NULL);
-    marks found = {.letters = letters};
+    marks found = {0};
     WT_XML_EACH (type, direction, "direction-type")
         for (const wt_xml *mark = type->child; mark; mark = mark->next)
             read_mark(reader, mark, at, printed_at, &found);
-    if (!read_sounding_jumps(reader, sound))
-        read_printed_jumps(reader, letters->str, found.segno, found.coda);
-    reader->measure->signs.al_fine |= strstr(letters->str, "alfine") != NULL;
-    reader->measure->signs.al_coda |=
-        strstr(letters->str, "coda") && !g_str_has_prefix(letters->str, "coda");
+    wt_read_jumps(reader, direction, sound);
     double tempo = wt_number_or(wt_xml_attribute(sound, "tempo"), 0),
            dynamics = wt_number_or(wt_xml_attribute(sound, "dynamics"), -1);
     tempo = tempo > 0 ? tempo : found.tempo;

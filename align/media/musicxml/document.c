@@ -280,3 +280,10 @@ const char *wt_xml_attribute(const wt_xml *element, const char *name) {
             return element->attributes[i + 1];
     return NULL;
 }
+
+guint wt_xml_count(const wt_xml *element, const char *child) {
+    guint count = 0;
+    WT_XML_EACH (each, element, child)
+        count++;
+    return count;
+}

@@ -38,6 +38,8 @@ static inline bool wt_xml_says(const wt_xml *element, const char *attribute, con
     return g_strcmp0(wt_xml_attribute(element, attribute), value) == 0;
 }
 
+guint wt_xml_count(const wt_xml *element, const char *child);
+
 /* The first of `element` and its later siblings that has this name. */
 const wt_xml *wt_xml_find(const wt_xml *element, const char *name);
 

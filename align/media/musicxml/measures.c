@@ -85,6 +85,40 @@ static bool marks_small_notes_as_cues(const wt_xml *root) {
            editor[strlen("MuseScore ")] < '4';
 }
 
+/* Sibelius and Dorico name an instrument's sound, and no program. The aligner mostly needs to know
+ * whether its notes die away. From 1; the first row that fits counts. */
+static int program_of_sound(const char *sound) {
+    static const struct {
+        const char *prefix;
+        int program;
+    } SOUNDS[] = {{"voice", 53},
+                  {"strings.violin", 41},
+                  {"strings.viola", 42},
+                  {"strings.cello", 43},
+                  {"strings.contrabass", 44},
+                  {"strings", 49},
+                  {"wind.flutes", 74},
+                  {"wind.reed.oboe", 69},
+                  {"wind.reed.bassoon", 71},
+                  {"wind.reed.saxophone", 66},
+                  {"wind", 72},
+                  {"brass.trumpet", 57},
+                  {"brass.french-horn", 61},
+                  {"brass", 58},
+                  {"pluck.bass", 34},
+                  {"pluck.harp", 47},
+                  {"pluck", 25},
+                  {"keyboard.organ", 20},
+                  {"keyboard.accordion", 22},
+                  {"keyboard.harpsichord", 7},
+                  {"drum.timpani", 48},
+                  {"pitched-percussion", 12}};
+    for (size_t i = 0; sound && i < G_N_ELEMENTS(SOUNDS); i++)
+        if (g_str_has_prefix(sound, SOUNDS[i].prefix))
+            return SOUNDS[i].program;
+    return 1;
+}
+
 static bool read_part(wt_sheet *sheet, const wt_xml *root, const wt_xml *element, wt_error *error) {
     const char *id = wt_xml_attribute(element, "id");
     const wt_xml *entry = child_with_id(wt_xml_child(root, "part-list"), "score-part", id);
@@ -96,10 +130,12 @@ static bool read_part(wt_sheet *sheet, const wt_xml *root, const wt_xml *element
         if (wt_xml_attribute(instrument, "id"))
             g_hash_table_insert(instruments, (char *)wt_xml_attribute(instrument, "id"),
                                 (wt_xml *)instrument);
+    const char *sound = wt_xml_text(wt_xml_child(entry, "score-instrument"), "instrument-sound");
     wt_part_reader reader = {.sheet = sheet,
                              .part = part,
                              .instruments = instruments,
                              .instrument = wt_xml_child(entry, "midi-instrument"),
+                             .usual_program = program_of_sound(sound),
                              .cues_sound = marks_small_notes_as_cues(root),
                              .divisions = 1,
                              .full_length = 4};
@@ -110,13 +146,6 @@ static bool read_part(wt_sheet *sheet, const wt_xml *root, const wt_xml *element
                           timewise ? child_with_id(measure, "part", id) : measure, error))
             return false;
     return true;
-}
-
-static guint count_children(const wt_xml *parent, const char *name) {
-    guint count = 0;
-    WT_XML_EACH (child, parent, name)
-        count++;
-    return count;
 }
 
 /* A short measure is the end of a bar if it opens the piece, has no number of its own, or fills up
@@ -172,10 +201,10 @@ static wt_sheet *read_parts(const wt_xml *root, const wt_xml *parts, guint measu
 wt_sheet *wt_sheet_read(const wt_xml *root, const char *name, wt_error *error) {
     bool timewise = wt_xml_is(root, "score-timewise");
     const wt_xml *parts = timewise ? wt_xml_child(root, "measure") : root;
-    guint part_count = count_children(parts, "part"),
-          measure_count = timewise ? count_children(root, "measure") : 0;
+    guint part_count = wt_xml_count(parts, "part"),
+          measure_count = timewise ? wt_xml_count(root, "measure") : 0;
     WT_XML_EACH (part, timewise ? NULL : root, "part")
-        measure_count = MAX(measure_count, count_children(part, "measure"));
+        measure_count = MAX(measure_count, wt_xml_count(part, "measure"));
     if (!timewise && !wt_xml_is(root, "score-partwise"))
         wt_fail(error, "%s: not a MusicXML score: it starts with <%.60s>", name, root->name);
     else if (part_count == 0 || measure_count == 0)

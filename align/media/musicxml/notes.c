@@ -4,8 +4,7 @@
 #include <string.h>
 
 static const char STEPS[] = "CDEFGAB";
-static const double LONGEST_MEASURE =
-    1e4; /* quarter notes; all of them then fit in 32 bits of ticks */
+static const double LONGEST_MEASURE = 1e4; /* quarter notes */
 
 static bool refuse(const wt_part_reader *reader, const wt_xml *element, const char *cause,
                    wt_error *error) {
@@ -59,7 +58,7 @@ static bool choose_sound(const wt_part_reader *reader, const wt_xml *note, wt_sy
     const wt_xml *named = id ? g_hash_table_lookup(reader->instruments, id) : NULL,
                  *instrument = named ? named : reader->instrument,
                  *pitch = wt_xml_child(note, "pitch");
-    double program = wt_number_or(wt_xml_text(instrument, "midi-program"), 1),
+    double program = wt_number_or(wt_xml_text(instrument, "midi-program"), reader->usual_program),
            key = wt_number_or(wt_xml_text(instrument, "midi-unpitched"), 0);
     bool has_key = key >= 1 && key <= WT_KEYS;
     symbol->program = (uint8_t)(CLAMP(program, 1, WT_KEYS) - 1);
@@ -121,9 +120,7 @@ static double length_of(const wt_part_reader *reader, const wt_xml *note) {
     if (duration || !wt_xml_child(note, "type"))
         return wt_number_or(duration, NAN) / reader->divisions;
     const wt_xml *tuplet = wt_xml_child(note, "time-modification");
-    int dots = 0;
-    WT_XML_EACH (dot, note, "dot")
-        dots++;
+    int dots = (int)wt_xml_count(note, "dot");
     return wt_note_type_quarters(wt_xml_text(note, "type"), dots) *
            wt_number_or(wt_xml_text(tuplet, "normal-notes"), 1) /
            fmax(wt_number_or(wt_xml_text(tuplet, "actual-notes"), 1), 1);

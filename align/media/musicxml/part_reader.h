@@ -1,4 +1,4 @@
-/* Reads one part, measure by measure: its notes in notes.c, and all else in directions.c. */
+/* Reads one part, measure by measure: notes.c, directions.c and signs.c. */
 #ifndef WT_MEDIA_MUSICXML_PART_READER_H
 #define WT_MEDIA_MUSICXML_PART_READER_H
 
@@ -15,6 +15,7 @@ typedef struct wt_part_reader {
     wt_measure *measure;
     GHashTable *instruments;  /* from an id to its <midi-instrument> */
     const wt_xml *instrument; /* for notes that name none; may be NULL */
+    int usual_program;        /* from 1, for instruments that state none */
     bool cues_sound;          /* its editor marks any small note as a cue */
     double divisions;         /* of a quarter note */
     double full_length;       /* of a measure in the time signature */
@@ -50,6 +51,9 @@ void wt_read_barline(const wt_part_reader *reader, const wt_xml *barline, const 
 
 /* Takes a <direction>, or a <sound> that stands alone. */
 void wt_read_direction(wt_part_reader *reader, const wt_xml *direction);
+
+/* The part of that which decides the order of measures. `sound` may be NULL. */
+void wt_read_jumps(const wt_part_reader *reader, const wt_xml *direction, const wt_xml *sound);
 
 /* Takes a <note>, <backup> or <forward>. */
 bool wt_read_note(wt_part_reader *reader, const wt_xml *note, wt_error *error);
