@@ -6,7 +6,7 @@
 #include "align/features/input_analysis.h"
 
 #include <math.h>
-#include <warptune/played.h>
+#include <warptune/keys.h>
 
 static const double SHORTEST_PRINTED = 1.5; /* seconds; most files have a shorter gap at an end */
 static const double LONGEST_STEP = 0.5;     /* seconds between passages that follow one another */
@@ -26,7 +26,7 @@ struct wt_summary {
     int transposition;
     bool has_bars, jumps, jumps_fit_better;
     span aligned; /* from the earliest to the latest time that is matched, in each input */
-    wt_played_section *form;
+    wt_keyed_section *form;
     size_t sections;
     gaps unmatched, unplayed; /* in the recording, and in the score */
     GArray *doubtful;         /* of span */
@@ -52,13 +52,13 @@ static GArray *find_doubtful(const wt_alignment *alignment) {
     return runs;
 }
 
-static span find_extent(const wt_played_section *form, size_t count) {
+static span find_extent(const wt_keyed_section *form, size_t count) {
     if (count == 0)
         return (span){{0, 0}, {0, 0}};
-    span all = {form[0].start, form[count - 1].end};
+    span all = {form[0].played.start, form[count - 1].played.end};
     for (size_t i = 0; i < count; i++) {
-        all.start.midi = fmin(all.start.midi, form[i].start.midi);
-        all.end.midi = fmax(all.end.midi, form[i].end.midi);
+        all.start.midi = fmin(all.start.midi, form[i].played.start.midi);
+        all.end.midi = fmax(all.end.midi, form[i].played.end.midi);
     }
     return all;
 }
@@ -79,7 +79,8 @@ wt_summary *wt_summary_new(const wt_aligned_pair *pair) {
                             .jumps = pair->design->jumps,
                             .jumps_fit_better = alignment->jumps_fit_better,
                             .doubtful = find_doubtful(alignment)};
-    summary->form = wt_played_form(midi, alignment->matched, &summary->sections);
+    summary->form = wt_played_form_in_keys(midi, alignment->matched, alignment->transpositions,
+                                           &summary->sections);
     summary->aligned = find_extent(summary->form, summary->sections);
     summary->unmatched.at = wt_unmatched_in_recording(
         alignment->matched, wt_input_extent(pair->recording, pair->design),
@@ -109,15 +110,18 @@ static void append_span(GString *text, const char *lead, span part) {
 
 static void append_form(GString *text, const wt_summary *summary) {
     for (size_t i = 0; summary->has_bars && i < summary->sections; i++) {
-        const wt_played_section *section = &summary->form[i];
+        const wt_played_section *section = &summary->form[i].played;
         g_string_append_printf(text, "%s%d", i ? ", " : "  form:     bars ", section->first_bar);
         if (section->last_bar > section->first_bar)
             g_string_append_printf(text, "-%d", section->last_bar);
+        if (summary->form[i].transposition != summary->transposition)
+            g_string_append_printf(text, " (transposition %+d)", summary->form[i].transposition);
         if (i + 1 == summary->sections)
             g_string_append_c(text, '\n');
     }
     for (size_t i = 0; summary->sections > 1 && i < summary->sections; i++)
-        append_span(text, "section:", (span){summary->form[i].start, summary->form[i].end});
+        append_span(text,
+                    "section:", (span){summary->form[i].played.start, summary->form[i].played.end});
 }
 
 static void append_gaps(GString *text, const char *lead, gaps list) {
@@ -160,8 +164,9 @@ static json_t *span_to_json(span part) {
 static json_t *form_to_json(const wt_summary *summary) {
     json_t *form = json_array();
     for (size_t i = 0; i < summary->sections; i++) {
-        const wt_played_section *section = &summary->form[i];
+        const wt_played_section *section = &summary->form[i].played;
         json_t *entry = span_to_json((span){section->start, section->end});
+        json_object_set_new(entry, "transposition", json_integer(summary->form[i].transposition));
         if (summary->has_bars)
             json_object_update_new(entry,
                                    json_pack("{si si si si}", "first_bar", section->first_bar,

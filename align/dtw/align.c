@@ -85,5 +85,6 @@ void wt_alignment_free(wt_alignment *alignment) {
     wt_section_map_free(alignment->sections);
     wt_section_map_free(alignment->matched);
     g_free(alignment->passages);
+    g_free(alignment->transpositions);
     g_free(alignment);
 }

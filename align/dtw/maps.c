@@ -61,6 +61,28 @@ static void warn_of_missed_anchors(const wt_alignment_task *task, const wt_secti
     }
 }
 
+/* From the recording's time at which each stretch starts to its transposition. */
+static wt_time_map *key_starts(const wt_alignment *result) {
+    wt_time_map *keys = wt_time_map_new();
+    for (size_t i = 0; i < result->matched->count; i++)
+        wt_time_map_add(keys,
+                        result->transpositions ? result->transpositions[i] : result->transposition,
+                        result->matched->sections[i]->points[0].audio);
+    return keys;
+}
+
+/* Stretches may have been cropped or dropped since `keys` was made. */
+static void assign_keys(wt_alignment *result, const wt_time_map *keys) {
+    result->transpositions = g_renew(int, result->transpositions, result->matched->count);
+    for (size_t i = 0, key = 0; i < result->matched->count; i++) {
+        const wt_time_map *stretch = result->matched->sections[i];
+        while (key + 1 < keys->count &&
+               keys->points[key + 1].audio <= stretch->points[0].audio + length_of(stretch) / 2)
+            key++;
+        result->transpositions[i] = (int)keys->points[key].midi;
+    }
+}
+
 void wt_complete_maps(wt_alignment *result, const wt_alignment_task *task, double recording_seconds,
                       const wt_error *error) {
     const wt_design *design = task->design;
@@ -71,6 +93,7 @@ void wt_complete_maps(wt_alignment *result, const wt_alignment_task *task, doubl
         result->matched = wt_section_map_new();
         append(wt_section_map_add(result->matched), map);
     }
+    WT_AUTO(wt_time_map) keys = key_starts(result);
     wt_separate_stretches(result->matched, anchors, design->jumps);
     if (design->max_shift > 0) {
         double held_back = wt_limit_shift(result, design->max_shift);
@@ -86,6 +109,7 @@ void wt_complete_maps(wt_alignment *result, const wt_alignment_task *task, doubl
         wt_map_obey_anchors(&result->sections->sections[0], anchors);
     warn_of_missed_anchors(task, result->sections, error);
     wt_end_stretches(result->matched, recording_seconds - LAST_MOMENT);
+    assign_keys(result, keys);
     const wt_time_map *longest = result->sections->sections[0];
     for (size_t i = 1; i < result->sections->count; i++)
         if (length_of(result->sections->sections[i]) > length_of(longest))

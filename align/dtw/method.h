@@ -24,7 +24,8 @@ typedef struct wt_method {
     wt_transform transform;   /* that it measures a recording with */
     void (*set_named_values)(wt_design *design);
     /* Sets either `map` and `path` or else `matched`, the scores, the key, and the passages with a
-     * cost in place of their confidence. wt_align derives the rest. */
+     * cost in place of their confidence. `matched` may come with `transpositions`. wt_align derives
+     * the rest. */
     bool (*align)(const wt_alignment_task *task, wt_alignment *result, wt_error *error);
     /* Both inputs as the method sees them, in at most `frames` even frames, for a picture. */
     bool (*sketch)(const wt_alignment_task *task, int transposition, size_t frames,

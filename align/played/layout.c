@@ -5,7 +5,6 @@
 
 enum {
     FINE_DIVISION = 3840,  /* a tick is then at most 4 ms, at the slowest tempo */
-    MOST_TICKS = 9900000,  /* pretty_midi refuses a file of ten million */
     FINEST_NOTE_POWER = 5, /* the signatures that are made here count 32nd notes at most */
     MOST_SLOWING = 4,      /* factors between a lead-in's tempo and the music's */
     MOST_HASTE = 2,
@@ -136,7 +135,7 @@ static void place_next(wt_layout *layout, size_t index) {
 
 /* A multiple of the source's division if possible, so that no event leaves its place in the bar. */
 static int choose_division(int division, double source_ticks) {
-    double most = MOST_TICKS / fmax(source_ticks, 1);
+    double most = WT_MOST_TICKS / fmax(source_ticks, 1);
     if (most < 1)
         return (int)fmax(division / ceil(1 / most), 1);
     return division * (int)fmin(ceil((double)FINE_DIVISION / division), most);

@@ -10,6 +10,8 @@
 /* Seconds within which two times count as one, where that spares a tick or an event. */
 #define WT_AT_ONCE 0.002
 
+enum { WT_MOST_TICKS = 9900000 }; /* pretty_midi refuses a file of ten million */
+
 /* Where a stretch lies, in ticks of the source. */
 typedef struct wt_placement {
     double entry, exit; /* in the source */

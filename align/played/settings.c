@@ -157,6 +157,16 @@ wt_settings *wt_settings_after(const wt_midi *source, size_t count) {
     return settings;
 }
 
+static gboolean is_key(gpointer key, gpointer value, gpointer unused) {
+    (void)value;
+    (void)unused;
+    return ((const wt_setting *)key)->slot.kind == WT_SLOT_KEY;
+}
+
+void wt_settings_forget_keys(wt_settings *settings) {
+    g_hash_table_foreach_remove(settings->table, is_key, NULL);
+}
+
 void wt_settings_free(wt_settings *settings) {
     if (settings)
         g_hash_table_unref(settings->table);

@@ -51,6 +51,9 @@ void wt_settings_follow(wt_settings *settings, const wt_event *event, const wt_e
 /* Applies a reset of one device. */
 void wt_settings_forget_port(wt_settings *settings, uint8_t port);
 
+/* So that a chase states the key signatures again. */
+void wt_settings_forget_keys(wt_settings *settings);
+
 /* NULL if nothing has set the slot. */
 const wt_setting *wt_settings_find(const wt_settings *settings, wt_slot where);
 

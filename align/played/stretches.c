@@ -14,7 +14,8 @@ GArray *wt_stretches_of(const wt_section_map *matched) {
         const wt_time_map *map = matched->sections[i];
         if (map->count < 2)
             continue;
-        wt_stretch next = {.map = map, .start = map->points[0], .end = wt_time_map_last(map)};
+        wt_stretch next = {
+            .map = map, .index = i, .start = map->points[0], .end = wt_time_map_last(map)};
         next.from = next.start.midi - ROUNDING;
         next.marks_from = next.from - WT_MARK_LEAD;
         next.until = next.marks_until = next.end.midi + ROUNDING;

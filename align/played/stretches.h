@@ -8,6 +8,7 @@
 
 typedef struct wt_stretch {
     const wt_time_map *map;
+    size_t index; /* in `matched` */
     wt_time_point start, end;
     bool resumes; /* the score goes on from where the last stretch stopped */
     /* It plays the score's times in [from, until). Marks, which are beats, lyrics and labels, may

@@ -5,6 +5,7 @@
 #include "align/played/tempo_map.h"
 
 #include <math.h>
+#include <warptune/keys.h>
 #include <warptune/limits.h>
 
 /* Readers merge the events of one tick track by track, so order across tracks takes a tick a step.
@@ -22,8 +23,11 @@ typedef struct unfolding {
     const wt_layout *layout;
     const wt_time_map *clock;
     const wt_role *roles;
-    bool holds_notes;     /* into the start of a stretch */
-    GArray *note_ons;     /* the index of each note's event */
+    bool holds_notes;          /* into the start of a stretch */
+    const int *transpositions; /* for each of the matched stretches, or NULL */
+    GHashTable *pitched;       /* the keys that were last struck as a pitch, and not as a drum */
+    GStringChunk *signatures;  /* the bytes of transposed key signatures */
+    GArray *note_ons;          /* the index of each note's event */
     GHashTable *parts;    /* for each track, port and channel that has notes, one of its events */
     GHashTable *sounding; /* for each key, a GQueue of struck_note, oldest first */
     GArray *cues;
@@ -44,17 +48,31 @@ static int64_t tick_of(const unfolding *job, double midi_time) {
     return MAX(MIN(tick, job->last_tick), job->first_tick);
 }
 
+static gpointer key_of(const wt_event *event) {
+    return GUINT_TO_POINTER(channel_of(event) * WT_KEYS + event->data[0]);
+}
+
+static int transposition_of(const unfolding *job, const wt_stretch *stretch) {
+    return job->transpositions ? job->transpositions[stretch->index] : 0;
+}
+
 static void add_cue(unfolding *job, wt_cue cue, int64_t tick) {
+    int semitones = transposition_of(job, current(job));
+    if (cue.event.status < WT_CONTROL && g_hash_table_contains(job->pitched, key_of(&cue.event))) {
+        cue.event.data[0] = wt_pitch_transposed(cue.event.data[0], semitones);
+    } else if (semitones != 0 && wt_event_is_meta(&cue.event, WT_META_KEY) &&
+               cue.event.length > 0) {
+        char *bytes =
+            g_string_chunk_insert_len(job->signatures, (const char *)cue.payload, cue.event.length);
+        bytes[0] = (char)wt_sharps_transposed((int8_t)cue.payload[0], semitones);
+        cue.payload = (const uint8_t *)bytes;
+    }
     cue.event.tick = tick;
     g_array_append_val(job->cues, cue);
 }
 
 static void copy_event(unfolding *job, const wt_event *event, int64_t tick) {
     add_cue(job, wt_cue_of(job->source, event), tick);
-}
-
-static gpointer key_of(const wt_event *event) {
-    return GUINT_TO_POINTER(channel_of(event) * WT_KEYS + event->data[0]);
 }
 
 /* Ends the notes on a key that last no longer than `time`. `off` may give their release velocity.
@@ -78,6 +96,10 @@ static void strike(unfolding *job, size_t index, double time) {
     if (!key)
         g_hash_table_insert(job->sounding, key_of(on), key = g_queue_new());
     release(job, key, time, NULL);
+    if (g_array_index(job->source->notes, wt_note, index).drum)
+        g_hash_table_remove(job->pitched, key_of(on));
+    else
+        g_hash_table_add(job->pitched, key_of(on));
     struck_note note = {on, g_array_index(job->source->notes, wt_note, index).end,
                         tick_of(job, time)};
     g_queue_push_tail(key, g_memdup2(&note, sizeof note));
@@ -165,8 +187,16 @@ static size_t enter_stretch(unfolding *job, wt_settings *sent, int64_t free_tick
     double music = source->notes->len ? g_array_index(source->notes, wt_note, 0).start : 0;
     size_t entry = wt_midi_event_from(source, fmax(current(job)->from, nextafter(music, HUGE_VAL)));
     entry = past_settings(job, entry);
+    if (transposition_of(job, current(job)) != transposition_of(job, current(job) - 1))
+        wt_settings_forget_keys(sent);
     chase(job, sent, entry, MAX(job->first_tick - CHASE_TICKS, free_tick), job->first_tick);
     return entry;
+}
+
+/* What follows the last note keeps its place in the bar, even after the recording has ended. */
+static int64_t tick_after_the_end(const unfolding *job, const wt_event *event) {
+    int64_t in_bar = wt_layout_tick(job->layout, job->stretch, (double)event->tick);
+    return MAX(MIN(in_bar, WT_MOST_TICKS), tick_of(job, event->time));
 }
 
 /* Copies the events of the stretch, but no setting among the first `settled`. What precedes the
@@ -192,6 +222,9 @@ static size_t play_stretch(unfolding *job, size_t settled) {
             strike(job, note++, event->time);
         else if (role == WT_ROLE_NOTE && !wt_event_starts_note(event))
             release(job, g_hash_table_lookup(job->sounding, key_of(event)), event->time, event);
+        else if (closes && job->holds_notes && event->time > stretch->end.midi &&
+                 (role == WT_ROLE_SETTING || role == WT_ROLE_MARKER || role == WT_ROLE_LYRIC))
+            copy_event(job, event, tick_after_the_end(job, event));
         else if ((role == WT_ROLE_SETTING && i >= settled) ||
                  (role == WT_ROLE_MARKER && in_margin) ||
                  ((role == WT_ROLE_MARKER || role == WT_ROLE_LYRIC) &&
@@ -248,7 +281,7 @@ static void index_notes(unfolding *job) {
 }
 
 static wt_midi *unfold(const wt_midi *midi, const wt_section_map *matched, bool holds_notes,
-                       wt_error *error) {
+                       const int *transpositions, wt_error *error) {
     g_autoptr(GArray) stretches = wt_stretches_of(matched);
     if (stretches->len == 0) {
         wt_fail(error, "%s: a time map needs at least two points", midi->name);
@@ -264,11 +297,16 @@ static wt_midi *unfold(const wt_midi *midi, const wt_section_map *matched, bool 
     g_autoptr(GHashTable) parts = g_hash_table_new(NULL, NULL);
     g_autoptr(GHashTable) sounding =
         g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_queue_free);
+    g_autoptr(GHashTable) pitched = g_hash_table_new(NULL, NULL);
+    g_autoptr(GStringChunk) signatures = g_string_chunk_new(64);
     unfolding job = {.source = midi,
                      .layout = layout,
                      .clock = clock,
                      .roles = roles,
                      .holds_notes = holds_notes,
+                     .transpositions = transpositions,
+                     .pitched = pitched,
+                     .signatures = signatures,
                      .note_ons = note_ons,
                      .parts = parts,
                      .sounding = sounding,
@@ -285,10 +323,15 @@ static wt_midi *unfold(const wt_midi *midi, const wt_section_map *matched, bool 
 }
 
 wt_midi *wt_midi_unfold(const wt_midi *midi, const wt_section_map *matched, wt_error *error) {
-    return unfold(midi, matched, true, error);
+    return unfold(midi, matched, true, NULL, error);
+}
+
+wt_midi *wt_midi_unfold_in_keys(const wt_midi *midi, const wt_section_map *matched,
+                                const int *transpositions, wt_error *error) {
+    return unfold(midi, matched, true, transpositions, error);
 }
 
 wt_midi *wt_midi_retime(const wt_midi *midi, const wt_time_map *map, wt_error *error) {
     wt_time_map view = *map;
-    return unfold(midi, &(wt_section_map){(wt_time_map *[]){&view}, 1}, false, error);
+    return unfold(midi, &(wt_section_map){(wt_time_map *[]){&view}, 1}, false, NULL, error);
 }

@@ -26,7 +26,7 @@ const wt_option WT_MULTISCALE_OPTIONS[] = {
     {STIFFNESS(free, penalty), WT_LOG_REAL(0.02, 2), "cost of a straight step in free time"},
     {STIFFNESS(free, smoothing), WT_LOG_REAL(1, 40),
      "steps over which the coarser path is smoothed"},
-    {FIELD(clarity), WT_REAL(0, 0.6), "similarity of the coarse path that free time needs"},
+    {FIELD(clarity), WT_REAL(0, 0.6), "similarity that free time needs, without gaps"},
     {FIELD(snap), WT_LOG_REAL(0.003, 0.05), "seconds that an onset may move to a peak"},
     {FIELD(steadiness), WT_LOG_REAL(0.002, 0.06), "seconds of scatter in a steady tempo"},
     {FIELD(latency), WT_REAL(-0.02, 0.05), "seconds by which sound lags its note"},
@@ -37,8 +37,7 @@ const wt_option WT_MULTISCALE_OPTIONS[] = {
     {FIELD(loudness_weight), WT_REAL(0, 0.5), "share of loudness, whatever the pitch"},
     {FIELD(voice_loudness), WT_REAL(0, WT_MOST_LOUDNESS), "the least such share for a lone voice"},
     {FIELD(voice_snap), WT_REAL(0, 0.3), "seconds that its onsets may move to a vowel"},
-    {FIELD(faint_penalty), WT_LOG_REAL(0.3, 6),
-     "the least strict_penalty for a match under clarity"},
+    {FIELD(faint_penalty), WT_LOG_REAL(0.3, 6), "the least strict_penalty for a faint match"},
     {FIELD(gaps), WT_FLAG, "leave out what only the score or the recording has"},
     {FIELD(gap_similarity), WT_REAL(0, 0.6), "share of the usual similarity that a match needs"},
     {FIELD(silence_weight), WT_REAL(0, 0.8), "the further share that it needs in silence"},
@@ -47,7 +46,7 @@ const wt_option WT_MULTISCALE_OPTIONS[] = {
     {FIELD(jump_penalty), WT_LOG_REAL(0.5, 6), "cost of a jump or a cut"},
     {FIELD(jump_margin), WT_REAL(0, 0.4), "share by which a jump must fit better"},
     {FIELD(faint_reluctance), WT_LOG_REAL(1, 6),
-     "factor on the costs of gaps and jumps where similarity is low"},
+     "factor on the costs of gaps and jumps for a faint match"},
     {ROOM(reverb_time), WT_LOG_REAL(0.8, 12), "seconds in which the room falls by 60 dB"},
     {ROOM(reverb_share), WT_REAL(0, 1), "share of the power that comes from the room"},
     {ROOM(low_cut), WT_REAL(0, 600), "hertz below which the recording lacks the notes"},
@@ -57,6 +56,16 @@ const wt_option WT_MULTISCALE_OPTIONS[] = {
     {FIELD(level_floor), WT_LOG_REAL(0.005, 1),
      "share of the mean energy below which a passage stays weak"},
     {FIELD(reweighting), WT_REAL(0, 3), "how much more the features count that fit this pair"},
+    {FIELD(bar_penalty), WT_LOG_REAL(0.1, 6), "cost of a jump between bar lines nearby"},
+    {FIELD(key_penalty), WT_LOG_REAL(0.2, 20), "cost of a change of key"},
+    {FIELD(groove), WT_REAL(0, 0.4), "share of a beat by which swing may move an onset"},
+    {FIELD(fermata), WT_REAL(0, 10),
+     "seconds that a rest or a held note may last longer, short of a pause"},
+    {FIELD(faint_contrast), WT_REAL(0.5, 3),
+     "deviations of chance up to which a match is wholly faint"},
+    {FIELD(contrast_range), WT_LOG_REAL(0.2, 3), "how many more make it wholly clear"},
+    {FIELD(strict_loss), WT_REAL(0, 0.3), "share of a clear match that strict time may lose"},
+    {FIELD(faint_loss), WT_REAL(0, 0.6), "and of a faint one"},
     {0},
 };
 
@@ -64,6 +73,13 @@ const wt_option WT_MULTISCALE_OPTIONS[] = {
 static void set_plain_place(wt_multiscale_parameters *parameters) {
     parameters->room = (wt_room){.reverb_time = 3, .high_cut = WT_NO_HIGH_CUT};
     parameters->level_floor = 0.02;
+    parameters->bar_penalty = 0.4;
+    parameters->key_penalty = 0.9;
+    parameters->fermata = 4;
+    parameters->faint_contrast = 1.6;
+    parameters->contrast_range = 1;
+    parameters->strict_loss = 0.06;
+    parameters->faint_loss = 0.22;
 }
 
 /* Only --jumps brings the parameters of gaps and jumps into play here. */
@@ -135,6 +151,7 @@ void wt_multiscale_set_default(wt_design *design) {
                                                     .voice_loudness = 0.3,
                                                     .voice_snap = 0.16,
                                                     .transpose = true,
+                                                    .groove = 0.27,
                                                     .octaves = true,
                                                     .gaps = true};
     set_plain_place(&design->multiscale);

@@ -31,7 +31,8 @@ typedef struct wt_alignment {
     double cost;       /* the last of `scores`; lower is better */
     double confidence; /* from 0 to 1; higher is better */
     double scores[WT_SCORES];
-    int transposition; /* semitones that the recording lies above the score */
+    int transposition; /* semitones that the recording lies above the score, for most of its length
+                        */
     double tuning;     /* cents on top of that */
     wt_passage *passages;
     size_t passage_count;
@@ -43,6 +44,8 @@ typedef struct wt_alignment {
     wt_section_map *matched;
     double score_share, recording_share; /* of each that is aligned with confidence, from 0 to 1 */
     bool jumps_fit_better;               /* set only if the design does not allow them */
+    /* The transposition of each stretch of `matched`, which is also cut where the key changes. */
+    int *transpositions;
 } wt_alignment;
 
 /* Holds one thread's working memory. Reusing it is much faster than making another. */

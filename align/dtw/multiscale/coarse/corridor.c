@@ -116,6 +116,8 @@ bool wt_corridor_extend(wt_corridor *corridor, const wt_kernels *kernels, const 
 }
 
 size_t wt_corridor_place(const wt_corridor_block *block, size_t row) {
+    if (row < block->row_count && block->rows[row] == row)
+        return row;
     size_t low = 0, high = block->row_count - 1;
     while (low < high) {
         size_t middle = (low + high) / 2;
@@ -125,4 +127,32 @@ size_t wt_corridor_place(const wt_corridor_block *block, size_t row) {
             high = middle;
     }
     return low;
+}
+
+float wt_corridor_at(const wt_corridor *corridor, size_t row, size_t column) {
+    const wt_corridor_block *block = wt_corridor_block_at(corridor, 0);
+    while (column >= block->first_column + block->columns)
+        block++;
+    return (float)block->cells[(column - block->first_column) * block->row_count +
+                               wt_corridor_place(block, row)] /
+           WT_CORRIDOR_SCALE;
+}
+
+WT_VECTORIZED double wt_corridor_spread(const wt_corridor *corridor) {
+    double sum = 0, squares = 0, count = (double)corridor->cell_count;
+    for (guint index = 0; index < corridor->blocks->len; index++) {
+        const wt_corridor_block *block = wt_corridor_block_at(corridor, index);
+        for (size_t column = 0; column < block->columns; column++) {
+            const int8_t *cells = block->cells + column * block->row_count;
+            int64_t column_sum = 0, column_squares = 0;
+            for (size_t row = 0; row < block->row_count; row++) {
+                column_sum += cells[row];
+                column_squares += (int64_t)(cells[row] * cells[row]);
+            }
+            sum += (double)column_sum;
+            squares += (double)column_squares;
+        }
+    }
+    /* One step of the scale at least, for a pair that is all alike. */
+    return sqrt(fmax(squares / count - sum * sum / count / count, 1)) / WT_CORRIDOR_SCALE;
 }

@@ -39,4 +39,10 @@ static inline const wt_corridor_block *wt_corridor_block_at(const wt_corridor *c
 /* The place of a row among a block's, or of the next one that it has. */
 size_t wt_corridor_place(const wt_corridor_block *block, size_t row);
 
+/* The similarity in a column, at that row or the next one that its block has. */
+float wt_corridor_at(const wt_corridor *corridor, size_t row, size_t column);
+
+/* The standard deviation of the cells: how alike two frames of this pair are by chance. */
+double wt_corridor_spread(const wt_corridor *corridor);
+
 #endif

@@ -1,12 +1,9 @@
-/* DTW over the whole matrix, at long frames. Similarity is a reward, so the path covers all that
- * score and recording share, and either may be an excerpt of the other. */
 #include "align/dtw/multiscale/coarse/key_search.h"
 
 #include "align/dtw/anchors.h"
 
 enum { NEAR_SHIFT = 7, FAR_SHIFT = 15, SHIFTS = 2 * NEAR_SHIFT + 1, TEMPOS = 4 };
 static const double KEY_CELLS = 1.2e5, KEY_PERIOD = 0.25;
-static const double OVERLAP_CELLS = 1.5e6, OVERLAP_PERIOD = 0.1;
 static const double TEMPO_RATIO = 1.45; /* between the tempos that are tried */
 static const double CLOSE_CALL = 0.7;   /* of the best reward */
 
@@ -18,11 +15,11 @@ double wt_period_for_cells(const wt_sources *sources, double cells, double fines
     return fmax(sqrt(sources->score.duration * sources->recording.duration / cells), finest);
 }
 
-static wt_path *best_overlap(const wt_alignment_task *task, const wt_sequence *rows,
-                             const wt_sequence *columns) {
+wt_path *wt_best_overlap(const wt_alignment_task *task, const wt_sequence *rows,
+                         const wt_sequence *columns) {
     const wt_multiscale_parameters *parameters = &task->design->multiscale;
     WT_AUTO(wt_region) region = wt_region_new(rows->frames, columns->frames);
-    if (!task->design->jumps)
+    if (!task->design->jumps && task->anchors->count > 0)
         wt_region_obey_anchors(region, task->anchors, rows, columns);
     if (!wt_matrix_fill(task->matrix, rows, columns, WT_NEGATIVE_DOT, 0, region))
         return NULL;
@@ -32,13 +29,13 @@ static wt_path *best_overlap(const wt_alignment_task *task, const wt_sequence *r
 }
 
 /* The reward for each of the recording's frames, summed: the score's count depends on the guess. */
-static wt_key_guess judge(const wt_path *path, int shift, double stretch) {
+wt_key_guess wt_judge_overlap(const wt_path *path, int shift, double slowing) {
     wt_cell first = path->cells[0], last = path->cells[path->length - 1];
     double rows = last.row - first.row + 1, columns = last.column - first.column + 1;
     /* The tempo of the middle half, since the ends may have nothing to match. */
     wt_cell early = path->cells[path->length / 4], late = path->cells[path->length * 3 / 4];
     double slope = (late.column - early.column + 2.0) / (late.row - early.row + 2.0);
-    return (wt_key_guess){shift, stretch * CLAMP(slope, 0.5, 2),
+    return (wt_key_guess){shift, slowing * CLAMP(slope, 0.5, 2),
                           -path->cost * columns / (rows + columns) * wt_key_prior(shift)};
 }
 
@@ -91,7 +88,7 @@ static void rotate_up(wt_sequence *classes) {
 typedef struct search {
     const wt_alignment_task *task;
     size_t bins, tempos, count;
-    double stretches[TEMPOS];
+    double slowings[TEMPOS];
     wt_sequence *recording, *scores[TEMPOS];
     wt_key_guess guesses[SHIFTS]; /* the best for each key */
     size_t best_tempo[SHIFTS];
@@ -106,10 +103,10 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(search, search_clear)
 
 static bool try_key(search *state, size_t key, size_t tempo, int shift, const wt_sequence *rows,
                     const wt_sequence *columns) {
-    WT_AUTO(wt_path) path = best_overlap(state->task, rows, columns);
+    WT_AUTO(wt_path) path = wt_best_overlap(state->task, rows, columns);
     if (!path)
         return false;
-    wt_key_guess tried = judge(path, shift, state->stretches[tempo]);
+    wt_key_guess tried = wt_judge_overlap(path, shift, state->slowings[tempo]);
     if (!(tried.reward <= state->guesses[key].reward)) {
         state->guesses[key] = tried;
         state->best_tempo[key] = tempo;
@@ -181,21 +178,41 @@ static int compare_rewards(const void *first, const void *second) {
     return a->reward != b->reward ? (a->reward < b->reward ? 1 : -1) : a->shift - b->shift;
 }
 
-/* Those near the best. After a close call, so is the score just as it is written, which matters
- * when the recording has little but drums. */
-static wt_key_finalists choose_finalists(search *state) {
-    qsort(state->guesses, state->count, sizeof *state->guesses, compare_rewards);
-    wt_key_finalists finalists = {{state->guesses[0]}, 1};
-    for (size_t i = 1; i < MIN(state->count, WT_KEY_FINALISTS - 1) &&
-                       state->guesses[i].reward > CLOSE_CALL * state->guesses[0].reward;
-         i++)
-        finalists.guesses[finalists.count++] = state->guesses[i];
-    if (finalists.count > 1)
-        finalists.guesses[finalists.count++] = (wt_key_guess){0, 1, 0};
-    return finalists;
+bool wt_same_tempo(double slowing, double other) {
+    const double RATIO = 1.15;
+    return fabs(log(slowing / other)) < log(RATIO);
 }
 
-wt_key_finalists wt_search_keys(const wt_alignment_task *task, const wt_sources *sources) {
+/* Unless the list has that key at about that tempo. */
+static void add_guess(wt_key_guesses *list, int shift, double slowing) {
+    bool listed = list->count == WT_MOST_GUESSES;
+    for (const wt_key_guess *guess = list->at; guess < list->at + list->count; guess++)
+        listed |= guess->shift == shift && wt_same_tempo(guess->slowing, slowing);
+    if (!listed)
+        list->at[list->count++] = (wt_key_guess){shift, slowing, 0};
+}
+
+/* The keys near the best. Where the key is in doubt, as it is for drums or a faint tune, the rhythm
+ * may still have given the tempo, so the written key is listed at that tempo and at its own. A
+ * recording that is much longer than the score may have repeats, or be as much slower. */
+static wt_key_guesses list_guesses(search *state, double whole) {
+    enum { MOST_KEYS = 3 };
+    const double MUCH_LONGER = 1.6, SLOWEST = 8;
+    qsort(state->guesses, state->count, sizeof *state->guesses, compare_rewards);
+    const wt_key_guess *best = state->guesses;
+    bool any_tempo = state->task->design->max_shift == 0;
+    wt_key_guesses list = {0};
+    for (const wt_key_guess *guess = best; guess < best + MIN(state->count, MOST_KEYS); guess++)
+        if (guess == best || guess->reward > CLOSE_CALL * best->reward)
+            add_guess(&list, guess->shift, any_tempo ? guess->slowing : 1);
+    for (size_t i = 0, keys = list.count; keys > 1 && i <= keys; i++)
+        add_guess(&list, 0, i < keys ? list.at[i].slowing : 1);
+    if (any_tempo && whole > MUCH_LONGER * best->slowing && whole < SLOWEST)
+        add_guess(&list, best->shift, whole);
+    return list;
+}
+
+wt_key_guesses wt_search_keys(const wt_alignment_task *task, const wt_sources *sources) {
     const wt_multiscale_parameters *parameters = sources->parameters;
     double period = wt_period_for_cells(sources, KEY_CELLS, KEY_PERIOD),
            whole = sources->recording.duration / sources->score.duration;
@@ -203,43 +220,57 @@ wt_key_finalists wt_search_keys(const wt_alignment_task *task, const wt_sources 
     g_auto(search) state = {.task = task,
                             .bins = sources->bins,
                             .tempos = TEMPOS - !whole_is_new,
-                            .stretches = {1, TEMPO_RATIO, 1 / TEMPO_RATIO, whole},
+                            .slowings = {1, TEMPO_RATIO, 1 / TEMPO_RATIO, whole},
                             .recording = wt_recording_frames(
                                 sources, wt_grid_over(sources->recording.duration, period))};
     for (size_t tempo = 0; tempo < state.tempos; tempo++)
-        state.scores[tempo] = wt_stretched_score_frames(sources, state.stretches[tempo], period);
+        state.scores[tempo] = wt_slowed_score_frames(sources, state.slowings[tempo], period);
     for (size_t key = 0; key < SHIFTS; key++)
         state.guesses[key].reward = -HUGE_VAL;
     bool searched = parameters->transpose && parameters->octaves
                         ? try_pitch_classes(&state) && try_octaves(&state)
                         : try_shifts(&state, parameters->transpose ? NEAR_SHIFT : 0);
-    return searched ? choose_finalists(&state) : (wt_key_finalists){0};
+    return searched ? list_guesses(&state, whole) : (wt_key_guesses){0};
 }
 
-wt_timed_path *wt_find_overlap(const wt_alignment_task *task, wt_sources *sources,
-                               const wt_key_finalists *finalists) {
-    double period = wt_period_for_cells(sources, OVERLAP_CELLS, OVERLAP_PERIOD);
-    WT_AUTO(wt_sequence) columns =
-        wt_recording_frames(sources, wt_grid_over(sources->recording.duration, period));
-    WT_AUTO(wt_timed_path) coarse = NULL;
-    wt_key_guess best = {0};
-    for (size_t i = 0; i < finalists->count; i++) {
-        wt_key_guess guess = finalists->guesses[i];
-        sources->transposition = guess.shift;
-        WT_AUTO(wt_sequence) rows = wt_stretched_score_frames(sources, guess.stretch, period);
-        WT_AUTO(wt_path) path = best_overlap(task, rows, columns);
-        if (!path)
-            return NULL;
-        guess = judge(path, guess.shift, guess.stretch);
-        if (!coarse || guess.reward > best.reward) {
-            best = guess;
-            wt_timed_path_free(coarse);
-            coarse = wt_timed_path_new(period);
-            for (size_t step = 0; step < path->length; step++)
-                wt_timed_path_add(coarse, wt_cell_times(path->cells[step], rows, columns),
-                                  (wt_step_match){.similarity = -path->cells[step].distance});
+/* The pitch classes of every `pooled` frames, less their mean, which is that of another key. */
+static wt_sequence *pooled_classes(const wt_sequence *frames, size_t bins, size_t pooled) {
+    wt_sequence *classes = wt_sequence_new((frames->frames + pooled - 1) / pooled, WT_OCTAVE);
+    float mean[WT_OCTAVE] = {0};
+    for (size_t i = 0; i < frames->frames; i++) {
+        const float *in = wt_sequence_frame(frames, i) + 2 * bins;
+        for (size_t note = 0; note < WT_OCTAVE; note++) {
+            wt_sequence_frame(classes, i / pooled)[note] += in[note];
+            mean[note] += in[note] / (float)classes->frames;
         }
     }
-    sources->transposition = best.shift;
-    return g_steal_pointer(&coarse);
+    for (size_t i = 0; i < classes->frames * WT_OCTAVE; i++)
+        classes->values[i] -= mean[i % WT_OCTAVE];
+    return standardize(classes);
+}
+
+wt_key_guesses wt_search_passage_keys(const wt_alignment_task *task, const wt_sources *sources,
+                                      const wt_sequence *score, int shift,
+                                      const wt_sequence *passage, double period, int present) {
+    enum { FOURTH = 5 }; /* from this interval on, the key may as well have gone the other way */
+    size_t pooled = (size_t)lround(fmax(KEY_PERIOD / period, 1));
+    WT_AUTO(wt_sequence) rows = pooled_classes(score, sources->bins, pooled);
+    WT_AUTO(wt_sequence) columns = pooled_classes(passage, sources->bins, pooled);
+    wt_alignment_task anywhere = *task;
+    anywhere.anchors = &(wt_time_map){0};
+    double rewards[WT_OCTAVE]; /* by the interval above `present` */
+    int best = 0;
+    for (int turns = 0; turns < WT_OCTAVE; turns++, rotate_up(rows)) {
+        WT_AUTO(wt_path) path = wt_best_overlap(&anywhere, rows, columns);
+        rewards[(shift + turns - present + 4 * WT_OCTAVE) % WT_OCTAVE] =
+            path ? wt_judge_overlap(path, 0, 1).reward : 0;
+    }
+    for (int interval = 1; interval < WT_OCTAVE; interval++)
+        best = rewards[interval] > rewards[best] ? interval : best;
+    wt_key_guesses keys = {0};
+    for (int interval = best; interval >= best - WT_OCTAVE; interval -= WT_OCTAVE)
+        if (rewards[0] < CLOSE_CALL * rewards[best] && abs(interval) <= WT_OCTAVE - FOURTH &&
+            abs(present + interval) <= FAR_SHIFT)
+            add_guess(&keys, present + interval, 1);
+    return keys;
 }

@@ -41,13 +41,6 @@ wt_timed_path *wt_timed_path_slice(const wt_timed_path *path, double start, doub
     return slice;
 }
 
-double wt_timed_path_similarity(const wt_timed_path *path) {
-    double sum = 0;
-    for (size_t step = 0; step < path->times->count; step++)
-        sum += wt_match_at(path, step).similarity;
-    return sum / (double)path->times->count;
-}
-
 /* A point far beyond `end`, on the line from `inner` through it. */
 static wt_time_point continued(wt_time_point inner, wt_time_point end, double direction) {
     double run = fabs(end.midi - inner.midi), rise = fabs(end.audio - inner.audio);

@@ -36,8 +36,6 @@ static inline wt_time_point wt_cell_times(wt_cell cell, const wt_sequence *rows,
 /* The steps from `start` to `end` seconds of the recording, or the nearest if there are none. */
 wt_timed_path *wt_timed_path_slice(const wt_timed_path *path, double start, double end);
 
-double wt_timed_path_similarity(const wt_timed_path *path);
-
 /* A strictly increasing map: the mean of the steps within `reach` of each. It goes on beyond both
  * ends at the tempo that it has there. */
 wt_time_map *wt_timed_path_smooth(const wt_timed_path *path, double reach);

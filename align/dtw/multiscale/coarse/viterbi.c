@@ -15,16 +15,29 @@ enum {
     GAP_OPENS = 8,    /* its gap state comes from the matched state of the column before */
     JUMP_LEAVES = 16, /* jumps into this column leave from here, up to the next such row */
     LEAVES_GAP = 32,  /* and from the gap state */
+    SHORT_JUMP = 64,  /* a jump to here comes from the column's `short_sources` instead */
 };
 
 /* The arrays that have an item for each row of the current block. */
-enum { MATCHED, WAITING, NEXT_MATCHED, NEXT_WAITING, SOUNDING, JUMP_COST, LANDING, BONUS, ARRAYS };
+enum {
+    MATCHED,
+    WAITING,
+    NEXT_MATCHED,
+    NEXT_WAITING,
+    SOUNDING,
+    JUMP_COST,
+    SHORT_COST,
+    LANDING,
+    BONUS,
+    ARRAYS
+};
 
 typedef struct trellis {
     const wt_route_rules *rules;
     float *at[ARRAYS];
-    float *matched, *waiting; /* for every row of the score, between blocks */
-    size_t height, source;    /* of the last jumps; few rows beat it in the next column */
+    float *matched, *waiting;     /* for every row of the score, between blocks */
+    size_t height, source;        /* of the last jumps; few rows beat it in the next column */
+    wt_route_step *short_sources; /* by column */
 } trellis;
 
 WT_VECTORIZED static void advance(const trellis *state, wt_threshold threshold, float free_step,
@@ -60,34 +73,42 @@ WT_VECTORIZED static void advance(const trellis *state, wt_threshold threshold, 
     }
 }
 
-WT_INLINED float leaving(const trellis *state, size_t row) {
-    return MAX(state->at[MATCHED][row], state->at[WAITING][row]) - state->at[JUMP_COST][row];
+WT_INLINED float leaving(const trellis *state, const float *cost, size_t row) {
+    return MAX(state->at[MATCHED][row], state->at[WAITING][row]) - cost[row];
 }
 
 WT_INLINED uint8_t mark_of(const trellis *state, size_t row) {
     return JUMP_LEAVES | (state->at[WAITING][row] > state->at[MATCHED][row] ? LEAVES_GAP : 0);
 }
 
+/* Sets the source to the best place to leave at that cost, and returns what is then left. */
+WT_INLINED float find_source(trellis *state, const float *cost) {
+    float *left = state->at[NEXT_MATCHED]; /* which is free until the column advances */
+    size_t height = state->height, source = MIN(state->source, height - 1);
+    float best = leaving(state, cost, source);
+    for (size_t row = height; row < height + RUN; row++)
+        left[row] = UNREACHABLE;
+    for (size_t row = 0; row < height; row++)
+        left[row] = leaving(state, cost, row);
+    for (size_t first = 0; first < height; first += RUN) {
+        int better = 0;
+        for (size_t row = first; row < first + RUN; row++)
+            better |= left[row] > best;
+        for (size_t row = first; better && row < first + RUN; row++) {
+            source = left[row] > best ? row : source;
+            best = MAX(left[row], best);
+        }
+    }
+    state->source = source;
+    return best;
+}
+
 /* Every row can be reached from the best place to leave. */
 WT_VECTORIZED static void offer_jumps(trellis *state, float discount, uint8_t *moves) {
     float *landing = state->at[LANDING];
     const float *cost = state->at[JUMP_COST];
-    size_t height = state->height, source = MIN(state->source, height - 1);
-    float best = leaving(state, source);
-    for (size_t row = height; row < height + RUN; row++)
-        landing[row] = UNREACHABLE;
-    for (size_t row = 0; row < height; row++)
-        landing[row] = leaving(state, row);
-    for (size_t first = 0; first < height; first += RUN) {
-        int better = 0;
-        for (size_t row = first; row < first + RUN; row++)
-            better |= landing[row] > best;
-        for (size_t row = first; better && row < first + RUN; row++) {
-            source = landing[row] > best ? row : source;
-            best = MAX(landing[row], best);
-        }
-    }
-    state->source = source;
+    float best = find_source(state, cost);
+    size_t height = state->height, source = state->source;
     moves[source] = mark_of(state, source);
     float per_row = state->rules->distance_cost, most = state->rules->most_distance_cost;
     for (int row = 0; row < (int)height; row++) {
@@ -101,7 +122,7 @@ static void offer_skips(const trellis *state, uint8_t *restrict moves) {
     float best = UNREACHABLE;
     for (size_t row = 0; row < state->height; row++) {
         float distance = state->rules->distance_cost * (float)row,
-              reward = leaving(state, row) + distance;
+              reward = leaving(state, state->at[JUMP_COST], row) + distance;
         state->at[LANDING][row] = best - distance - state->at[JUMP_COST][row];
         if (reward > best) {
             moves[row] = mark_of(state, row);
@@ -110,7 +131,39 @@ static void offer_skips(const trellis *state, uint8_t *restrict moves) {
     }
 }
 
-static void fill(float *values, size_t first, size_t end, float value) {
+WT_INLINED void offer_short(const trellis *state, size_t place, float reward, uint8_t *moves) {
+    bool better = reward > state->at[LANDING][place];
+    state->at[LANDING][place] = better ? reward : state->at[LANDING][place];
+    moves[place] |= better ? SHORT_JUMP : 0;
+}
+
+/* A bar that is left out or played again lies near the best place, and so does a written cut. */
+WT_VECTORIZED static void offer_short_jumps(trellis *state, const wt_corridor_block *block,
+                                            size_t column, uint8_t *moves) {
+    const wt_route_rules *rules = state->rules;
+    const float *cost = state->at[SHORT_COST];
+    float best = find_source(state, cost), per_row = rules->short_distance_cost;
+    size_t source = state->source, reach = rules->short_rows, row = block->rows[source];
+    state->short_sources[column] =
+        (wt_route_step){.row = (uint32_t)row, .matched = !(mark_of(state, source) & LEAVES_GAP)};
+    size_t first = rules->backward ? wt_corridor_place(block, row - MIN(row, reach)) : source + 1,
+           end = wt_corridor_place(block, row + reach);
+    for (size_t place = first; place < end; place++)
+        offer_short(state, place,
+                    best - cost[place] - per_row * (float)abs((int)place - (int)source) -
+                        (place <= source ? rules->turning_cost : 0),
+                    moves);
+    for (guint i = 0; rules->cuts && i < rules->cuts->len; i++) {
+        wt_row_cut cut = g_array_index(rules->cuts, wt_row_cut, i);
+        if (cut.from != (ptrdiff_t)row && cut.from != (ptrdiff_t)row + 1)
+            continue;
+        size_t place = wt_corridor_place(block, (size_t)cut.to);
+        if (block->rows[place] == cut.to)
+            offer_short(state, place, best + cost[source] - rules->step_cost, moves);
+    }
+}
+
+WT_VECTORIZED static void fill(float *values, size_t first, size_t end, float value) {
     for (size_t i = first; i < end; i++)
         values[i] = value;
 }
@@ -129,6 +182,8 @@ static void enter_block(trellis *state, const wt_corridor_block *block, size_t r
         state->at[WAITING][place] = state->waiting[row];
         state->at[SOUNDING][place] = state->rules->sounding[row];
         state->at[JUMP_COST][place] = state->rules->jump_cost[row];
+        if (state->rules->short_cost)
+            state->at[SHORT_COST][place] = state->rules->short_cost[row];
     }
     fill(state->matched, 0, rows, UNREACHABLE);
     fill(state->waiting, 0, rows, UNREACHABLE);
@@ -149,8 +204,10 @@ static void sweep_block(trellis *state, const wt_corridor_block *block, uint8_t 
             offer_jumps(state, rules->jump_discount ? rules->jump_discount[column] : 0, moves);
         else if (rules->skip_spacing && i % rules->skip_spacing == 0)
             offer_skips(state, moves);
-        else if (rules->skip_spacing && i % rules->skip_spacing == 1)
+        else
             fill(state->at[LANDING], 0, block->row_count, UNREACHABLE);
+        if (rules->short_cost)
+            offer_short_jumps(state, block, column, moves);
         float free_step = rules->free_steps ? (float)rules->free_steps[column] : 1;
         advance(state, rules->threshold[column], free_step, block->cells + i * block->row_count,
                 moves);
@@ -192,11 +249,16 @@ static wt_route_step best_ending(const trellis *state, size_t rows, double *rewa
 
 /* Completes `step`, and returns the one before it. */
 static wt_route_step step_back(const wt_corridor_block *block, const int8_t *cells,
-                               const uint8_t *moves, bool backward, wt_route_step *step) {
+                               const uint8_t *moves, bool backward, wt_route_step short_source,
+                               wt_route_step *step) {
     size_t place = wt_corridor_place(block, step->row), move = moves[place] & MOVE_BITS;
     if (!step->matched)
         return (wt_route_step){.row = step->row, .matched = moves[place] & GAP_OPENS};
     step->similarity = (float)cells[place] / WT_CORRIDOR_SCALE;
+    if (move == FROM_JUMP && moves[place] & SHORT_JUMP) {
+        step->jumped = true;
+        return short_source;
+    }
     size_t source = place - MIN(place, move == FROM_GAP ? 1 : move);
     bool matched = move != FROM_GAP;
     if (move == FROM_JUMP) {
@@ -210,7 +272,7 @@ static wt_route_step step_back(const wt_corridor_block *block, const int8_t *cel
     return (wt_route_step){.row = block->rows[source], .matched = matched};
 }
 
-static void trace_back(const wt_corridor *corridor, const uint8_t *moves, bool backward,
+static void trace_back(const trellis *state, const wt_corridor *corridor, const uint8_t *moves,
                        wt_route_step step, wt_route *route) {
     moves += corridor->cell_count;
     bool any_matched = false;
@@ -221,7 +283,9 @@ static void trace_back(const wt_corridor *corridor, const uint8_t *moves, bool b
             moves -= block->row_count;
             any_matched |= step.matched;
             *kept = step;
-            step = step_back(block, block->cells + i * block->row_count, moves, backward, kept);
+            step =
+                step_back(block, block->cells + i * block->row_count, moves, state->rules->backward,
+                          state->short_sources[block->first_column + i], kept);
         }
     }
     /* Nothing matches. The caller still needs a map, which its confidence will then disown. */
@@ -236,7 +300,9 @@ wt_route *wt_find_route(const wt_corridor *corridor, const wt_route_rules *rules
         return NULL;
     g_autofree float *memory = g_new(float, (ARRAYS + 2) * stride);
     fill(memory, 0, (ARRAYS + 2) * stride, UNREACHABLE);
+    g_autofree wt_route_step *short_sources = g_new0(wt_route_step, corridor->columns);
     trellis state = {.rules = rules,
+                     .short_sources = short_sources,
                      .matched = memory + ARRAYS * stride,
                      .waiting = memory + (ARRAYS + 1) * stride};
     for (size_t i = 0; i < ARRAYS; i++)
@@ -251,7 +317,7 @@ wt_route *wt_find_route(const wt_corridor *corridor, const wt_route_rules *rules
     }
     wt_route *route = g_malloc(sizeof *route + corridor->columns * sizeof *route->steps);
     route->length = corridor->columns;
-    trace_back(corridor, moves, rules->backward, best_ending(&state, rows, &route->reward), route);
+    trace_back(&state, corridor, moves, best_ending(&state, rows, &route->reward), route);
     return route;
 }
 

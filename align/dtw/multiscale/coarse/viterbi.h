@@ -27,6 +27,11 @@ typedef struct wt_favour {
     float bonus;
 } wt_favour;
 
+/* A skip from the row before `from`, or from that row, to `to`. */
+typedef struct wt_row_cut {
+    ptrdiff_t from, to;
+} wt_row_cut;
+
 /* A matched cell earns its similarity less its threshold; a gap earns 0. */
 typedef struct wt_route_rules {
     const float *sounding;         /* by row: from 0 in a rest to 1 */
@@ -43,6 +48,12 @@ typedef struct wt_route_rules {
     size_t skip_spacing; /* columns between the chances to jump ahead, or 0 for none */
     bool backward;       /* jumps may go anywhere, in any column */
     float distance_cost, most_distance_cost; /* for each row jumped; the most, with `backward` */
+    /* Cheaper jumps, which in each column leave only from the best place. */
+    const float *short_cost;   /* in place of `jump_cost`, or NULL for no such jumps */
+    float short_distance_cost; /* for each row */
+    float turning_cost;        /* more for going back, which needs `backward` */
+    size_t short_rows;         /* how far they go */
+    const GArray *cuts;        /* wt_row_cut that cost one step, whatever their length */
 } wt_route_rules;
 
 /* At least one step is matched. NULL without memory. Release with g_free. */

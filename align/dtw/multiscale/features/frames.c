@@ -197,17 +197,17 @@ wt_sequence *wt_recording_frames(const wt_sources *sources, wt_grid grid) {
     return frames_of(sources, &sources->recording, NULL, grid);
 }
 
-wt_sequence *wt_steady_score_frames(const wt_sources *sources, double stretch, wt_grid grid) {
+wt_sequence *wt_steady_score_frames(const wt_sources *sources, double slowing, wt_grid grid) {
     double far = 2 * sources->score.duration + 100;
     WT_AUTO(wt_time_map) steady = wt_time_map_new();
-    wt_time_map_add(steady, -far, -far * stretch);
-    wt_time_map_add(steady, far, far * stretch);
+    wt_time_map_add(steady, -far, -far * slowing);
+    wt_time_map_add(steady, far, far * slowing);
     return wt_score_frames(sources, steady, grid);
 }
 
-wt_sequence *wt_stretched_score_frames(const wt_sources *sources, double stretch, double period) {
-    return wt_steady_score_frames(sources, stretch,
-                                  wt_grid_over(sources->score.duration * stretch, period));
+wt_sequence *wt_slowed_score_frames(const wt_sources *sources, double slowing, double period) {
+    return wt_steady_score_frames(sources, slowing,
+                                  wt_grid_over(sources->score.duration * slowing, period));
 }
 
 /* The cosine of one part of two sequences, less what it is with one of them a third later. */
@@ -241,6 +241,18 @@ void wt_reweigh_features(wt_sources *sources, const wt_time_map *guide, wt_grid 
     sources->onset_weight = weights[ONSETS] / pitched;
     sources->loudness_weight =
         fmin(weights[LOUDNESS] / (pitched + weights[LOUDNESS]), WT_MOST_LOUDNESS);
+}
+
+WT_VECTORIZED float wt_transposed_similarity(const wt_sources *sources, const float *score,
+                                             const float *recording, int interval) {
+    size_t bins = sources->bins, classes = 2 * bins, loudness = classes + WT_OCTAVE,
+           shared = bins - (size_t)abs(interval), up = (size_t)(interval + WT_OCTAVE) % WT_OCTAVE;
+    const float *a = score + MAX(-interval, 0), *b = recording + MAX(interval, 0);
+    float sum = wt_ordered_dot(a, b, shared) + wt_ordered_dot(a + bins, b + bins, shared) +
+                wt_ordered_dot(score + loudness, recording + loudness, LOUDNESS_DIMENSIONS);
+    for (size_t note = 0; note < WT_OCTAVE; note++)
+        sum += score[classes + note] * recording[classes + (note + up) % WT_OCTAVE];
+    return sum;
 }
 
 WT_VECTORIZED float wt_generic_similarity(const wt_sources *sources, const float *score,

@@ -24,6 +24,10 @@ wt_sequence *wt_recording_frames(const wt_sources *sources, wt_grid grid);
  * onsets still stand out, but a quartet's are lost, and only add noise. */
 void wt_reweigh_features(wt_sources *sources, const wt_time_map *guide, wt_grid grid);
 
+/* The similarity of two vectors, with the score's moved up by under an octave either way. */
+float wt_transposed_similarity(const wt_sources *sources, const float *score,
+                               const float *recording, int interval);
+
 /* The part of two vectors' similarity that does not depend on their notes: loudness, and most of
  * what their onsets would share in another key. */
 float wt_generic_similarity(const wt_sources *sources, const float *score, const float *recording);
@@ -31,9 +35,9 @@ float wt_generic_similarity(const wt_sources *sources, const float *score, const
 /* From 0 for a vector of a rest, to 1 for one of even a quiet note. */
 float wt_sounding(const wt_sources *sources, const float *score);
 
-/* The score at one tempo, `stretch` seconds of the recording for each of its own: on a grid, or all
+/* The score at one tempo, `slowing` seconds of the recording for each of its own: on a grid, or all
  * of it. */
-wt_sequence *wt_steady_score_frames(const wt_sources *sources, double stretch, wt_grid grid);
-wt_sequence *wt_stretched_score_frames(const wt_sources *sources, double stretch, double period);
+wt_sequence *wt_steady_score_frames(const wt_sources *sources, double slowing, wt_grid grid);
+wt_sequence *wt_slowed_score_frames(const wt_sources *sources, double slowing, double period);
 
 #endif

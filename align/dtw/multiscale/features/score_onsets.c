@@ -29,16 +29,28 @@ static GArray *starts_of(const wt_midi *midi, bool with_bends) {
     return starts;
 }
 
-static void mark_downbeats(const wt_midi *midi, GArray *onsets) {
-    size_t count = 0, beat = 0;
+static void place_in_bars(const wt_midi *midi, GArray *onsets) {
+    size_t count = 0, next = 0;
     g_autofree wt_beat *beats = wt_midi_beats(midi, &count);
     for (guint i = 0; i < onsets->len; i++) {
         wt_onset *onset = &g_array_index(onsets, wt_onset, i);
-        while (beat < count && beats[beat].time < onset->mean - CHORD_SECONDS)
-            beat++;
-        onset->downbeat =
-            beat < count && beats[beat].beat == 1 && beats[beat].time < onset->mean + CHORD_SECONDS;
+        for (; next < count && beats[next].time < onset->mean + CHORD_SECONDS; next++)
+            if (beats[next].beat == 1)
+                onset->bar_line = beats[next].time;
+        if (next == 0 || count < 2)
+            continue;
+        size_t later = MIN(next, count - 1); /* the last beat is as long as the one before */
+        double start = beats[next - 1].time, length = beats[later].time - beats[later - 1].time;
+        onset->beat = (wt_interval){start, start + length};
+        if (length > CHORD_SECONDS)
+            onset->phase =
+                (int)lround(fmax(onset->mean - start, 0) / length * WT_PHASES) % WT_PHASES;
     }
+}
+
+static void add_onset(GArray *onsets, double earliest, double mean) {
+    wt_onset onset = {earliest, mean, .bar_line = NAN, .phase = WT_NO_PHASE};
+    g_array_append_val(onsets, onset);
 }
 
 GArray *wt_score_onsets(const wt_alignment_task *task, const wt_sources *sources) {
@@ -46,8 +58,7 @@ GArray *wt_score_onsets(const wt_alignment_task *task, const wt_sources *sources
     GArray *onsets = g_array_new(FALSE, FALSE, sizeof(wt_onset));
     if (!midi) {
         for (size_t i = 0; (double)i * EVEN_SPACING < sources->score.duration - CHORD_SECONDS; i++)
-            g_array_append_vals(
-                onsets, &(wt_onset){(double)i * EVEN_SPACING, (double)i * EVEN_SPACING, false}, 1);
+            add_onset(onsets, (double)i * EVEN_SPACING, (double)i * EVEN_SPACING);
         return onsets;
     }
     g_autoptr(GArray) starts = starts_of(midi, sources->parameters->timbre.bends);
@@ -56,10 +67,9 @@ GArray *wt_score_onsets(const wt_alignment_task *task, const wt_sources *sources
         double sum = 0;
         for (; end < starts->len && start[end] < start[first] + CHORD_SECONDS; end++)
             sum += start[end];
-        g_array_append_vals(onsets, &(wt_onset){start[first], sum / (double)(end - first), false},
-                            1);
+        add_onset(onsets, start[first], sum / (double)(end - first));
     }
-    mark_downbeats(midi, onsets);
+    place_in_bars(midi, onsets);
     return onsets;
 }
 

@@ -4,10 +4,16 @@
 
 #include "align/dtw/multiscale/features/frames.h"
 
+#include <warptune/played.h>
+
+enum { WT_PHASES = 12, WT_NO_PHASE = -1 }; /* places in a beat: sixteenths and triplets */
+
 /* Notes that start together. */
 typedef struct wt_onset {
     double earliest, mean; /* of their starts */
-    bool downbeat;
+    double bar_line;       /* the last since the onset before, up to this one; or NaN */
+    wt_interval beat;      /* that it lies in */
+    int phase;             /* its nearest place in that beat, or WT_NO_PHASE without beats */
 } wt_onset;
 
 /* The wt_onset of the task's score, in order; at least one. A score that is audio has no notes, and

@@ -146,12 +146,12 @@ double wt_audible_seconds(const wt_sources *sources, double from, double to) {
 }
 
 wt_threshold wt_match_threshold(const wt_sources *sources, double time, double similarity,
-                                double reluctance) {
+                                double cost_factor) {
     /* So that a gap lies where the silence is, and not in some rest nearby. */
     const double REST_SHARE = 0.3;
     const float *near = silence_near(sources, time);
     double silence = MIN(near[0], near[1]),
-           weight = similarity * sources->parameters->silence_weight / reluctance,
+           weight = similarity * sources->parameters->silence_weight / cost_factor,
            in_a_rest = REST_SHARE * weight * fmin(silence, 1);
     return (wt_threshold){(float)(similarity * sources->gap_share + weight * silence - in_a_rest),
                           (float)in_a_rest};

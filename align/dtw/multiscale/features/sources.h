@@ -5,6 +5,7 @@
 #include "align/dtw/method.h"
 
 #define WT_PITCH_PERIOD ((double)WT_PITCH_HOP / WT_SAMPLE_RATE)
+#define WT_FINEST_PERIOD (2 * WT_PITCH_PERIOD)
 enum { WT_GAIN_STEPS = 4096 };
 
 /* Where frames come from: the analysis of a sound, or the notes of a MIDI score. */
@@ -31,6 +32,21 @@ wt_sources *wt_sources_new(const wt_alignment_task *task, wt_error *error);
 void wt_sources_free(wt_sources *sources);
 WT_DEFINE_AUTO(wt_sources)
 
+/* Of the shortest frames that this recording allows. */
+static inline double wt_finest_period(const wt_sources *sources) {
+    return fmax(WT_FINEST_PERIOD, wt_analysis_period(sources->recording.analysis));
+}
+
+static inline bool wt_within_sources(const wt_sources *sources, wt_time_point point) {
+    return point.midi >= 0 && point.midi <= sources->score.duration && point.audio >= 0 &&
+           point.audio <= sources->recording.duration;
+}
+
+/* Of the parabola through a peak and its two neighbours. */
+static inline double wt_peak_offset(const float *peak) {
+    return 0.5 * (peak[-1] - peak[1]) / (peak[-1] - 2.0 * peak[0] + peak[1]);
+}
+
 /* Fills in the compressed magnitudes at the times of `spectra`, which are evenly spaced on the
  * recording's clock. The score needs a `guide` to that clock. */
 void wt_source_spectra(const wt_sources *sources, const wt_source *source, const wt_time_map *guide,
@@ -55,8 +71,8 @@ typedef struct wt_threshold {
 } wt_threshold;
 
 /* What a frame must exceed to count as matched at that time of the recording, where an ordinary
- * match has that similarity. It is higher in silence, by less for a higher `reluctance`. */
+ * match has that similarity. It is higher in silence, by less for a higher `cost_factor`. */
 wt_threshold wt_match_threshold(const wt_sources *sources, double time, double similarity,
-                                double reluctance);
+                                double cost_factor);
 
 #endif

@@ -38,12 +38,28 @@ static bool place_end(wt_junction place, wt_segment *segment) {
     return true;
 }
 
+/* The one that the coarse route took between two segments, or NULL. */
+static const wt_written_cut *cut_between(const GArray *cuts, const wt_segment *before,
+                                         const wt_segment *after) {
+    for (guint i = 0; cuts && i < cuts->len; i++) {
+        const wt_written_cut *cut = &g_array_index(cuts, wt_written_cut, i);
+        if (fmax(fabs(cut->from - before->end.midi), fabs(cut->to - after->start.midi)) <
+            3 * before->path->period)
+            return cut;
+    }
+    return NULL;
+}
+
 static bool place_between(wt_junction place, wt_segment *before, wt_segment *after) {
     wt_break found;
     place.before = before;
     place.after = after;
+    const wt_midi *score = wt_input_midi(place.task->score);
+    g_autoptr(GArray) cuts = score ? wt_midi_written_cuts(score) : NULL;
+    place.cut = cut_between(cuts, before, after);
     if (!wt_find_break(&place, &found))
         return false;
+    found.jumps &= !after->continues; /* it only changes key */
     before->end = found.end;
     after->start = found.start;
     before->end_onset = wt_onset_from(place.onsets, found.end.midi);
@@ -66,9 +82,20 @@ static void drop_empty(wt_form *form, size_t onsets) {
         first[i].continues = i > 0 && first[i].first_onset == first[i - 1].end_onset;
 }
 
+/* Joins the segments between which the finer frames have found neither a jump nor a pause. */
+static void join_unbroken(wt_form *form, double period) {
+    for (guint i = form->segments->len; i-- > 1;) {
+        wt_segment *after = wt_segment_at(form, i), *before = after - 1;
+        if (after->continues && after->transposition == before->transposition &&
+            after->start.audio <= before->end.audio + 2 * period)
+            wt_form_join(form, i);
+    }
+}
+
 bool wt_place_boundaries(const wt_alignment_task *task, const wt_sources *sources,
-                         const GArray *onsets, double period, wt_form *form) {
-    wt_junction place = {task, sources, form, onsets, period, NULL, NULL};
+                         const GArray *onsets, wt_form *form) {
+    double period = wt_finest_period(sources);
+    wt_junction place = {task, sources, form, onsets, period, NULL, NULL, NULL};
     wt_segment *segments = wt_segment_at(form, 0);
     size_t last = form->segments->len - 1;
     bool placed = place_start(place, segments);
@@ -77,6 +104,7 @@ bool wt_place_boundaries(const wt_alignment_task *task, const wt_sources *source
     if (!placed || !place_end(place, &segments[last]))
         return false;
     drop_empty(form, onsets->len);
+    join_unbroken(form, period);
     /* What finer paths may use of the score: from its first onset's rise to that of the next. */
     for (guint i = 0; i < form->segments->len; i++) {
         wt_segment *segment = wt_segment_at(form, i);

@@ -17,7 +17,8 @@ static const float BINDING = 100;
 /* A segment near one of its ends. */
 typedef struct approach {
     wt_time_point pin, edge; /* on its coarse path: well inside, and the end */
-    double stretch;
+    double slowing;
+    int transposition;
 } approach;
 
 static approach approach_of(const wt_segment *segment, bool ends) {
@@ -28,9 +29,10 @@ static approach approach_of(const wt_segment *segment, bool ends) {
     double length = segment->end.audio - segment->start.audio, inward = ends ? -1 : 1;
     double pin = edge.audio + inward * fmin(INSIDE, length / 2),
            far = edge.audio + inward * fmin(2 * INSIDE, length);
-    double stretch =
+    double slowing =
         (fabs(far - edge.audio) + 0.5) / (fabs(wt_time_map_to_midi(map, far) - edge.midi) + 0.5);
-    return (approach){{wt_time_map_to_midi(map, pin), pin}, edge, CLAMP(stretch, 0.2, 8)};
+    return (approach){
+        {wt_time_map_to_midi(map, pin), pin}, edge, CLAMP(slowing, 0.2, 8), segment->transposition};
 }
 
 /* Takes ownership of both. Either may be NULL. */
@@ -48,11 +50,14 @@ static wt_sequence *concatenate(wt_sequence *first, wt_sequence *second) {
     return first;
 }
 
-static wt_sequence *score_span(const wt_junction *place, double from, double to, double stretch) {
+static wt_sequence *score_span(const wt_junction *place, double from, double to, double slowing,
+                               int transposition) {
+    wt_sources in_key = *place->sources;
+    in_key.transposition = transposition;
     return wt_steady_score_frames(
-        place->sources, stretch,
-        (wt_grid){from * stretch, place->period,
-                  (size_t)(fmax(to - from, 0) * stretch / place->period) + 2});
+        &in_key, slowing,
+        (wt_grid){from * slowing, place->period,
+                  (size_t)(fmax(to - from, 0) * slowing / place->period) + 2});
 }
 
 static wt_sequence *recording_span(const wt_junction *place, double from, double to) {
@@ -64,36 +69,39 @@ static wt_sequence *recording_span(const wt_junction *place, double from, double
 }
 
 /* The matrix around a break. */
-typedef struct site {
+typedef struct window {
     const wt_junction *place;
     approach before, after;
     wt_sequence *rows, *columns;
     size_t seam; /* the first row of the segment after, if it has rows of its own, or else 0 */
     wt_corridor *corridor;
     float *sounding;
-} site;
+} window;
 
-static void site_clear(site *made) {
+static void window_clear(window *made) {
     wt_sequence_free(made->rows);
     wt_sequence_free(made->columns);
     wt_corridor_free(made->corridor);
     g_free(made->sounding);
 }
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(site, site_clear)
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(window, window_clear)
 
-static void make_frames(site *made) {
+static void make_frames(window *made) {
     const wt_junction *place = made->place;
     approach a = made->before, b = made->after;
     bool both = place->before && place->after;
-    double first = a.pin.midi - PIN_SLACK / a.stretch, last = b.pin.midi + PIN_SLACK / b.stretch;
-    double leaves = a.edge.midi + OUTSIDE / a.stretch, lands = b.edge.midi - OUTSIDE / b.stretch;
-    if (both && b.edge.midi >= a.edge.midi && lands <= leaves) {
-        made->rows = score_span(place, first, last, sqrt(a.stretch * b.stretch));
+    double first = a.pin.midi - PIN_SLACK / a.slowing, last = b.pin.midi + PIN_SLACK / b.slowing;
+    double leaves = a.edge.midi + OUTSIDE / a.slowing, lands = b.edge.midi - OUTSIDE / b.slowing;
+    if (both && a.transposition == b.transposition && b.edge.midi >= a.edge.midi &&
+        lands <= leaves) {
+        made->rows = score_span(place, first, last, sqrt(a.slowing * b.slowing), a.transposition);
     } else {
-        made->rows = place->before ? score_span(place, first, leaves, a.stretch) : NULL;
+        made->rows =
+            place->before ? score_span(place, first, leaves, a.slowing, a.transposition) : NULL;
         made->seam = both ? made->rows->frames : 0;
-        made->rows = concatenate(made->rows,
-                                 place->after ? score_span(place, lands, last, b.stretch) : NULL);
+        made->rows = concatenate(
+            made->rows,
+            place->after ? score_span(place, lands, last, b.slowing, b.transposition) : NULL);
     }
     if (both && b.edge.audio - a.edge.audio <= 2 * OUTSIDE)
         made->columns = recording_span(place, a.pin.audio, b.pin.audio);
@@ -114,23 +122,30 @@ static void limit_norms(wt_sequence *frames) {
 }
 
 /* In seconds of a match. A jump is best made just before a downbeat, and worst within an attack. */
-static double jump_seconds(const site *made, size_t row) {
+static double jump_seconds(const window *made, size_t row) {
     const wt_junction *place = made->place;
-    if (!place->before || !place->after || place->after->continues)
+    if (!place->before || !place->after || (place->after->continues && !made->seam))
         return BINDING;
-    double stretch = row < made->seam ? made->before.stretch : made->after.stretch;
-    size_t next = wt_onset_from(place->onsets, made->rows->times[row] - ATTACK / stretch);
+    double slowing = row < made->seam ? made->before.slowing : made->after.slowing;
+    size_t next = wt_onset_from(place->onsets, made->rows->times[row] - ATTACK / slowing);
     if (next == place->onsets->len)
         return BREAK_COST / 2;
     const wt_onset *onset = &g_array_index(place->onsets, wt_onset, next);
-    bool within = (onset->mean - made->rows->times[row]) * stretch < ATTACK;
-    return BREAK_COST / 2 + (within ? WITHIN_ATTACK : onset->downbeat ? 0 : OFF_THE_BAR);
+    double time = made->rows->times[row];
+    bool within = (onset->mean - time) * slowing < ATTACK, at_bar_line = !isnan(onset->bar_line),
+         off_the_cut = place->cut && !(fabs(onset->bar_line - place->cut->from) < ATTACK) &&
+                       !(fabs(onset->bar_line - place->cut->to) < ATTACK);
+    return BREAK_COST / 2 +
+           (within        ? WITHIN_ATTACK
+            : at_bar_line ? 0
+                          : OFF_THE_BAR) +
+           (off_the_cut ? BREAK_COST : 0);
 }
 
 /* A pause, and from 0 to 1 whether the sound after it just goes on from the sound before. */
-typedef struct halt {
+typedef struct interruption {
     double middle, resumed, continuity;
-} halt;
+} interruption;
 
 /* The sound nearest to the `middle` of a silent pause, on the side of `edge`, which is where a
  * route left or joined the music. If the pause is not silent, that is `edge` itself. */
@@ -145,20 +160,20 @@ static double edge_of_sound(const wt_junction *place, double edge, double middle
     return time - inward * WINDOW;
 }
 
-static halt describe_pause(const wt_junction *place, wt_break found) {
+static interruption describe_pause(const wt_junction *place, wt_break found) {
     const double OTHER_SOUND = 0.4, SAME_SOUND = 0.8;     /* cosines */
     double least = place->sources->lone_voice ? 0.55 : 0; /* a voice changes within one note */
     double middle = (found.end.audio + found.start.audio) / 2;
     double cosine =
         wt_spectral_cosine(place->sources, edge_of_sound(place, found.end.audio, middle),
                            edge_of_sound(place, found.start.audio, middle));
-    return (halt){middle, found.start.audio,
-                  CLAMP((cosine - OTHER_SOUND) / (SAME_SOUND - OTHER_SOUND), least, 1)};
+    return (interruption){middle, found.start.audio,
+                          CLAMP((cosine - OTHER_SOUND) / (SAME_SOUND - OTHER_SOUND), least, 1)};
 }
 
 /* Sound that resumes in mid-note looks like that note's onset, and would draw it across the pause.
  * So a match at that moment counts for this much less. */
-static double doubt_at(const wt_sources *sources, const halt *stop, double time) {
+static double doubt_at(const wt_sources *sources, const interruption *stop, double time) {
     const double RESUMING = 0.12, MOST = 2;
     if (stop->continuity == 0 || time < stop->middle)
         return 0;
@@ -166,7 +181,7 @@ static double doubt_at(const wt_sources *sources, const halt *stop, double time)
            (fabs(time - stop->resumed) < ATTACK ? 1 : wt_silence_at(sources, time - RESUMING));
 }
 
-static wt_route *find_route(const site *made, double similarity, const halt *stop) {
+static wt_route *find_route(const window *made, double similarity, const interruption *stop) {
     const wt_junction *place = made->place;
     const wt_multiscale_parameters *parameters = place->sources->parameters;
     size_t rows = made->rows->frames, columns = made->columns->frames;
@@ -201,21 +216,23 @@ static wt_route *find_route(const site *made, double similarity, const halt *sto
                                            .skip_spacing = 1});
 }
 
-static wt_time_point point_at(const site *made, const wt_route *route, size_t step) {
+static wt_time_point point_at(const window *made, const wt_route *route, size_t step) {
     return (wt_time_point){made->rows->times[route->steps[step].row], made->columns->times[step]};
 }
 
 /* Where the route crosses the seam, or else jumps, or else waits longest. */
-static wt_break read_break(const site *made, const wt_route *route) {
+static wt_break read_break(const window *made, const wt_route *route) {
     size_t first = SIZE_MAX, last = 0;
     wt_break found = {made->before.edge, made->after.edge, made->seam > 0};
-    double widest = 0;
+    double widest = -1;
     for (size_t i = 0; i < route->length; i++) {
         wt_route_step step = route->steps[i];
         if (!step.matched)
             continue;
         bool crosses = step.row >= made->seam && route->steps[last].row < made->seam;
         double width = crosses ? HUGE_VAL : (double)(i - last - 1 + step.jumped * route->length);
+        if (width == 0) /* of the steps that just go on, the one at the coarse break */
+            width = -fabs(made->columns->times[i] - made->after.edge.audio) / (2 * INSIDE);
         if (first < i && width > widest) {
             widest = width;
             found = (wt_break){point_at(made, route, last), point_at(made, route, i),
@@ -232,7 +249,7 @@ static wt_break read_break(const site *made, const wt_route *route) {
 }
 
 bool wt_find_break(const wt_junction *junction, wt_break *found) {
-    g_auto(site) made = {.place = junction};
+    g_auto(window) made = {.place = junction};
     made.before = approach_of(junction->before ? junction->before : junction->after, true);
     made.after = approach_of(junction->after ? junction->after : junction->before, false);
     make_frames(&made);
@@ -242,7 +259,7 @@ bool wt_find_break(const wt_junction *junction, wt_break *found) {
     if (!wt_corridor_extend(made.corridor, junction->task->matrix->kernels, made.rows, NULL,
                             made.columns, made.columns->frames))
         return false;
-    halt stop = {0};
+    interruption stop = {0};
     g_autofree wt_route *first = find_route(&made, FINE_SHARE * junction->form->similarity, &stop);
     if (!first)
         return false;

@@ -4,6 +4,7 @@
 #define WT_DTW_MULTISCALE_FINE_JUNCTION_H
 
 #include "align/dtw/multiscale/coarse/form.h"
+#include "align/media/midi/bars.h"
 
 typedef struct wt_junction {
     const wt_alignment_task *task;
@@ -12,6 +13,7 @@ typedef struct wt_junction {
     const GArray *onsets;
     double period;
     const wt_segment *before, *after; /* one is NULL at an end of the form */
+    const wt_written_cut *cut;        /* that the jump between them takes, or NULL */
 } wt_junction;
 
 typedef struct wt_break {

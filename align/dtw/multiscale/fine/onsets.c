@@ -2,6 +2,8 @@
  * the tempo is steady, a smooth curve through many onsets replaces the noisy single ones. */
 #include "align/dtw/multiscale/fine/onsets.h"
 
+#include "align/dtw/multiscale/fine/groove.h"
+
 #include <gsl/gsl_statistics_double.h>
 
 static const double FLUX_PERIOD = (double)WT_FLUX_HOP / WT_SAMPLE_RATE;
@@ -11,11 +13,6 @@ enum { FEWEST_FITTED = 8, FIT_ROUNDS = 4, TERMS = 3 };
 typedef struct onset {
     double midi, audio, weight;
 } onset;
-
-/* Of the parabola through a peak and its two neighbours. */
-static double peak_offset(const float *peak) {
-    return 0.5 * (peak[-1] - peak[1]) / (peak[-1] - 2.0 * peak[0] + peak[1]);
-}
 
 /* Moves towards the peak by as much as it stands out, and takes that as the onset's weight. */
 static void snap(onset *event, const GArray *strength, const wt_multiscale_parameters *parameters) {
@@ -32,7 +29,7 @@ static void snap(onset *event, const GArray *strength, const wt_multiscale_param
         if (flux[i] > flux[i - 1] && flux[i] >= flux[i + 1] && merit > best) {
             best = merit;
             peak = flux[i];
-            place = (double)i + peak_offset(&flux[i]);
+            place = (double)i + wt_peak_offset(&flux[i]);
         }
     }
     double clarity = peak > 0 ? fmax(1 - sum / frames / peak, 0) : 0;
@@ -60,7 +57,7 @@ static double find_vowel(const wt_sources *sources, double time, double from, do
         if (rise[i] > rise[i - 1] && rise[i] >= rise[i + 1] && merit > best &&
             rise[i] > LEAST_RISE * strength[i + LAG]) {
             best = merit;
-            vowel = (first + i + peak_offset(&rise[i])) * WT_PITCH_PERIOD;
+            vowel = (first + i + wt_peak_offset(&rise[i])) * WT_PITCH_PERIOD;
         }
     }
     return vowel;
@@ -144,38 +141,83 @@ static bool find_steady(const GArray *onsets, size_t index, double tolerance, cu
     return false;
 }
 
-wt_time_map *wt_time_onsets(const wt_time_map *map, const wt_onset *onsets, size_t count,
-                            const wt_sources *sources) {
+/* Where the onsets at one place in the beat keep to one side of the curve, that is the groove and
+ * not scatter: it is put back. `misses` are the onsets' times less `times`, or NaN off a curve. */
+static void restore_groove(const wt_onset *onsets, size_t count, const double *misses,
+                           double tolerance, double *times) {
+    enum { NEIGHBOURS = 6 }; /* on either side */
+    g_autofree size_t *alike = g_new(size_t, count);
+    for (int phase = 0; phase < WT_PHASES; phase++) {
+        size_t found = wt_onsets_at_phase(onsets, count, phase, alike);
+        for (size_t k = 0; k < found; k++) {
+            double near[2 * NEIGHBOURS + 1];
+            size_t known = 0, late = 0, early = 0, agreeing = 0;
+            for (size_t j = k - MIN(k, NEIGHBOURS); j < MIN(k + NEIGHBOURS + 1, found); j++) {
+                near[known] = misses[alike[j]];
+                late += near[known] > tolerance;
+                early += near[known] < -tolerance;
+                known += isnan(near[known]) ? 0 : 1;
+            }
+            if (isnan(misses[alike[k]]) || known < TERMS || 2 * MAX(late, early) <= known)
+                continue;
+            double offset = gsl_stats_median(near, 1, known);
+            for (size_t j = 0; j < known; j++)
+                agreeing += fabs(near[j] - offset) < tolerance;
+            if (2 * agreeing > known)
+                times[alike[k]] += offset;
+        }
+    }
+}
+
+/* Into `times`. A curve says nothing beyond the onsets from `first` to `end`, which were heard. */
+static void hold_steady(const GArray *heard, const wt_onset *onsets, size_t first, size_t end,
+                        const wt_multiscale_parameters *parameters, double *times) {
+    const onset *events = &g_array_index(heard, onset, 0);
+    g_autofree double *misses = g_new(double, heard->len);
+    curve fit = {.centre = -HUGE_VAL};
+    bool steady = false;
+    for (size_t i = 0; i < heard->len; i++) {
+        bool inside = i >= first && i < end;
+        if (inside && events[i].midi > fit.centre + FIT_SPACING)
+            steady = find_steady(heard, i, parameters->steadiness, &fit);
+        times[i] = inside && steady ? curve_at(&fit, events[i].midi) : events[i].audio;
+        misses[i] = inside && steady ? events[i].audio - times[i] : NAN;
+    }
+    if (parameters->groove > 0)
+        restore_groove(onsets, heard->len, misses, parameters->steadiness, times);
+}
+
+wt_time_map *wt_time_onsets(const wt_sources *sources, const GArray *all,
+                            const wt_segment *segment) {
+    const double BEFORE_THE_START = -0.05; /* seconds; the window shows an onset that early */
     const wt_multiscale_parameters *parameters = sources->parameters;
     const wt_analysis *recording = sources->recording.analysis;
-    g_autoptr(GArray) all = g_array_sized_new(FALSE, FALSE, sizeof(onset), (guint)count);
-    onset *events = &g_array_index(g_array_set_size(all, (guint)count), onset, 0);
+    const wt_onset *onsets = &g_array_index(all, wt_onset, segment->first_onset);
+    size_t count = segment->end_onset - segment->first_onset;
+    g_autofree double *times = g_new(double, count);
+    for (size_t i = 0; i < count; i++)
+        times[i] = wt_time_map_to_audio(segment->smooth, onsets[i].mean);
+    if (segment->profiles)
+        wt_follow_groove(segment, onsets, count, parameters->groove, times);
+    g_autoptr(GArray) heard = g_array_sized_new(FALSE, FALSE, sizeof(onset), (guint)count);
+    onset *events = &g_array_index(g_array_set_size(heard, (guint)count), onset, 0);
     size_t first = 0, end = 0; /* of those inside the recording */
     for (size_t i = 0; i < count; i++) {
-        double time = wt_time_map_to_audio(map, onsets[i].mean) - parameters->latency;
+        double time = times[i] - parameters->latency;
         if (sources->lone_voice && parameters->voice_snap > 0) {
             double before = i > 0 ? events[i - 1].audio : -HUGE_VAL,
-                   after = i + 1 < count ? wt_time_map_to_audio(map, onsets[i + 1].mean) : HUGE_VAL;
+                   after = i + 1 < count ? times[i + 1] : HUGE_VAL;
             time = find_vowel(sources, time, (before + time) / 2, (time + after) / 2);
         }
         events[i] = (onset){onsets[i].mean, time, 1};
-        first += time < -0.05;
+        first += time < BEFORE_THE_START;
         end += time <= recording->duration;
         if (i < first || i >= end)
             events[i].weight = 1e-6;
         else if (recording->flux->len > 0)
             snap(&events[i], recording->flux, parameters);
     }
-    /* A curve says nothing beyond the onsets that it was fitted to. */
-    g_autofree double *times = g_new(double, count);
-    curve fit = {.centre = -HUGE_VAL};
-    bool steady = false;
-    for (size_t i = 0; i < count; i++) {
-        bool inside = i >= first && i < end;
-        if (inside && events[i].midi > fit.centre + FIT_SPACING)
-            steady = find_steady(all, i, parameters->steadiness, &fit);
-        times[i] = inside && steady ? curve_at(&fit, events[i].midi) : events[i].audio;
-    }
+    hold_steady(heard, onsets, first, end, parameters, times);
     wt_time_map *timed = wt_time_map_new();
     for (size_t i = 0; i < count; i++)
         if (i >= first || first == count || times[i] < times[first])

@@ -7,6 +7,7 @@
 #include "align/base/parallel.h"
 #include "align/base/time_map_csv.h"
 #include "align/dtw/anchors.h"
+#include "align/dtw/multiscale/features/score_onsets.h"
 
 #include <string.h>
 
@@ -25,7 +26,8 @@ typedef struct block {
 typedef struct level {
     const wt_alignment_task *task;
     const wt_sources *sources;
-    const wt_form *form;
+    const GArray *onsets;
+    wt_form *form;
     bool finest;
     GArray *blocks;
 } level;
@@ -37,6 +39,33 @@ static void silence_outside(wt_sequence *frames, double from, double until) {
             memset(wt_sequence_frame(frames, i), 0, frames->dimensions * sizeof(float));
 }
 
+/* Reads the profiles of the block's onsets from its matrix, whose frames are `grid`. */
+static void profile_onsets(const level *job, const block *part, wt_grid grid,
+                           const wt_matrix *matrix, const wt_path *path) {
+    const wt_segment *segment = wt_segment_at(job->form, part->segment);
+    double start = part->grid.start, period = grid.period;
+    size_t first = wt_onset_from(
+               job->onsets, wt_time_map_to_midi(part->guide, start + (double)part->first * period)),
+           end = wt_onset_from(
+               job->onsets, wt_time_map_to_midi(part->guide, start + (double)part->end * period));
+    const wt_cell *cell = path->cells;
+    for (size_t i = MAX(first, segment->first_onset); i < MIN(end, segment->end_onset); i++) {
+        double time =
+            wt_time_map_to_audio(part->guide, g_array_index(job->onsets, wt_onset, i).mean);
+        ptrdiff_t middle = lround((time - grid.start) / period), last = (ptrdiff_t)grid.frames - 1;
+        while (cell->row < middle && cell + 1 < path->cells + path->length)
+            cell++;
+        ptrdiff_t lowest = cell->column - cell->row - WT_PROFILE_REACH;
+        wt_onset_profile *profile = &segment->profiles[i - segment->first_profiled];
+        profile->centre = time + (cell->column - cell->row) * period;
+        for (ptrdiff_t row = MAX(middle - 1, 0); row <= MIN(middle + 1, last); row++)
+            for (ptrdiff_t lag = MAX(lowest, -MIN(RADIUS, row));
+                 lag <= MIN(lowest + 2 * (ptrdiff_t)WT_PROFILE_REACH, MIN(RADIUS, last - row));
+                 lag++)
+                profile->similarity[lag - lowest] -= wt_matrix_at(matrix, row, row + lag);
+    }
+}
+
 /* It sees some more frames on both sides. */
 static void refine_block(void *context, size_t index, size_t worker) {
     const level *job = context;
@@ -45,9 +74,11 @@ static void refine_block(void *context, size_t index, size_t worker) {
            to = MIN(part->end + OVERLAP, part->grid.frames);
     wt_grid grid = {part->grid.start + (double)from * part->grid.period, part->grid.period,
                     to - from};
-    WT_AUTO(wt_sequence) rows = wt_score_frames(job->sources, part->guide, grid);
-    WT_AUTO(wt_sequence) columns = wt_recording_frames(job->sources, grid);
     const wt_segment *segment = wt_segment_at(job->form, part->segment);
+    wt_sources in_key = *job->sources;
+    in_key.transposition = segment->transposition;
+    WT_AUTO(wt_sequence) rows = wt_score_frames(&in_key, part->guide, grid);
+    WT_AUTO(wt_sequence) columns = wt_recording_frames(job->sources, grid);
     silence_outside(rows, segment->audible[0], segment->audible[1]);
     silence_outside(columns, segment->open_start ? -HUGE_VAL : segment->start.audio - grid.period,
                     segment->open_end ? HUGE_VAL : segment->end.audio + grid.period);
@@ -60,6 +91,8 @@ static void refine_block(void *context, size_t index, size_t worker) {
     WT_AUTO(wt_path) path = wt_matrix_fill(matrix, rows, columns, WT_NEGATIVE_DOT, 0, region)
                                 ? wt_path_find(matrix, &rules)
                                 : NULL;
+    if (path && job->finest && segment->profiles)
+        profile_onsets(job, part, grid, matrix, path);
     part->path = path ? wt_timed_path_new(grid.period) : NULL;
     for (size_t i = 0; path && i < path->length; i++) {
         wt_cell cell = path->cells[i];
@@ -113,8 +146,9 @@ static bool join_blocks(const GArray *blocks, wt_form *form) {
     return whole;
 }
 
-static bool refine_level(const wt_alignment_task *task, const wt_sources *sources, wt_form *form,
-                         double period, bool finest) {
+static bool refine_level(level job, double period) {
+    const wt_sources *sources = job.sources;
+    wt_form *form = job.form;
     g_autoptr(GPtrArray) maps = g_ptr_array_new_with_free_func((GDestroyNotify)wt_time_map_free);
     g_autoptr(GArray) blocks = g_array_new(FALSE, FALSE, sizeof(block));
     for (size_t index = 0; index < form->segments->len; index++) {
@@ -134,7 +168,8 @@ static bool refine_level(const wt_alignment_task *task, const wt_sources *source
             g_array_append_val(blocks, part);
         }
     }
-    wt_parallel_for(blocks->len, refine_block, &(level){task, sources, form, finest, blocks});
+    job.blocks = blocks;
+    wt_parallel_for(blocks->len, refine_block, &job);
     return join_blocks(blocks, form);
 }
 
@@ -172,19 +207,28 @@ static void reweigh(wt_sources *sources, const wt_form *form) {
            seconds = wt_time_map_last(longest->path->times).audio - start;
     wt_grid grid = wt_grid_over(fmin(seconds, LONGEST), PERIOD);
     grid.start = start;
+    int main_key = sources->transposition;
+    sources->transposition = longest->transposition;
     wt_reweigh_features(sources, guide, grid);
+    sources->transposition = main_key;
 }
 
-bool wt_refine_form(const wt_alignment_task *task, wt_sources *sources, wt_form *form,
-                    double finest) {
+bool wt_refine_form(const wt_alignment_task *task, wt_sources *sources, const GArray *onsets,
+                    wt_form *form) {
     if (sources->parameters->reweighting > 0)
         reweigh(sources, form);
     share_anchors(form, task->anchors);
-    double ratio = wt_segment_at(form, 0)->path->period / finest;
+    for (guint i = 0; sources->parameters->groove > 0 && i < form->segments->len; i++) {
+        wt_segment *segment = wt_segment_at(form, i);
+        segment->first_profiled = segment->first_onset;
+        segment->profiles = g_new0(wt_onset_profile, segment->end_onset - segment->first_onset);
+    }
+    double finest = wt_finest_period(sources),
+           ratio = wt_segment_at(form, 0)->path->period / finest;
     int levels = (int)ceil(log(ratio) / log(LEVEL_RATIO));
     for (int done = 1; done <= levels; done++)
-        if (!refine_level(task, sources, form, finest * pow(ratio, 1 - (double)done / levels),
-                          done == levels))
+        if (!refine_level((level){task, sources, onsets, form, done == levels, NULL},
+                          finest * pow(ratio, 1 - (double)done / levels)))
             return false;
     for (size_t index = 0; index < form->segments->len; index++) {
         wt_segment *segment = wt_segment_at(form, index);

@@ -4,9 +4,9 @@
 
 #include "align/dtw/multiscale/coarse/form.h"
 
-/* Replaces each segment's path by one at frames of `finest` seconds, and sets its smooth map. False
- * without memory. */
-bool wt_refine_form(const wt_alignment_task *task, wt_sources *sources, wt_form *form,
-                    double finest);
+/* Replaces each segment's path by one at the finest frames, and sets its smooth map and the
+ * profiles of its onsets. False without memory. */
+bool wt_refine_form(const wt_alignment_task *task, wt_sources *sources, const GArray *onsets,
+                    wt_form *form);
 
 #endif

@@ -1,5 +1,6 @@
-/* A distance here is 1 less a similarity. Centred vectors that have nothing to do with each other
- * lie at a distance of 1, which stands in for the mean of the whole matrix. */
+/* The cost of a pair falls with its evidence: how far its similarity stands out from what any two
+ * of its frames share by chance. The weights here were fitted to right and wrong pairs of pianos,
+ * voices, drums and bands, clean and in noise. */
 #include "align/dtw/multiscale/fine/scoring.h"
 
 #include "align/dtw/confidence.h"
@@ -9,9 +10,17 @@
 /* Short matches come by chance, which falls with the root of their length until the path's own
  * freedom sets a floor. So the similarity of T seconds is multiplied by the root of T / (T + this).
  */
-static const double CHANCE_SECONDS = 60;
-static const double UNBROKEN_CHANCE_SECONDS = 3; /* the same without the root */
-static const double STRAIGHT_PENALTY = 0.7;      /* a wrong song fits only by bending the path */
+static const double CHANCE_SECONDS = 100;
+static const double STRAIGHT_PENALTY = 0.7; /* a wrong song fits only by bending the path */
+static const double BREAK_PENALTY = 1;      /* or by breaking it: in seconds of a perfect match */
+static const double STEADY_WEIGHT = 0.3;    /* of the similarity that needs no bending */
+/* Chance seldom has both inputs start and end together, at about the written tempo. That is all
+ * that tells one plain drum beat from another, and counts for less with each second that is left
+ * over. */
+static const double WHOLE_WEIGHT = 0.35, WHOLE_SECONDS = 4, LEFTOVER_SECONDS = 1.5,
+                    TEMPO_DEVIATION = 0.3;
+/* Puts the evidence that 1 wrong pair in 200 reaches at a cost of 0.916, as designs expect. */
+static const double COST_SCALE = 0.2;
 static const double PASSAGE_SECONDS = 1;
 /* A passage is doubtful under this much support, and its odds change by e over that width. */
 static const double DOUBTFUL_SUPPORT = 0.45, SUPPORT_WIDTH = 0.1;
@@ -25,11 +34,6 @@ enum { STRICT_NEIGHBOURS = 6, FREE_NEIGHBOURS = 1, TEMPO_NEIGHBOURS = 7 };
 static const double BREAK_MARGIN =
     0.25; /* seconds: a note this near a gap may be on its other side */
 static const double SHORTEST_LEFTOVER = 0.2;
-
-static bool lies_within(wt_time_point point, const wt_sources *sources) {
-    return point.midi >= 0 && point.midi <= sources->score.duration && point.audio >= 0 &&
-           point.audio <= sources->recording.duration;
-}
 
 /* Steps, and their similarities as floats. */
 typedef struct steps {
@@ -46,36 +50,14 @@ static void add_step(steps *kept, wt_time_point point, float similarity) {
     g_array_append_val(kept->similarities, similarity);
 }
 
-/* Takes ownership of the steps. */
-static void score_steps(steps kept, double factor, double penalty, wt_alignment *result) {
-    if (kept.times->count == 0)
-        add_step(&kept, (wt_time_point){0}, 0);
-    float *distances = &g_array_index(kept.similarities, float, 0);
-    for (size_t i = 0; i < kept.times->count; i++)
-        distances[i] = (float)(1 - factor * distances[i]);
-    wt_score_path(&(wt_scored_path){kept.times, distances, penalty, 1}, result);
-    wt_time_map_free(kept.times);
-    g_array_unref(kept.similarities);
-}
-
-void wt_score_unbroken(const wt_sources *sources, const wt_timed_path *path, double penalty,
-                       wt_alignment *result) {
-    steps kept = no_steps();
-    for (size_t i = 0; i < path->times->count; i++)
-        if (lies_within(path->times->points[i], sources))
-            add_step(&kept, path->times->points[i], wt_match_at(path, i).similarity);
-    double seconds = (double)kept.times->count * path->period;
-    score_steps(kept, seconds / (seconds + UNBROKEN_CHANCE_SECONDS), penalty, result);
-}
-
 /* Sums over the steps of a passage, or of many. */
-typedef struct evidence {
+typedef struct sums {
     double similarity, sounding;
-} evidence;
+} sums;
 
 typedef struct heard_passage {
     wt_passage passage;
-    evidence own;
+    sums own;
     size_t segment;
 } heard_passage;
 
@@ -93,7 +75,7 @@ static void hear_segment(const wt_sources *sources, const wt_form *form, size_t 
                                .segment = index};
         for (; step < times->count && times->points[step].audio < end; step++) {
             const wt_time_point *point = &times->points[step];
-            if (point->audio < start || !lies_within(*point, sources))
+            if (point->audio < start || !wt_within_sources(sources, *point))
                 continue;
             wt_step_match match = wt_match_at(segment->path, step);
             bool straight =
@@ -113,7 +95,7 @@ static double share_of(const GArray *passages, size_t index, size_t reach, doubl
                        double period) {
     const double PRIOR_SECONDS = 0.15;
     const heard_passage *all = &g_array_index(passages, heard_passage, 0);
-    evidence sum = {usual * PRIOR_SECONDS / period, PRIOR_SECONDS / period};
+    sums sum = {usual * PRIOR_SECONDS / period, PRIOR_SECONDS / period};
     for (size_t i = index - MIN(index, reach); i <= index + reach && i < passages->len; i++) {
         double weight = 1 - fabs((double)i - (double)index) / (double)(reach + 1);
         weight *= all[i].segment == all[index].segment;
@@ -210,15 +192,43 @@ static void set_passages(const wt_sources *sources, const wt_form *form, const G
     result->passages = (wt_passage *)(void *)g_array_free(passages, FALSE);
 }
 
-/* How much of the shorter input is matched. A wrong song matches only in patches. */
-static double coverage(const wt_sources *sources, const wt_form *form) {
-    double score = 0, recording = 0;
+/* The seconds of each input that are matched. */
+static wt_time_point matched_seconds(const wt_form *form) {
+    wt_time_point sum = {0};
     for (guint i = 0; i < form->segments->len; i++) {
-        score += wt_segment_at(form, i)->end.midi - wt_segment_at(form, i)->start.midi;
-        recording += wt_segment_at(form, i)->end.audio - wt_segment_at(form, i)->start.audio;
+        sum.midi += wt_segment_at(form, i)->end.midi - wt_segment_at(form, i)->start.midi;
+        sum.audio += wt_segment_at(form, i)->end.audio - wt_segment_at(form, i)->start.audio;
     }
-    double audible = wt_audible_seconds(sources, 0, sources->recording.duration) + 1e-3;
-    return fmin(fmax(score / sources->score.duration, recording / audible), 1);
+    return sum;
+}
+
+/* The evidence is `factor` times the mean similarity where the score sounds, plus `offset`. */
+typedef struct weights {
+    double factor, offset;
+} weights;
+
+static weights weigh(const wt_sources *sources, const wt_form *form, double seconds) {
+    wt_time_point matched = matched_seconds(form);
+    double duration = sources->recording.duration,
+           audible = wt_audible_seconds(sources, 0, duration) + 1e-3,
+           outside =
+               wt_audible_seconds(sources, 0, wt_segment_at(form, 0)->start.audio) +
+               wt_audible_seconds(sources, wt_segment_at(form, form->segments->len - 1)->end.audio,
+                                  duration),
+           leftover = fmax(sources->score.duration - matched.midi, 0) +
+                      fmax(audible - matched.audio, outside),
+           tempo = log((matched.midi + 1e-3) / (matched.audio + 1e-3)) / TEMPO_DEVIATION;
+    /* A wrong song matches only patches, even of the shorter input. */
+    double coverage =
+               fmin(fmax(matched.midi / sources->score.duration, matched.audio / audible), 1),
+           length = sqrt(seconds / (seconds + CHANCE_SECONDS) * coverage),
+           whole = WHOLE_WEIGHT * sqrt(seconds / (seconds + WHOLE_SECONDS)) *
+                   exp(-leftover / LEFTOVER_SECONDS - tempo * tempo),
+           breaks = BREAK_PENALTY * (form->segments->len - 1) / (seconds + 1);
+    return (weights){
+        length / form->chance,
+        ((length * STEADY_WEIGHT + whole) * form->steady_similarity - length * breaks) /
+            form->chance};
 }
 
 void wt_score_form(const wt_sources *sources, const wt_form *form,
@@ -227,16 +237,25 @@ void wt_score_form(const wt_sources *sources, const wt_form *form,
     steps kept = no_steps();
     for (guint i = 0; i < form->segments->len; i++)
         hear_segment(sources, form, i, result->matched->sections[i], heard, &kept);
-    evidence all = {0, 1};
+    if (kept.times->count == 0)
+        add_step(&kept, (wt_time_point){0}, 0);
+    sums all = {0, 1};
     for (guint i = 0; i < heard->len; i++) {
         all.similarity += g_array_index(heard, heard_passage, i).own.similarity;
         all.sounding += g_array_index(heard, heard_passage, i).own.sounding;
     }
     /* The mean is over the steps in which the score sounds, so rests cost a lone part nothing. */
-    double seconds = all.sounding * wt_segment_at(form, 0)->path->period;
-    double factor = (double)kept.times->count / all.sounding *
-                    sqrt(seconds / (seconds + CHANCE_SECONDS) * coverage(sources, form));
-    score_steps(kept, factor, STRAIGHT_PENALTY * factor, result);
-    set_passages(sources, form, heard, fmax(all.similarity / all.sounding, 0.01), calibration,
-                 result);
+    double usual = all.similarity / all.sounding;
+    weights weight = weigh(sources, form, all.sounding * wt_segment_at(form, 0)->path->period);
+    /* The cost is e to the minus this. Distances along the path share it out. */
+    double exponent = fmax(COST_SCALE * (weight.factor * usual + weight.offset), 1e-9),
+           scale = -COST_SCALE * expm1(-exponent) / exponent,
+           factor = scale * weight.factor * (double)kept.times->count / all.sounding;
+    float *distances = &g_array_index(kept.similarities, float, 0);
+    for (size_t i = 0; i < kept.times->count; i++)
+        distances[i] = (float)(1 - factor * distances[i] - scale * weight.offset);
+    wt_score_path(&(wt_scored_path){kept.times, distances, STRAIGHT_PENALTY * factor, 1}, result);
+    wt_time_map_free(kept.times);
+    g_array_unref(kept.similarities);
+    set_passages(sources, form, heard, fmax(usual, 0.01), calibration, result);
 }

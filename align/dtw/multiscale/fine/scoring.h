@@ -4,12 +4,8 @@
 
 #include "align/dtw/multiscale/coarse/form.h"
 
-/* Each sets the scores, the cost and the passages of `result`. */
+/* Sets the scores, the cost and the passages of `result`. */
 void wt_score_form(const wt_sources *sources, const wt_form *form,
                    const wt_calibration *calibration, wt_alignment *result);
-
-/* For a design without gaps. `penalty` is that of a straight step. */
-void wt_score_unbroken(const wt_sources *sources, const wt_timed_path *path, double penalty,
-                       wt_alignment *result);
 
 #endif
