@@ -4,6 +4,7 @@
 #include "cli/ranks.h"
 
 #include <locale.h>
+#include <malloc.h>
 #include <signal.h>
 #include <string.h>
 
@@ -109,10 +110,20 @@ static void catch_interrupts(void) {
             sigaction(SIGNALS[i], &action, NULL);
 }
 
+/* Each stage of an alignment frees megabytes that the next one needs. By default they go back to
+ * the system in between, and return as page faults. */
+static void keep_freed_memory(void) {
+#ifdef M_MMAP_THRESHOLD
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 32 << 20);
+#endif
+}
+
 int main(int count, char **words) {
     setlocale(LC_CTYPE, "");  /* only this: numbers always have a point */
     signal(SIGXFSZ, SIG_IGN); /* a limit on file size is then an error like a full disk */
     catch_interrupts();
+    keep_freed_memory();
     wt_guard_start();
     wt_quiet_fluidsynth();
     int status = dispatch(count, words);
