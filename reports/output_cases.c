@@ -14,7 +14,7 @@
 #include <string.h>
 #include <warptune/played.h>
 
-enum { BARS = 8, SONGS = 16 };
+enum { BARS = 8, MIDI_SONGS = 15, SONGS = 27 };
 
 static int compare_numbers(const void *first, const void *second) {
     double a = *(const double *)first, b = *(const double *)second;
@@ -90,12 +90,15 @@ static wt_section_map *make_up_stretches(double seconds, gsl_rng *random) {
 
 static bool add_products(wt_case_job *job, const wt_aligned_pair *pair, wt_fingerprint *tables,
                          wt_fingerprint *midi, double *disputed) {
+    static const char *const FORMATS[] = {".csv", ".srt", ".lrc", ".txt", ".vtt"};
+    const char *format = FORMATS[job->index % G_N_ELEMENTS(FORMATS)];
     char *paths[WT_PRODUCT_KINDS] = {0};
-    for (int kind = 0; kind < WT_PRODUCT_KINDS; kind++)
+    for (int kind = 0; kind < WT_PRODUCT_KINDS; kind++) {
+        bool text = kind == WT_PRODUCT_CARRIED || kind == WT_PRODUCT_LYRICS || format == FORMATS[3];
         if (kind != WT_PRODUCT_STEREO && kind != WT_PRODUCT_PLOT)
-            paths[kind] =
-                (char *)wt_case_path(job, "written-%zu%s%s", job->index, WT_PRODUCTS[kind].suffix,
-                                     job->index % 4 == 3 && kind != WT_PRODUCT_MIDI ? ".txt" : "");
+            paths[kind] = (char *)wt_case_path(job, "written-%zu%s%s", job->index,
+                                               WT_PRODUCTS[kind].suffix, text ? format : "");
+    }
     bool written = wt_products_write(pair, paths, job->error);
     for (int kind = 0; written && kind < WT_PRODUCT_KINDS; kind++) {
         g_autofree char *bytes = NULL;
@@ -155,7 +158,8 @@ static bool write_outputs(wt_case_job *job) {
     g_autoptr(gsl_rng) random = wt_random_stream(job->index, "stretches");
     WT_AUTO(wt_midi) song =
         (job->index % 4 == 1 ? wt_make_song : wt_make_busy_song)(job->index, BARS);
-    g_autoptr(GString) bytes = wt_smf_format(song);
+    g_autoptr(GString) bytes =
+        job->index < MIDI_SONGS ? wt_smf_format(song) : wt_make_musicxml(job->index);
     WT_AUTO(wt_input) score =
         wt_input_from_midi(bytes->str, bytes->len, "song", &(wt_input_settings){0}, job->error);
     WT_AUTO(wt_design) design = wt_design_load("default", job->error);
@@ -169,19 +173,23 @@ static bool write_outputs(wt_case_job *job) {
                               .transposition = (int)job->index - 7,
                               .passages = &(wt_passage){{0, 0.5}, {1.25, 2}, 0.75},
                               .passage_count = 1};
+    wt_note_shift shift = {0};
     wt_aligned_pair pair = {.design = design,
                             .score = score,
                             .recording = score,
                             .alignment = &alignment,
                             .annotations = &(wt_labels){labels, G_N_ELEMENTS(labels)},
                             .annotations_path = "labels",
-                            .transpose = job->index % 3 == 0};
+                            .transpose = job->index % 3 == 0,
+                            .grid = job->index % 2 ? WT_GRID_BAR : WT_GRID_BEAT,
+                            .grid_shift = job->index % 7 < 2 ? &shift : NULL};
     wt_fingerprint tables = {0}, aligned = {0}, others = {0}, form = {0};
     double disputed = 0;
     add_form(midi, matched, &form);
     if (!add_products(job, &pair, &tables, &aligned, &disputed) ||
         !add_other_midi(job, midi, alignment.map, &others, &disputed))
         return false;
+    WT_ADD(&form, shift.mean, shift.max);
     WT_CASE(job, wt_case_text(job, "outputs/%zu", job->index),
             {"tables_digest", wt_digest_of(&tables)}, {"form_digest", wt_digest_of(&form)},
             {"aligned_midi_digest", wt_digest_of(&aligned)},

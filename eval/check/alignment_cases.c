@@ -307,8 +307,10 @@ static const struct {
     const char *preset, *design;
     bool jumps;
 } PRESETS[] = {
-    {"easy", "beats", false},   {"hard", "gold", false},      {"human", "default", false},
-    {"real", "default", false}, {"repeats", "default", true}, {"playing", "default", true},
+    {"easy", "beats", false},     {"hard", "gold", false},       {"human", "default", false},
+    {"real", "default", false},   {"repeats", "default", true},  {"playing", "default", true},
+    {"hall", "default", false},   {"noisy", "default", false},   {"shellac", "default", true},
+    {"real", "version-1", false}, {"repeats", "default", false}, {"playing", "default", false},
 };
 
 static bool align_preset(wt_case_job *job) {
@@ -345,7 +347,7 @@ static bool align_preset(wt_case_job *job) {
     wt_fingerprint print = {0};
     for (size_t i = 0; i < truth->count; i++)
         WT_ADD(&print, truth->points[i].midi, truth->points[i].audio);
-    WT_CASE(job, wt_case_text(job, "preset/%s/%s", preset, take.design),
+    WT_CASE(job, wt_case_text(job, "preset/%s/%zu", preset, job->index),
             {"truth_trace", wt_trace_of(&print)},
             {"event_error", wt_section_event_error(found->sections, truth).mean},
             {"cost", found->cost}, {"confidence", found->confidence});

@@ -3,6 +3,7 @@
 #include "align/base/cpu.h"
 #include "align/base/sealed.h"
 
+#include <fftw3.h>
 #include <fluidsynth.h>
 #include <unistd.h>
 
@@ -38,10 +39,10 @@ char *wt_describe_arithmetic(void) {
 #ifdef _CS_GNU_LIBC_VERSION
     confstr(_CS_GNU_LIBC_VERSION, library, sizeof library);
 #endif
-    return g_strdup_printf("%s, compiler %s, %s",
+    return g_strdup_printf("%s, compiler %s, %s, %s",
                            level == WT_CPU_AVX2 || level == WT_CPU_AVX512 ? "avx2"
                                                                           : wt_cpu_name(level),
-                           __VERSION__, library);
+                           __VERSION__, library, fftwf_version);
 }
 
 static void note(const wt_case_job *job, const char *key, const char *text) {

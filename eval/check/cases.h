@@ -59,8 +59,8 @@ typedef struct wt_measure {
 void wt_case_add(wt_case_job *job, const char *name, const wt_measure *measures);
 #define WT_CASE(job, name, ...) wt_case_add(job, name, (wt_measure[]){__VA_ARGS__, {0}})
 
-/* What decides the last bits of the features at the chosen level: the transform, the compiler and
- * the C library. Paths and codes can hang on those bits. The caller frees the text. */
+/* What decides the last bits of the features at the chosen level: the kernels, the compiler, the C
+ * library and FFTW. Paths and codes can hang on those bits. The caller frees the text. */
 char *wt_describe_arithmetic(void);
 
 /* Note in the last case that arithmetic, and which version of FluidSynth played it. */

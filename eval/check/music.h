@@ -14,6 +14,10 @@ wt_midi *wt_make_song(uint64_t seed, int bars);
  * seed has two ports, and every fifth a pickup. */
 wt_midi *wt_make_busy_song(uint64_t seed, int bars);
 
+/* Seven bars for a voice with two verses, a transposing part in two voices, and drums. The seed
+ * chooses among six forms of repeats and jumps. */
+GString *wt_make_musicxml(uint64_t seed);
+
 /* The song's tune alone. With `bent`, each bar of it is one note that the pitch wheel moves. */
 wt_midi *wt_make_tune(const wt_midi *song, bool bent);
 

@@ -57,6 +57,7 @@ static void read_score(wt_case_job *job, const GString *bytes, const char *name,
         WT_ADD(print, note->start, note->end, note->release, note->gain, note->bend, note->track,
                note->channel, note->program, note->pitch, note->velocity, note->drum,
                wt_midi_note_port(midi, i));
+        wt_fingerprint_add_bytes(print, wt_midi_note_id(midi, i), strlen(wt_midi_note_id(midi, i)));
         for (size_t k = 0; k < bend_count; k++)
             WT_ADD(print, bends[k].time, bends[k].semitones);
     }
@@ -67,7 +68,7 @@ static void read_score(wt_case_job *job, const GString *bytes, const char *name,
     wt_fingerprint_add_bytes(print, written->str, written->len);
 }
 
-static bool read_midi_files(wt_case_job *job) {
+static bool read_scores(wt_case_job *job) {
     static const char *const FORMS[] = {"format-1", "riff", "smpte", "format-2", "ports", "pickup"};
     for (size_t form = 0; form < G_N_ELEMENTS(FORMS); form++) {
         WT_AUTO(wt_midi) song = wt_make_busy_song(form, 5);
@@ -79,6 +80,8 @@ static bool read_midi_files(wt_case_job *job) {
         else if (form == 3)
             bytes->str[9] = 2;
         add_case(job, read_score, bytes, wt_case_text(job, "%s.mid", FORMS[form]), 40);
+        g_autoptr(GString) xml = wt_make_musicxml(form);
+        add_case(job, read_score, xml, wt_case_text(job, "%zu.musicxml", form), 4);
     }
     return true;
 }
@@ -148,6 +151,18 @@ static const struct {
      "<?xml version=\"1.0\"?>\n<sv><data><model id=\"1\" sampleRate=\"44100\" type=\"sparse\" "
      "dimensions=\"3\"/><dataset id=\"0\"><point frame=\"22050\" value=\"2\" duration=\"4410\" "
      "label=\"a &amp; b\"/><point frame=\"88200\" value=\"3\" label=\"\"/></dataset></data></sv>"},
+    {read_labels, "song.lrc",
+     "[ti:Song]\n[offset:250]\n[00:01.50][00:09.00]one "
+     "<00:02.00>two\n[00:04.125]\n[1:02.5]three\n"},
+    {read_labels, "song.srt",
+     "1\r\n00:00:01,500 --> 00:00:03,250\r\n<i>one</i>\r\n{\\an8}two\r\n\r\n2\r\n01:00:04,000 --> "
+     "01:00:05,010\r\n3 < 4\r\n"},
+    {read_labels, "song.vtt",
+     "WEBVTT\n\nNOTE a\n\nfirst\n00:01.500 --> 00:03.000 line:0\n<v Ann>a &amp; b\n\n00:00:04.000 "
+     "--> 00:00:06.000\nc\n"},
+    {read_labels, "markers.csv",
+     "#,Name,Start,End,Length\nM1,Intro,0:02.000,,\nR1,Verse,0:04.500,1:08.000,1:03.500\n"},
+    {read_labels, "annotator.csv", "\"take.wav\",0.000000000,1.5,\"C\"\n,1.500000000,2.0,\"G\"\n"},
     {read_map, "map.csv", "midi_time,audio_time\n0,0.5\n2,2.25\n1,1.5\n5.5,6\n"},
     {read_map, "sections.csv",
      "\xEF\xBB\xBFSection\tAudio_Time\tMIDI_time\r\n1\t0.5\t0\r\n1\t3\t2\r\n2\t3."
@@ -172,7 +187,7 @@ static bool read_text(wt_case_job *job, size_t index) {
 }
 
 static bool read_something(wt_case_job *job) {
-    return job->index == 0 ? read_midi_files(job) : read_text(job, job->index - 1);
+    return job->index == 0 ? read_scores(job) : read_text(job, job->index - 1);
 }
 
 const wt_case_group WT_READING_CASES = {

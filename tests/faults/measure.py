@@ -81,7 +81,8 @@ def run(program: Path, command: str, folder: Path, level: str, seconds: int) -> 
         )
     except subprocess.TimeoutExpired:
         return b"hung\n"
-    return b"%d\n%s%s" % (done.returncode, done.stdout, done.stderr)
+    messages = re.sub(rb".*\[.{24}\] \d+/\d+.*\n", b"", done.stderr)  # progress shows only if slow
+    return b"%d\n%s%s" % (done.returncode, done.stdout, messages)
 
 
 def results_of(program: Path, probe: Probe, inputs: Path, seconds: int = 6) -> dict[str, bytes]:

@@ -20,6 +20,8 @@ RECORDINGS = {
     "band": ("real band=1", "-ar 44100", "ogg"),
     "repeat": ("repeats band=1", "-ar 22050", "wav"),
     "practice": ("repeats piano=1", "-ar 32000", "flac"),
+    "hall": ("hall piano=1", "-ar 22050", "flac"),
+    "swing": ("playing band=1", "-ar 22050", "wav"),
     "whole": ("human", "-ar 44100", "wav"),
 }
 SCENES = ("piano", "quartet", "solo", "karaoke", "band")
@@ -60,11 +62,47 @@ PROBES = (
     Probe((align("whole", "--transpose"),)),
     Probe((align("karaoke", "--annotations labels.csv --carried out/labels.csv"),)),
     Probe((align("practice", "--jumps"),)),
+    Probe((align("hall", "--tempo-grid beat"),)),
+    Probe((align("swing", "--jumps --annotations labels.srt --carried out/labels.vtt"),)),
+    Probe((f"align tune.musicxml tune.wav --json --no-cache {TABLES} --lyrics out/tune.lrc",)),
     Probe((align("quartet", "--design version-1"),)),
     Probe((align("band", "--anchors anchors.csv", score="cover.wav"),)),
     Probe((align("piano", "--design beats"),)),
     *(Probe(commands, level) for level in ("", "avx2", "plain") for commands in KERNEL_USERS),
 )
+
+
+def tune_as_musicxml() -> str:
+    """The start of Twinkle, Twinkle, with an accompaniment, two endings and words."""
+    bars = ["CCGG", "AAG", "FFEE", "DDC", "DDE", "GGFF", "EED"]
+    words = iter(("Twin- kle, twin- kle, lit- tle star, how I won- der what you are. " * 3).split())
+    signs = {
+        0: "<attributes><divisions>2</divisions><key><fifths>0</fifths></key><time><beats>4</beats>"
+        '<beat-type>4</beat-type></time></attributes><direction><sound tempo="132"/></direction>',
+        2: "<direction><direction-type><dynamics><p/></dynamics></direction-type></direction>",
+        3: '<barline location="left"><ending number="1" type="start"/></barline>',
+        4: '<barline location="left"><ending number="2" type="start"/></barline>',
+    }
+    ends = {
+        3: '<barline><ending number="1" type="stop"/><repeat direction="backward"/></barline>',
+        4: '<barline><ending number="2" type="discontinue"/></barline>',
+    }
+
+    def note(step: str, octave: int, length: int, more: str, chord: str = "") -> str:
+        pitch = f"<pitch><step>{step}</step><octave>{octave}</octave></pitch>"
+        return f"<note>{chord}{pitch}<duration>{length}</duration>{more}</note>"
+
+    text = '<score-partwise><part-list><score-part id="P"/></part-list><part id="P">'
+    for number, bar in enumerate(bars):
+        text += f'<measure number="{number + 1}">{signs.get(number, "")}'
+        for place, step in enumerate(bar):
+            word = next(words)
+            join = f"<syllabic>{'begin' if word[-1] == '-' else 'single'}</syllabic>"
+            lyric = f"<voice>1</voice><lyric>{join}<text>{word.rstrip('-')}</text></lyric>"
+            text += note(step, 5, 4 if (len(bar), place) == (3, 2) else 2, lyric)
+        text += "<backup><duration>8</duration></backup>" + note(bar[0], 3, 8, "<voice>2</voice>")
+        text += note("G", 3, 8, "<voice>2</voice>", "<chord/>") + ends.get(number, "") + "</measure>"
+    return text + "</part></score-partwise>"
 
 
 def make_inputs(program: Path, folder: Path) -> None:
@@ -84,6 +122,10 @@ def make_inputs(program: Path, folder: Path) -> None:
     shutil.rmtree(folder / "made")
     convert("solo.wav", "-ss 5 -t 8", "hum.wav")
     convert("band.ogg", "-af asetrate=49500 -ar 22050", "cover.wav")
+    (folder / "tune.musicxml").write_text(tune_as_musicxml())
+    run(program, "render", "tune.musicxml", "-o", "rendered.wav")
+    convert("rendered.wav", "-af atempo=0.9", "tune.wav")
+    (folder / "labels.srt").write_text("1\n00:00:02,000 --> 00:00:04,750\nFirst <b>line</b>\n")
     (folder / "labels.txt").write_text("1.000000\t6.500000\tverse\n9.250000\t9.250000\tcue\n")
     (folder / "labels.csv").write_text('start,end,label\n2,7.5,"a, b"\n11,12,c\n')
     (folder / "anchors.csv").write_text("midi_time,audio_time\n8,9.1\n")
