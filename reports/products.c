@@ -9,12 +9,15 @@
 
 #include <math.h>
 #include <string.h>
+#include <warptune/keys.h>
 #include <warptune/plot.h>
 
 static wt_midi *aligned_midi(const wt_aligned_pair *pair, bool transposed, wt_error *error) {
-    wt_midi *midi = wt_midi_unfold(wt_input_midi(pair->score), pair->alignment->matched, error);
-    if (midi && transposed)
-        wt_midi_transpose(midi, pair->alignment->transposition);
+    const wt_midi *score = wt_input_midi(pair->score);
+    const wt_alignment *found = pair->alignment;
+    wt_midi *midi =
+        transposed ? wt_midi_unfold_in_keys(score, found->matched, found->transpositions, error)
+                   : wt_midi_unfold(score, found->matched, error);
     if (!midi || !pair->grid_shift)
         return midi;
     WT_AUTO(wt_midi) exact = midi;
@@ -52,13 +55,14 @@ static bool add_downbeats(const wt_aligned_pair *pair, const char *path, wt_outp
 static bool add_notes(const wt_aligned_pair *pair, const char *path, wt_outputs *outputs,
                       wt_error *error) {
     size_t count = 0;
+    const wt_midi *score = wt_input_midi(pair->score);
+    const wt_alignment *found = pair->alignment;
     g_autofree wt_played_note *notes =
-        wt_played_notes(wt_input_midi(pair->score), pair->alignment->matched,
-                        pair->transpose ? pair->alignment->transposition : 0, &count);
-    return wt_outputs_take(
-        outputs, path,
-        wt_format_notes(wt_input_midi(pair->score), pair->alignment->matched, notes, count, path),
-        error);
+        pair->transpose
+            ? wt_played_notes_in_keys(score, found->matched, found->transpositions, &count)
+            : wt_played_notes(score, found->matched, 0, &count);
+    return wt_outputs_take(outputs, path,
+                           wt_format_notes(score, found->matched, notes, count, path), error);
 }
 
 static bool add_carried(const wt_aligned_pair *pair, const char *path, wt_outputs *outputs,

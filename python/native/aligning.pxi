@@ -51,6 +51,8 @@ cdef class Result:
             "cost": self.found.cost,
             "confidence": self.found.confidence,
             "transposition": self.found.transposition,
+            "transpositions": tuple(
+                [self.found.transpositions[i] for i in range(self.found.matched.count)]),
             "tuning": self.found.tuning,
             "score_share": self.found.score_share,
             "recording_share": self.found.recording_share,

@@ -61,10 +61,8 @@ cdef extern from "align/media/midi/events.h" nogil:
         int pitch, velocity, program
         bint drum
     const wt_note *wt_midi_notes(const wt_midi *, size_t *)
-    wt_midi *wt_midi_unfold(const wt_midi *, const wt_section_map *, wt_error *)
     const char *wt_midi_note_id(const wt_midi *, size_t)
     wt_midi *wt_midi_snap_tempo(const wt_midi *, wt_tempo_grid, wt_note_shift *, wt_error *)
-    void wt_midi_transpose(wt_midi *, int)
     void wt_midi_free(wt_midi *)
 
 cdef extern from "<warptune/memory.h>" nogil:
@@ -121,6 +119,7 @@ cdef extern from "<warptune/plot.h>" nogil:
         size_t passage_count
         double cost, confidence, tuning, score_share, recording_share
         int transposition
+        int *transpositions
         bint jumps_fit_better
     wt_design *wt_design_load(const char *, wt_error *)
     bint wt_design_set(wt_design *, const char *, wt_error *)
@@ -169,11 +168,19 @@ cdef extern from "<warptune/played.h>" nogil:
     const wt_played_bar *wt_played_bar_of(
         const wt_played_bar *, size_t, const wt_midi *, const wt_played_note *)
     wt_played_label *wt_played_labels(const wt_label *, size_t, const wt_section_map *, size_t *)
-    wt_played_section *wt_played_form(const wt_midi *, const wt_section_map *, size_t *)
     ctypedef struct wt_interval:
         double start, end
     wt_interval *wt_unmatched_in_recording(const wt_section_map *, wt_interval, size_t *)
     wt_interval *wt_unmatched_in_score(const wt_section_map *, wt_interval, size_t *)
+
+cdef extern from "<warptune/keys.h>" nogil:
+    ctypedef struct wt_keyed_section:
+        wt_played_section played
+        int transposition
+    wt_midi *wt_midi_unfold_in_keys(
+        const wt_midi *, const wt_section_map *, const int *, wt_error *)
+    wt_keyed_section *wt_played_form_in_keys(
+        const wt_midi *, const wt_section_map *, const int *, size_t *)
 
 cdef extern from "align/dtw/extent.h" nogil:
     wt_interval wt_input_extent(wt_input *, const wt_design *)

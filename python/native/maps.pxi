@@ -107,26 +107,27 @@ cdef class Map:
         finally:
             free(played)
 
-    def form(self, Input score):
+    def form(self, Input score, const char *keys):
+        """`keys` holds a C int for each stretch, here and below."""
         cdef size_t count = 0
         cdef const wt_midi *midi = NULL if score is None else wt_input_midi(score.input)
-        cdef wt_played_section *form = wt_played_form(midi, self.map, &count)
+        cdef wt_keyed_section *form = wt_played_form_in_keys(
+            midi, self.map, <const int *>keys, &count)
         try:
             return [
-                (s.start.midi, s.end.midi, s.start.audio, s.end.audio,
-                 s.first_bar, s.first_beat, s.last_bar, s.last_beat)
+                (s.played.start.midi, s.played.end.midi, s.played.start.audio, s.played.end.audio,
+                 s.played.first_bar, s.played.first_beat, s.played.last_bar, s.played.last_beat,
+                 s.transposition)
                 for s in form[:count]
             ]
         finally:
             free(form)
 
-    def unfold(self, Call call, Input score, int semitones):
+    def unfold(self, Call call, Input score, const char *keys):
         cdef const wt_midi *written = score.midi()
         cdef Played played = Played()
         with nogil:
-            played.midi = wt_midi_unfold(written, self.map, &call.error)
-            if played.midi:
-                wt_midi_transpose(played.midi, semitones)
+            played.midi = wt_midi_unfold_in_keys(written, self.map, <const int *>keys, &call.error)
         call.require(played.midi != NULL)
         return played
 

@@ -6,6 +6,7 @@ import pathlib
 import pickle
 import random
 
+import numpy as np
 import pytest
 from support import program, read_rows
 
@@ -47,6 +48,19 @@ def test_musicxml_gives_what_the_program_does_even_after_pickling() -> None:
         assert result.midi_bytes(tempo_grid="bar") == pathlib.Path("grid.mid").read_bytes()
         shift = printed["tempo_grid"]["max_shift"]
         assert result.tempo_grid_shift("bar")[1] == pytest.approx(shift, abs=1e-6)
+
+
+def test_each_section_is_written_in_its_own_key() -> None:
+    notes = warptune.load_notes("song.mid")
+    higher = notes.copy()
+    higher["pitch"] += 2 * ~higher["drum"]
+    for time in ("start", "end"):
+        higher[time] += notes["end"].max()
+    take = np.concatenate([notes, higher])
+    result = warptune.align("song.mid", take, jumps=True)
+    assert result.form["transposition"].tolist() == [0, 2]
+    written = warptune.load_notes(result.midi_bytes(transpose=True))
+    assert sorted(written["pitch"]) == sorted(take["pitch"])
 
 
 def test_a_track_must_be_there() -> None:

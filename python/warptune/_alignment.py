@@ -28,7 +28,8 @@ from warptune._inputs import NOTE_FIELDS, Source, input_settings, midi_content, 
 
 SPAN = [("midi_start", "f8"), ("midi_end", "f8"), ("audio_start", "f8"), ("audio_end", "f8")]
 PASSAGE = [*SPAN, ("confidence", "f8")]
-SECTION = [*SPAN, *((name, "i8") for name in ("first_bar", "first_beat", "last_bar", "last_beat"))]
+BARS = ("first_bar", "first_beat", "last_bar", "last_beat")
+SECTION = [*SPAN, *((name, "i8") for name in (*BARS, "transposition"))]
 BEAT = [("time", "f8"), ("midi_time", "f8"), ("bar", "i8"), ("beat", "i8")]
 NOTE = [*NOTE_FIELDS, ("channel", "i8"), ("midi_time", "f8"), ("index", "i8"), ("held", "?")]
 PRINTED_BEAT = [*BEAT, ("pass", "i8")]
@@ -71,7 +72,7 @@ class Alignment:
     confidence: float
     """From 0 to 1. Under 0.5, the recording is more likely of another piece."""
     transposition: int
-    """Semitones that the recording lies above the score."""
+    """Semitones that the recording lies above the score, for most of its length."""
     tuning: float
     """Cents on top of that."""
     score_share: float
@@ -90,6 +91,8 @@ class Alignment:
     """Maps in the recording's order. A new one starts wherever the score jumps."""
     matched: tuple[Floats, ...] = field(repr=False)
     """The sections, cut further at pauses and at passages that one input lacks."""
+    transpositions: tuple[int, ...] = field(repr=False)
+    """The transposition of each of `matched`, which is also cut where the key changes."""
     unmatched: Floats = field(repr=False)
     """Rows of (start, end): the recording's silence, talk and music that the score lacks."""
     unplayed: Floats = field(repr=False)
@@ -152,8 +155,8 @@ class Alignment:
 
     @property
     def form(self) -> Records:
-        """The parts that are played straight through: their times, and first and last bars."""
-        return np.array(native_map(self.matched).form(self._score), SECTION)
+        """The parts that are played straight through: their times, bars and transposition."""
+        return np.array(native_map(self.matched).form(self._score, self._keys(True)), SECTION)
 
     def carry(self, labels: ArrayLike) -> Records:
         """Moves the score's moments, or its rows of (start, end), to wherever they are played.
@@ -214,11 +217,14 @@ class Alignment:
     def _played(
         self, call: _native.Call, transpose: bool = False, grid: TempoGrid | None = None
     ) -> _native.Played:
-        semitones = self.transposition if transpose else 0
-        played = native_map(self.matched).unfold(call, self._midi(), semitones)
+        played = native_map(self.matched).unfold(call, self._midi(), self._keys(transpose))
         if grid is not None:
             played.snap_tempo(call, is_bar_grid(grid))
         return played
+
+    def _keys(self, transpose: bool) -> bytes:
+        keys = np.broadcast_to(self.transpositions if transpose else 0, len(self.matched))
+        return keys.astype(np.intc).tobytes()
 
     def _target(self, path: Path) -> bytes:
         if any(is_same_file(path, file) for file in self._files):
@@ -237,6 +243,7 @@ class Alignment:
     def __setstate__(self, state: dict[str, Any]) -> None:
         content = state["_score"]
         score = content and open_input(_native.Call(), content, "score", input_settings())
+        state.setdefault("transpositions", (state["transposition"],) * len(state["matched"]))
         vars(self).update(state, _score=score)
 
 

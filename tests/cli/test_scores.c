@@ -109,14 +109,13 @@ TEST(folders_are_searched_for_scores_but_not_for_other_xml) {
         last_stdout, "songs/a.XML: midi, 2.000 s, 1 notes\nsongs/b.mxl: midi, 2.000 s, 1 notes\n");
 }
 
-/* The hanging trial's child holds standard error open, so the run ends only if that is killed too.
- */
+/* A hanging trial's child holds standard error open, so the run ends only if that is killed. */
 TEST(a_trial_that_hangs_fails_at_the_timeout) {
+    static const char SCRIPT[] = "case {mode} in quick) echo 5; exit;; open) echo 1;; "
+                                 "closed) exec >&-;; esac; sleep 900 & wait";
     write_text("space.json", "{\"mode\": [\"open\", \"closed\", \"quick\"]}");
     assert_int_equal(warptune("tune", "--space", "space.json", "-o", "tuned", "--trials", "3",
-                              "--timeout", "0.7", "--json", "--", "sh", "-c",
-                              "case {mode} in quick) echo 5; exit;; open) echo 1;; closed) exec "
-                              ">&-;; esac; sleep 900 & wait"),
+                              "--timeout", "0.7", "--json", "--", "sh", "-c", SCRIPT),
                      0);
     json_auto_t *best = output_line(0);
     assert_near(wt_json_get_number(best, "result"), 5, 0);

@@ -121,7 +121,7 @@ GArray *wt_midi_written_cuts(const wt_midi *midi) {
     for (guint i = 0; i < count; i++)
         measures = MAX(measures, wt_printed_bar_at(midi, i)->measure + 1);
     /* For each bar, and for each measure, the index of its next playing; or 0. */
-    g_autofree guint *again = g_new(guint, count), *upcoming = g_new0(guint, measures);
+    g_autofree guint *again = g_new0(guint, count), *upcoming = g_new0(guint, measures);
     for (guint i = count; i-- > 0;) {
         again[i] = upcoming[wt_printed_bar_at(midi, i)->measure];
         upcoming[wt_printed_bar_at(midi, i)->measure] = i;
