@@ -193,6 +193,7 @@ cdef extern from "<warptune/retrieval.h>" nogil:
         size_t added, unchanged, skipped, entries
     ctypedef struct wt_hit:
         const char *path
+        size_t entry
         double score, confidence, query_start, query_end, start, end, transposition, tempo
         bint refined
         int channel
@@ -215,6 +216,7 @@ cdef extern from "<warptune/retrieval.h>" nogil:
     wt_retrieval_design *wt_index_design(const wt_index *)
     wt_hits *wt_index_query_with(
         const wt_index *, const wt_retrieval_design *, wt_input *, size_t, int, wt_error *)
+    char *wt_index_locate(const wt_index *, size_t, wt_error *)
     void wt_hits_free(wt_hits *)
     void wt_index_free(wt_index *)
 
