@@ -9,7 +9,7 @@
 
 typedef struct request {
     char *folder, *works, *index, **designs;
-    gboolean oracle, no_findings;
+    gboolean oracle, absent, no_findings;
 } request;
 
 static void request_clear(request *asked) {
@@ -35,10 +35,14 @@ static void print_estimate(const char *name, wt_estimate estimate) {
     cli_print_estimate(name, json);
 }
 
-static void print_summary(const char *name, const wt_retrieval_summary *summary) {
+static void print_summary(const char *name, const wt_retrieval_summary *summary, bool absent) {
     cli_print_text(name);
     printf(": %zu queries, %zu entries, %.0f ms a query\n", summary->queries, summary->entries,
            1000 * summary->median_seconds);
+    if (absent) {
+        printf("  %.1f%% of the queries get a match\n", 100 * summary->accepted_wrong);
+        return;
+    }
     print_estimate("  MRR     ", summary->final.mrr);
     print_estimate("  MAP     ", summary->map);
     print_estimate("  AUROC   ", summary->auroc);
@@ -59,7 +63,7 @@ static bool measure_design(cli *run, const request *asked, const wt_evaluation *
                            const wt_retrieval_design *design, const char *name, progress *so_far) {
     WT_AUTO(wt_ground_truth) truth =
         wt_ground_truth_new(evaluation->queries, evaluation->index, &run->error);
-    bool complete = truth && wt_ground_truth_is_complete(truth, &run->error);
+    bool complete = truth && (asked->absent || wt_ground_truth_is_complete(truth, &run->error));
     if (!truth || (!complete && asked->index))
         return false;
     if (!so_far->results)
@@ -67,8 +71,10 @@ static bool measure_design(cli *run, const request *asked, const wt_evaluation *
             evaluation, truth, asked->folder && !asked->no_findings, (uint64_t)run->seed);
     g_autofree char *stage = g_strdup_printf(
         "querying (%zu)", json_array_size(json_object_get(so_far->results, "methods")) + 1);
-    g_autoptr(GArray) results =
-        wt_evaluate(evaluation, truth, design, asked->oracle, stage, &run->error);
+    wt_answers_rule rule = asked->oracle   ? WT_ANSWERS_PROMOTED
+                           : asked->absent ? WT_ANSWERS_ABSENT
+                                           : WT_ANSWERS_COMPETE;
+    g_autoptr(GArray) results = wt_evaluate(evaluation, truth, design, rule, stage, &run->error);
     g_autofree char *file_name = g_path_get_basename(name);
     g_autofree char *label = g_strconcat(file_name, asked->oracle ? " with an oracle" : "", NULL);
     wt_measured_design measured = {
@@ -80,7 +86,7 @@ static bool measure_design(cli *run, const request *asked, const wt_evaluation *
     if (run->json)
         print_json(method, json_object_get(so_far->results, "findings"));
     else
-        print_summary(label, &measured.summary);
+        print_summary(label, &measured.summary, asked->absent);
     return true;
 }
 
@@ -129,6 +135,8 @@ int cli_eval_retrieval(cli *run) {
         CLI_TEXT("index", 0, &asked.index, "Query this index, in place of making one", "INDEX"),
         CLI_FLAG("oracle", &asked.oracle,
                  "Refine the right answers in any case, which bounds what refining all would give"),
+        CLI_FLAG("absent", &asked.absent,
+                 "Leave out the right answers, and count the queries that still get a match"),
         CLI_FLAG("no-findings", &asked.no_findings,
                  "Leave the tables of hashes and seeds out of the report"),
         {0}};
@@ -147,6 +155,9 @@ int cli_eval_retrieval(cli *run) {
         return status;
     if (asked.index && (run->operands[1] || run->clip))
         return cli_usage(run, "--index makes nothing, so it takes no inputs and no --clip");
+    if (asked.absent && (asked.oracle || asked.folder))
+        return cli_usage(run,
+                         "--absent leaves no answer to rank, so it takes no --oracle and no -o");
     WT_AUTO(wt_query_set) queries = wt_query_set_read(run->operands[0], asked.works, &run->error);
     progress done = {0};
     status = queries ? measure_designs(run, &asked, queries, &done) : cli_fail(run);

@@ -42,11 +42,12 @@ static void print_entry(void *context, const wt_listed_entry *entry) {
     const cli *run = context;
     bool clipped = entry->clip_end > 0;
     if (run->json) {
-        cli_print_json(json_pack("{so so so so ss}", "path", wt_json_text(entry->path), "file",
+        cli_print_json(json_pack("{so so so so ss so}", "path", wt_json_text(entry->path), "file",
                                  wt_json_text(entry->file), "clip_start",
                                  clipped ? json_real(entry->clip_start) : json_null(), "clip_end",
                                  clipped ? json_real(entry->clip_end) : json_null(), "state",
-                                 STATES[entry->state]));
+                                 STATES[entry->state], "track",
+                                 entry->track ? json_integer(entry->track) : json_null()));
         return;
     }
     g_autoptr(GString) row = g_string_new(NULL);
@@ -99,33 +100,38 @@ static bool remove_entries(cli *run, request *asked, size_t *left) {
     return wt_index_writer_finish(g_steal_pointer(&writer), &run->error);
 }
 
-static int add_files(cli *run, const request *asked, const wt_retrieval_design *design) {
-    g_autoptr(GPtrArray) files =
-        wt_find_indexable(design->retriever, (const char *const *)run->operands, &run->error);
+static int add_files(cli *run, const request *asked, const wt_retrieval_design *design,
+                     const GPtrArray *files) {
     if (files->len == 0 && !wt_fail(&run->error, "%s: holds no %s", run->operands[0],
                                     design->retriever->holds_midi ? "MIDI files" : "recordings"))
         return cli_fail(run);
     wt_index_summary summary;
-    WT_AUTO(wt_failures) skipped =
-        wt_index_files(&(wt_batch){asked->path, design, files, run->workers, WT_COMMIT_SECONDS},
-                       &summary, &run->error);
+    WT_AUTO(wt_failures) skipped = wt_index_files(
+        &(wt_batch){asked->path, design, files, run->workers, WT_COMMIT_SECONDS, run->track},
+        &summary, &run->error);
     if (!skipped)
         return cli_fail(run);
     print_summary(run, asked, design->retriever->kind, summary);
     return cli_list_skipped(skipped);
 }
 
-/* An input that is empty or missing may be a drive that is not mounted. */
-static bool may_prune(cli *run, const wt_retriever *retriever) {
+/* Before pruning, NULL if an input is empty or missing, as it may be a drive that is not mounted.
+ */
+static GPtrArray *find_inputs(cli *run, const request *asked, const wt_retriever *retriever) {
+    if (!asked->prune)
+        return wt_find_indexable(retriever, (const char *const *)run->operands, &run->error);
+    g_autoptr(GPtrArray) all = g_ptr_array_new_with_free_func(g_free);
     for (char **input = run->operands; *input; input++) {
-        g_autoptr(GPtrArray) files =
-            wt_find_indexable(retriever, (const char *[]){*input, NULL}, &(wt_error){0});
-        if (files->len == 0 || !g_file_test(*input, G_FILE_TEST_EXISTS))
-            return wt_fail(&run->error,
-                           "%s: is missing or holds nothing to index, so nothing was removed",
-                           *input);
+        guint before = all->len;
+        g_ptr_array_extend_and_steal(
+            all, wt_find_indexable(retriever, (const char *[]){*input, NULL}, &run->error));
+        if (all->len == before || !g_file_test(*input, G_FILE_TEST_EXISTS)) {
+            wt_fail(&run->error, "%s: is missing or holds nothing to index, so nothing was removed",
+                    *input);
+            return NULL;
+        }
     }
-    return true;
+    return g_steal_pointer(&all);
 }
 
 static void warn_of_other_design(cli *run, const wt_index *index,
@@ -155,7 +161,8 @@ static int change_index(cli *run, request *asked, bool has_inputs) {
     if (earlier)
         warn_of_other_design(run, earlier, design);
     wt_index_free(g_steal_pointer(&earlier));
-    if (adds && asked->prune && !may_prune(run, design->retriever))
+    g_autoptr(GPtrArray) files = adds ? find_inputs(run, asked, design->retriever) : NULL;
+    if (adds && !files)
         return cli_fail(run);
     wt_index_summary summary = {0};
     if (exists && (asked->remove || asked->prune) &&
@@ -165,7 +172,7 @@ static int change_index(cli *run, request *asked, bool has_inputs) {
                           &run->error))
         return cli_fail(run);
     if (adds)
-        return add_files(run, asked, design);
+        return add_files(run, asked, design, files);
     print_summary(run, asked, design->retriever->kind, summary);
     return CLI_SUCCESS;
 }
@@ -187,8 +194,8 @@ int cli_index(cli *run) {
         run, &(cli_syntax){"--kind KIND INPUT... -o INDEX",
                            "Adds new and changed files to an index. The same command resumes it.",
                            "index --kind match recordings/ -o recordings.index", 0, -1,
-                           CLI_RETRIEVAL | CLI_MODEL | CLI_CLIP | CLI_SOUND | CLI_THREADS |
-                               CLI_JSON | CLI_RANKS,
+                           CLI_RETRIEVAL | CLI_MODEL | CLI_CLIP | CLI_TRACK | CLI_SOUND |
+                               CLI_THREADS | CLI_JSON | CLI_RANKS,
                            options, epilogue});
     if (status != CLI_SUCCESS)
         return status;
@@ -204,7 +211,8 @@ int cli_index(cli *run) {
         return cli_usage(run, "-o must name the index");
     if (asked.list && (has_inputs || asked.prune || asked.remove))
         return cli_usage(run, "--list changes nothing, so it takes no inputs and no --prune");
-    if (run->clip && (!has_inputs || asked.remove))
-        return cli_usage(run, "--clip applies only to files that are added");
+    if ((run->clip || run->track) && (!has_inputs || asked.remove))
+        return cli_usage(run, "%s applies only to files that are added",
+                         run->clip ? "--clip" : "--track");
     return change_index(run, &asked, has_inputs);
 }

@@ -8,7 +8,8 @@ static const char *const COLUMNS[] = {"score", "confidence",  "offset",    "tran
                                       "tempo", "query_start", "query_end", "start",
                                       "end",   "channel",     "scan_rank", "scan_score"};
 
-static void print_hit(const cli *run, const char *query, size_t rank, const wt_hit *hit) {
+static void print_hit(const cli *run, const char *query, size_t rank, const wt_hit *hit,
+                      const char *file) {
     double known = hit->refined ? 0 : NAN;
     double values[G_N_ELEMENTS(COLUMNS)] = {hit->score,
                                             hit->confidence,
@@ -24,8 +25,8 @@ static void print_hit(const cli *run, const char *query, size_t rank, const wt_h
                                             hit->scan_score};
     bool match = hit->confidence >= WT_CONFIDENCE_THRESHOLD;
     json_auto_t *object =
-        json_pack("{so sI so sb}", "query", wt_json_text(query), "rank", (json_int_t)rank, "path",
-                  wt_json_text(hit->path), "match", match);
+        json_pack("{so sI so so sb}", "query", wt_json_text(query), "rank", (json_int_t)rank,
+                  "path", wt_json_text(hit->path), "file", wt_json_text(file), "match", match);
     g_autoptr(GString) row = g_string_new(NULL);
     wt_csv_append_path(row, query);
     g_string_append_printf(row, ",%zu,", rank);
@@ -37,10 +38,11 @@ static void print_hit(const cli *run, const char *query, size_t rank, const wt_h
         if (isfinite(value))
             g_string_append_printf(row, "%.10g", value);
     }
+    wt_csv_append_path(g_string_append(row, match ? ",yes," : ",no,"), file);
     if (run->json)
         cli_print_json(json_incref(object));
     else
-        printf("%s,%s\n", row->str, match ? "yes" : "no");
+        puts(row->str);
 }
 
 typedef struct request {
@@ -51,14 +53,20 @@ typedef struct request {
 } request;
 
 static bool answer(cli *run, const request *asked, const char *path) {
-    WT_AUTO(wt_input) query = wt_input_open(path, &run->workers->score, &run->error);
+    WT_AUTO(wt_input) query =
+        wt_input_open_track(path, run->track, &run->workers->score, &run->error);
     WT_AUTO(wt_hits) hits = wt_cluster_agree(run->workers->cluster, query, &run->error)
                                 ? wt_retrieve(asked->index, asked->design, query, asked->top, NULL,
                                               run->workers, &run->error)
                                 : NULL;
-    for (size_t i = 0; hits && i < hits->count; i++)
-        if (!asked->matches_only || hits->at[i].confidence >= WT_CONFIDENCE_THRESHOLD)
-            print_hit(run, path, i + 1, &hits->at[i]);
+    for (size_t i = 0; hits && i < hits->count; i++) {
+        if (asked->matches_only && hits->at[i].confidence < WT_CONFIDENCE_THRESHOLD)
+            continue;
+        g_autofree char *file = wt_index_locate(asked->index, hits->at[i].entry, &run->error);
+        if (!file)
+            return false;
+        print_hit(run, path, i + 1, &hits->at[i], file);
+    }
     fflush(stdout);
     if (hits && wt_cluster_leads(run->cluster) &&
         (hits->count == 0 || hits->at[0].confidence < WT_CONFIDENCE_THRESHOLD))
@@ -66,19 +74,26 @@ static bool answer(cli *run, const request *asked, const char *path) {
     return hits;
 }
 
+/* A folder gives the sort of query that the kind is for or, if it has none, any that will do. */
+static GPtrArray *find_queries(cli *run, const wt_retriever *retriever) {
+    const char *const *inputs = (const char *const *)run->operands + 1;
+    g_autoptr(GPtrArray) usual = wt_find_files(
+        inputs, retriever == &wt_match_retriever ? WT_MIDI_EXTENSIONS : WT_RECORDING_EXTENSIONS,
+        &run->error);
+    return usual->len > 0 ? g_steal_pointer(&usual)
+                          : wt_find_files(inputs, WT_ALL_EXTENSIONS, &(wt_error){0});
+}
+
 static int answer_all(cli *run, const request *asked) {
     const wt_retriever *retriever = asked->design->retriever;
-    g_autoptr(GPtrArray) queries = wt_find_files(
-        (const char *const *)run->operands + 1,
-        retriever == &wt_match_retriever ? WT_MIDI_EXTENSIONS : WT_RECORDING_EXTENSIONS,
-        &run->error);
+    g_autoptr(GPtrArray) queries = find_queries(run, retriever);
     if (queries->len == 0 &&
         !wt_fail(&run->error, "%s: holds no queries for an index of the kind %s", run->operands[1],
                  retriever->kind))
         return cli_fail(run);
     for (size_t i = 0; !run->json && i < G_N_ELEMENTS(COLUMNS); i++)
         printf("%s,%s%s", i ? "" : "query,rank,path", COLUMNS[i],
-               i + 1 < G_N_ELEMENTS(COLUMNS) ? "" : ",match\n");
+               i + 1 < G_N_ELEMENTS(COLUMNS) ? "" : ",match,file\n");
     WT_AUTO(wt_failures) failures = wt_failures_new(queries->len);
     for (guint i = 0; i < queries->len; i++) {
         if (!answer(run, asked, ((wt_found_file *)queries->pdata[i])->path)) {
@@ -102,7 +117,8 @@ int cli_query(cli *run) {
         &(cli_syntax){"INDEX QUERY...",
                       "Finds the entries that are most like each query, and prints them as CSV.",
                       "query recordings.index song.mid --top 3", 2, -1,
-                      CLI_RETRIEVAL | CLI_ALIGNING | CLI_JSON | CLI_RANKS, options, epilogue});
+                      CLI_RETRIEVAL | CLI_ALIGNING | CLI_TRACK | CLI_JSON | CLI_RANKS, options,
+                      epilogue});
     if (status != CLI_SUCCESS)
         return status;
     if (top == 0)

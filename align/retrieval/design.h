@@ -13,10 +13,11 @@ typedef struct wt_retriever wt_retriever;
  * file of that version lacks. */
 #define WT_VERSION_1_DESIGN "version-1"
 
-/* What the tenth best entry usually scores among 1,000, how that grows as the index or the query
- * grows by e, and how far the midpoint of confidence follows it. */
+/* The level of wrong scores at which the midpoint of confidence is the design's, the least that
+ * such a level rises as the index grows by e, and how far the midpoint follows it. The values of
+ * each `default`, and its width, come from `reports/publish_retrieval.sh DATA confidence`. */
 typedef struct wt_background_model {
-    double usual, per_size, per_length, weight;
+    double usual, per_size, weight;
 } wt_background_model;
 
 struct wt_retrieval_design {
@@ -42,17 +43,14 @@ struct wt_retrieval_design {
         WT_RETRIEVAL_ROW("confidence_width", calibration.confidence_width, WT_REAL(1e-4, 1000),    \
                          "the change of score that changes the odds by e"),                        \
         WT_RETRIEVAL_ROW("background", background.usual, WT_REAL(-1000, 1000),                     \
-                         "what the tenth best of 1,000 entries usually scores"),                   \
+                         "that background: the level of the best wrong scores"),                   \
         WT_RETRIEVAL_ROW("background_per_size", background.per_size, WT_REAL(-1000, 1000),         \
-                         "its rise as the index grows by e"),                                      \
-        WT_RETRIEVAL_ROW("background_per_length", background.per_length, WT_REAL(-1000, 1000),     \
-                         "its rise as the query grows by e"),                                      \
+                         "its least rise over that of the decoys, as the index grows by e"),       \
         WT_RETRIEVAL_ROW("background_weight", background.weight, WT_REAL(0, 3),                    \
                          "how far the midpoint follows it; 0 keeps that fixed")
 
 /* They change no rank, so every kind lists them as untuned. */
-#define WT_BACKGROUND_NAMES                                                                        \
-    "background", "background_per_size", "background_per_length", "background_weight"
+#define WT_BACKGROUND_NAMES "background", "background_per_size", "background_weight"
 
 /* NULL-terminated. */
 extern const wt_retriever *const WT_RETRIEVERS[];

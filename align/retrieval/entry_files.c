@@ -74,10 +74,23 @@ char *wt_entry_locate(const wt_index *index, const wt_entry *entry) {
     return g_strdup(size < 0 && size_of(entry->target) >= 0 ? entry->target : entry->absolute);
 }
 
+char *wt_index_locate(const wt_index *index, size_t number, wt_error *error) {
+    wt_entry entry;
+    if (number >= index->entries && !wt_fail(error, "%s: has no entry %zu", index->path, number))
+        return NULL;
+    if (!wt_index_entry(index, number, false, &entry, error))
+        return NULL;
+    return g_path_is_absolute(entry.absolute) ? wt_entry_locate(index, &entry) : g_strdup("");
+}
+
 wt_input *wt_entry_open(const wt_index *index, const wt_entry *entry, wt_input_settings settings,
                         wt_error *error) {
     g_autofree char *path = wt_entry_locate(index, entry);
+    if (!g_path_is_absolute(path)) {
+        wt_fail(error, "%s: this entry has no file", entry->path);
+        return NULL;
+    }
     settings.clip_start = entry->clip_start;
     settings.clip_end = entry->clip_end;
-    return wt_input_open(path, &settings, error);
+    return wt_input_open_track(path, entry->track, &settings, error);
 }

@@ -1,5 +1,6 @@
 #include "align/retrieval/index.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 bool wt_index_damaged(const wt_index *index, wt_error *error) {
@@ -10,8 +11,8 @@ const void *wt_segment_body(const wt_segment *segment, size_t offset, size_t siz
                             wt_error *error) {
     size_t end = segment->header.body_size;
     bool sound = offset <= end && size <= end - offset;
-    for (size_t block = offset / WT_INDEX_BLOCK; sound && block * WT_INDEX_BLOCK < offset + size;
-         block++) {
+    for (size_t block = offset / WT_INDEX_BLOCK;
+         sound && segment->checksums && block * WT_INDEX_BLOCK < offset + size; block++) {
         size_t start = block * WT_INDEX_BLOCK;
         if (atomic_load_explicit(&segment->checked[block], memory_order_relaxed))
             continue;
@@ -70,6 +71,10 @@ bool wt_index_entry(const wt_index *index, size_t number, bool with_data, wt_ent
                         .data = {data, data_size}};
     entry->relative = next_name(entry->absolute, last_byte);
     entry->target = next_name(entry->relative, last_byte);
+    entry->track = (int16_t)strtol(next_name(entry->target, last_byte), NULL, 10);
+    /* Only a file has a stamp. Some indexes hold a made-up path for an entry from memory. */
+    if (entry->stamp == 0 && g_path_is_absolute(entry->absolute))
+        entry->absolute = entry->relative = entry->target = last_byte;
     return true;
 }
 

@@ -18,20 +18,22 @@ static inline wt_blob wt_blob_of(GBytes *bytes) {
 }
 
 typedef struct wt_entry {
-    const char *path;     /* as it was given */
-    const char *absolute; /* its wt_absolute_path; a synthetic entry has a relative name here */
+    const char *path; /* as it was given */
+    /* Its wt_absolute_path. Empty for an entry from memory, and relative for a synthetic one. */
+    const char *absolute;
     const char *relative; /* from the index's folder; empty in version 1 */
     const char *target;   /* where the path led if it was a link, and otherwise empty */
     uint64_t stamp;
     float clip_start, clip_end;
+    int track; /* 0 for the file's default */
     wt_blob data;
 } wt_entry;
 
 typedef struct wt_segment {
     const wt_index *index;
     wt_segment_header header;
-    size_t first_entry; /* its entries' numbers in the index start here */
-    const uint64_t *checksums;
+    size_t first_entry;        /* its entries' numbers in the index start here */
+    const uint64_t *checksums; /* NULL for one that was made in memory */
     const uint8_t *body;
     atomic_bool *checked;
 } wt_segment;
@@ -60,6 +62,15 @@ static inline bool wt_index_is_current(const wt_index *index, size_t entry) {
     return !g_hash_table_contains(index->replaced, GSIZE_TO_POINTER(entry));
 }
 
+/* A segment of one entry alone, as a view of its layout. */
+static inline wt_segment wt_segment_for_entry(const wt_index *index, size_t entry, wt_blob layout) {
+    return (wt_segment){
+        .index = index,
+        .header = {.body_size = layout.size, .entries = 1, .layout_size = layout.size},
+        .first_entry = entry,
+        .body = layout.bytes};
+}
+
 /* The one that has an entry, which must exist. */
 const wt_segment *wt_segment_of(const wt_index *index, size_t entry);
 
@@ -75,10 +86,10 @@ bool wt_index_entry(const wt_index *index, size_t number, bool with_data, wt_ent
                     wt_error *error);
 
 /* The absolute path of the entry's file today: where it was, or where it has moved with the index.
- * If it is gone, where it was. The caller frees it. */
+ * If it is gone, where it was; if it has none, its `absolute`. The caller frees it. */
 char *wt_entry_locate(const wt_index *index, const wt_entry *entry);
 
-/* Opens that file, with the entry's clip. */
+/* Opens that file, with the entry's clip and track. */
 wt_input *wt_entry_open(const wt_index *index, const wt_entry *entry, wt_input_settings settings,
                         wt_error *error);
 

@@ -28,10 +28,12 @@ typedef struct wt_segment_header {
 } wt_segment_header;
 
 typedef struct wt_entry_record {
-    uint64_t offset;     /* in the body, of the data; the names follow */
-    uint64_t stamp;      /* the wt_file_stamp from before the file was read */
-    uint32_t data_size;  /* padded to a multiple of 8 in the body */
-    uint32_t names_size; /* those of a wt_entry, each ending in NUL; version 1 has only two */
+    uint64_t offset;    /* in the body, of the data; the names follow */
+    uint64_t stamp;     /* the wt_file_stamp from before the file was read */
+    uint32_t data_size; /* padded to a multiple of 8 in the body */
+    /* Those of a wt_entry, each ending in NUL; version 1 has only two. A chosen track follows them,
+     * in digits. */
+    uint32_t names_size;
     float clip_start, clip_end;
 } wt_entry_record;
 

@@ -1,5 +1,5 @@
-/* The hot loops of retrieval, in one version for each CPU level. All but the last work on small
- * integers, so every level gives the same bits.
+/* The hot loops of retrieval, in one version for each CPU level. They work on small integers, so
+ * every level gives the same bits.
  *
  * The three scans put one stored sequence in each byte lane. A stored symbol is a nibble, and a
  * frame of the query is a table of 16 costs, so that one byte shuffle gives a distance for every
@@ -65,21 +65,31 @@ typedef struct wt_local_row {
     int16_t *highest; /* by column: raised to the cells */
 } wt_local_row;
 
-enum { WT_CLASSES = 12 };
+enum { WT_CLASSES = 12, WT_SIMILARITY_UNIT = 16 /* a standard deviation, as a score */ };
 
 /* Scores for local alignment. The similarity of `context` frames scores by how far it stands out of
  * its row and of its column, in standard deviations, so that passages that resemble everything
  * count for little. Each sequence has context - 1 frames more than the scores have rows or columns.
  */
 typedef struct wt_similarity_job {
-    const float *query; /* frames by WT_CLASSES */
-    const float *track; /* WT_CLASSES by frames */
-    size_t rows, columns, context;
-    float least_spread, threshold, ceiling, unit;
-    float *scratch; /* (the query's frames + 4) * (the track's frames + 2) */
+    const float *query, *track; /* frames by WT_CLASSES, each of a length under 1 */
+    size_t key;                 /* semitones that the query is taken lower, under WT_CLASSES */
+    size_t rows, columns, context /* at most WT_ROW_MULTIPLE */;
+    float threshold, ceiling;
+    void *scratch; /* wt_similarity_bytes */
     int16_t *scores;
-    size_t width; /* from one row of scores to the next */
+    size_t width; /* from one row of scores to the next; a multiple of WT_ROW_MULTIPLE */
 } wt_similarity_job;
+
+static inline size_t wt_similarity_stride(size_t columns) {
+    return ((columns + WT_ROW_MULTIPLE - 1) / WT_ROW_MULTIPLE + 2) * WT_ROW_MULTIPLE;
+}
+
+static inline size_t wt_similarity_bytes(size_t rows, size_t columns, size_t context) {
+    return sizeof(int16_t) *
+           (6 * wt_similarity_stride(rows) +
+            (WT_CLASSES + 11 + 2 * context + rows) * wt_similarity_stride(columns));
+}
 
 typedef struct wt_scan_kernels {
     void (*scan_codes)(const wt_code_scan *scan, uint32_t totals[WT_LANES]);

@@ -44,7 +44,7 @@ typedef struct wt_cover_parameters {
         x_drop;
     /* The scan of codes. */
     int scanned, scan_keys, scan_tempos, candidates;
-    double scan_tempo_ratio, scan_threshold, scan_gap, scan_discount, scan_key_weight;
+    double rescanned, scan_tempo_ratio, scan_threshold, scan_gap, scan_discount, scan_key_weight;
     /* The local alignment. */
     wt_harmony_style style;
     int context, keys;

@@ -22,10 +22,18 @@ typedef struct wt_lookup {
 
 /* What confidence depends on, beside the scores. */
 typedef struct wt_query_traits {
-    double length;      /* as a ratio to that of a usual query */
-    bool uninformative; /* as a steady tone is: whatever it scores, it is no match */
-    bool contested;     /* many songs may fit it well, and only one is meant */
+    /* The logarithm of the odds that it is no song at all. With INFINITY, as for a steady tone, it
+     * has no match, whatever it scores. */
+    double doubt;
+    bool without_decoys; /* the design cannot score any */
 } wt_query_traits;
+
+/* How wrong entries score for one query; see engine/significance.c. */
+typedef struct wt_null_model {
+    double decoys;     /* the level of their best scores */
+    double background; /* that of all the scores that are taken for wrong */
+    double midpoint, width;
+} wt_null_model;
 
 /* One of the jobs that the scan of a segment is cut into. */
 typedef struct wt_part {
@@ -42,6 +50,10 @@ static inline wt_range wt_part_of(wt_part part, size_t items) {
 }
 
 enum { WT_MOST_SIFTS = 3 };
+
+/* A decoy is the query made into other music of the same sort: played backwards, with its
+ * intervals inverted, or both. Its number, from 1, has these bits. */
+enum { WT_BACKWARDS = 1, WT_INVERTED = 2, WT_DECOYS = 3 };
 
 struct wt_retriever {
     const char *kind;
@@ -76,14 +88,20 @@ struct wt_retriever {
     /* Sets the hit's score and what follows it, or leaves it unrefined. */
     bool (*refine)(const wt_lookup *lookup, const wt_candidate *candidate, wt_aligner *aligner,
                    wt_hit *hit, wt_error *error);
+
+    /* What each decoy scores against the candidate's entry, by a search as free as the query's. */
+    bool (*score_decoys)(const wt_lookup *lookup, const wt_candidate *candidate,
+                         double scores[WT_DECOYS], wt_error *error);
 };
 
 extern const wt_retriever wt_match_retriever, wt_melody_retriever, wt_cover_retriever;
 
-/* What an evaluation changes in a query. Both are entries' numbers, as size_t, or NULL. */
+/* What an evaluation changes in a query. The arrays hold entries' numbers, as size_t. Each of the
+ * three may be NULL. */
 typedef struct wt_query_rules {
     const GArray *excluded; /* never hits */
     const GArray *promoted; /* refined whatever the first stages make of them */
+    wt_null_model *null;    /* receives the query's */
 } wt_query_rules;
 
 /* wt_index_query with a design that fits the index, on the pool's threads and ranks. `rules` may be

@@ -21,6 +21,7 @@ static int compare_scores(const void *first, const void *second) {
 typedef struct named_candidate {
     const char *path;
     float clip_start;
+    int track;
     wt_candidate candidate;
 } named_candidate;
 
@@ -29,6 +30,7 @@ static int compare_names(const void *first, const void *second) {
     int order = a->path == b->path ? 0 : strcmp(a->path, b->path);
     if (order == 0 && a->clip_start != b->clip_start)
         order = a->clip_start < b->clip_start ? -1 : 1;
+    order = order != 0 ? order : a->track - b->track;
     return order != 0 ? order : memcmp(&a->candidate, &b->candidate, sizeof a->candidate);
 }
 
@@ -47,7 +49,7 @@ static size_t break_tie(const wt_index *index, wt_candidate *sorted, size_t coun
     for (size_t i = first; i < end; i++) {
         wt_entry entry = {.path = ""};
         wt_index_entry(index, sorted[i].entry, false, &entry, &damage);
-        named[i - first] = (named_candidate){entry.path, entry.clip_start, sorted[i]};
+        named[i - first] = (named_candidate){entry.path, entry.clip_start, entry.track, sorted[i]};
     }
     qsort(named, end - first, sizeof *named, compare_names);
     for (size_t i = first; i < end; i++)

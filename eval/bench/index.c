@@ -85,7 +85,7 @@ static void make_round(padding *work, size_t count, const wt_worker_pool *worker
     }
 }
 
-/* Distractors are as long as the entries that have files, so that padding in steps changes nothing.
+/* Distractors are as long as the real entries, so that padding in steps changes nothing.
  */
 static bool copy_entries(const wt_index *source, size_t most, wt_index_writer *writer,
                          padding *work, wt_error *error) {
@@ -95,7 +95,7 @@ static bool copy_entries(const wt_index *source, size_t most, wt_index_writer *w
             continue;
         if (!wt_index_entry(source, number, true, &entry, error))
             return false;
-        bool real = g_path_is_absolute(entry.absolute);
+        bool real = !*entry.absolute || g_path_is_absolute(entry.absolute);
         if ((real || wt_index_writer_size(writer) < most) &&
             !wt_index_writer_copy(writer, source, &entry, error))
             return false;

@@ -94,7 +94,7 @@ static bool read_one(void *context, size_t index, wt_aligner *aligner, wt_error 
     WT_AUTO(wt_sequence) spectra =
         chroma && !wt_input_midi(input) ? NULL : spectra_of(input, work->material->period, error);
     GBytes *source = spectra  ? (chroma ? store_chroma : store_roots)(spectra)
-                     : chroma ? wt_encode_harmony(input, error)
+                     : chroma ? wt_encode_harmony(input, &(double){0}, error)
                               : NULL;
     if (source)
         g_ptr_array_add(sources, source);

@@ -22,8 +22,9 @@ wt_index *wt_evaluation_index(const wt_query_set *queries, const char *const *ot
     if (!folder)
         return NULL;
     g_autofree char *path = g_build_filename(folder, "index", NULL);
-    wt_failures *skipped = wt_index_files(
-        &(wt_batch){path, design, files, &alone, WT_COMMIT_SECONDS}, &(wt_index_summary){0}, error);
+    wt_failures *skipped =
+        wt_index_files(&(wt_batch){path, design, files, &alone, WT_COMMIT_SECONDS, 0},
+                       &(wt_index_summary){0}, error);
     WT_AUTO(wt_index) index = skipped ? wt_index_open(path, error) : NULL;
     if (skipped)
         wt_warn_of_failures(skipped, error);
@@ -71,19 +72,23 @@ static wt_hits *ask(const wt_evaluation *evaluation, const wt_retrieval_design *
 }
 
 static wt_query_result evaluate_query(const wt_evaluation *evaluation, const wt_ground_truth *truth,
-                                      const wt_retrieval_design *design, bool oracle,
+                                      const wt_retrieval_design *design, wt_answers_rule rule,
                                       const wt_labelled_query *query, const wt_error *warnings) {
     wt_error error = wt_error_fork(warnings);
     g_auto(wt_answers) answers = wt_answers_to(truth, query);
-    wt_query_rules rules = {answers.own, oracle ? answers.right : NULL};
+    if (rule == WT_ANSWERS_ABSENT)
+        g_array_append_vals(answers.own, answers.right->data, answers.right->len);
+    wt_null_model null = {NAN, NAN, NAN, NAN};
+    wt_query_rules rules = {answers.own, rule == WT_ANSWERS_PROMOTED ? answers.right : NULL, &null};
     gint64 start = g_get_monotonic_time();
     clock_t processor_start = clock();
     WT_AUTO(wt_hits) hits =
-        answers.right->len > 0 ||
+        answers.right->len > 0 || rule == WT_ANSWERS_ABSENT ||
                 wt_fail(&error, "%s: no answer to it is in the index", query->path)
             ? ask(evaluation, design, query->path, &rules, &error)
             : NULL;
     wt_query_result result = {.query = query,
+                              .null = null,
                               .seconds = wt_seconds_since(start),
                               .processor_seconds =
                                   (double)(clock() - processor_start) / CLOCKS_PER_SEC};
@@ -103,7 +108,7 @@ static void clear_result(gpointer result) {
 }
 
 GArray *wt_evaluate(const wt_evaluation *evaluation, const wt_ground_truth *truth,
-                    const wt_retrieval_design *design, bool oracle, const char *stage,
+                    const wt_retrieval_design *design, wt_answers_rule rule, const char *stage,
                     const wt_error *warnings) {
     GArray *results = g_array_new(FALSE, FALSE, sizeof(wt_query_result));
     g_array_set_clear_func(results, clear_result);
@@ -111,7 +116,7 @@ GArray *wt_evaluate(const wt_evaluation *evaluation, const wt_ground_truth *trut
     for (size_t i = 0; i < count; i++) {
         wt_worker_pool_report(evaluation->workers, stage, i, count);
         wt_query_result result =
-            evaluate_query(evaluation, truth, design, oracle,
+            evaluate_query(evaluation, truth, design, rule,
                            wt_labelled_query_at(evaluation->queries, i), warnings);
         g_array_append_val(results, result);
     }

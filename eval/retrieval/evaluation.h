@@ -27,14 +27,21 @@ typedef struct wt_query_result {
     double average_precision;
     double right, confidence;       /* the best score of a right answer, and its confidence */
     double wrong, wrong_confidence; /* the same of the wrong ones */
-    char *error;                    /* a query that fails, or has no answer to find, is a miss */
+    wt_null_model null;
+    char *error; /* a query that fails, or has no answer to find, is a miss */
 } wt_query_result;
 
-/* A wt_query_result for each query. With `oracle`, right answers are refined whatever the first
- * stages make of them. No wrong answer is helped so, and the ranks are therefore at least as good
- * as if every entry were refined. */
+typedef enum wt_answers_rule {
+    WT_ANSWERS_COMPETE,
+    /* They are refined whatever the first stages make of them. No wrong answer is helped so, and
+     * the ranks are therefore at least as good as if every entry were refined. */
+    WT_ANSWERS_PROMOTED,
+    WT_ANSWERS_ABSENT /* they are left out, so every match is a false one */
+} wt_answers_rule;
+
+/* A wt_query_result for each query. */
 GArray *wt_evaluate(const wt_evaluation *evaluation, const wt_ground_truth *truth,
-                    const wt_retrieval_design *design, bool oracle, const char *stage,
+                    const wt_retrieval_design *design, wt_answers_rule rule, const char *stage,
                     const wt_error *warnings);
 
 enum { WT_MOST_DEPTHS = 6 };

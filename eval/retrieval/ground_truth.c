@@ -58,7 +58,7 @@ static bool add_entry(wt_ground_truth *truth, size_t number, wt_error *error) {
     if (!wt_index_entry(truth->index, number, false, &entry, error))
         return false;
     if (!g_path_is_absolute(entry.absolute))
-        return true; /* a synthetic entry answers nothing */
+        return true; /* an entry with no file answers nothing */
     g_autofree char *file = wt_entry_locate(truth->index, &entry);
     g_autofree char *identity = wt_file_identity(file);
     GArray *own = g_hash_table_lookup(truth->own, identity);

@@ -101,6 +101,10 @@ static json_t *result_to_json(const wt_query_result *result) {
         set_number(row, "wrong", result->wrong);
         set_number(row, "wrong_confidence", result->wrong_confidence);
     }
+    if (!isnan(result->null.decoys)) {
+        set_number(row, "decoys", result->null.decoys);
+        set_number(row, "background", result->null.background);
+    }
     if (result->error)
         json_object_set_new(row, "error", wt_json_text(result->error));
     return row;

@@ -59,7 +59,7 @@ static bool align_cover(void *context, size_t index, wt_aligner *aligner, wt_err
     WT_AUTO(wt_input) input =
         answers->len ? wt_input_open(labelled->path, &work->evaluation->workers->score, error)
                      : NULL;
-    g_autoptr(GBytes) harmony = input ? wt_encode_harmony(input, error) : NULL;
+    g_autoptr(GBytes) harmony = input ? wt_encode_harmony(input, &(double){0}, error) : NULL;
     wt_entry entry;
     if (!harmony ||
         !wt_index_entry(work->evaluation->index,

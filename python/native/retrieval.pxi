@@ -61,7 +61,16 @@ cdef class IndexWriter:
         return entries
 
 
-cdef dict describe_hit(const wt_hit *hit):
+cdef object locate(Call call, const wt_index *index, size_t entry):
+    cdef char *file = wt_index_locate(index, entry, &call.error)
+    call.require(file != NULL)
+    try:
+        return fsdecode(file) or None
+    finally:
+        free(file)
+
+
+cdef dict describe_hit(const wt_hit *hit, file):
     cdef double known = 0 if hit.refined else NAN
     return {
         "path": fsdecode(hit.path),
@@ -74,6 +83,7 @@ cdef dict describe_hit(const wt_hit *hit):
         "transposition": known + hit.transposition,
         "tempo": known + hit.tempo,
         "channel": hit.channel if hit.channel > 0 else None,
+        "file": file,
     }
 
 
@@ -108,6 +118,9 @@ cdef class Index:
                 self.index, design.design, query.input, top, threads, &call.error)
         call.require(hits != NULL)
         try:
-            return [describe_hit(&hits.at[i]) for i in range(hits.count)]
+            return [
+                describe_hit(&hits.at[i], locate(call, self.index, hits.at[i].entry))
+                for i in range(hits.count)
+            ]
         finally:
             wt_hits_free(hits)

@@ -53,6 +53,8 @@ class Hit:
     """The query's, as a ratio to the entry's."""
     channel: int | None
     """Of a melody, from 1."""
+    file: str | None = None
+    """The absolute path of the entry's file today. None for an entry from memory."""
 
     @property
     def match(self) -> bool:
@@ -61,10 +63,17 @@ class Hit:
 
 
 class Index:
-    """An index as it was when it was opened. Threads may share it."""
+    """An index as it was when it was opened. Threads may share it.
+
+    A pickle holds its path, so another process opens the file as it is then.
+    """
 
     def __init__(self, path: Path) -> None:
         self._index = run(lambda call: _native.Index(call, existing(path)))
+        self._path = os.path.realpath(path)
+
+    def __reduce__(self) -> tuple[type["Index"], tuple[Path]]:
+        return type(self), (self._path,)
 
     def __len__(self) -> int:
         return self._index.size
@@ -165,7 +174,7 @@ def build_index(
     Args:
         path: The index.
         inputs: Files and folders, of which only the new and changed files are read; or a mapping
-            from names to scores or recordings in memory.
+            from names to scores or recordings in memory, which replace earlier ones of that name.
         kind: "match" holds recordings to be found by MIDI, "melody" holds MIDI to be found by
             humming, and "cover" holds recordings to be found by other versions.
         design: The name or JSON file of a retrieval design.

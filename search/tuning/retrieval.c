@@ -44,7 +44,7 @@ static bool try_design(void *context, wt_measurement *trial, wt_error *error) {
         return wt_fail(error, "%s", said->message);
     g_autoptr(GArray) results =
         wt_evaluate(&(wt_evaluation){work->queries, work->index, &work->workers}, truth,
-                    work->design, false, NULL, said);
+                    work->design, WT_ANSWERS_COMPETE, NULL, said);
     wt_retrieval_summary summary = wt_summarize_results(results, wt_index_size(work->index), 1);
     trial->measures[WT_MEASURE_MRR] = summary.final.mrr.value;
     trial->measures[WT_MEASURE_MAP] = summary.map.value;

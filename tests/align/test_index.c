@@ -161,7 +161,7 @@ TEST(a_slow_file_is_committed_before_the_next_is_begun) {
         wt_find_indexable(design->retriever, (const char *[]){"s", NULL}, &error);
     wt_index_summary summary;
     assert_true(wt_all_succeeded(
-        wt_index_files(&(wt_batch){"slow.index", design, files, workers, 0}, &summary, &error),
+        wt_index_files(&(wt_batch){"slow.index", design, files, workers, 0, 0}, &summary, &error),
         &error));
     assert_int_equal(reports, 4);
     assert_memory_equal(committed_before, ((size_t[]){0, 1, 2, 3}), sizeof committed_before);

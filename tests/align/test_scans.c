@@ -164,46 +164,50 @@ TEST(local_alignment_equals_its_reference_at_every_width) {
     }
 }
 
-enum {
-    SIMILARITY_ROWS = 9,
-    SIMILARITY_COLUMNS = 21,
-    CONTEXT = 4,
-    TRACK_FRAMES = SIMILARITY_COLUMNS + CONTEXT - 1
-};
+enum { SIMILARITY_ROWS = 37, SIMILARITY_COLUMNS = 45, LONGEST_CONTEXT = 12 };
 
 static double deviations_above(double value, const double *values, size_t stride, size_t count) {
     double mean = gsl_stats_mean(values, stride, count);
-    return (value - mean) / (gsl_stats_sd_with_fixed_mean(values, stride, count, mean) + 0.1);
+    return (value - mean) / (gsl_stats_sd_with_fixed_mean(values, stride, count, mean) + 0.02);
+}
+
+static void check_similarity(wt_similarity_job job) {
+    double sums[SIMILARITY_ROWS * SIMILARITY_COLUMNS] = {0};
+    for (size_t i = 0; i < G_N_ELEMENTS(sums); i++)
+        for (size_t step = 0; step < job.context; step++)
+            for (size_t k = 0; k < WT_CLASSES; k++)
+                sums[i] +=
+                    job.query[(i / job.columns + step) * WT_CLASSES + (k + job.key) % WT_CLASSES] *
+                    job.track[(i % job.columns + step) * WT_CLASSES + k] / (double)job.context;
+    int16_t scores[2][SIMILARITY_ROWS][2 * WT_ROW_MULTIPLE];
+    g_autofree void *scratch = job.scratch =
+        g_malloc(wt_similarity_bytes(job.rows, job.columns, job.context));
+    job.width = G_N_ELEMENTS(scores[0][0]);
+    for (int level = 0; level_at(level); level++) {
+        job.scores = scores[level > 0][0];
+        level_at(level)->score_similarity(&job);
+        assert_memory_equal(job.scores, scores[0], sizeof scores[0]);
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(sums); i++) {
+        size_t column = i % job.columns;
+        double score = (deviations_above(sums[i], sums + i - column, 1, job.columns) +
+                        deviations_above(sums[i], sums + column, job.columns, job.rows)) /
+                           2 -
+                       job.threshold;
+        assert_near(scores[0][i / job.columns][column],
+                    trunc(WT_SIMILARITY_UNIT * CLAMP(score, -job.ceiling, job.ceiling)), 1);
+    }
 }
 
 TEST(similarity_is_scored_against_its_row_and_column) {
     g_autoptr(gsl_rng) random = wt_random_stream(1, "similarity");
-    float query[SIMILARITY_ROWS + CONTEXT][WT_CLASSES], track[WT_CLASSES][TRACK_FRAMES],
-        scratch[20 * 30];
-    for (size_t k = 0; k < WT_CLASSES; k++)
-        for (size_t frame = 0; frame < TRACK_FRAMES; frame++)
-            query[frame % (SIMILARITY_ROWS + CONTEXT)][k] = track[k][frame] =
-                (float)gsl_ran_gaussian(random, 0.3);
-    double sums[SIMILARITY_ROWS * SIMILARITY_COLUMNS] = {0};
-    for (size_t i = 0; i < G_N_ELEMENTS(sums); i++)
-        for (size_t k = 0; k < (size_t)CONTEXT * WT_CLASSES; k++)
-            sums[i] += query[i / SIMILARITY_COLUMNS + k / WT_CLASSES][k % WT_CLASSES] *
-                       track[k % WT_CLASSES][i % SIMILARITY_COLUMNS + k / WT_CLASSES];
-    for (int level = 0; level_at(level); level++) {
-        int16_t scores[G_N_ELEMENTS(sums)];
-        level_at(level)->score_similarity(&(wt_similarity_job){
-            (float *)query, (float *)track, SIMILARITY_ROWS, SIMILARITY_COLUMNS, CONTEXT, 0.1F,
-            0.5F, 1.5F, 100, scratch, scores, SIMILARITY_COLUMNS});
-        for (size_t i = 0; i < G_N_ELEMENTS(sums); i++) {
-            size_t column = i % SIMILARITY_COLUMNS;
-            double score =
-                (deviations_above(sums[i], sums + i - column, 1, SIMILARITY_COLUMNS) +
-                 deviations_above(sums[i], sums + column, SIMILARITY_COLUMNS, SIMILARITY_ROWS)) /
-                    2 -
-                0.5;
-            assert_near(scores[i], 100 * CLAMP(score, -1.5, 1.5), 1.01);
-        }
-    }
+    float frames[2][(SIMILARITY_COLUMNS + LONGEST_CONTEXT) * WT_CLASSES];
+    for (size_t i = 0; i < 2 * G_N_ELEMENTS(frames[0]); i++)
+        frames[i % 2][i / 2] = (float)gsl_ran_flat(random, -0.288, 0.288);
+    for (size_t context = 1; context <= LONGEST_CONTEXT; context++)
+        check_similarity((wt_similarity_job){frames[0], frames[1], context - 1, SIMILARITY_ROWS,
+                                             SIMILARITY_COLUMNS, context, 0.5F, 1.5F, NULL, NULL,
+                                             0});
 }
 
 TEST(a_path_changes_key_when_that_pays_and_saturates_when_long) {

@@ -51,15 +51,16 @@ typedef struct wt_index_writer wt_index_writer;
 wt_index_writer *wt_index_writer_open(const char *path, const wt_retrieval_design *design,
                                       wt_error *error);
 
-/* Adds `input`, and replaces any earlier entry for the same file and clip. Fails if the input does
- * not suit the kind or the index cannot be written; the writer can go on after that. */
+/* Adds `input`, and replaces any earlier entry for the same file, track and clip. An input in
+ * memory has no file, and is known by its name. Fails if the input does not suit the kind or the
+ * index cannot be written; the writer can go on after that. */
 bool wt_index_writer_add(wt_index_writer *writer, wt_input *input, wt_error *error);
 
 /* Removes the entries of the file `path`, which need not exist any more, or of all files below that
- * folder. Returns how many there were. */
+ * folder; or those that were added from memory under that name. Returns how many there were. */
 size_t wt_index_writer_remove(wt_index_writer *writer, const char *path);
 
-/* Removes the entries whose files no longer exist. Returns how many there were. */
+/* Removes the entries whose files no longer exist; those from memory stay. Returns how many. */
 size_t wt_index_writer_prune(wt_index_writer *writer);
 
 /* The entries that the index will have after the next commit. */
@@ -93,14 +94,20 @@ const char *wt_index_kind(const wt_index *index);
 /* A copy of the design that the index was made with. */
 wt_retrieval_design *wt_index_design(const wt_index *index);
 
+/* The absolute path of an entry's file today, or where that was; "" for one from memory. `entry` is
+ * its number, as in a hit. Release the result with free(). Fails if there is no such entry. */
+char *wt_index_locate(const wt_index *index, size_t entry, wt_error *error);
+
+/* An entry from memory is always unchanged. */
 typedef enum wt_file_state { WT_FILE_UNCHANGED, WT_FILE_CHANGED, WT_FILE_MISSING } wt_file_state;
 
 typedef struct wt_listed_entry {
     size_t entry;                /* its number, as in a hit */
     const char *path;            /* as it was added */
-    const char *file;            /* the absolute path of its file today, or where that was */
+    const char *file;            /* as wt_index_locate gives it */
     double clip_start, clip_end; /* seconds; both 0 for a whole file */
     wt_file_state state;
+    int track; /* as for wt_input_open_track */
 } wt_listed_entry;
 
 /* The entry and its strings last only until the visitor returns. */

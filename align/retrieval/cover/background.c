@@ -75,7 +75,7 @@ static gpointer make_background(gpointer room) {
     wt_cover_track **songs = room;
     for (uint64_t seed = 0; seed < SONGS; seed++) {
         g_autoptr(GBytes) song = make_song(seed);
-        songs[seed] = wt_cover_track_new(&REFERENCE, wt_blob_of(song), true);
+        songs[seed] = wt_cover_track_new(&REFERENCE, wt_blob_of(song), WT_COVER_QUERY);
     }
     return songs;
 }
@@ -84,13 +84,12 @@ static float measure_on_chroma(wt_blob frames) {
     static wt_cover_track *background[SONGS];
     static GOnce once = G_ONCE_INIT;
     g_once(&once, make_background, background);
-    WT_AUTO(wt_cover_track) track = wt_cover_track_new(&REFERENCE, frames, false);
+    WT_AUTO(wt_cover_track) track = wt_cover_track_new(&REFERENCE, frames, WT_COVER_ENTRY);
+    g_auto(wt_local) local = {.kernels = wt_scan_kernels_chosen()};
     double total = 0;
-    for (size_t song = 0; song < SONGS; song++) {
-        wt_hit hit = {0};
-        wt_compare_tracks(&REFERENCE, wt_scan_kernels_chosen(), background[song], track, -1, &hit);
-        total += hit.score;
-    }
+    for (size_t song = 0; song < SONGS; song++)
+        total += wt_compare_tracks((wt_cover_pair){&REFERENCE, background[song], track, &local}, -1)
+                     .score;
     return (float)total / SONGS / USUAL_SCORE;
 }
 
@@ -102,14 +101,17 @@ typedef struct coded_background {
 
 static gpointer make_coded_background(gpointer room) {
     coded_background *background = room;
+    uint16_t codes[WT_LANES][CODES], lengths[WT_LANES];
+    const uint16_t *songs[WT_LANES];
     for (size_t lane = 0; lane < WT_LANES; lane++) {
         g_autoptr(GBytes) song = make_song(lane);
-        uint16_t codes[CODES];
-        wt_code_track(wt_blob_of(song), codes);
-        wt_spread_codes(codes, CODES, background->nibbles + lane);
+        wt_code_track(wt_blob_of(song), codes[lane]);
+        songs[lane] = codes[lane];
+        lengths[lane] = CODES;
         if (lane == 0)
             wt_find_profile(wt_blob_of(song), background->profile);
     }
+    wt_spread_codes(songs, lengths, WT_LANES, CODES, background->nibbles);
     return room;
 }
 

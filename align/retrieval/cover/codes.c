@@ -6,6 +6,8 @@
  * The end of a layout is the codes, a wt_coded_track for each track, and where the codes start. */
 #include "align/retrieval/cover/codes.h"
 
+#include "align/base/vectorized.h"
+
 #include <string.h>
 
 enum { FIRST_HARMONIC = 2, AXES = 2 * WT_CHROMA_NIBBLES };
@@ -63,6 +65,38 @@ void wt_code_track(wt_blob data, uint16_t *codes) {
     WT_AUTO(wt_sequence) points = wt_project_chroma(data, 1);
     for (size_t frame = 0; frame < points->frames; frame++)
         codes[frame] = code_of(wt_sequence_frame(points, frame));
+}
+
+WT_VECTORIZED static void split_codes(const uint16_t *restrict codes,
+                                      const uint16_t *restrict lengths, uint16_t column,
+                                      uint8_t *restrict nibbles) {
+    for (size_t lane = 0; lane < WT_LANES; lane++) {
+        uint8_t low = (uint8_t)codes[lane], high = (uint8_t)(codes[lane] >> 8),
+                past = column < lengths[lane] ? 0 : WT_NO_NIBBLE;
+        nibbles[lane] = low % WT_NIBBLES | past;
+        nibbles[WT_LANES + lane] = low / WT_NIBBLES | past;
+        nibbles[2 * WT_LANES + lane] = high % WT_NIBBLES | past;
+        nibbles[3 * WT_LANES + lane] = high / WT_NIBBLES | past;
+    }
+}
+
+/* A tile of codes is turned within the first cache, and then split a column at a time. */
+void wt_spread_codes(const uint16_t *const *codes, const uint16_t *lengths, size_t tracks,
+                     size_t columns, uint8_t *nibbles) {
+    enum { TILE = 64 };
+    uint16_t tile[TILE][WT_LANES] = {0}, all_lengths[WT_LANES] = {0};
+    memcpy(all_lengths, lengths, tracks * sizeof *lengths);
+    for (size_t first = 0; first < columns; first += TILE) {
+        for (size_t lane = 0; lane < tracks; lane++) {
+            const uint16_t *own = codes[lane];
+            size_t end = MIN(first + TILE, lengths[lane]);
+            _Pragma("GCC unroll 8") for (size_t column = first; column < end; column++)
+                tile[column - first][lane] = own[column];
+        }
+        for (size_t column = first; column < MIN(first + TILE, columns); column++)
+            split_codes(tile[column - first], all_lengths, (uint16_t)column,
+                        nibbles + column * WT_CHROMA_NIBBLES * WT_LANES);
+    }
 }
 
 GBytes *wt_append_codes(GBytes *layout, const wt_blob *entries, size_t count) {

@@ -11,12 +11,9 @@ enum { WT_FRAMES_PER_CODE = 4, WT_CHROMA_UNIT = 6 /* a similarity of 1, in a tab
 /* Writes wt_harmony_frames(data) / WT_FRAMES_PER_CODE codes. */
 void wt_code_track(wt_blob data, uint16_t *codes);
 
-/* Into one lane of a scan's nibbles. */
-static inline void wt_spread_codes(const uint16_t *codes, size_t count, uint8_t *lane) {
-    for (size_t column = 0; column < count; column++)
-        for (unsigned i = 0, code = codes[column]; i < WT_CHROMA_NIBBLES; i++, lane += WT_LANES)
-            *lane = (uint8_t)(code >> 4 * i) % WT_NIBBLES;
-}
+/* A scan's nibbles for up to WT_LANES tracks, of which none has over `columns` codes. */
+void wt_spread_codes(const uint16_t *const *codes, const uint16_t *lengths, size_t tracks,
+                     size_t columns, uint8_t *nibbles);
 
 /* A track's mean chroma, at a length of 1. */
 void wt_find_profile(wt_blob data, float profile[WT_OCTAVE]);
@@ -52,12 +49,16 @@ typedef struct wt_coded_query {
 wt_coded_query *wt_coded_query_new(const wt_cover_parameters *parameters, wt_blob data);
 void wt_coded_query_free(wt_coded_query *query);
 
-/* Gives each candidate the score of its best alignment, with that one's key as
- * `shift` and the number of the nearest of the design's `tempos` as `part`. */
-bool wt_scan_codes_of(const wt_lookup *lookup, const wt_coded_query *query,
+/* Most covers keep about their tempo, and the others still stand out a little at it. So every track
+ * is scanned at the middle one of the scan's tempos, and only the better ones at the others. */
+typedef enum wt_scan_pass { WT_MIDDLE_TEMPO, WT_OTHER_TEMPOS } wt_scan_pass;
+
+/* Gives each candidate the score of its best alignment so far, with that one's key as `shift` and
+ * the number of the nearest of the design's `tempos` as `part`. */
+bool wt_scan_codes_of(const wt_lookup *lookup, const wt_coded_query *query, wt_scan_pass pass,
                       wt_candidate *candidates, size_t count, wt_error *error);
 
-/* The same for every track of a part. */
+/* The first pass, for every track of a part. */
 bool wt_scan_all_codes(const wt_lookup *lookup, const wt_coded_query *query,
                        const wt_segment *segment, wt_part part, wt_shortlist *found,
                        wt_error *error);

@@ -1,21 +1,26 @@
 #include "align/retrieval/cover/compare.h"
 
+#include "align/retrieval/span.h"
+
 #include <gsl/gsl_sort_double.h>
 #include <gsl/gsl_statistics_float.h>
+#include <string.h>
 
-static const float UNIT = 16;            /* a score of 1 as an integer */
-static const float LEAST_SPREAD = 0.02F; /* of the similarity of a frame */
+static const float UNIT = WT_SIMILARITY_UNIT; /* a score of 1 as an integer */
+static const double CHANCE_AGREEMENT = 0.3;
 
 /* 1 for equal letters, and -1 for others. */
-static void score_letters(const wt_sequence *query, const float *track, size_t layer,
-                          const wt_local *local) {
-    for (size_t row = 0; row < local->rows; row++) {
-        const float *present =
-            track +
-            gsl_stats_float_max_index(wt_sequence_frame(query, row), 1, WT_OCTAVE) * local->columns;
-        int16_t *scores = wt_local_scores(local, layer, row);
+static void score_letters(const wt_sequence *query, const wt_sequence *track, size_t key,
+                          size_t layer, const wt_local *local) {
+    g_autofree int16_t *by_letter = g_new(int16_t, WT_OCTAVE * local->columns);
+    for (size_t k = 0; k < WT_OCTAVE; k++)
         for (size_t column = 0; column < local->columns; column++)
-            scores[column] = (int16_t)(UNIT * (2 * present[column] - 1));
+            by_letter[(k + key) % WT_OCTAVE * local->columns + column] =
+                (int16_t)(UNIT * (2 * wt_sequence_frame(track, column)[k] - 1));
+    for (size_t row = 0; row < local->rows; row++) {
+        size_t letter = gsl_stats_float_max_index(wt_sequence_frame(query, row), 1, WT_OCTAVE);
+        memcpy(wt_local_scores(local, layer, row), by_letter + letter * local->columns,
+               local->columns * sizeof *by_letter);
     }
 }
 
@@ -24,40 +29,37 @@ bool wt_score_features(const wt_cover_parameters *parameters, const wt_sequence 
     bool letters = parameters->features == WT_COVER_LETTERS;
     size_t context =
         letters ? 1 : MIN((size_t)parameters->context, MIN(query->frames, track->frames));
-    size_t frames = track->frames, rows = query->frames - context + 1,
-           columns = frames - context + 1;
-    float *by_class = wt_scratch_reserve(
-        &local->similarity, (query->frames + 4 + WT_OCTAVE) * (frames + 2) * sizeof(float), 0);
+    size_t rows = query->frames - context + 1, columns = track->frames - context + 1;
+    void *scratch =
+        wt_scratch_reserve(&local->similarity, wt_similarity_bytes(rows, columns, context), 0);
     local->gap = (int16_t)lround(UNIT * parameters->gap);
     local->jump = (int16_t)lround(UNIT * parameters->jump);
-    if (!by_class || !wt_local_resize(local, layers, rows, columns))
+    if (!scratch || !wt_local_resize(local, layers, rows, columns))
         return false;
     for (size_t layer = 0; layer < layers; layer++) {
-        /* The track is raised, which is as good as lowering the query. */
-        for (size_t k = 0; k < WT_OCTAVE; k++)
-            for (size_t frame = 0, raised = (k + (size_t)first_key + layer) % WT_OCTAVE;
-                 frame < frames; frame++)
-                by_class[raised * frames + frame] = wt_sequence_frame(track, frame)[k];
+        size_t key = ((size_t)first_key + layer) % WT_OCTAVE;
         if (letters)
-            score_letters(query, by_class, layer, local);
+            score_letters(query, track, key, layer, local);
         else
-            local->kernels->score_similarity(&(wt_similarity_job){
-                query->values, by_class, rows, columns, context, LEAST_SPREAD * (float)context,
-                (float)parameters->threshold, (float)parameters->ceiling, UNIT,
-                by_class + WT_OCTAVE * frames, wt_local_scores(local, layer, 0), local->width});
+            local->kernels->score_similarity(
+                &(wt_similarity_job){query->values, track->values, key, rows, columns, context,
+                                     (float)parameters->threshold, (float)parameters->ceiling,
+                                     scratch, wt_local_scores(local, layer, 0), local->width});
     }
     return true;
 }
 
 wt_cover_track *wt_cover_track_new(const wt_cover_parameters *parameters, wt_blob data,
-                                   bool query) {
+                                   wt_cover_role role) {
+    bool query = role == WT_COVER_QUERY;
     wt_cover_track *track = g_new0(wt_cover_track, 1);
     for (int tempo = 0; tempo < (query ? parameters->tempos : 1); tempo++)
         track->features[tempo] = wt_harmony_features(
             data, &parameters->style,
             parameters->step * (query ? wt_cover_stretch(parameters, tempo) : 1),
             parameters->features);
-    wt_mean_chroma(data, track->mean_chroma);
+    if (role != WT_COVER_CANDIDATE)
+        wt_mean_chroma(data, track->mean_chroma);
     track->length_discount = wt_length_discount(parameters, data);
     return track;
 }
@@ -84,62 +86,79 @@ static void rank_keys(const wt_cover_track *query, const wt_cover_track *track, 
     }
 }
 
-static void describe_path(const wt_local *local, int score, const wt_sequence *query,
-                          const wt_sequence *track, int first_key, wt_hit *hit) {
-    g_autoptr(GArray) path = wt_local_trace(local, score);
-    if (path->len == 0)
-        return;
-    wt_local_cell last = g_array_index(path, wt_local_cell, 0),
-                  first = g_array_index(path, wt_local_cell, path->len - 1);
-    size_t context = query->frames - local->rows;
-    hit->query_start = query->times[first.row];
-    hit->query_end = query->times[(size_t)last.row + context] + query->times[1];
-    hit->start = track->times[first.column];
-    hit->end = track->times[(size_t)last.column + context] + track->times[1];
-    hit->transposition = (first_key + first.layer + 5) % WT_OCTAVE - 5;
-    hit->tempo = (hit->end - hit->start) / (hit->query_end - hit->query_start);
-}
-
-/* A slower query has more rows, which would otherwise score more. */
-static double normalize(const wt_cover_parameters *parameters, int sum, const wt_cover_track *query,
-                        const wt_cover_track *track, int tempo) {
-    return (float)sum / UNIT * sqrt(wt_cover_stretch(parameters, tempo)) / query->length_discount /
-           track->length_discount;
-}
-
-double wt_compare_in_key(const wt_cover_parameters *parameters, wt_local *local,
-                         const wt_cover_track *query, const wt_cover_track *track, int key,
-                         int tempo) {
-    if (query->features[tempo]->frames < 2)
+/* Returns the best path's sum, or -1 if memory runs out. With `jumps`, it starts in any key. */
+static int align_pair(wt_cover_pair pair, int key, int tempo, bool jumps) {
+    const wt_sequence *rows = pair.query->features[tempo];
+    if (rows->frames < 2)
         return 0;
-    return wt_score_features(parameters, query->features[tempo], track->features[0], key, 1, local)
-               ? normalize(parameters, wt_local_align(local), query, track, tempo)
+    return wt_score_features(pair.parameters, rows, pair.track->features[0], key,
+                             jumps ? WT_OCTAVE : 1, pair.local)
+               ? wt_local_align(pair.local)
                : -1;
 }
 
-bool wt_compare_tracks(const wt_cover_parameters *parameters, const wt_scan_kernels *kernels,
-                       const wt_cover_track *query, const wt_cover_track *track, int hint,
-                       wt_hit *hit) {
-    bool jumps = parameters->jump > 0;
-    size_t keys[WT_OCTAVE], tried = jumps ? 1 : (size_t)parameters->keys;
-    rank_keys(query, track, hint, keys);
-    g_auto(wt_local) local = {.kernels = kernels};
-    const wt_sequence *columns = track->features[0];
-    double best = 0;
-    for (int tempo = 0; tempo < parameters->tempos; tempo++) {
-        const wt_sequence *rows = query->features[tempo];
-        for (size_t i = 0; i < tried && rows->frames > 1; i++) {
-            if (!wt_score_features(parameters, rows, columns, (int)keys[i], jumps ? WT_OCTAVE : 1,
-                                   &local))
-                return false;
-            int found = wt_local_align(&local);
-            double score = normalize(parameters, found, query, track, tempo);
-            if (score > best)
-                describe_path(&local, found, rows, columns, (int)keys[i], hit);
-            best = fmax(best, score);
+static wt_cover_fit fit_pair(wt_cover_pair pair, int key, int tempo, bool jumps) {
+    pair.local->score_only = true;
+    /* A slower query has more rows, which would otherwise score more. */
+    return (wt_cover_fit){(float)align_pair(pair, key, tempo, jumps) / UNIT *
+                              sqrt(wt_cover_stretch(pair.parameters, tempo)) /
+                              pair.query->length_discount / pair.track->length_discount,
+                          key, tempo};
+}
+
+wt_cover_fit wt_compare_in_key(wt_cover_pair pair, int key, int tempo) {
+    return fit_pair(pair, key, tempo, false);
+}
+
+wt_cover_fit wt_compare_tracks(wt_cover_pair pair, int hint) {
+    bool jumps = pair.parameters->jump > 0;
+    size_t keys[WT_OCTAVE], tried = jumps ? 1 : (size_t)pair.parameters->keys;
+    rank_keys(pair.query, pair.track, hint, keys);
+    wt_cover_fit best = {0};
+    for (int tempo = 0; tempo < pair.parameters->tempos; tempo++) {
+        for (size_t i = 0; i < tried; i++) {
+            wt_cover_fit fit = fit_pair(pair, (int)keys[i], tempo, jumps);
+            if (fit.score < 0)
+                return fit;
+            best = fit.score > best.score ? fit : best;
         }
     }
-    hit->score = best;
-    hit->refined = true;
+    return best;
+}
+
+/* Appends the frames at a row and a column, if both exist. */
+static void add_frames(const wt_sequence *query, const wt_sequence *track, int key, int row,
+                       int column, GArray *pairs) {
+    if ((size_t)row >= query->frames || (size_t)column >= track->frames)
+        return;
+    float lowered[WT_OCTAVE];
+    for (int k = 0; k < WT_OCTAVE; k++)
+        lowered[k] = wt_sequence_frame(query, (size_t)row)[(k + key) % WT_OCTAVE];
+    wt_frame_pair frames = {
+        query->times[row], query->times[row] + query->times[1], track->times[column],
+        track->times[column] + track->times[1],
+        wt_agreement(lowered, 1, wt_sequence_frame(track, (size_t)column), WT_OCTAVE)};
+    g_array_append_val(pairs, frames);
+}
+
+bool wt_describe_fit(wt_cover_pair pair, wt_cover_fit fit, wt_hit *hit) {
+    pair.local->score_only = false;
+    int sum = fit.score > 0 ? align_pair(pair, fit.key, fit.tempo, pair.parameters->jump > 0) : 0;
+    if (sum <= 0)
+        return sum == 0;
+    const wt_sequence *query = pair.query->features[fit.tempo], *track = pair.track->features[0];
+    g_autoptr(GArray) path = wt_local_trace(pair.local, sum);
+    g_autoptr(GArray) pairs = g_array_new(FALSE, FALSE, sizeof(wt_frame_pair));
+    /* A cell stands for the middle of its context, and the path is led on straight at both ends. */
+    int context = (int)(query->frames - pair.local->rows) + 1, cells = (int)path->len;
+    for (int step = -context; step < cells + context; step++) {
+        int place = CLAMP(step, 0, cells - 1), ahead = step - place + context / 2;
+        wt_local_cell cell = g_array_index(path, wt_local_cell, cells - 1 - place);
+        add_frames(query, track, fit.key + cell.layer, cell.row + ahead, cell.column + ahead,
+                   pairs);
+    }
+    wt_set_span(&g_array_index(pairs, wt_frame_pair, 0), pairs->len, CHANCE_AGREEMENT, hit);
+    hit->transposition =
+        (fit.key + g_array_index(path, wt_local_cell, cells - 1).layer + 5) % WT_OCTAVE - 5;
     return true;
 }

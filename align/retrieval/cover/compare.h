@@ -10,25 +10,38 @@ enum { WT_MOST_TEMPOS = 7 };
 /* What comparisons need of one track. */
 typedef struct wt_cover_track {
     wt_sequence *features[WT_MOST_TEMPOS]; /* by tempo */
-    double mean_chroma[WT_OCTAVE];
+    double mean_chroma[WT_OCTAVE];         /* zeros for the role WT_COVER_CANDIDATE */
     double length_discount;
 } wt_cover_track;
 
-/* A query is prepared at each of the design's tempos, and an entry only as it is. */
-wt_cover_track *wt_cover_track_new(const wt_cover_parameters *parameters, wt_blob data, bool query);
+/* A query is prepared at each of the design's tempos, and an entry only as it is. A candidate is an
+ * entry whose key is known. */
+typedef enum wt_cover_role { WT_COVER_QUERY, WT_COVER_ENTRY, WT_COVER_CANDIDATE } wt_cover_role;
+
+wt_cover_track *wt_cover_track_new(const wt_cover_parameters *parameters, wt_blob data,
+                                   wt_cover_role role);
 void wt_cover_track_free(wt_cover_track *track);
 WT_DEFINE_AUTO(wt_cover_track)
 
-/* Sets the hit's score and what follows it. `hint` is a key to try besides the likely ones, or -1.
- * False if memory runs out. */
-bool wt_compare_tracks(const wt_cover_parameters *parameters, const wt_scan_kernels *kernels,
-                       const wt_cover_track *query, const wt_cover_track *track, int hint,
-                       wt_hit *hit);
+typedef struct wt_cover_pair {
+    const wt_cover_parameters *parameters;
+    const wt_cover_track *query, *track;
+    wt_local *local; /* scratch */
+} wt_cover_pair;
 
-/* Only the score, in one key and at one of the design's tempos. Negative if memory runs out. */
-double wt_compare_in_key(const wt_cover_parameters *parameters, wt_local *local,
-                         const wt_cover_track *query, const wt_cover_track *track, int key,
-                         int tempo);
+typedef struct wt_cover_fit {
+    double score; /* negative if memory ran out */
+    int key, tempo;
+} wt_cover_fit;
+
+/* In one key, and at one of the design's tempos. */
+wt_cover_fit wt_compare_in_key(wt_cover_pair pair, int key, int tempo);
+
+/* The best of the likely keys, at all tempos. `hint` is a key to try besides, or -1. */
+wt_cover_fit wt_compare_tracks(wt_cover_pair pair, int hint);
+
+/* Sets the hit's times, transposition and tempo. False if memory runs out. */
+bool wt_describe_fit(wt_cover_pair pair, wt_cover_fit fit, wt_hit *hit);
 
 /* Fills `local` with the scores of two sequences of features, a layer for each of `layers` keys. */
 bool wt_score_features(const wt_cover_parameters *parameters, const wt_sequence *query,

@@ -4,6 +4,11 @@
 #include "align/retrieval/cover/codes.h"
 #include "align/retrieval/cover/designs.h"
 
+/* Noise and speech have a tonality of up to 0.03, and the tracks of covers80 from 0.04. An
+ * untrained singer can have none either, so a clear result still counts: the odds fall 150 times.
+ */
+static const double LEAST_TONALITY = 0.035, TONELESS_DOUBT = 5;
+
 static const char *lacks(const wt_retrieval_design *stored, const wt_retrieval_design *wanted) {
     return wanted->cover.method == WT_COVER_SCAN && stored->cover.method != WT_COVER_SCAN
                ? "codes (method=scan)"
@@ -16,12 +21,12 @@ static GBytes *arrange(const wt_retrieval_design *design, const wt_blob *entries
 }
 
 static GBytes *encode(const wt_retrieval_design *design, wt_input *input, wt_error *error) {
-    GBytes *frames = wt_encode_harmony(input, error);
+    GBytes *frames = wt_encode_harmony(input, &(double){0}, error);
     return frames ? wt_add_chance(&design->cover, frames) : NULL;
 }
 
 typedef struct cover_query {
-    wt_cover_track *track;
+    wt_cover_track *tracks[1 + WT_DECOYS]; /* itself, and then its decoys */
     float chance;
     wt_seed_query *seeds; /* these two are NULL if they are not needed */
     wt_coded_query *codes;
@@ -29,7 +34,8 @@ typedef struct cover_query {
 
 static void release(void *prepared) {
     cover_query *query = prepared;
-    wt_cover_track_free(query->track);
+    for (size_t i = 0; i <= WT_DECOYS; i++)
+        wt_cover_track_free(query->tracks[i]);
     wt_seed_query_free(query->seeds);
     wt_coded_query_free(query->codes);
     g_free(query);
@@ -37,14 +43,19 @@ static void release(void *prepared) {
 
 static void *prepare(const wt_lookup *lookup, wt_query_traits *traits, wt_error *error) {
     const wt_cover_parameters *parameters = &lookup->design->cover;
-    g_autoptr(GBytes) encoded = encode(lookup->index->design, lookup->input, error);
-    if (!encoded)
+    double tonality = 0;
+    GBytes *harmony = wt_encode_harmony(lookup->input, &tonality, error);
+    if (!harmony)
         return NULL;
+    g_autoptr(GBytes) encoded = wt_add_chance(&lookup->index->design->cover, harmony);
     wt_blob data = wt_blob_of(encoded);
-    traits->length = (double)wt_harmony_frames(data) / WT_USUAL_HARMONY_FRAMES;
+    traits->doubt = tonality < LEAST_TONALITY ? TONELESS_DOUBT : 0;
     cover_query *query = g_new(cover_query, 1);
-    *query = (cover_query){.track = wt_cover_track_new(parameters, data, true),
-                           .chance = wt_chance_of(data)};
+    *query = (cover_query){.chance = wt_chance_of(data)};
+    for (unsigned decoy = 0; decoy <= WT_DECOYS; decoy++) {
+        g_autoptr(GBytes) frames = wt_harmony_decoy(data, decoy);
+        query->tracks[decoy] = wt_cover_track_new(parameters, wt_blob_of(frames), WT_COVER_QUERY);
+    }
     if (parameters->method == WT_COVER_SCAN)
         query->codes = wt_coded_query_new(parameters, data);
     bool seeded = query->codes ? wt_index_size(lookup->index) > (size_t)parameters->scanned
@@ -55,34 +66,71 @@ static void *prepare(const wt_lookup *lookup, wt_query_traits *traits, wt_error 
     return NULL;
 }
 
-static wt_cover_track *open_track(const wt_lookup *lookup, size_t number, wt_entry *entry,
-                                  wt_error *error) {
-    return wt_index_entry(lookup->index, number, true, entry, error) &&
-                   (wt_harmony_frames(entry->data) >= WT_FEWEST_HARMONY_FRAMES ||
-                    wt_index_damaged(lookup->index, error))
-               ? wt_cover_track_new(&lookup->design->cover, entry->data, false)
-               : NULL;
+/* An entry, ready to be compared. */
+typedef struct opened_track {
+    wt_entry entry;
+    wt_cover_track *track;
+    double discount; /* for what it and the query score by chance */
+} opened_track;
+
+static void opened_track_clear(opened_track *opened) {
+    wt_cover_track_free(opened->track);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(opened_track, opened_track_clear)
+
+static bool open_track(const wt_lookup *lookup, size_t number, wt_cover_role role,
+                       opened_track *opened, wt_error *error) {
+    const wt_cover_parameters *parameters = &lookup->design->cover;
+    const cover_query *query = lookup->prepared;
+    if (!wt_index_entry(lookup->index, number, true, &opened->entry, error))
+        return false;
+    if (wt_harmony_frames(opened->entry.data) < WT_FEWEST_HARMONY_FRAMES)
+        return wt_index_damaged(lookup->index, error);
+    opened->track = wt_cover_track_new(parameters, opened->entry.data, role);
+    opened->discount = pow(query->chance * wt_chance_of(opened->entry.data), parameters->discount);
+    return true;
 }
 
-static double discount_for(const wt_lookup *lookup, const wt_entry *entry) {
+static wt_cover_pair pair_with(const wt_lookup *lookup, size_t decoy, const opened_track *opened,
+                               wt_local *local) {
     const cover_query *query = lookup->prepared;
-    return pow(query->chance * wt_chance_of(entry->data), lookup->design->cover.discount);
+    return (wt_cover_pair){&lookup->design->cover, query->tracks[decoy], opened->track, local};
+}
+
+static bool out_of_memory(const opened_track *opened, wt_error *error) {
+    return wt_fail(error, "%s: out of memory while aligning it", opened->entry.path);
 }
 
 static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_aligner *aligner,
                    wt_hit *hit, wt_error *error) {
     (void)aligner;
-    const wt_cover_parameters *parameters = &lookup->design->cover;
-    const cover_query *query = lookup->prepared;
-    wt_entry entry;
-    WT_AUTO(wt_cover_track) track = open_track(lookup, candidate->entry, &entry, error);
-    if (!track)
+    g_auto(opened_track) opened = {0};
+    if (!open_track(lookup, candidate->entry, WT_COVER_ENTRY, &opened, error))
         return false;
-    if (!wt_compare_tracks(parameters, lookup->kernels, query->track, track, candidate->shift, hit))
-        return wt_fail(error, "%s: out of memory while aligning it", entry.path);
-    hit->score = hit->score / discount_for(lookup, &entry);
-    hit->start += entry.clip_start;
-    hit->end += entry.clip_start;
+    g_auto(wt_local) local = {.kernels = lookup->kernels};
+    wt_cover_pair pair = pair_with(lookup, 0, &opened, &local);
+    wt_cover_fit fit = wt_compare_tracks(pair, candidate->shift);
+    if (fit.score < 0 || !wt_describe_fit(pair, fit, hit))
+        return out_of_memory(&opened, error);
+    hit->score = fit.score / opened.discount;
+    hit->start += opened.entry.clip_start;
+    hit->end += opened.entry.clip_start;
+    hit->refined = true;
+    return true;
+}
+
+static bool score_decoys(const wt_lookup *lookup, const wt_candidate *candidate,
+                         double scores[WT_DECOYS], wt_error *error) {
+    g_auto(opened_track) opened = {0};
+    if (!open_track(lookup, candidate->entry, WT_COVER_ENTRY, &opened, error))
+        return false;
+    g_auto(wt_local) local = {.kernels = lookup->kernels};
+    for (size_t i = 0; i < WT_DECOYS; i++) {
+        scores[i] = wt_compare_tracks(pair_with(lookup, i + 1, &opened, &local), -1).score /
+                    opened.discount;
+        if (scores[i] < 0)
+            return out_of_memory(&opened, error);
+    }
     return true;
 }
 
@@ -104,31 +152,38 @@ static bool scan(const wt_lookup *lookup, const wt_segment *segment, wt_part par
     return true;
 }
 
-enum { EXTENDING, SCANNING, ALIGNING }; /* the rounds of sifting */
+/* The rounds of sifting. What seeds have found is extended or, with codes, scanned. */
+enum { AFTER_SEEDS, RESCANNING, ALIGNING };
 
 static void plan_sifts(const wt_lookup *lookup, size_t counts[WT_MOST_SIFTS]) {
     const wt_cover_parameters *parameters = &lookup->design->cover;
     const cover_query *query = lookup->prepared;
-    size_t shares = (wt_index_size(lookup->index) + WT_SEGMENT_ENTRIES - 1) / WT_SEGMENT_ENTRIES;
-    counts[EXTENDING] = query->seeds && !query->codes ? (size_t)parameters->extensions * shares : 0;
-    counts[SCANNING] = query->seeds && query->codes ? (size_t)parameters->scanned : 0;
-    counts[ALIGNING] = query->codes ? (size_t)parameters->candidates : 0;
+    size_t entries = wt_index_size(lookup->index);
+    if (!query->codes) {
+        size_t shares = (entries + WT_SEGMENT_ENTRIES - 1) / WT_SEGMENT_ENTRIES;
+        counts[AFTER_SEEDS] = query->seeds ? (size_t)parameters->extensions * shares : 0;
+        return;
+    }
+    size_t scanned = MIN(entries, (size_t)parameters->scanned),
+           least = (size_t)MAX(2 * parameters->candidates, lookup->design->shortlist);
+    counts[AFTER_SEEDS] = query->seeds ? scanned : 0;
+    counts[RESCANNING] =
+        CLAMP((size_t)(parameters->rescanned * (double)scanned), MIN(least, scanned), scanned);
+    counts[ALIGNING] = (size_t)parameters->candidates;
 }
 
 static bool align_as_scanned(const wt_lookup *lookup, wt_candidate *candidates, size_t count,
                              wt_error *error) {
-    const cover_query *query = lookup->prepared;
     g_auto(wt_local) local = {.kernels = lookup->kernels};
     for (wt_candidate *candidate = candidates; candidate < candidates + count; candidate++) {
-        wt_entry entry;
-        WT_AUTO(wt_cover_track) track = open_track(lookup, candidate->entry, &entry, error);
-        if (!track)
+        g_auto(opened_track) opened = {0};
+        if (!open_track(lookup, candidate->entry, WT_COVER_CANDIDATE, &opened, error))
             return false;
-        double score = wt_compare_in_key(&lookup->design->cover, &local, query->track, track,
-                                         MAX(candidate->shift, 0), candidate->part);
-        if (score < 0)
-            return wt_fail(error, "%s: out of memory while aligning it", entry.path);
-        candidate->score = (float)(score / discount_for(lookup, &entry));
+        wt_cover_fit fit = wt_compare_in_key(pair_with(lookup, 0, &opened, &local),
+                                             MAX(candidate->shift, 0), candidate->part);
+        if (fit.score < 0)
+            return out_of_memory(&opened, error);
+        candidate->score = (float)(fit.score / opened.discount);
     }
     return true;
 }
@@ -136,9 +191,13 @@ static bool align_as_scanned(const wt_lookup *lookup, wt_candidate *candidates, 
 static bool sift(const wt_lookup *lookup, size_t round, wt_candidate *candidates, size_t count,
                  wt_error *error) {
     const cover_query *query = lookup->prepared;
-    return round == EXTENDING  ? wt_extend_clusters(lookup, query->seeds, candidates, count, error)
-           : round == SCANNING ? wt_scan_codes_of(lookup, query->codes, candidates, count, error)
-                               : align_as_scanned(lookup, candidates, count, error);
+    if (round == ALIGNING)
+        return align_as_scanned(lookup, candidates, count, error);
+    if (!query->codes)
+        return wt_extend_clusters(lookup, query->seeds, candidates, count, error);
+    return wt_scan_codes_of(lookup, query->codes,
+                            round == RESCANNING ? WT_OTHER_TEMPOS : WT_MIDDLE_TEMPO, candidates,
+                            count, error);
 }
 
 const wt_retriever wt_cover_retriever = {
@@ -158,6 +217,7 @@ const wt_retriever wt_cover_retriever = {
                                      "jump",
                                      "keys",
                                      "scanned",
+                                     "rescanned",
                                      "scan_keys",
                                      "scan_tempos",
                                      "scan_tempo_ratio",
@@ -178,4 +238,5 @@ const wt_retriever wt_cover_retriever = {
     .plan_sifts = plan_sifts,
     .sift = sift,
     .refine = refine,
+    .score_decoys = score_decoys,
 };

@@ -37,6 +37,7 @@ const wt_option WT_COVER_OPTIONS[] = {
     {FIELD(scan_keys), WT_INTEGER(1, 12), "the likeliest keys to scan each in"},
     {FIELD(scan_tempos), WT_INTEGER(1, WT_MOST_TEMPOS), "tempos to scan it at"},
     {FIELD(scan_tempo_ratio), WT_REAL(1.02, 1.4), "between one and the next"},
+    {FIELD(rescanned), WT_REAL(0, 1), "share of the tracks that get more than the middle tempo"},
     {FIELD(scan_key_weight), WT_REAL(0, 1), "share of its score that a key loses for not fitting"},
     {FIELD(scan_threshold), WT_REAL(0, 0.6), "similarity at which a scan gains"},
     {FIELD(scan_gap), WT_REAL(0, 2), "its cost of skipping a frame"},
@@ -83,6 +84,7 @@ static void set_version_1(wt_retrieval_design *design) {
                                           .scan_keys = 3,
                                           .scan_tempos = 3,
                                           .scan_tempo_ratio = 1.2,
+                                          .rescanned = 0.2,
                                           .scan_key_weight = 0.15,
                                           .scan_threshold = 0.2,
                                           .scan_gap = 0.85,
@@ -127,8 +129,8 @@ void wt_set_cover_design(wt_retrieval_design *design, const char *name) {
     if (strcmp(name, "default") == 0) {
         design->cover.method = WT_COVER_SCAN;
         design->shortlist = 40;
-        design->calibration = (wt_calibration){72, 4.5};
-        design->background = (wt_background_model){46, 3.8, -3, 1.1};
+        design->calibration = (wt_calibration){72, 4.87};
+        design->background = (wt_background_model){53.9, 0.894, 1.13};
     }
     if (g_str_has_prefix(name, "paper"))
         set_paper(design);

@@ -16,7 +16,8 @@ enum {
 };
 #define WT_HARMONY_PERIOD ((double)WT_HARMONY_HOPS * WT_CHROMA_HOP / WT_SAMPLE_RATE)
 
-GBytes *wt_encode_harmony(wt_input *input, wt_error *error);
+/* Sets `tonality` to how closely its power keeps to one grid of semitones, from 0 to 1. */
+GBytes *wt_encode_harmony(wt_input *input, double *tonality, wt_error *error);
 
 static inline size_t wt_harmony_frames(wt_blob data) {
     return MIN(data.size / WT_OCTAVE, WT_MOST_HARMONY_FRAMES);
@@ -28,6 +29,9 @@ GBytes *wt_append_chance(GBytes *frames, float chance);
 
 /* About 1 for a usual track. */
 float wt_chance_of(wt_blob data);
+
+/* The frames of one of the WT_DECOYS. Inversion turns major chords into minor ones of one scale. */
+GBytes *wt_harmony_decoy(wt_blob data, unsigned decoy);
 
 /* Vectors of about unit length, one for every `step` stored frames. */
 wt_sequence *wt_harmony_vectors(wt_blob data, const wt_harmony_style *style, double step);

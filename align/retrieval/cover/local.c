@@ -3,7 +3,7 @@
 #include <string.h>
 
 /* Rows of zeros above each layer. A last, extra layer holds the highest of the others. */
-enum { TOP_ROWS = 2 };
+enum { TOP_ROWS = 2, RECENT_ROWS = 4 };
 
 void wt_local_clear(wt_local *local) {
     wt_scratch_release(&local->scores);
@@ -16,9 +16,14 @@ static size_t cell_width(const wt_local *local) {
     return local->width + WT_ROW_MULTIPLE;
 }
 
+static size_t kept_rows(const wt_local *local) {
+    return local->score_only ? RECENT_ROWS : local->rows + TOP_ROWS;
+}
+
 static int16_t *cells_of(const wt_local *local, size_t layer, ptrdiff_t row) {
+    size_t place = (size_t)(row + TOP_ROWS) & (local->score_only ? RECENT_ROWS - 1 : SIZE_MAX);
     return (int16_t *)local->cells.memory + WT_ROW_MULTIPLE +
-           (layer * (local->rows + TOP_ROWS) + (size_t)(row + TOP_ROWS)) * cell_width(local);
+           (layer * kept_rows(local) + place) * cell_width(local);
 }
 
 bool wt_local_resize(wt_local *local, size_t layers, size_t rows, size_t columns) {
@@ -29,12 +34,13 @@ bool wt_local_resize(wt_local *local, size_t layers, size_t rows, size_t columns
     if (!wt_scratch_reserve(&local->scores, (layers * rows + 1) * local->width * sizeof(int16_t),
                             0) ||
         !wt_scratch_reserve(&local->cells,
-                            (layers + 1) * (rows + TOP_ROWS) * cell_width(local) * sizeof(int16_t),
+                            (layers + 1) * kept_rows(local) * cell_width(local) * sizeof(int16_t),
                             0))
         return false;
+    /* No path comes back from beyond the last column, so any score will do there. */
     for (size_t row = 0; row < layers * rows; row++)
-        for (size_t column = columns; column < local->width; column++)
-            wt_local_scores(local, 0, row)[column] = INT16_MIN;
+        memset(wt_local_scores(local, 0, row) + local->width - WT_ROW_MULTIPLE, 0,
+               WT_ROW_MULTIPLE * sizeof(int16_t));
     return true;
 }
 

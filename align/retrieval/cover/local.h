@@ -10,6 +10,7 @@
 typedef struct wt_local {
     const wt_scan_kernels *kernels;
     int16_t gap, jump;
+    bool score_only; /* which keeps a few rows of cells, in the cache, and so cannot be traced */
     size_t layers, rows, columns;
     size_t width; /* of a row in memory */
     wt_scratch scores, cells;

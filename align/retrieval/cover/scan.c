@@ -16,7 +16,9 @@ typedef struct track {
 } track;
 
 typedef struct batch {
-    const track *tracks[WT_LANES];
+    wt_candidate *candidates[WT_LANES];
+    const uint16_t *codes[WT_LANES];
+    uint16_t lengths[WT_LANES];
     float weights[WT_LANES];
     size_t count;
 } batch;
@@ -24,24 +26,20 @@ typedef struct batch {
 typedef struct scanner {
     const wt_lookup *lookup;
     const wt_coded_query *query;
+    wt_scan_pass pass;
     batch batches[WT_OCTAVE];
     uint8_t *nibbles, *scratch;
 } scanner;
-
-static void gather(const batch *tracks, size_t columns, uint8_t *nibbles) {
-    memset(nibbles, WT_NO_NIBBLE, columns * WT_CHROMA_NIBBLES * WT_LANES);
-    for (size_t lane = 0; lane < tracks->count; lane++)
-        wt_spread_codes(tracks->tracks[lane]->codes, tracks->tracks[lane]->facts.length,
-                        nibbles + lane);
-}
 
 static void scan_batch(scanner *work, int key) {
     const wt_cover_parameters *parameters = &work->lookup->design->cover;
     const wt_coded_query *query = work->query;
     batch *tracks = &work->batches[key];
-    size_t columns = tracks->tracks[tracks->count - 1]->facts.length;
-    gather(tracks, columns, work->nibbles);
+    size_t columns = tracks->lengths[tracks->count - 1];
+    wt_spread_codes(tracks->codes, tracks->lengths, tracks->count, columns, work->nibbles);
     for (int tempo = 0; tempo < parameters->scan_tempos; tempo++) {
+        if ((tempo == parameters->scan_tempos / 2) != (work->pass == WT_MIDDLE_TEMPO))
+            continue;
         uint8_t highest[WT_LANES];
         work->lookup->kernels->scan_chroma(
             &(wt_chroma_scan){query->tables[tempo][key], query->rows[tempo], columns, query->gap,
@@ -50,7 +48,7 @@ static void scan_batch(scanner *work, int key) {
         float evening = (float)sqrt(query->stretches[tempo]);
         int nearest = wt_nearest_tempo(parameters, query->stretches[tempo]);
         for (size_t lane = 0; lane < tracks->count; lane++) {
-            wt_candidate *best = tracks->tracks[lane]->candidate;
+            wt_candidate *best = tracks->candidates[lane];
             float score = (float)highest[lane] * evening * tracks->weights[lane];
             /* Batches fill in an order that depends on the neighbours, so ties go by the key. */
             if (score > best->score || (score == best->score && key < best->shift))
@@ -74,7 +72,9 @@ static void enlist(scanner *work, const track *next) {
         batch *tracks = &work->batches[key];
         tracks->weights[tracks->count] =
             next->scale * (1 - (float)parameters->scan_key_weight * (1 - fits[key]));
-        tracks->tracks[tracks->count++] = next;
+        tracks->codes[tracks->count] = next->codes;
+        tracks->lengths[tracks->count] = (uint16_t)next->facts.length;
+        tracks->candidates[tracks->count++] = next->candidate;
         fits[key] = -HUGE_VALF;
         if (tracks->count == WT_LANES)
             scan_batch(work, key);
@@ -98,17 +98,18 @@ static bool read_track(const wt_lookup *lookup, wt_candidate *candidate, track *
     found->scale =
         powf(fmaxf(found->facts.chance, 0.1F), -(float)parameters->scan_discount) *
         powf(fmaxf((float)found->facts.length, 1) / USUAL_CODES, -(float)parameters->length_power);
-    *candidate = (wt_candidate){.entry = candidate->entry};
     return true;
 }
 
-bool wt_scan_codes_of(const wt_lookup *lookup, const wt_coded_query *query,
+bool wt_scan_codes_of(const wt_lookup *lookup, const wt_coded_query *query, wt_scan_pass pass,
                       wt_candidate *candidates, size_t count, wt_error *error) {
     g_autofree track *tracks = g_new(track, count + 1);
     size_t longest = 0;
     for (size_t i = 0; i < count; i++) {
         if (!read_track(lookup, &candidates[i], &tracks[i], error))
             return false;
+        if (pass == WT_MIDDLE_TEMPO)
+            candidates[i] = (wt_candidate){.entry = candidates[i].entry};
         longest = MAX(longest, tracks[i].facts.length);
     }
     qsort(tracks, count, sizeof *tracks, compare_lengths);
@@ -117,8 +118,11 @@ bool wt_scan_codes_of(const wt_lookup *lookup, const wt_coded_query *query,
     uint8_t *nibbles = wt_scratch_reserve(&memory, nibble_bytes + 2 * query->rows[0] * WT_LANES, 0);
     if (!nibbles)
         return wt_fail(error, "%s: out of memory", wt_input_path(lookup->input));
-    scanner work = {
-        .lookup = lookup, .query = query, .nibbles = nibbles, .scratch = nibbles + nibble_bytes};
+    scanner work = {.lookup = lookup,
+                    .query = query,
+                    .pass = pass,
+                    .nibbles = nibbles,
+                    .scratch = nibbles + nibble_bytes};
     for (size_t i = 0; i < count; i++)
         enlist(&work, &tracks[i]);
     for (int key = 0; key < WT_OCTAVE; key++)
@@ -137,7 +141,7 @@ bool wt_scan_all_codes(const wt_lookup *lookup, const wt_coded_query *query,
         size_t count = MIN(range.end - first, TRACKS_AT_A_TIME);
         for (size_t i = 0; i < count; i++)
             candidates[i].entry = (uint32_t)(segment->first_entry + first + i);
-        if (!wt_scan_codes_of(lookup, query, candidates, count, error))
+        if (!wt_scan_codes_of(lookup, query, WT_MIDDLE_TEMPO, candidates, count, error))
             return false;
         for (size_t i = 0; i < count; i++)
             wt_shortlist_offer(found, candidates[i]);

@@ -43,7 +43,8 @@ static bool encode_one(void *context, size_t index, wt_aligner *aligner, wt_erro
     for (int reading = 0; reading < READINGS; reading++) {
         uint64_t stamp = wt_file_stamp(path);
         struct timespec before = changed_at(path);
-        WT_AUTO(wt_input) input = wt_input_open(path, &work->batch->workers->recording, error);
+        WT_AUTO(wt_input) input =
+            wt_input_open_track(path, work->batch->track, &work->batch->workers->recording, error);
         g_autoptr(GBytes) data =
             input ? work->design->retriever->encode(work->design, input, error) : NULL;
         struct timespec after = changed_at(path);
@@ -65,24 +66,45 @@ static GBytes *share(wt_cluster *cluster, GBytes *leaders) {
     return wt_cluster_broadcast(cluster, owned);
 }
 
+static wt_entry entry_at(const wt_batch *batch, guint place) {
+    return wt_entry_for(batch->files->pdata[place], batch->track, &batch->workers->recording);
+}
+
 /* The places of the files that are new or have changed, as guint, with each file once. */
 static GBytes *list_wanted(const wt_batch *batch, const wt_index_writer *writer) {
     GString *places = g_string_new(NULL);
     g_autoptr(GHashTable) seen = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     for (guint i = 0; writer && i < batch->files->len; i++)
         if (g_hash_table_add(seen, wt_file_identity(batch->files->pdata[i])) &&
-            !wt_index_writer_holds(writer, batch->files->pdata[i], &batch->workers->recording))
+            !wt_index_writer_holds(writer, entry_at(batch, i)))
             g_string_append_len(places, (const char *)&i, sizeof i);
     return g_string_free_to_bytes(places);
 }
 
+/* An index may hold several clips of a file, but more often a clip was forgotten. */
+static void warn_of_other_clips(const wt_batch *batch, const wt_index_writer *writer,
+                                const GArray *queue, const wt_error *warnings) {
+    const char *first = NULL;
+    size_t count = 0;
+    for (guint i = 0; writer && i < queue->len; i++) {
+        wt_entry entry = entry_at(batch, g_array_index(queue, guint, i));
+        if (wt_index_writer_would_double(writer, entry) && count++ == 0)
+            first = entry.path;
+    }
+    if (count > 0)
+        wt_warn(warnings,
+                "%s: has %zu of these files, such as %s, with another --clip or --track, so each "
+                "gets one more entry; for one alone, remove them and add them again",
+                batch->path, count, first);
+}
+
 static bool put_encoded(const indexing *work, guint place, GBytes *encoded, wt_error *error) {
-    uint64_t stamp = 0;
+    wt_entry entry = entry_at(work->batch, place);
     wt_blob all = wt_blob_of(encoded);
-    memcpy(&stamp, all.bytes, sizeof stamp);
-    return wt_index_writer_put(
-        work->writer, work->batch->files->pdata[place], &work->batch->workers->recording, stamp,
-        (wt_blob){(const char *)all.bytes + sizeof stamp, all.size - sizeof stamp}, error);
+    memcpy(&entry.stamp, all.bytes, sizeof entry.stamp);
+    entry.data =
+        (wt_blob){(const char *)all.bytes + sizeof entry.stamp, all.size - sizeof entry.stamp};
+    return wt_index_writer_put(work->writer, entry, error);
 }
 
 /* Takes files off the front of the queue, and puts back those that there was no time for. */
@@ -148,6 +170,7 @@ wt_failures *wt_index_files(const wt_batch *batch, wt_index_summary *summary, wt
     guint wanted = (guint)(g_bytes_get_size(places) / sizeof(guint));
     g_autoptr(GArray) queue = g_array_new(FALSE, FALSE, sizeof(guint));
     g_array_append_vals(queue, g_bytes_get_data(places, NULL), wanted);
+    warn_of_other_clips(batch, writer, queue, error);
     WT_AUTO(wt_failures) skipped = wt_failures_new(batch->files->len);
     if (!design || !run_rounds(&(indexing){.batch = batch, .design = design, .writer = writer},
                                queue, skipped, error))
@@ -167,7 +190,7 @@ bool wt_index_update(const char *path, const wt_retrieval_design *design, const 
     workers->recording = *settings;
     g_autoptr(GPtrArray) files = wt_find_indexable(design->retriever, inputs, error);
     wt_failures *skipped = wt_index_files(
-        &(wt_batch){path, design, files, workers, WT_COMMIT_SECONDS}, summary, error);
+        &(wt_batch){path, design, files, workers, WT_COMMIT_SECONDS, 0}, summary, error);
     if (!skipped)
         return false;
     wt_warn_of_failures(skipped, error);

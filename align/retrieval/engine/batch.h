@@ -14,6 +14,7 @@ typedef struct wt_batch {
     /* After so long no further file is begun, and those that have been are finished and committed.
      */
     double commit_seconds;
+    int track; /* of every file, as for wt_input_open_track */
 } wt_batch;
 
 /* The paths of the files among `inputs`, and of those in its folders that the kind can index. */

@@ -5,7 +5,8 @@
 #include <string.h>
 
 #define FORMAT "warptune-retrieval-design"
-enum { VERSION = 2 };
+#define RETIRED_OPTION "background_per_length"
+enum { VERSION = 3, FIRST_WITH_DECOYS = 3 };
 
 const wt_retriever *const WT_RETRIEVERS[] = {&wt_match_retriever, &wt_melody_retriever,
                                              &wt_cover_retriever, NULL};
@@ -18,9 +19,21 @@ const wt_retriever *wt_retriever_find(const char *kind, wt_error *error) {
     return NULL;
 }
 
+/* Before decoys, the background was another statistic, so its constants no longer hold. A midpoint
+ * that was raised or lowered keeps its effect. */
+static void adopt_decoys(wt_retrieval_design *design) {
+    wt_retrieval_design current = {.retriever = design->retriever};
+    design->retriever->set_named_values(&current, "default");
+    design->background = current.background;
+    design->calibration.confidence_width = current.calibration.confidence_width;
+}
+
 bool wt_retrieval_design_from_json(json_t *json, wt_retrieval_design *design, wt_error *error) {
     const wt_retriever *retriever = design->retriever;
-    if (wt_json_get_number(json, "version") == 1)
+    double version = wt_json_get_number(json, "version");
+    bool outdated =
+        version < FIRST_WITH_DECOYS && wt_json_get_number(json, "background_weight") > 0;
+    if (version == 1)
         retriever->set_named_values(design, WT_VERSION_1_DESIGN);
     if (!wt_json_take_version(json, FORMAT, VERSION, error))
         return false;
@@ -29,7 +42,12 @@ bool wt_retrieval_design_from_json(json_t *json, wt_retrieval_design *design, wt
         return wt_fail(error, "its kind is %.60s, not %s", wt_json_get_text(json, "kind"),
                        retriever->kind);
     json_object_del(json, "kind");
-    return wt_options_from_json(retriever->options, design, json, error);
+    json_object_del(json, RETIRED_OPTION);
+    if (!wt_options_from_json(retriever->options, design, json, error))
+        return false;
+    if (outdated)
+        adopt_decoys(design);
+    return true;
 }
 
 json_t *wt_retrieval_design_to_json(const wt_retrieval_design *design) {
@@ -87,6 +105,10 @@ void wt_retrieval_design_free(wt_retrieval_design *design) {
 }
 
 bool wt_retrieval_design_set(wt_retrieval_design *design, const char *assignment, wt_error *error) {
+    if (g_str_has_prefix(assignment, RETIRED_OPTION "=")) {
+        wt_warn(error, RETIRED_OPTION " has no effect, as decoys are as long as the query");
+        return true;
+    }
     return wt_options_assign(design->retriever->options, design, assignment, error);
 }
 

@@ -139,6 +139,8 @@ bool wt_index_file_put(wt_index_file *file, const wt_entry *entry, wt_error *err
     const char *names[] = {entry->path, entry->absolute, entry->relative, entry->target};
     for (size_t i = 0; i < G_N_ELEMENTS(names); i++)
         append_padded(contents, names[i], strlen(names[i]) + 1, 1);
+    if (entry->track)
+        g_string_append_printf(contents, "%d%c", entry->track, 0);
     record.names_size = (uint32_t)(contents->len - names_start);
     append_padded(contents, NULL, 0, 8);
     g_array_append_val(file->records, record);

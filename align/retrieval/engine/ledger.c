@@ -7,9 +7,12 @@
 #include <string.h>
 #include <unistd.h>
 
+#define IN_MEMORY "memory:" /* before a name, it stands for the file of an entry that has none */
+
 typedef struct clip {
     uint64_t number, stamp;
     float start, end;
+    int track;
 } clip;
 
 struct wt_ledger {
@@ -38,7 +41,7 @@ size_t wt_ledger_size(const wt_ledger *ledger) {
     return ledger->size;
 }
 
-/* NULL for a synthetic entry, which has no file. */
+/* NULL for an entry that has no file. */
 static char *identity_of(const char *file) {
     return g_path_is_absolute(file) ? wt_file_identity(file) : NULL;
 }
@@ -56,7 +59,8 @@ static GArray *clips_of(const wt_ledger *ledger, const char *file) {
 static const clip *find_clip(const GArray *clips, const wt_entry *entry) {
     for (guint i = 0; clips && i < clips->len; i++) {
         const clip *each = &g_array_index(clips, clip, i);
-        if (each->start == entry->clip_start && each->end == entry->clip_end)
+        if (each->start == entry->clip_start && each->end == entry->clip_end &&
+            each->track == entry->track)
             return each;
     }
     return NULL;
@@ -72,6 +76,8 @@ static void drop_clip(wt_ledger *ledger, GArray *clips, const clip *unwanted, GA
 
 void wt_ledger_record(wt_ledger *ledger, const char *file, const wt_entry *entry, uint64_t number,
                       GArray *dropped) {
+    g_autofree char *named = *file ? NULL : g_strconcat(IN_MEMORY, entry->path, NULL);
+    file = named ? named : file;
     g_autofree char *identity = identity_of(file);
     const char *alias = alias_of(ledger, file, identity);
     GArray *own = clips_of(ledger, file), *aliased = clips_of(ledger, alias);
@@ -88,8 +94,9 @@ void wt_ledger_record(wt_ledger *ledger, const char *file, const wt_entry *entry
                             own = g_array_new(FALSE, FALSE, sizeof(clip)));
     if (!aliased && identity)
         g_hash_table_replace(ledger->files, g_steal_pointer(&identity), g_strdup(file));
-    g_array_append_vals(aliased ? aliased : own,
-                        &(clip){number, entry->stamp, entry->clip_start, entry->clip_end}, 1);
+    g_array_append_vals(
+        aliased ? aliased : own,
+        &(clip){number, entry->stamp, entry->clip_start, entry->clip_end, entry->track}, 1);
     ledger->size++;
 }
 
@@ -101,9 +108,21 @@ bool wt_ledger_holds(const wt_ledger *ledger, const char *file, const wt_entry *
     return known && known->stamp == entry->stamp;
 }
 
+bool wt_ledger_holds_other_clip(const wt_ledger *ledger, const char *file, const wt_entry *entry) {
+    g_autofree char *identity = identity_of(file);
+    const char *alias = alias_of(ledger, file, identity);
+    const GArray *clips = clips_of(ledger, alias ? alias : file);
+    return clips && clips->len > 0 && !find_clip(clips, entry);
+}
+
 static void drop_clips(wt_ledger *ledger, GArray *clips, GArray *dropped) {
     while (clips && clips->len > 0)
         drop_clip(ledger, clips, &g_array_index(clips, clip, 0), dropped);
+}
+
+void wt_ledger_drop_named(wt_ledger *ledger, const char *name, GArray *dropped) {
+    g_autofree char *named = g_strconcat(IN_MEMORY, name, NULL);
+    drop_clips(ledger, clips_of(ledger, named), dropped);
 }
 
 static void drop_if(wt_ledger *ledger, bool (*unwanted)(const char *file, const char *argument),
@@ -133,8 +152,9 @@ void wt_ledger_drop(wt_ledger *ledger, const char *path, GArray *dropped) {
 
 static bool is_gone(const char *file, const char *unused) {
     (void)unused;
-    return !g_path_is_absolute(file) ||
-           (access(file, F_OK) != 0 && (errno == ENOENT || errno == ENOTDIR));
+    if (!g_path_is_absolute(file))
+        return !g_str_has_prefix(file, IN_MEMORY);
+    return access(file, F_OK) != 0 && (errno == ENOENT || errno == ENOTDIR);
 }
 
 void wt_ledger_prune(wt_ledger *ledger, GArray *dropped) {

@@ -141,9 +141,10 @@ bool wt_index_list(const wt_index *index, wt_entry_visitor *visit, void *context
         uint64_t stamp = g_path_is_absolute(file) ? wt_file_stamp(file) : 0;
         visit(context,
               &(wt_listed_entry){number, entry.path, file, entry.clip_start, entry.clip_end,
-                                 stamp == 0             ? WT_FILE_MISSING
+                                 stamp == 0 && *file    ? WT_FILE_MISSING
                                  : stamp == entry.stamp ? WT_FILE_UNCHANGED
-                                                        : WT_FILE_CHANGED});
+                                                        : WT_FILE_CHANGED,
+                                 entry.track});
     }
     return true;
 }

@@ -1,11 +1,9 @@
 #include "align/retrieval/engine/ranking.h"
 
-#include "align/retrieval/engine/significance.h"
-
 #include <stdlib.h>
 #include <string.h>
 
-static const double UNREFINED_GAP = 1e-3, SHORTEST = 0.01;
+static const double UNREFINED_GAP = 1e-3;
 
 /* Refined hits come first. */
 static int compare_hits(const void *first, const void *second) {
@@ -68,22 +66,22 @@ static void score_unrefined(wt_hit *hits, size_t count) {
         hits[i].score = hits[i].scan_score - lowering;
 }
 
-wt_hits *wt_rank_hits(const wt_lookup *lookup, const wt_query_traits *traits,
-                      const wt_shortlist *best, const wt_hit *refined, size_t listed, size_t top,
-                      wt_error *error) {
-    size_t room = MIN(best->candidates->len, listed + MIN(top, best->candidates->len));
+wt_hits *wt_rank_hits(const wt_lookup *lookup, const wt_findings *found, size_t top,
+                      wt_null_model *null, wt_error *error) {
+    size_t candidates = found->best.candidates->len,
+           room = MIN(candidates, found->listed + MIN(top, candidates));
     WT_AUTO(wt_hits) hits = g_malloc0(sizeof *hits + room * sizeof(wt_hit));
-    size_t entries_listed = merge_by_entry(best, refined, listed, top, hits), scored = 0;
+    size_t entries_listed = merge_by_entry(&found->best, found->refined, found->listed, top, hits),
+           scored = 0;
     qsort(hits->at, entries_listed, sizeof(wt_hit), compare_hits);
     g_autofree double *scores = g_new(double, entries_listed + 1);
     for (; scored < entries_listed && hits->at[scored].refined; scored++)
         scores[scored] = hits->at[scored].score;
-    wt_null_model null = wt_null_model_fit(lookup->design, wt_index_size(lookup->index),
-                                           fmax(traits->length, SHORTEST), scores, scored);
-    for (size_t i = 0; i < scored && !traits->uninformative; i++)
-        hits->at[i].confidence = traits->contested
-                                     ? wt_contested_confidence(null, scores, scored, i)
-                                     : wt_null_model_confidence(null, scores[i]);
+    *null = wt_null_model_fit(
+        lookup->design, (wt_query_scores){wt_index_size(lookup->index), found->decoy_scores, scores,
+                                          found->decoyed * WT_DECOYS, scored, found->traits.doubt});
+    for (size_t i = 0; i < scored; i++)
+        hits->at[i].confidence = wt_null_model_confidence(*null, scores[i]);
     restore_unrefined(hits->at, scored, entries_listed);
     score_unrefined(hits->at, hits->count);
     hits->count = MIN(hits->count, top);

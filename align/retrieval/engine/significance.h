@@ -2,26 +2,23 @@
 #ifndef WT_RETRIEVAL_ENGINE_SIGNIFICANCE_H
 #define WT_RETRIEVAL_ENGINE_SIGNIFICANCE_H
 
-#include "align/retrieval/design.h"
+#include "align/retrieval/retriever.h"
 
-/* How wrong entries score for one query: E(s) = exp((midpoint - s) / width) of them are expected to
- * reach a score of s for each right one that does. */
-typedef struct wt_null_model {
-    double midpoint, width;
-} wt_null_model;
+enum {
+    WT_DECOYED_ENTRIES = 10
+}; /* the best of the short list, which the decoys are aligned with */
 
-/* For an index of `entries` and a query of `length` times the usual one. `scores` are those of the
- * entries on its short list, best first. */
-wt_null_model wt_null_model_fit(const wt_retrieval_design *design, size_t entries, double length,
-                                const double *scores, size_t count);
+/* The scores of one query in an index of `entries`. */
+typedef struct wt_query_scores {
+    size_t entries;
+    const double *decoys, *results; /* the results are best first */
+    size_t decoy_count, result_count;
+    double doubt; /* as in its traits */
+} wt_query_scores;
 
-/* 1 / (1 + E(score)). */
+/* Without decoys, the levels are NaN and the midpoint is the design's. */
+wt_null_model wt_null_model_fit(const wt_retrieval_design *design, wt_query_scores scores);
+
 double wt_null_model_confidence(wt_null_model null, double score);
-
-/* The same for the entry at `index`, if only one song can be right: the odds of the others against
- * it are added to E. An equal score is a copy, and a group far above the rest is versions of one
- * song, so those do not compete. */
-double wt_contested_confidence(wt_null_model null, const double *scores, size_t count,
-                               size_t index);
 
 #endif

@@ -68,18 +68,22 @@ size_t wt_index_writer_size(const wt_index_writer *writer) {
     return wt_ledger_size(writer->ledger);
 }
 
-static wt_entry describe(const char *path, const wt_input_settings *settings, uint64_t stamp) {
+wt_entry wt_entry_for(const char *path, int track, const wt_input_settings *settings) {
     return (wt_entry){.path = path,
-                      .stamp = stamp,
                       .clip_start = (float)settings->clip_start,
-                      .clip_end = (float)settings->clip_end};
+                      .clip_end = (float)settings->clip_end,
+                      .track = track};
 }
 
-bool wt_index_writer_holds(const wt_index_writer *writer, const char *path,
-                           const wt_input_settings *settings) {
-    g_autofree char *absolute = wt_absolute_path(path);
-    wt_entry entry = describe(path, settings, wt_file_stamp(path));
+bool wt_index_writer_holds(const wt_index_writer *writer, wt_entry entry) {
+    g_autofree char *absolute = wt_absolute_path(entry.path);
+    entry.stamp = wt_file_stamp(entry.path);
     return entry.stamp != 0 && wt_ledger_holds(writer->ledger, absolute, &entry);
+}
+
+bool wt_index_writer_would_double(const wt_index_writer *writer, wt_entry entry) {
+    g_autofree char *absolute = wt_absolute_path(entry.path);
+    return wt_ledger_holds_other_clip(writer->ledger, absolute, &entry);
 }
 
 /* Gives the entry its other names, which follow from `absolute`. */
@@ -98,12 +102,8 @@ static bool put_entry(wt_index_writer *writer, wt_entry entry, const char *absol
     return true;
 }
 
-bool wt_index_writer_put(wt_index_writer *writer, const char *path,
-                         const wt_input_settings *settings, uint64_t stamp, wt_blob data,
-                         wt_error *error) {
-    g_autofree char *absolute = wt_absolute_path(path);
-    wt_entry entry = describe(path, settings, stamp);
-    entry.data = data;
+bool wt_index_writer_put(wt_index_writer *writer, wt_entry entry, wt_error *error) {
+    g_autofree char *absolute = entry.stamp ? wt_absolute_path(entry.path) : g_strdup("");
     return put_entry(writer, entry, absolute, error);
 }
 
@@ -111,22 +111,27 @@ bool wt_index_writer_copy(wt_index_writer *writer, const wt_index *source, const
                           wt_error *error) {
     g_autofree char *located = source ? wt_entry_locate(source, entry) : g_strdup(entry->path);
     wt_entry copy = *entry;
-    if (g_path_is_absolute(entry->path) && !wt_same_file(entry->path, located))
+    if (*located && g_path_is_absolute(entry->path) && !wt_same_file(entry->path, located))
         copy.path = located;
     return put_entry(writer, copy, located, error);
 }
 
 bool wt_index_writer_add(wt_index_writer *writer, wt_input *input, wt_error *error) {
     const wt_retrieval_design *design = writer->file->design;
-    uint64_t stamp = wt_input_stamp(input);
     g_autoptr(GBytes) data = design->retriever->encode(design, input, error);
-    return data && wt_index_writer_put(writer, wt_input_path(input), wt_input_settings_of(input),
-                                       stamp, wt_blob_of(data), error);
+    if (!data)
+        return false;
+    wt_entry entry =
+        wt_entry_for(wt_input_path(input), wt_input_track(input), wt_input_settings_of(input));
+    entry.stamp = wt_input_stamp(input);
+    entry.data = wt_blob_of(data);
+    return wt_index_writer_put(writer, entry, error);
 }
 
 size_t wt_index_writer_remove(wt_index_writer *writer, const char *path) {
     size_t before = wt_index_writer_size(writer);
     g_autofree char *absolute = wt_absolute_path(path);
+    wt_ledger_drop_named(writer->ledger, path, writer->file->replaced);
     if (*path)
         wt_ledger_drop(writer->ledger, absolute, writer->file->replaced);
     return before - wt_index_writer_size(writer);

@@ -39,8 +39,7 @@ static const wt_method *const ALIGNERS[] = {&wt_multiscale_method, &wt_paper_met
 /* Steps of 10% on either side of the query's tempo. */
 enum { SIFTED_TEMPOS = 3, REFINED_TEMPOS = 7 };
 enum { HASH_UNIT = 1 << 20 }; /* in which a sifted candidate keeps its hashes' score, as `place` */
-enum { USUAL_SECONDS = 230 };
-enum { PIECE_FRAMES = 96 }; /* stored frames around a piece, which has 80 */
+enum { PIECE_FRAMES = 96 };   /* stored frames around a piece, which has 80 */
 
 static void set_named_values(wt_retrieval_design *design, const char *name) {
     wt_match_parameters *match = &design->match;
@@ -79,7 +78,7 @@ static void set_named_values(wt_retrieval_design *design, const char *name) {
         match->hash_weight = 0.25;
         design->shortlist = 20;
         design->calibration = (wt_calibration){0.22, 0.017};
-        design->background = (wt_background_model){0.12, 0.016, 0.016, 1};
+        design->background = (wt_background_model){0.15, 0.003, 1.1};
     }
 }
 
@@ -119,9 +118,9 @@ static void *prepare(const wt_lookup *lookup, wt_query_traits *traits, wt_error 
     WT_AUTO(wt_sequence) even = uneven ? wt_even_spectra(lookup->input, modality, error) : NULL;
     if (!spectra || (uneven && !even))
         return NULL;
-    traits->length = spectra->times[spectra->frames - 1] / USUAL_SECONDS;
-    traits->uninformative =
-        modality == WT_SCORE_MODALITY && has_no_tune(wt_input_midi(lookup->input));
+    if (modality == WT_SCORE_MODALITY && has_no_tune(wt_input_midi(lookup->input)))
+        traits->doubt = INFINITY;
+    traits->without_decoys = !wt_stores_spectrograms(design);
     match_query *query = g_new0(match_query, 1);
     query->hashes = wt_hashed_query_new(lookup, spectra, modality);
     if (wt_stores_spectrograms(design))
@@ -137,7 +136,7 @@ static bool scan(const wt_lookup *lookup, const wt_segment *segment, wt_part par
 
 /* Aligns the frames around the candidate's piece or, if `whole`, as many as can be. */
 static bool align_stored(const wt_lookup *lookup, const wt_candidate *candidate, double hash_score,
-                         bool whole, wt_hit *hit, wt_error *error) {
+                         bool whole, unsigned decoy, wt_hit *hit, wt_error *error) {
     const wt_sequence *query = ((const match_query *)lookup->prepared)->features;
     wt_entry entry;
     if (!wt_index_entry(lookup->index, candidate->entry, true, &entry, error))
@@ -151,7 +150,8 @@ static bool align_stored(const wt_lookup *lookup, const wt_candidate *candidate,
            first = MIN(middle - MIN(middle, count / 2), stored.frame_count - count);
     if (!wt_align_steadily(&(wt_steady_job){&lookup->design->match, lookup->kernels, query,
                                             stored.frames + first, count, candidate->shift,
-                                            whole ? REFINED_TEMPOS : SIFTED_TEMPOS, whole},
+                                            whole ? REFINED_TEMPOS : SIFTED_TEMPOS, whole && !decoy,
+                                            decoy},
                            hit))
         return wt_fail(error, "%s: out of memory while aligning it", entry.path);
     hit->score += lookup->design->match.hash_weight * hash_score;
@@ -173,7 +173,7 @@ static bool sift(const wt_lookup *lookup, size_t round, wt_candidate *candidates
     (void)round;
     for (wt_candidate *candidate = candidates; candidate < candidates + count; candidate++) {
         wt_hit hit = {0};
-        if (!align_stored(lookup, candidate, candidate->score, false, &hit, error))
+        if (!align_stored(lookup, candidate, candidate->score, false, 0, &hit, error))
             return false;
         candidate->place = (int32_t)(HASH_UNIT * candidate->score);
         candidate->score = (float)hit.score;
@@ -213,9 +213,20 @@ static bool align_file(const wt_lookup *lookup, const wt_candidate *candidate, w
 static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_aligner *aligner,
                    wt_hit *hit, wt_error *error) {
     return wt_stores_spectrograms(lookup->design)
-               ? align_stored(lookup, candidate, (double)candidate->place / HASH_UNIT, true, hit,
+               ? align_stored(lookup, candidate, (double)candidate->place / HASH_UNIT, true, 0, hit,
                               error)
                : align_file(lookup, candidate, aligner, hit, error);
+}
+
+static bool score_decoys(const wt_lookup *lookup, const wt_candidate *candidate,
+                         double scores[WT_DECOYS], wt_error *error) {
+    for (unsigned i = 0; i < WT_DECOYS; i++) {
+        wt_hit hit = {0};
+        if (!align_stored(lookup, candidate, 0, true, i + 1, &hit, error))
+            return false;
+        scores[i] = hit.score;
+    }
+    return true;
 }
 
 const wt_retriever wt_match_retriever = {
@@ -237,4 +248,5 @@ const wt_retriever wt_match_retriever = {
     .plan_sifts = plan_sifts,
     .sift = sift,
     .refine = refine,
+    .score_decoys = score_decoys,
 };

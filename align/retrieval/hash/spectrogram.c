@@ -1,5 +1,7 @@
 #include "align/retrieval/hash/spectrogram.h"
 
+#include "align/retrieval/retriever.h"
+
 #include <string.h>
 
 enum {
@@ -157,8 +159,24 @@ static wt_sequence *features_of(const wt_match_parameters *parameters, const wt_
     return features;
 }
 
+/* Features are changed, and not spectra, so that notes still start sharply. Each octave is inverted
+ * in itself, so that the bass stays below. */
+static wt_sequence *decoy_of(const wt_sequence *features, unsigned decoy) {
+    wt_sequence *changed = wt_sequence_new(features->frames, features->dimensions);
+    for (size_t i = 0; i < features->frames; i++) {
+        const float *in =
+            wt_sequence_frame(features, decoy & WT_BACKWARDS ? features->frames - 1 - i : i);
+        for (size_t bin = 0; bin < WT_WIDE_BINS; bin++) {
+            size_t from = decoy & WT_INVERTED ? bin + WT_OCTAVE - 1 - 2 * (bin % WT_OCTAVE) : bin;
+            memcpy(wt_sequence_frame(changed, i) + WT_FEATURES_PER_BIN * bin,
+                   in + WT_FEATURES_PER_BIN * from, WT_FEATURES_PER_BIN * sizeof *in);
+        }
+    }
+    return changed;
+}
+
 wt_sequence *wt_recording_features(const wt_match_parameters *parameters,
-                                   const wt_stored_frame *frames, size_t count) {
+                                   const wt_stored_frame *frames, size_t count, unsigned decoy) {
     WT_AUTO(wt_sequence) roots = wt_sequence_new(count, WT_WIDE_BINS);
     for (size_t i = 0; i < count; i++) {
         float *out = wt_sequence_frame(roots, i);
@@ -167,7 +185,8 @@ wt_sequence *wt_recording_features(const wt_match_parameters *parameters,
             out[2 * pair + 1] = (float)(frames[i].peak * (frames[i].levels[pair] >> 4));
         }
     }
-    return features_of(parameters, roots, 1);
+    WT_AUTO(wt_sequence) features = features_of(parameters, roots, 1);
+    return decoy ? decoy_of(features, decoy) : g_steal_pointer(&features);
 }
 
 wt_sequence *wt_query_features(const wt_match_parameters *parameters, const wt_sequence *spectra) {

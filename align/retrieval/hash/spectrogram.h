@@ -25,9 +25,10 @@ void wt_store_spectrogram(const wt_sequence *spectra, wt_stored_frame *frames);
  * transposition of it is a window of its features. */
 enum { WT_FEATURES_PER_BIN = 2, WT_FARTHEST_TRANSPOSITION = 6 };
 
-/* A vector of about unit length for each stored frame. */
+/* A vector of about unit length for each stored frame. `decoy` is 0 or one of the WT_DECOYS: to
+ * change the recording is as good as to change the query, and cheaper. */
 wt_sequence *wt_recording_features(const wt_match_parameters *parameters,
-                                   const wt_stored_frame *frames, size_t count);
+                                   const wt_stored_frame *frames, size_t count, unsigned decoy);
 
 /* From wt_even_spectra. Each vector is a column. */
 wt_sequence *wt_query_features(const wt_match_parameters *parameters, const wt_sequence *spectra);

@@ -2,6 +2,7 @@
 
 #include "align/dtw/kernels.h"
 #include "align/retrieval/index_format.h"
+#include "align/retrieval/span.h"
 
 #include <string.h>
 
@@ -13,11 +14,14 @@ enum {
 enum { ROWS_AT_A_TIME = 96, MARGIN = WT_ROW_MULTIPLE };
 static const double TEMPO_RATIO = 1.1;
 static const double USUAL_SPREAD = 0.16, LEAST_SPREAD = 0.08; /* of a pair's similarities */
-static const double CLIP_FRAMES = 80, FEWEST_FRAMES = 40;     /* 30 s and 15 s */
+static const double CHANCE_AGREEMENT = 0.05;
+static const double CLIP_FRAMES = 80, FEWEST_FRAMES = 40; /* 30 s and 15 s */
 
 /* A row is a frame of the recording, and a column one of the query. */
 typedef struct matrix {
     const wt_steady_job *job;
+    const wt_sequence *recording;
+    const float *query; /* the features of the transposition, each a row of `columns` */
     size_t rows, columns, width;
     int16_t penalty;
     int16_t *scores, *highest;
@@ -31,17 +35,15 @@ size_t wt_steady_capacity(const wt_sequence *query) {
 /* Returns the root mean square of the similarities. */
 static double fill_scores(const matrix *work, float *products) {
     const wt_steady_job *job = work->job;
-    WT_AUTO(wt_sequence) recording =
-        wt_recording_features(job->parameters, job->frames, job->count);
-    const float *query = wt_sequence_frame(
-        job->query, WT_FEATURES_PER_BIN * (size_t)(WT_FARTHEST_TRANSPOSITION - job->transposition));
+    const wt_sequence *recording = work->recording;
     /* The conversion rounds towards zero, so the values are made positive for it. */
     const float lift = 4 * UNIT, offset = lift + 0.5F - (float)(UNIT * job->parameters->threshold);
     double energy = 0;
     for (size_t first = 0; first < work->rows; first += ROWS_AT_A_TIME) {
         size_t rows = MIN(work->rows - first, ROWS_AT_A_TIME);
-        wt_kernels_chosen()->multiply(&(wt_product_job){wt_sequence_frame(recording, first), query,
-                                                        rows, recording->dimensions, work->columns},
+        wt_kernels_chosen()->multiply(&(wt_product_job){wt_sequence_frame(recording, first),
+                                                        work->query, rows, recording->dimensions,
+                                                        work->columns},
                                       products);
         for (size_t row = 0; row < rows; row++) {
             const float *similarities = products + row * work->columns;
@@ -93,19 +95,24 @@ static void trace(const matrix *work, double tempo, wt_hit *hit) {
         column++;
     while (cells_of(work, row, true)[column] != best)
         row++;
-    hit->end = (double)(row + 1) * WT_SPECTROGRAM_PERIOD;
-    hit->query_end = (double)(column + WT_SPECTRA_PER_FRAME) * WT_SPECTRUM_PERIOD;
-    for (;; row--) {
+    g_autofree wt_frame_pair *path = g_new(wt_frame_pair, row + 1);
+    for (const ptrdiff_t last = row;; row--) {
+        path[row] = (wt_frame_pair){(double)column * WT_SPECTRUM_PERIOD,
+                                    (double)(column + WT_SPECTRA_PER_FRAME) * WT_SPECTRUM_PERIOD,
+                                    (double)row * WT_SPECTROGRAM_PERIOD,
+                                    (double)(row + 1) * WT_SPECTROGRAM_PERIOD,
+                                    wt_agreement(work->query + column, work->columns,
+                                                 wt_sequence_frame(work->recording, (size_t)row),
+                                                 work->recording->dimensions)};
         const int16_t *above = cells_of(work, row - 1, true);
         ptrdiff_t even = column - advance_into((size_t)row, tempo);
         ptrdiff_t bent = above[even - 1] > above[even + 1] ? even - 1 : even + 1;
-        if (above[even] == 0 && above[bent] <= work->penalty)
-            break;
+        if (above[even] == 0 && above[bent] <= work->penalty) {
+            wt_set_span(path + row, (size_t)(last + 1 - row), CHANCE_AGREEMENT, hit);
+            return;
+        }
         column = above[even] >= above[bent] - work->penalty ? even : bent;
     }
-    hit->start = (double)row * WT_SPECTROGRAM_PERIOD;
-    hit->query_start = (double)column * WT_SPECTRUM_PERIOD;
-    hit->tempo = (hit->end - hit->start) / (hit->query_end - hit->query_start);
 }
 
 /* A right pair's sum grows with its length, and a wrong pair's about as the root of that. Dividing
@@ -124,14 +131,20 @@ bool wt_align_steadily(const wt_steady_job *job, wt_hit *hit) {
     g_autofree float *products = g_try_new(float, ROWS_AT_A_TIME *columns);
     if (!memory || !products)
         return false;
-    matrix work = {job,
-                   job->count,
-                   columns,
-                   width,
-                   (int16_t)lround(UNIT * job->parameters->bend_cost),
-                   memory + width,
-                   memory,
-                   memory + (job->count + 1) * width};
+    WT_AUTO(wt_sequence) recording =
+        wt_recording_features(job->parameters, job->frames, job->count, job->decoy);
+    matrix work = {
+        job,
+        recording,
+        wt_sequence_frame(job->query, WT_FEATURES_PER_BIN *
+                                          (size_t)(WT_FARTHEST_TRANSPOSITION - job->transposition)),
+        job->count,
+        columns,
+        width,
+        (int16_t)lround(UNIT * job->parameters->bend_cost),
+        memory + width,
+        memory,
+        memory + (job->count + 1) * width};
     memset(work.cells, 0, (MARGIN + width) * sizeof *memory);
     double spread = fill_scores(&work, products);
     int best = -1;

@@ -17,6 +17,7 @@ typedef struct wt_steady_job {
     int transposition; /* semitones that the recording lies above the query */
     int tempos;        /* how many to try on either side of the query's own */
     bool trace;
+    unsigned decoy; /* one of the WT_DECOYS, or 0 */
 } wt_steady_job;
 
 /* The most frames that one job should have, so that its memory is bounded and no sum overflows. */

@@ -1,7 +1,11 @@
 #include "align/retrieval/melody/hum.h"
 
+#include "align/retrieval/melody/contour.h"
+#include "align/retrieval/retriever.h"
+
 #include <gsl/gsl_statistics_float.h>
 #include <math.h>
+#include <stdlib.h>
 
 enum { SHORTEST_RUN = 4, ATTACK_REACH = 4, MOST_PER_FRAME = 64 };
 static const double LEAST_VOICED = 1.5; /* seconds */
@@ -25,10 +29,54 @@ static size_t drop_blips(GArray *track) {
     return kept;
 }
 
+/* How many of the first notes move as a voice does: by a fourth at most, and within its range. */
+static size_t count_sung_steps(const wt_contour *contour) {
+    enum { LOWEST = 53, HIGHEST = 88, FOURTH = 5 };
+    size_t count = 0;
+    for (size_t i = 1;
+         i < contour->count && wt_step_time(contour->steps[i]) < contour->start + WT_LONGEST_HUM;
+         i++) {
+        int pitch = wt_step_pitch(contour->steps[i]),
+            leap = abs(pitch - wt_step_pitch(contour->steps[i - 1]));
+        count += pitch >= LOWEST && pitch <= HIGHEST && leap > 0 && leap <= FOURTH;
+    }
+    return count;
+}
+
+/* The contour of a score that is most like a sung tune, as a pitch tracker would give it. */
+static GArray *track_notes(const wt_midi *midi, bool *more) {
+    const float DIP = 0.1F; /* the level at which a note starts, so that it is heard as an attack */
+    g_autoptr(GBytes) steps = wt_encode_contours(midi);
+    wt_blob data = wt_blob_of(steps);
+    wt_contour tune = wt_contour_at(data, 0);
+    for (wt_contour next = tune; next.count; next = wt_contour_after(data, &next))
+        tune = count_sung_steps(&next) > count_sung_steps(&tune) ? next : tune;
+    GArray *track = g_array_new(FALSE, TRUE, sizeof(wt_pitch_frame));
+    if (tune.count == 0)
+        return track;
+    double seconds = fmin(tune.end, wt_midi_duration(midi)) - tune.start;
+    *more = seconds > WT_LONGEST_HUM;
+    size_t silent = (size_t)(tune.start / WT_PITCH_PERIOD),
+           frames = (size_t)(CLAMP(seconds, 0, WT_LONGEST_HUM) / WT_PITCH_PERIOD) + 1;
+    g_autofree uint8_t *pitches = g_new(uint8_t, frames);
+    g_autofree bool *attacks = g_new(bool, frames);
+    wt_contour_sample(&tune, tune.start, WT_PITCH_PERIOD, frames, pitches, attacks);
+    g_array_set_size(track, (guint)(silent + frames));
+    for (size_t i = 0; i < frames; i++)
+        frames_of(track)[silent + i] = (wt_pitch_frame){pitches[i], attacks[i] ? DIP : 1};
+    return track;
+}
+
+static GArray *track_input(const wt_input *input, bool *more, wt_error *error) {
+    if (wt_input_midi(input))
+        return track_notes(wt_input_midi(input), more);
+    WT_AUTO(wt_sound) sound = wt_input_sound(input, error);
+    return sound ? wt_track_pitch(sound, WT_LONGEST_HUM, more, error) : NULL;
+}
+
 wt_hum *wt_hum_new(wt_input *input, wt_error *error) {
     bool more = false;
-    WT_AUTO(wt_sound) sound = wt_input_sound(input, error);
-    g_autoptr(GArray) track = sound ? wt_track_pitch(sound, WT_LONGEST_HUM, &more, error) : NULL;
+    g_autoptr(GArray) track = track_input(input, &more, error);
     if (!track)
         return NULL;
     double voiced = (double)drop_blips(track) * WT_PITCH_PERIOD;
@@ -52,6 +100,25 @@ wt_hum *wt_hum_new(wt_input *input, wt_error *error) {
     wt_hum *hum = g_new(wt_hum, 1);
     *hum = (wt_hum){g_array_ref(track), first * WT_PITCH_PERIOD, track->len * WT_PITCH_PERIOD};
     return hum;
+}
+
+wt_hum *wt_hum_decoy(const wt_hum *hum, unsigned decoy) {
+    const wt_pitch_frame *frames = frames_of(hum->track);
+    guint count = hum->track->len;
+    wt_hum *changed = g_memdup2(hum, sizeof *hum);
+    changed->track = g_array_sized_new(FALSE, FALSE, sizeof *frames, count);
+    float lowest = frames[0].pitch, highest = lowest;
+    for (guint i = 0; i < count; i++) {
+        lowest = frames[i].pitch > 0 ? MIN(lowest, frames[i].pitch) : lowest;
+        highest = MAX(highest, frames[i].pitch);
+    }
+    for (guint i = 0; i < count; i++) {
+        wt_pitch_frame frame = frames[decoy & WT_BACKWARDS ? count - 1 - i : i];
+        if (decoy & WT_INVERTED && frame.pitch > 0)
+            frame.pitch = lowest + highest - frame.pitch;
+        g_array_append_val(changed->track, frame);
+    }
+    return changed;
 }
 
 void wt_hum_free(wt_hum *hum) {

@@ -20,6 +20,9 @@ wt_hum *wt_hum_new(wt_input *input, wt_error *error);
 void wt_hum_free(wt_hum *hum);
 WT_DEFINE_AUTO(wt_hum)
 
+/* One of the WT_DECOYS. */
+wt_hum *wt_hum_decoy(const wt_hum *hum, unsigned decoy);
+
 /* Semitones between two pitches, taken in the same octave: from -6 to 6. */
 static inline float wt_class_difference(float a, float b) {
     float octaves = (a - b) / WT_OCTAVE;

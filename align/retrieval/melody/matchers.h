@@ -8,6 +8,7 @@
 
 enum { WT_QUARTER_TONES = 24 };
 
+/* A lookup has an array of these: the hum, and then its decoys. */
 typedef struct wt_melody_query {
     wt_hum *hum;
     GArray *scan_frames, *rough_frames, *fine_frames;                 /* wt_hum_frame */

@@ -5,7 +5,8 @@
 
 #define FIELD(name) #name, offsetof(wt_retrieval_design, melody.name)
 
-static const double LEAST_TUNE_SECONDS = 0.5, USUAL_TUNE_SECONDS = 4;
+static const double LEAST_TUNE_SECONDS = 0.5;
+enum { DECOY_PLACES = 6 };   /* of an entry, which get the fine pass */
 enum { FEWEST_CHANGES = 3 }; /* of pitch; any song has a passage with fewer */
 
 static const wt_option OPTIONS[] = {
@@ -44,8 +45,8 @@ static void set_named_values(wt_retrieval_design *design, const char *name) {
     design->calibration = (wt_calibration){-0.57, 0.045};
     design->background = (wt_background_model){0};
     if (strcmp(name, "default") == 0) {
-        design->calibration = (wt_calibration){-0.585, 0.04};
-        design->background = (wt_background_model){-0.82, 0.06, -0.25, 0.75};
+        design->calibration = (wt_calibration){-0.585, 0.0469};
+        design->background = (wt_background_model){-0.756, 0.00723, 0.739};
     } else if (strcmp(name, "paper") == 0 || strcmp(name, "notes") == 0) {
         bool notes = strcmp(name, "notes") == 0;
         design->melody.method = notes ? WT_MELODY_NOTES : WT_MELODY_EXHAUSTIVE;
@@ -66,38 +67,44 @@ static GBytes *encode(const wt_retrieval_design *design, wt_input *input, wt_err
     return NULL;
 }
 
-static void *prepare(const wt_lookup *lookup, wt_query_traits *traits, wt_error *error) {
-    const wt_melody_parameters *parameters = &lookup->design->melody;
-    wt_hum *hum = wt_hum_new(lookup->input, error);
-    if (!hum)
-        return NULL;
-    wt_melody_query *query = g_new(wt_melody_query, 1);
-    *query = (wt_melody_query){.hum = hum,
-                               .scan_frames = wt_hum_sample(hum, parameters->scan_period),
-                               .rough_frames = wt_hum_sample(hum, parameters->scan_period),
-                               .fine_frames = wt_hum_sample(hum, parameters->period),
-                               .notes = wt_transcribe_hum(hum),
-                               .exhaustive_tables = wt_tabulate_hum(hum)};
+/* Takes ownership of the hum. */
+static void prepare_hum(const wt_melody_parameters *parameters, wt_hum *hum,
+                        wt_melody_query *query) {
+    query->hum = hum;
+    query->scan_frames = wt_hum_sample(hum, parameters->scan_period);
+    query->rough_frames = wt_hum_sample(hum, parameters->scan_period);
+    query->fine_frames = wt_hum_sample(hum, parameters->period);
+    query->notes = wt_transcribe_hum(hum);
+    if (parameters->method == WT_MELODY_EXHAUSTIVE)
+        query->exhaustive_tables = wt_tabulate_hum(hum);
     g_array_set_size(query->scan_frames, MIN(query->scan_frames->len, WT_MOST_TUNE_ROWS));
     for (int key = 0; key < WT_QUARTER_TONES; key++)
         wt_fill_tune_tables(parameters, query->scan_frames, key, query->tables[key]);
-    double seconds = wt_hum_tune_seconds(hum);
-    *traits =
-        (wt_query_traits){seconds / USUAL_TUNE_SECONDS,
-                          seconds < LEAST_TUNE_SECONDS || wt_hum_changes(hum) < FEWEST_CHANGES,
-                          lookup->design->background.weight > 0};
-    return query;
+}
+
+static void *prepare(const wt_lookup *lookup, wt_query_traits *traits, wt_error *error) {
+    WT_AUTO(wt_hum) hum = wt_hum_new(lookup->input, error);
+    if (!hum)
+        return NULL;
+    wt_melody_query *queries = g_new0(wt_melody_query, 1 + WT_DECOYS);
+    for (unsigned decoy = 0; decoy <= WT_DECOYS; decoy++)
+        prepare_hum(&lookup->design->melody, wt_hum_decoy(hum, decoy), &queries[decoy]);
+    if (wt_hum_tune_seconds(hum) < LEAST_TUNE_SECONDS || wt_hum_changes(hum) < FEWEST_CHANGES)
+        traits->doubt = INFINITY;
+    return queries;
 }
 
 static void release(void *prepared) {
-    wt_melody_query *query = prepared;
-    wt_hum_free(query->hum);
-    g_array_unref(query->scan_frames);
-    g_array_unref(query->rough_frames);
-    g_array_unref(query->fine_frames);
-    g_array_unref(query->notes);
-    g_array_unref(query->exhaustive_tables);
-    g_free(query);
+    wt_melody_query *queries = prepared;
+    for (wt_melody_query *query = queries; query <= queries + WT_DECOYS; query++) {
+        wt_hum_free(query->hum);
+        g_array_unref(query->scan_frames);
+        g_array_unref(query->rough_frames);
+        g_array_unref(query->fine_frames);
+        g_array_unref(query->notes);
+        g_clear_pointer(&query->exhaustive_tables, g_array_unref);
+    }
+    g_free(queries);
 }
 
 static void match_as_in_paper(const wt_lookup *lookup, const wt_contour *contour, wt_hit *hit) {
@@ -148,6 +155,39 @@ static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_al
     return true;
 }
 
+/* The cascade in small: a scan of one entry, and a closer look at its best places. */
+static bool search_entry(const wt_lookup *lookup, const wt_segment *entry, double *score,
+                         wt_error *error) {
+    g_auto(wt_shortlist) found = wt_shortlist_make(lookup->index, DECOY_PLACES);
+    if (!scan(lookup, entry, (wt_part){0, 1}, &found, error))
+        return false;
+    wt_shortlist_trim(&found);
+    *score = -WT_OCTAVE;
+    for (guint i = 0; i < found.candidates->len; i++) {
+        wt_hit hit;
+        if (!refine(lookup, wt_shortlist_at(&found, i), NULL, &hit, error))
+            return false;
+        *score = fmax(*score, hit.score);
+    }
+    return true;
+}
+
+static bool score_decoys(const wt_lookup *lookup, const wt_candidate *candidate,
+                         double scores[WT_DECOYS], wt_error *error) {
+    wt_entry entry;
+    if (!wt_index_entry(lookup->index, candidate->entry, true, &entry, error))
+        return false;
+    g_autoptr(GBytes) layout = wt_arrange_tunes(lookup->design, &entry.data, 1);
+    wt_segment alone = wt_segment_for_entry(lookup->index, candidate->entry, wt_blob_of(layout));
+    for (size_t i = 0; i < WT_DECOYS; i++) {
+        wt_lookup of_decoy = *lookup;
+        of_decoy.prepared = (wt_melody_query *)lookup->prepared + i + 1;
+        if (!search_entry(&of_decoy, &alone, &scores[i], error))
+            return false;
+    }
+    return true;
+}
+
 const wt_retriever wt_melody_retriever = {
     .kind = "melody",
     .options = OPTIONS,
@@ -162,4 +202,5 @@ const wt_retriever wt_melody_retriever = {
     .release = release,
     .scan = scan,
     .refine = refine,
+    .score_decoys = score_decoys,
 };
