@@ -73,10 +73,10 @@ def leave_out(order: list[int], step: int) -> list[int]:
     while position < len(order):
         kept.append(order[position])
         position += 1
-        if position == len(order) or order[position] > kept[-1]:
-            continue
-        repeats += 1
-        if (repeats - 1) % step == 0:
+        while position < len(order) and order[position] <= kept[-1]:
+            repeats += 1
+            if (repeats - 1) % step != 0:
+                break
             last, start = kept[-1], position
             position += 1
             while position < len(order) and order[position - 1] + 1 == order[position] <= last:
@@ -115,6 +115,8 @@ def main() -> None:
     program, soundfont = sys.argv[1:3]
     for path in map(Path, sys.argv[3:]):
         measures, order = read_score(path)
+        if len(order) == len(measures):
+            sys.exit(f"{path}: music21 unfolds no repeat in it")
         takes = {"all": order, "none": leave_out(order, 1), "some": leave_out(order, 2)}
         for name, played in takes.items():
             with tempfile.TemporaryDirectory() as work:
