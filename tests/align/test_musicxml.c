@@ -48,6 +48,8 @@ TEST(voices_chords_tuplets_and_grace_notes_keep_their_beats) {
     expect_notes(SOLO(NOTE(C, 48, "") BAR(2) GRACE(D, "") GRACE(E, "") GRACE(G, "<chord/>")
                           NOTE(F, 48, "") GRACE(A, "")),
                  "60@0+4 62@3.75+0.125 64@3.875+0.125 67@3.875+0.125 65@4+4 69@7.875+0.125");
+    expect_notes(SOLO(NOTE(C, 48, "") BACKWARD BAR(2) GRACE(D, "") GRACE(E, "") NOTE(F, 48, "")),
+                 "60@0+4 60@4+4 62@8+0.125 65@8+4 64@8.125+0.125");
     expect_notes(SOLO(NOTE(C, 48, "") BACK(36) NOTE(C, 12, "")), "60@0+4 60@1+1");
     expect_notes(
         SOLO("<note>" PITCH(C, 4) "<type>half</type><dot/><accidental>sharp</accidental></note>"),

@@ -7,15 +7,9 @@
 #include <string.h>
 #include <warptune/limits.h>
 
-enum {
-    DIVISION = 960,
-    DRUM_CHANNEL = 9,
-    META_TRACK_NAME = 0x03,
-    MEZZO_FORTE = 80,
-    UNSET = INT32_MIN
-};
+enum { DRUM_CHANNEL = 9, META_TRACK_NAME = 0x03, MEZZO_FORTE = 80, UNSET = INT32_MIN };
 /* A tie may bridge a gap, as in a chord that is spread; and voices may tie one pitch at once. */
-enum { LONGEST_TIE_GAP = 4 * DIVISION, TIES_ON_A_KEY = 4 };
+enum { LONGEST_TIE_GAP = 4 * WT_SHEET_DIVISION, TIES_ON_A_KEY = 4 };
 
 typedef struct played_note {
     int64_t start, end;
@@ -40,10 +34,6 @@ typedef struct performance {
     GArray *controls;   /* events that go between the note-offs and the note-ons of their tick */
     int64_t tempo_tick; /* of the latest tempo, whichever part has it */
 } performance;
-
-static int64_t ticks_of(double quarters) {
-    return llround(quarters * DIVISION);
-}
 
 static wt_event event_on(guint part, int64_t tick, int status, bool drum) {
     guint slot = part % (WT_CHANNELS - 1),
@@ -90,7 +80,7 @@ static guint *find_tie(const performance *job, const played_note *note, guint *s
     int64_t least = 2 * (int64_t)LONGEST_TIE_GAP;
     for (guint *slot = slots; slot < slots + TIES_ON_A_KEY; slot++) {
         const played_note *first = *slot ? note_at(job, *slot) : NULL;
-        if (!first || first->start >= note->start)
+        if (!first || (first->start >= note->start && first->symbol->offset >= 0))
             continue;
         int64_t distance =
             2 * llabs(note->start - first->end) + (first->symbol->voice != note->symbol->voice);
@@ -143,37 +133,44 @@ static void sing(performance *job, guint part, const wt_symbol *syllable, int64_
         (tick == last->start ? last->end > tick
                              : tick < last->end && syllable->voice != last->symbol->voice))
         return;
-    *last =
-        (played_note){.start = tick, .end = tick + ticks_of(syllable->length), .symbol = syllable};
+    *last = (played_note){
+        .start = tick, .end = tick + wt_quarter_ticks(syllable->length), .symbol = syllable};
     add_meta(job->midi, event_on(part, tick, 0, false), WT_META_LYRIC, syllable->text,
              strlen(syllable->text));
 }
 
-static void play_measure(performance *job, guint part, const wt_printed_bar *bar, int pass) {
-    player *own = &job->players[part];
+static void play_note(performance *job, guint part, const wt_printed_bar *bar,
+                      const wt_symbol *note, double offset) {
+    const player *own = &job->players[part];
+    int64_t start = MAX((int64_t)bar->start + wt_quarter_ticks(offset), 0),
+            end = (int64_t)bar->start + wt_quarter_ticks(offset + note->length);
+    bool accented = own->accent.symbol && own->accent.start == start;
+    int level = accented ? own->accent.symbol->value : own->settings[WT_SYMBOL_DYNAMICS];
+    strike(job, (played_note){start, MAX(end, start + 1), note, bar->measure, (uint16_t)part,
+                              note->velocity ? note->velocity : (uint8_t)level});
+}
+
+/* After a bar from which the music may jump, grace notes start on the bar line and not before it.
+ * A take that goes on differently there would otherwise be given the wrong ones. */
+static void play_measure(performance *job, guint part, const wt_printed_bar *bar, int pass,
+                         bool after_fork) {
     guint count = 0;
     const wt_symbol *symbol = wt_part_symbols(&job->sheet->parts[part], bar->measure, &count);
+    double delay = 0;
     for (int verse = 0; count-- > 0; symbol++) {
         if (symbol->only && !(symbol->only & wt_pass(pass)))
             continue;
-        double offset = symbol->kind == WT_SYMBOL_NOTE
-                            ? symbol->offset * DIVISION
-                            : CLAMP(symbol->offset * DIVISION, 0, bar->end - bar->start);
-        int64_t tick = llround(fmax(bar->start + offset, 0));
+        int64_t tick =
+            llround(CLAMP(bar->start + symbol->offset * WT_SHEET_DIVISION, bar->start, bar->end));
         if (symbol->kind == WT_SYMBOL_NOTE) {
-            int level = own->accent.symbol && own->accent.start == tick
-                            ? own->accent.symbol->value
-                            : own->settings[WT_SYMBOL_DYNAMICS];
-            int64_t end = llround(bar->start + offset + symbol->length * DIVISION);
-            strike(job,
-                   (played_note){tick, MAX(end, tick + 1), symbol, bar->measure, (uint16_t)part,
-                                 symbol->velocity ? symbol->velocity : (uint8_t)level});
+            delay = after_fork ? fmax(delay, -symbol->offset) : 0;
+            play_note(job, part, bar, symbol, symbol->offset + (symbol->offset < 0 ? delay : 0));
         } else if (symbol->kind == WT_SYMBOL_LYRIC) {
             verse = verse ? verse : choose_verse(&job->sheet->parts[part], bar->measure, pass);
             if (symbol->only || symbol->value == verse)
                 sing(job, part, symbol, tick);
         } else if (symbol->kind == WT_SYMBOL_ACCENT) {
-            own->accent = (played_note){.start = tick, .symbol = symbol};
+            job->players[part].accent = (played_note){.start = tick, .symbol = symbol};
         } else {
             change(job, part, symbol->kind, symbol->value, tick);
         }
@@ -183,7 +180,8 @@ static void play_measure(performance *job, guint part, const wt_printed_bar *bar
 /* Where the music goes back to, it takes up the settings that it had there the first time. */
 static void recall_settings(performance *job, int **kept, bool jumped, int64_t tick) {
     bool known = *kept;
-    *kept = known ? *kept : g_new(int, (size_t)job->sheet->part_count *WT_SETTING_KINDS);
+    size_t count = (size_t)job->sheet->part_count * WT_SETTING_KINDS;
+    *kept = known ? *kept : g_new(int, count);
     for (guint part = 0; part < job->sheet->part_count; part++) {
         for (wt_symbol_kind kind = 0; kind < (int)WT_SETTING_KINDS; kind++) {
             int now = job->players[part].settings[kind],
@@ -200,12 +198,13 @@ static void play_bars(performance *job) {
     const wt_midi *midi = job->midi;
     guint count = job->sheet->measure_count;
     g_autofree int *passes = g_new0(int, count);
-    g_autofree bool *returned_to = g_new0(bool, count);
+    g_autofree bool *returned_to = g_new0(bool, count), *forks = g_new0(bool, count);
     g_autoptr(GPtrArray) kept = g_ptr_array_new_with_free_func(g_free);
     g_ptr_array_set_size(kept, (gint)count);
     for (guint i = 1; i < midi->printed_bars->len; i++) {
         const wt_printed_bar *bar = wt_printed_bar_at(midi, i);
         returned_to[bar->measure] |= bar->measure <= bar[-1].measure;
+        forks[bar[-1].measure] |= bar->measure != bar[-1].measure + 1;
     }
     for (guint i = 0; i < midi->printed_bars->len; i++) {
         const wt_printed_bar *bar = wt_printed_bar_at(midi, i);
@@ -214,59 +213,7 @@ static void play_bars(performance *job) {
                             i > 0 && bar->measure <= bar[-1].measure, (int64_t)bar->start);
         passes[bar->measure]++;
         for (guint part = 0; part < job->sheet->part_count; part++)
-            play_measure(job, part, bar, passes[bar->measure]);
-    }
-}
-
-/* Lays the measures end to end. Fails first if they hold too much; a long text counts as several
- * symbols. */
-static bool lay_bars(const wt_sheet *sheet, const GArray *order, wt_midi *midi, wt_error *error) {
-    enum { TEXT_BYTES = 64 };
-    double tick = 0;
-    size_t total = 0;
-    for (guint i = 0; i < order->len; i++) {
-        guint index = g_array_index(order, guint, i), count = 0;
-        const wt_measure *measure = &sheet->measures[index];
-        for (guint part = 0; part < sheet->part_count; part++)
-            for (const wt_symbol *symbol = wt_part_symbols(&sheet->parts[part], index, &count);
-                 count > 0; count--, symbol++)
-                total += 1 + (symbol->text ? strlen(symbol->text) / TEXT_BYTES : 0);
-        if (total > WT_MAX_UNFOLDED_NOTES)
-            return wt_fail(error, "%s: unfolds to more than the limit of %d notes", sheet->name,
-                           WT_MAX_UNFOLDED_NOTES);
-        wt_printed_bar bar = {tick,
-                              tick + (double)MAX(ticks_of(measure->length), 1),
-                              (double)ticks_of(measure->lead),
-                              wt_beat_ticks(DIVISION, measure->signature),
-                              measure->number,
-                              index};
-        g_array_append_val(midi->printed_bars, bar);
-        tick = bar.end;
-    }
-    return true;
-}
-
-/* A time signature for each bar from one downbeat to the next. An irregular bar gets one that is
- * long enough, which the next cuts short if it must. */
-static void add_meters(const wt_sheet *sheet, wt_midi *midi) {
-    uint8_t stated[4] = {0};
-    for (guint first = 0, end = 0; first < midi->printed_bars->len; first = end) {
-        const wt_printed_bar *bar = wt_printed_bar_at(midi, first);
-        for (end = first + 1;
-             end < midi->printed_bars->len && wt_printed_bar_at(midi, end)->lead > 0;)
-            end++;
-        uint8_t signature[4];
-        memcpy(signature, sheet->measures[bar->measure].signature, sizeof signature);
-        double notes = ldexp((wt_printed_bar_at(midi, end - 1)->end - bar->start) / (4 * DIVISION),
-                             signature[1]);
-        if (notes > signature[0] || end < midi->printed_bars->len)
-            signature[0] = (uint8_t)fmin(ceil(notes), UINT8_MAX);
-        if (memcmp(signature, stated, sizeof stated) != 0)
-            add_meta(midi, (wt_event){.tick = (int64_t)bar->start}, WT_META_METER, signature,
-                     sizeof signature);
-        memcpy(stated, signature, sizeof stated);
-        if (notes != signature[0] || bar->lead > 0)
-            stated[0] = 0;
+            play_measure(job, part, bar, passes[bar->measure], i > 0 && forks[bar[-1].measure]);
     }
 }
 
@@ -324,10 +271,9 @@ static void describe_notes(const performance *job) {
 }
 
 wt_midi *wt_sheet_perform(const wt_sheet *sheet, const GArray *order, wt_error *error) {
-    WT_AUTO(wt_midi) midi = wt_midi_new(sheet->name, DIVISION);
-    if (!lay_bars(sheet, order, midi, error))
+    WT_AUTO(wt_midi) midi = wt_sheet_lay_bars(sheet, order, error);
+    if (!midi)
         return NULL;
-    add_meters(sheet, midi);
     g_autofree player *players = g_new(player, sheet->part_count);
     for (guint part = 0; part < sheet->part_count; part++) {
         players[part] = (player){.settings = {WT_DEFAULT_TEMPO, UNSET, MEZZO_FORTE}};

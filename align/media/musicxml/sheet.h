@@ -6,6 +6,14 @@
 #include "align/media/midi/events.h"
 #include "align/media/musicxml/document.h"
 
+#include <math.h>
+
+enum { WT_SHEET_DIVISION = 960 }; /* ticks in a quarter note of the result */
+
+static inline int64_t wt_quarter_ticks(double quarters) {
+    return llround(quarters * WT_SHEET_DIVISION);
+}
+
 /* In the order in which those at one time take effect. The first four are settings, which last. */
 typedef enum wt_symbol_kind {
     WT_SYMBOL_TEMPO,    /* microseconds in a quarter note */
@@ -95,6 +103,8 @@ WT_DEFINE_AUTO(wt_sheet)
  * that make a loop. */
 GArray *wt_sheet_unfold(wt_sheet *sheet, wt_error *error);
 
+/* The score in that order: with only its bars, and then whole. NULL past a limit. */
+wt_midi *wt_sheet_lay_bars(const wt_sheet *sheet, const GArray *order, wt_error *error);
 wt_midi *wt_sheet_perform(const wt_sheet *sheet, const GArray *order, wt_error *error);
 
 #endif
