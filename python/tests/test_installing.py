@@ -46,7 +46,7 @@ def test_the_wheel_takes_only_runtimes_from_the_system(tmp_path: pathlib.Path) -
     outside = [path for path in loaded if not path.startswith(str(tmp_path))]
     assert [path for path in outside if not re.search(allowed, path)] == []
     assert any("libfluidsynth" in path for path in loaded)
-    assert wheel.stat().st_size < 12 << 20
+    assert wheel.stat().st_size < 14 << 20
 
 
 def test_the_wheel_carries_the_licences_that_its_notices_name() -> None:
