@@ -18,7 +18,9 @@ from pathlib import Path
 RUNTIMES = re.compile(r"(ld-linux.*|lib(c|m|mvec|dl|rt|pthread|gcc_s|stdc\+\+))\.so")
 # FluidSynth's sound cards and shell need 30 more libraries. ICU is 30 MB, and libxml2 asks it only
 # for encodings that the C library lacks.
-UNUSED = re.compile(r"lib(asound|dbus|icu|jack|pipewire|portaudio|pulse|readline|SDL|sndio|systemd)")
+UNUSED = re.compile(
+    r"lib(asound|dbus|icu|jack|pipewire|portaudio|pulse|readline|SDL|sndio|systemd)"
+)
 COMMON_LICENCES = Path("/usr/share/common-licenses")
 
 

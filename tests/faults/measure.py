@@ -67,7 +67,7 @@ class Build:
 
 
 def run(program: Path, command: str, folder: Path, level: str, seconds: int) -> bytes:
-    """What a program that may do anything prints, after its status. `seconds` are the processor's."""
+    """What a program that may do anything prints, after its status, within processor seconds."""
     (folder / "out").mkdir(exist_ok=True)
     settings = {"WARPTUNE_CPU": level, "HOME": str(folder), "TMPDIR": str(folder / "out")}
     limits = [f"--cpu={seconds}", f"--as={3 << 30}", f"--fsize={1 << 28}", "--core=0"]
@@ -75,7 +75,7 @@ def run(program: Path, command: str, folder: Path, level: str, seconds: int) -> 
         done = subprocess.run(
             [PRLIMIT, *limits, program, *shlex.split(command), "--threads", "1"],
             cwd=folder,
-            env=settings | {"PATH": ""},
+            env=settings | {"PATH": "", "GCOV_PREFIX": str(folder / "counts")},
             capture_output=True,
             timeout=10 * seconds,
         )
@@ -96,27 +96,41 @@ def results_of(program: Path, probe: Probe, inputs: Path, seconds: int = 6) -> d
 Reach = dict[Path, dict[int, list[Probe]]]
 
 
-def find_reach(build: Build, probes: list[Probe], inputs: Path, work: Path) -> Reach:
-    """For each line that has code, the probes that run it."""
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        objects = list(
-            pool.map(lambda file: build.compile(file, work, "-Og", "--coverage"), build.compiling)
-        )
-    program = build.link(objects, work / "counting", "--coverage")
-    reach: Reach = defaultdict(lambda: defaultdict(list))
-    for probe in probes:
-        results_of(program, probe, inputs, seconds=300)
-        counts = list(work.rglob("*.gcda"))
-        for report in build.run(["gcov", "--json-format", "--stdout", *map(str, counts)]).splitlines():
-            for file in json.loads(report)["files"]:
-                path = Path(os.path.relpath((build.folder / file["file"]).resolve(), ROOT))
-                for line in file["lines"]:
-                    runners = reach[path][line["line_number"]]
-                    if line["count"] > 0 and probe not in runners:
-                        runners.append(probe)
+def count_lines(program: Path, probe: Probe, inputs: Path) -> list[tuple[str, int, int]]:
+    """The file, the number and the count of each line."""
+    with tempfile.TemporaryDirectory(dir=program.parent) as own:
+        folder = shutil.copytree(inputs, Path(own, "inputs"))
+        results_of(program, probe, folder, seconds=300)
+        counts = list(folder.rglob("*.gcda"))
         for count in counts:
-            count.unlink()
-    return reach
+            notes = count.with_suffix(".gcno")
+            notes.symlink_to("/" / notes.relative_to(folder / "counts"))
+        reports = subprocess.check_output(["gcov", "--json-format", "--stdout", *counts])
+    return [
+        (file["file"], line["line_number"], line["count"])
+        for report in reports.splitlines()
+        for file in json.loads(report)["files"]
+        for line in file["lines"]
+    ]
+
+
+def find_reach(build: Build, probes: list[Probe], inputs: Path, work: Path, jobs: int) -> Reach:
+    """For each line that has code, the probes that run it."""
+    found: Reach = defaultdict(lambda: defaultdict(list))
+    with ThreadPoolExecutor(jobs) as pool:
+        objects = pool.map(
+            lambda file: build.compile(file, work, "-Og", "--coverage"), build.compiling
+        )
+        program = build.link(list(objects), work / "counting", "--coverage")
+        counted = pool.map(lambda probe: count_lines(program, probe, inputs), probes)
+        for probe, lines in zip(probes, counted, strict=True):
+            paths = {name: build.folder / name for name, _, _ in lines}
+            paths = {name: Path(os.path.relpath(path, ROOT)) for name, path in paths.items()}
+            for name, number, count in lines:
+                runners = found[paths[name]][number]
+                if count > 0 and probe not in runners:
+                    runners.append(probe)
+    return found
 
 
 def probes_for(change: Change, lines: dict[int, list[Probe]]) -> list[Probe]:
@@ -136,12 +150,15 @@ def includers_of(path: Path, sources: dict[Path, str]) -> list[Path]:
 
 
 class Bench:
-    def __init__(self, build: Build, baseline: Path | None, work: Path) -> None:
+    def __init__(self, build: Build, baseline: Path | None, work: Path, jobs: int) -> None:
         self.build, self.work, self.inputs = build, work, work / "inputs"
         self.program = build.folder / "warptune"
-        self.check = "check --fail-fast" + (f" --baseline '{baseline.resolve()}'" if baseline else "")
+        self.check = "check --fail-fast" + (
+            f" --baseline '{baseline.resolve()}'" if baseline else ""
+        )
         self.sources = {
-            path.relative_to(ROOT): path.read_text() for path in sorted(ROOT.glob("align/**/*.[ch]"))
+            path.relative_to(ROOT): path.read_text()
+            for path in sorted(ROOT.glob("align/**/*.[ch]"))
         }
         self.inputs.mkdir()
         if self.verdict(self.program, work, ""):
@@ -154,7 +171,7 @@ class Bench:
                 del self.expected[probe]
             elif not printed.startswith(b"0\n"):
                 sys.exit(f"a probe fails with no change made: {printed.decode()}")
-        self.reach = find_reach(build, list(self.expected), self.inputs, work / "counts")
+        self.reach = find_reach(build, list(self.expected), self.inputs, work / "counts", jobs)
 
     def verdict(self, program: Path, folder: Path, level: str) -> str:
         """Where the check fails, or nothing."""
@@ -196,11 +213,11 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--harmful", type=int, default=100, help="stop after this many (100)")
     parser.add_argument("--under", default="align/", help="change only paths that start so")
-    parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    parser.add_argument("--jobs", type=int, default=os.cpu_count() or 1)
     options = parser.parse_args()
     tally: Counter[str] = Counter()
     with tempfile.TemporaryDirectory() as work:
-        bench = Bench(Build(options.build.resolve()), options.baseline, Path(work))
+        bench = Bench(Build(options.build.resolve()), options.baseline, Path(work), options.jobs)
         possible = [
             change
             for path, source in bench.sources.items()
@@ -224,8 +241,8 @@ def main() -> int:
     harmful = tally["found"] + tally["missed"]
     print("\n", *missed, sep="", end="")
     print(
-        f"Of {tally.total()} changes, {tally['did not build']} did not build and {tally['harmless']}"
-        f" changed no result. check found {tally['found']} of the other {harmful}."
+        f"Of {tally.total()} changes, {tally['did not build']} did not build and"
+        f" {tally['harmless']} changed no result. check found {tally['found']} of {harmful}."
     )
     return 0 if harmful > 0 and tally["found"] >= GOAL * harmful else 1
 

@@ -101,7 +101,9 @@ def tune_as_musicxml() -> str:
             lyric = f"<voice>1</voice><lyric>{join}<text>{word.rstrip('-')}</text></lyric>"
             text += note(step, 5, 4 if (len(bar), place) == (3, 2) else 2, lyric)
         text += "<backup><duration>8</duration></backup>" + note(bar[0], 3, 8, "<voice>2</voice>")
-        text += note("G", 3, 8, "<voice>2</voice>", "<chord/>") + ends.get(number, "") + "</measure>"
+        text += (
+            note("G", 3, 8, "<voice>2</voice>", "<chord/>") + ends.get(number, "") + "</measure>"
+        )
     return text + "</part></score-partwise>"
 
 
