@@ -66,6 +66,8 @@ const wt_option WT_MULTISCALE_OPTIONS[] = {
     {FIELD(contrast_range), WT_LOG_REAL(0.2, 3), "how many more make it wholly clear"},
     {FIELD(strict_loss), WT_REAL(0, 0.3), "share of a clear match that strict time may lose"},
     {FIELD(faint_loss), WT_REAL(0, 0.6), "and of a faint one"},
+    {FIELD(slowing_relief), WT_REAL(0, 0.9),
+     "share of survey_penalty that free time waives for slowing down"},
     {0},
 };
 
@@ -73,13 +75,18 @@ const wt_option WT_MULTISCALE_OPTIONS[] = {
 static void set_plain_place(wt_multiscale_parameters *parameters) {
     parameters->room = (wt_room){.reverb_time = 3, .high_cut = WT_NO_HIGH_CUT};
     parameters->level_floor = 0.02;
+}
+
+/* Short jumps, keys, fermatas and stiffness, as all named designs judge them. */
+static void set_playing(wt_multiscale_parameters *parameters) {
     parameters->bar_penalty = 0.4;
     parameters->key_penalty = 0.9;
-    parameters->fermata = 4;
+    parameters->fermata = 5;
+    parameters->slowing_relief = 0.5;
     parameters->faint_contrast = 1.6;
     parameters->contrast_range = 1;
     parameters->strict_loss = 0.06;
-    parameters->faint_loss = 0.22;
+    parameters->faint_loss = 0.28;
 }
 
 /* Only --jumps brings the parameters of gaps and jumps into play here. */
@@ -114,6 +121,7 @@ void wt_multiscale_set_released(wt_design *design) {
                                                     .latency = -9.69e-05,
                                                     .transpose = true};
     set_plain_place(&design->multiscale);
+    set_playing(&design->multiscale);
     design->calibration = (wt_calibration){0.874, 0.026};
 }
 
@@ -155,5 +163,6 @@ void wt_multiscale_set_default(wt_design *design) {
                                                     .octaves = true,
                                                     .gaps = true};
     set_plain_place(&design->multiscale);
+    set_playing(&design->multiscale);
     design->calibration = (wt_calibration){0.916, 0.009};
 }

@@ -30,7 +30,7 @@ typedef struct wt_multiscale_parameters {
     double voice_loudness, voice_snap, faint_penalty;
     wt_room room;
     double fall_weight, level_floor, reweighting;
-    double bar_penalty, key_penalty, groove, fermata;
+    double bar_penalty, key_penalty, groove, fermata, slowing_relief;
     double faint_contrast, contrast_range, strict_loss, faint_loss;
     bool transpose, octaves, gaps;
 } wt_multiscale_parameters;

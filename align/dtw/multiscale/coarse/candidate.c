@@ -61,8 +61,7 @@ static float *jump_costs(const wt_midi *midi, const wt_sequence *rows, double co
     return costs;
 }
 
-static GArray *written_cuts(const wt_midi *midi, const wt_sequence *rows) {
-    g_autoptr(GArray) written = midi ? wt_midi_written_cuts(midi) : NULL;
+static GArray *cuts_in_rows(const GArray *written, const wt_sequence *rows) {
     GArray *cuts = g_array_new(FALSE, FALSE, sizeof(wt_row_cut));
     for (guint i = 0; written && i < written->len; i++) {
         wt_written_cut cut = g_array_index(written, wt_written_cut, i);
@@ -144,9 +143,8 @@ wt_route *wt_candidate_route(const wt_alignment_task *task, const wt_sources *so
            short_jump = parameters->bar_penalty * second * terms.cost_factor;
     g_autofree float *jump_cost = jump_costs(midi, rows, jump, OFF_THE_BAR, OFF_THE_BAR);
     g_autofree float *short_cost =
-        terms.short_jumps ? jump_costs(midi, rows, short_jump, SHORT_OFF_THE_BEAT, SHORT_ON_A_BEAT)
-                          : NULL;
-    g_autoptr(GArray) cuts = written_cuts(terms.short_jumps ? midi : NULL, rows);
+        terms.cuts ? jump_costs(midi, rows, short_jump, SHORT_OFF_THE_BEAT, SHORT_ON_A_BEAT) : NULL;
+    g_autoptr(GArray) cuts = cuts_in_rows(terms.cuts, rows);
     g_autofree float *jump_discount = jump_discounts(sources, task->anchors, columns, (float)jump);
     g_autofree wt_favour *favoured =
         favours(task, candidate, terms.usual, (float)(parameters->jump_margin * similarity));
@@ -158,6 +156,7 @@ wt_route *wt_candidate_route(const wt_alignment_task *task, const wt_sources *so
         .favours = favoured,
         .free_steps = terms.free_steps,
         .step_cost = (float)terms.step_cost,
+        .slowing_relief = (float)terms.slowing_relief,
         .gap_cost = (float)gap,
         .outer_gap_cost = (float)(OUTER_GAP_SHARE * gap),
         .edge_cost = (float)(parameters->edge_penalty * second),

@@ -49,9 +49,10 @@ typedef enum wt_freedom { WT_NO_JUMPS, WT_CUTS, WT_ALL_JUMPS } wt_freedom;
 /* What a route may do, and at what price. */
 typedef struct wt_route_terms {
     wt_freedom allowed;
-    bool short_jumps;          /* are cheaper, and the score's written cuts are free */
-    const uint8_t *free_steps; /* these two as in wt_route_rules */
-    double step_cost;
+    /* The wt_written_cut that are nearly free. With any list, short jumps are cheaper too. */
+    const GArray *cuts;
+    const uint8_t *free_steps; /* these three as in wt_route_rules */
+    double step_cost, slowing_relief;
     double cost_factor;    /* on gaps and jumps */
     const wt_route *usual; /* NULL, or one to beat by a margin wherever that matches well */
 } wt_route_terms;

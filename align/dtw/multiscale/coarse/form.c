@@ -5,12 +5,14 @@
 #include "align/dtw/multiscale/coarse/key_search.h"
 #include "align/dtw/multiscale/coarse/tempo.h"
 #include "align/dtw/multiscale/features/score_onsets.h"
+#include "align/media/midi/bars.h"
 
 static const double CELLS = 1e6, MOST_CELLS = 4e6;                /* of a whole matrix */
 static const double SHORTEST_PERIOD = 0.1, LONGEST_PERIOD = 0.25; /* at which the form is decided */
 static const double STEADY_SECONDS = 6; /* on either side; rubato is evened out over a phrase */
 static const double SHORTEST_PAUSE = 0.7, TEMPO_SLACK = 0.12; /* seconds; a share */
-static const double SHORTEST_SKIP = 0.6; /* seconds; over less, the score just continues */
+static const double MOSTLY_SILENT = 0.25; /* the share of a gap that is audible */
+static const double SHORTEST_SKIP = 0.6;  /* seconds; over less, the score just continues */
 
 static void clear_segment(void *element) {
     wt_segment *segment = element;
@@ -35,7 +37,19 @@ static bool goes_on(const wt_sources *sources, const wt_candidate *candidate, wt
            recording = point.audio - end.audio;
     return score >= 0 && fabs(score - recording) < SHORTEST_PAUSE + TEMPO_SLACK * recording &&
            (recording < 2 * SHORTEST_PAUSE ||
-            wt_audible_seconds(sources, end.audio, point.audio) > recording / 4);
+            wt_audible_seconds(sources, end.audio, point.audio) > recording * MOSTLY_SILENT);
+}
+
+/* Whether a gap in free time is only a fermata, which the finer paths place better: with the soft
+ * notes in it, and with the beats of a rest spread over it. Silence where the score has a note is
+ * more likely a stop. */
+static bool lingers(const wt_sources *sources, const wt_candidate *candidate, wt_route_step resumed,
+                    wt_time_point end, wt_time_point point) {
+    const double RESTING = 0.5, STOP_SHARE = 0.4; /* of a note's vector; of `fermata` */
+    double seconds = point.audio - end.audio, longest = sources->parameters->fermata;
+    bool stops = wt_audible_seconds(sources, end.audio, point.audio) < seconds * MOSTLY_SILENT &&
+                 candidate->sounding[resumed.row - MIN(resumed.row, 1)] > RESTING;
+    return !resumed.jumped && seconds < (stops ? STOP_SHARE * longest : longest);
 }
 
 static void add_segments(wt_form *form, const wt_sources *sources, const wt_candidate *candidate,
@@ -48,7 +62,8 @@ static void add_segments(wt_form *form, const wt_sources *sources, const wt_cand
         wt_time_point point = {candidate->rows->times[step.row], candidate->columns->times[i]};
         int key = wt_key_at(&candidate->keys, point.audio);
         bool breaks = segment && (step.jumped || !route->steps[i - 1].matched) &&
-                      !goes_on(sources, candidate, segment->end, point);
+                      !goes_on(sources, candidate, segment->end, point) &&
+                      (form->strict || !lingers(sources, candidate, step, segment->end, point));
         if (!segment || breaks || key != segment->transposition) {
             double skipped = segment ? point.midi - segment->end.midi : -1;
             wt_segment next = {.path = wt_timed_path_new(candidate->period),
@@ -122,6 +137,46 @@ static void choose_stiffness(const wt_multiscale_parameters *parameters, double 
                                         parameters->strict.penalty, clearness);
 }
 
+/* A player who has gone back is likely to leave out the bars before that place the second time, as
+ * a first ending, and to go on from there. */
+static void add_endings(const wt_midi *score, const wt_candidate *candidate, const wt_route *route,
+                        GArray *cuts) {
+    enum { LONGEST_ENDING = 4 }; /* bars */
+    size_t count = 0, lines = 0;
+    g_autofree wt_beat *beats = score ? wt_midi_beats(score, &count) : NULL;
+    for (size_t i = 0; i < count; i++)
+        if (beats[i].beat == 1)
+            beats[lines++] = beats[i];
+    for (size_t i = 1; lines > 0 && i < route->length; i++) {
+        const wt_route_step *step = &route->steps[i];
+        if (!step->jumped || step->row > step[-1].row)
+            continue;
+        double left = candidate->rows->times[step[-1].row],
+               landed = candidate->rows->times[step->row];
+        size_t line = 0;
+        while (line + 1 < lines && beats[line + 1].time - left < left - beats[line].time)
+            line++;
+        for (size_t bars = 1;
+             bars <= MIN(line, LONGEST_ENDING) && beats[line - bars].time > landed + SHORTEST_SKIP;
+             bars++)
+            g_array_append_vals(cuts,
+                                (&(wt_written_cut){beats[line - bars].time, beats[line].time}), 1);
+    }
+}
+
+/* The route with jumps, which is sought again if it may have endings. */
+static wt_route *jumping_route(const wt_alignment_task *task, const wt_sources *sources,
+                               const wt_candidate *candidate, wt_route_terms terms, GArray *cuts) {
+    wt_route *route = wt_candidate_route(task, sources, candidate, terms);
+    guint written = cuts->len;
+    if (route && task->design->jumps)
+        add_endings(wt_input_midi(task->score), candidate, route, cuts);
+    if (cuts->len == written)
+        return route;
+    g_free(route);
+    return wt_candidate_route(task, sources, candidate, terms);
+}
+
 static wt_form *decide_form(const wt_alignment_task *task, wt_sources *sources,
                             const wt_candidate *candidate) {
     const wt_multiscale_parameters *parameters = sources->parameters;
@@ -137,18 +192,22 @@ static wt_form *decide_form(const wt_alignment_task *task, wt_sources *sources,
     /* A clear match can ask for more than other music reaches by chance. A faint one cannot. */
     sources->gap_share = parameters->gap_similarity * clearness;
     g_autofree uint8_t *steady = wt_steady_steps(candidate);
+    const wt_midi *score = wt_input_midi(task->score);
+    g_autoptr(GArray) cuts =
+        score ? wt_midi_written_cuts(score) : g_array_new(FALSE, FALSE, sizeof(wt_written_cut));
     wt_route_terms terms = {
         .allowed = task->design->jumps ? WT_NO_JUMPS : WT_CUTS,
-        .short_jumps = true,
+        .cuts = cuts,
+        .slowing_relief = form->strict ? 0 : clearness * parameters->slowing_relief,
         .free_steps = steady,
         .step_cost = blend(form->stiffness.penalty, parameters->survey_penalty, clearness) / 2,
         .cost_factor = blend(parameters->faint_reluctance, 1, clearness)};
     g_autofree wt_route *forward = wt_candidate_route(task, sources, candidate, terms);
     terms.allowed = WT_ALL_JUMPS;
-    terms.short_jumps = task->design->jumps;
+    terms.cuts = task->design->jumps ? cuts : NULL;
     terms.usual = forward;
     g_autofree wt_route *free =
-        forward ? wt_candidate_route(task, sources, candidate, terms) : NULL;
+        forward ? jumping_route(task, sources, candidate, terms, cuts) : NULL;
     if (!free)
         return NULL;
     add_segments(form, sources, candidate, task->design->jumps ? free : forward);
@@ -173,26 +232,6 @@ wt_form *wt_find_form(const wt_alignment_task *task, wt_sources *sources) {
     WT_AUTO(wt_candidate) second =
         wt_candidate_new(task, sources, &first->keys, first->slowing, finer, first);
     return second ? decide_form(task, sources, second) : NULL;
-}
-
-void wt_form_join(wt_form *form, size_t index) {
-    wt_segment *after = wt_segment_at(form, index), *before = after - 1;
-    wt_timed_path *path = wt_timed_path_slice(before->path, -HUGE_VAL, before->end.audio);
-    for (size_t step = 0; step < after->path->times->count; step++)
-        if (after->path->times->points[step].audio >= after->start.audio - after->path->period)
-            wt_timed_path_add(path, after->path->times->points[step],
-                              wt_match_at(after->path, step));
-    wt_timed_path_free(before->path);
-    before->path = path;
-    wt_time_map_free(before->smooth);
-    before->smooth = g_steal_pointer(&after->smooth); /* only its end is still needed */
-    for (size_t i = 0; after->anchors && i < after->anchors->count; i++)
-        wt_time_map_advance(before->anchors, after->anchors->points[i].midi,
-                            after->anchors->points[i].audio);
-    before->end = after->end;
-    before->end_onset = after->end_onset;
-    before->open_end = after->open_end;
-    g_array_remove_index(form->segments, (guint)index);
 }
 
 void wt_notice_lone_voice(const wt_alignment_task *task, wt_sources *sources, const wt_form *form) {

@@ -45,9 +45,6 @@ wt_form *wt_form_new(void);
 /* Sets the sources' transposition to that of the most music. NULL without memory. */
 wt_form *wt_find_form(const wt_alignment_task *task, wt_sources *sources);
 
-/* Makes one segment of that with this index and the one before, which it continues. */
-void wt_form_join(wt_form *form, size_t index);
-
 /* A sung line has little else beside it, unless it is faint and keeps strict time. Then its
  * loudness counts more. */
 void wt_notice_lone_voice(const wt_alignment_task *task, wt_sources *sources, const wt_form *form);

@@ -48,8 +48,9 @@ WT_VECTORIZED static void advance(const trellis *state, wt_threshold threshold, 
     float *restrict next_matched = state->at[NEXT_MATCHED];
     float *restrict next_waiting = state->at[NEXT_WAITING];
     float step_cost = state->rules->step_cost, gap_cost = state->rules->gap_cost;
-    float cost_0 = step_cost * free_step, cost_1 = step_cost * fabsf(1 - free_step),
-          cost_2 = step_cost * fabsf(2 - free_step), cost_3 = step_cost * fabsf(3 - free_step);
+    float cost_0 = step_cost * free_step * (1 - state->rules->slowing_relief),
+          cost_1 = step_cost * fabsf(1 - free_step), cost_2 = step_cost * fabsf(2 - free_step),
+          cost_3 = step_cost * fabsf(3 - free_step);
     ptrdiff_t height = (ptrdiff_t)state->height;
 #pragma omp simd
     for (ptrdiff_t row = 0; row < height; row++) {

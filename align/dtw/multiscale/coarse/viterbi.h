@@ -41,6 +41,7 @@ typedef struct wt_route_rules {
     const wt_favour *favours;      /* by column, or NULL */
     const uint8_t *free_steps;     /* by column: the rows that it advances at no cost; NULL for 1 */
     float step_cost;               /* for each row more or less */
+    float slowing_relief;          /* the share of that which is waived for staying on a row */
     float gap_cost;                /* of opening one */
     float outer_gap_cost; /* of one at the recording's start or end, in the middle of the score */
     float edge_cost;      /* of starting after `first_row`, and of ending before `last_row` */

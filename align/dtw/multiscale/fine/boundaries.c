@@ -86,9 +86,16 @@ static void drop_empty(wt_form *form, size_t onsets) {
 static void join_unbroken(wt_form *form, double period) {
     for (guint i = form->segments->len; i-- > 1;) {
         wt_segment *after = wt_segment_at(form, i), *before = after - 1;
-        if (after->continues && after->transposition == before->transposition &&
-            after->start.audio <= before->end.audio + 2 * period)
-            wt_form_join(form, i);
+        if (!after->continues || after->transposition != before->transposition ||
+            after->start.audio > before->end.audio + 2 * period)
+            continue;
+        for (size_t step = 0; step < after->path->times->count; step++)
+            wt_timed_path_add(before->path, after->path->times->points[step],
+                              wt_match_at(after->path, step));
+        before->end = after->end;
+        before->end_onset = after->end_onset;
+        before->open_end = after->open_end;
+        g_array_remove_index(form->segments, i);
     }
 }
 

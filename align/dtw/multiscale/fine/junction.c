@@ -7,6 +7,7 @@
 
 /* Seconds of the recording that are searched on either side of a coarse end. */
 static const double INSIDE = 2.5, OUTSIDE = 1.5;
+static const double DOUBTED_SKIP = 8; /* seconds: the score in between may only be played fast */
 static const double PIN_SLACK = 0.3;  /* how far off the coarse path may be, at INSIDE */
 static const double BREAK_COST = 0.3; /* seconds of a match; enough that there is only one break */
 static const double OFF_THE_BAR = 0.05, WITHIN_ATTACK = 0.2; /* further costs of a jump there */
@@ -93,7 +94,7 @@ static void make_frames(window *made) {
     double first = a.pin.midi - PIN_SLACK / a.slowing, last = b.pin.midi + PIN_SLACK / b.slowing;
     double leaves = a.edge.midi + OUTSIDE / a.slowing, lands = b.edge.midi - OUTSIDE / b.slowing;
     if (both && a.transposition == b.transposition && b.edge.midi >= a.edge.midi &&
-        lands <= leaves) {
+        b.edge.midi - a.edge.midi < DOUBTED_SKIP) {
         made->rows = score_span(place, first, last, sqrt(a.slowing * b.slowing), a.transposition);
     } else {
         made->rows =

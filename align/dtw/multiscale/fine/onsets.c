@@ -7,7 +7,7 @@
 #include <gsl/gsl_statistics_double.h>
 
 static const double FLUX_PERIOD = (double)WT_FLUX_HOP / WT_SAMPLE_RATE;
-static const double WIDEST_FIT = 12, NARROWEST_FIT = 2.5, FIT_SPACING = 0.5; /* seconds */
+static const double WIDEST_FIT = 12, NARROWEST_FIT = 2.5, FIT_SPACING = 1; /* seconds */
 enum { FEWEST_FITTED = 8, FIT_ROUNDS = 4, TERMS = 3 };
 
 typedef struct onset {

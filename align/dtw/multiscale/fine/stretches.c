@@ -168,57 +168,18 @@ static void close_ends(wt_segment *segment, const GArray *onsets, double duratio
     segment->end_onset = CLAMP(end, segment->first_onset + 1, segment->end_onset);
 }
 
-static bool rests_at(const wt_midi *score, double time) {
-    size_t count = 0;
-    const wt_note *notes = wt_midi_notes(score, &count);
-    for (const wt_note *note = notes; note < notes + count && note->start < time; note++)
-        if (note->end > time && !note->drum)
-            return false;
-    return true;
-}
-
-/* Whether the music only lingers before a segment, as under a fermata. Then the beats in between
- * spread over that time, and nothing is unmatched. */
-static bool lingers_before(const timed_form *all, size_t index, wt_time_point start) {
-    const wt_segment *segment = wt_segment_at(all->form, index);
-    if (!segment->continues || segment->transposition != segment[-1].transposition || !all->score)
-        return false;
-    wt_time_point last = last_onset_of(all, index - 1);
-    double written = (start.midi - last.midi) * slowing_at(all->maps->pdata[index - 1], true, 0);
-    double excess = start.audio - last.audio - 2 * written,
-           fermata = all->sources->parameters->fermata;
-    /* Silence where the score holds a note is more likely a stop. */
-    bool stops = wt_in_long_silence(all->sources, (last.audio + 3 * start.audio) / 4) &&
-                 !rests_at(all->score, (last.midi + 3 * start.midi) / 4);
-    return start.audio > last.audio && excess < (stops ? fermata / 4 : fermata);
-}
-
-static void join_to_previous(timed_form *all, wt_form *form, size_t index) {
-    wt_time_map *map = all->maps->pdata[index - 1];
-    const wt_time_map *more = all->maps->pdata[index];
-    for (size_t i = 1; i < more->count; i++)
-        wt_time_map_advance(map, more->points[i].midi, more->points[i].audio);
-    g_ptr_array_remove_index(all->maps, (guint)index);
-    wt_form_join(form, index);
-}
-
 wt_section_map *wt_form_stretches(const wt_alignment_task *task, const wt_sources *sources,
                                   const GArray *onsets, wt_form *form) {
     size_t count = form->segments->len;
     double duration = sources->recording.duration;
     g_autoptr(GPtrArray) maps = g_ptr_array_new_with_free_func((GDestroyNotify)wt_time_map_free);
-    timed_form all = {sources, wt_input_midi(task->score), onsets, form, maps};
+    const timed_form all = {sources, wt_input_midi(task->score), onsets, form, maps};
     wt_section_map *stretches = wt_section_map_new();
     for (size_t i = 0; i < count; i++) {
         close_ends(wt_segment_at(form, i), onsets, duration);
         g_ptr_array_add(maps, wt_timed_segment(task, sources, onsets, wt_segment_at(form, i)));
         wt_time_point start =
             start_of(&all, i, i ? stretches->sections[i - 1]->points[0].audio + 2 * BEFORE : 0);
-        if (i > 0 && lingers_before(&all, i, start)) {
-            join_to_previous(&all, form, i--);
-            count--;
-            continue;
-        }
         wt_time_map_add(wt_section_map_add(stretches), start.midi,
                         fmin(start.audio, duration - 2 * BEFORE * (double)(count - i)));
     }
