@@ -3,7 +3,7 @@
 # DATA has the folders that reports/published/README.md lists. Work in build/publish is resumed; delete
 # it to start afresh.
 set -euo pipefail
-REPORTS=(scale melody-search melody cover-folds cover ranks)
+REPORTS=(scale confidence medleys melody-search melody cover-folds cover ranks)
 root=$(cd "$(dirname "$0")/.." && pwd)
 [[ -d ${1:-} ]] || { echo "Usage: publish_retrieval.sh DATA [REPORT...], of: ${REPORTS[*]}" >&2 && exit 2; }
 published=$root/reports/published peers=$root/eval/peers source=$(realpath "$1")
@@ -13,19 +13,16 @@ cd "$WORK/retrieval"
 
 warptune() { "$WARPTUNE" "$@"; }
 scale() { "$peers/scale.sh" "$WARPTUNE" "$source" . "$@"; }
+peer() { python3 "$peers/$1.py" "$WARPTUNE" "${@:2}"; }
 
-# keep FOLDER: publishes it, but for the page that `warptune report` can make from the rest.
-keep() {
-    rm -rf "${published:?}/$1"
-    cp -r "$1" "$published/$1"
-    rm -f "$published/$1/report.html"
-}
-
-# evaluate NAME KIND ARGUMENT...
+# evaluate NAME KIND ARGUMENT...: leaves out the page, which `warptune report` can make from the rest.
 evaluate() {
-    warptune eval "${@:2}" -o "$1"
-    keep "$1"
+    warptune eval "${@:2}" -o "$published/$1"
+    rm "$published/$1/report.html"
 }
+
+# The peers' sets, in the folder above, where publish.sh has them too.
+real_sets() { [[ -f ../practice/pairs.csv ]] || peer real_sets data ..; }
 
 report_scale() {
     mkdir -p "$published/scale"
@@ -34,10 +31,26 @@ report_scale() {
     cp accuracy.csv time.csv "$published/scale/"
 }
 
+# If the constants differ from those of the designs `default`, copy them there and run this again.
+report_confidence() {
+    real_sets
+    HALF=0 scale {match,cover}:20000 hum3:1048 >/dev/null
+    scale {match,cover}:20000 hum3:1048 melody:20000:3 >/dev/null
+    peer confidence .. fit >confidence.json
+    peer confidence .. test >absent.csv
+    cp confidence.json absent.csv "$published/scale/"
+}
+
+report_medleys() {
+    real_sets
+    peer medleys data .. medleys >medleys.csv
+    cp medleys.csv "$published/scale/"
+}
+
 report_melody-search() {
     warptune search --kind melody melody-0.csv data/qbsh/songs data/lakh/[A-B]* -o melody-search \
         --space "$published/spaces/melody.json" --start "$published/spaces/melody-start.json" --trials 40
-    keep melody-search
+    cp -r melody-search "$published/"
 }
 
 # The exhaustive matcher takes minutes for one query of the large index.
@@ -59,7 +72,7 @@ report_cover-folds() {
                 --design "cover-folds/$stage-$fold/best.json" --json >"cover-folds/$stage-$fold/unseen.json"
         done
     done
-    keep cover-folds
+    cp -r cover-folds "$published/"
 }
 
 report_cover() {

@@ -17,7 +17,7 @@ double wt_agreement(const float *strided, size_t stride, const float *plain, siz
 /* The likelihood ratio for a run with a raised mean grows as its sum over the root of its length.
  * So a pair joins the run if it is nearer to the run's mean than to chance, however good that is.
  */
-void wt_set_span(const wt_frame_pair *path, size_t count, double chance, wt_hit *hit) {
+double wt_set_span(const wt_frame_pair *path, size_t count, double chance, wt_hit *hit) {
     g_autofree double *sums = g_new0(double, count + 1);
     for (size_t i = 0; i < count; i++)
         sums[i + 1] = sums[i] + path[i].agreement - chance;
@@ -38,4 +38,5 @@ void wt_set_span(const wt_frame_pair *path, size_t count, double chance, wt_hit 
     hit->start = path[first].start;
     hit->end = path[first + length - 1].end;
     hit->tempo = (hit->end - hit->start) / (hit->query_end - hit->query_start);
+    return best;
 }

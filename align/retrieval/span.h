@@ -17,7 +17,8 @@ typedef struct wt_frame_pair {
 double wt_agreement(const float *strided, size_t stride, const float *plain, size_t dimensions);
 
 /* Sets the hit's times and tempo to the run of pairs that stands out most clearly from `chance`,
- * the usual agreement on a path through unrelated music. There must be a pair. */
-void wt_set_span(const wt_frame_pair *path, size_t count, double chance, wt_hit *hit);
+ * the usual agreement on a path through unrelated music. Returns how clearly, or 0 if none does,
+ * and the span is then the whole path. There must be a pair. */
+double wt_set_span(const wt_frame_pair *path, size_t count, double chance, wt_hit *hit);
 
 #endif

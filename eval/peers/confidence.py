@@ -29,8 +29,12 @@ HALF = int(STEP == "test")
 DATA, WORK = Path("data").resolve(), Path("absent").resolve()
 # The shares of queries that may get a false match, which leave room under 5% for other collections.
 # Melodies have the least, as many right answers to a short hum are near the threshold.
-FALSE_SHARES = {"match": 0.015, "cover": 0.015, "melody": 0.03}
+FALSE_SHARES = {"match": 0.01, "cover": 0.01, "melody": 0.03}
+# A plain hum has a high background, and its song cannot score far above that. At the same false
+# share, this bound accepts a third more right answers to the tuning half's 3 s hums than the free fit.
+MOST_WEIGHTS = {"melody": 0.7}
 MIDPOINTS = {"match": 0.22, "cover": 72, "melody": -0.585}  # which users raise and lower
+ABOVE = 16  # the fewest queries above the line, so that no one of them sets its slope
 MOST_QUERIES = 40
 LARGE = 20000
 DECOYED = 10  # as in align/retrieval/engine/significance.h
@@ -166,23 +170,28 @@ def cases(kind: str) -> Iterator[tuple[str, int, str, list[Any]]]:
         entries = scores if kind == "melody" else recordings
         asked = {"songs": scores if kind == "match" else recordings}
         sizes = [5, 25, 100, LARGE] if HALF else [5, 100, LARGE]
+        if kind == "match" and style != "pop" and not HALF:  # hashing so many takes minutes
+            sizes.remove(LARGE)
         if kind == "melody":
             asked = {"hums": hums("melody"), "3 s hums": hums("hum3")}
             if style == "voice":  # the other songs are in the distractors
                 own = {score.work for score in scores}
                 asked = {name: [q for q in each if q.work in own] for name, each in asked.items()}
-            sizes = sizes if HALF else [5, 100, 1048][: 3 if style == "pop" else 2]
+            if not HALF:
+                sizes = {"pop": [5, 100, 1048], "piano": [5, 100], "voice": [5, 25, 100]}[style]
         for size in sizes:
             index = make_index(kind, style, entries, size)
             held = entries
             if kind == "melody" and style == "pop" and size > 1000:
                 held = music(kind, "voice", 0)[1] + music(kind, "voice", 1)[1]
             for name, queries in (asked | {"noises": noises} if noises else asked).items():
-                yield style, size, name, ask(kind, name, index, spread(queries, MOST_QUERIES), held)
+                quick = kind == "melody" and style == "voice" and size <= 25
+                chosen = queries if quick else spread(queries, MOST_QUERIES)
+                yield style, size, name, ask(kind, name, index, chosen, held)
 
 
 def fit(kind: str) -> dict[str, float]:
-    """A quantile regression of the best wrong score, and the scale of the tail around that line."""
+    """A line through the best wrong scores, by quantile regression, and an exponential tail above it."""
     found = [
         (row["wrong"], row["decoys"], row["background"], math.log(max(size / DECOYED, 1)))
         for _, size, _, rows in cases(kind)
@@ -193,16 +202,17 @@ def fit(kind: str) -> dict[str, float]:
     large = growths == growths.max()
     per_size = np.quantile((backgrounds - decoys)[large] / growths[large], 0.25)
     backgrounds = np.maximum(backgrounds, decoys + per_size * growths)
-    count, share = len(scores), FALSE_SHARES[kind]
+    count, tail = len(scores), max(ABOVE / len(scores), FALSE_SHARES[kind])
     intercept, weight = linprog(
-        np.concatenate([[0, 0], np.full(count, 1 - share), np.full(count, share)]),
+        np.concatenate([[0, 0], np.full(count, 1 - tail), np.full(count, tail)]),
         A_eq=np.column_stack([np.ones(count), backgrounds, np.eye(count), -np.eye(count)]),
         b_eq=scores,
-        bounds=[(None, None)] * 2 + [(0, None)] * 2 * count,
+        bounds=[(None, None), (0, MOST_WEIGHTS.get(kind))] + [(0, None)] * 2 * count,
     ).x[:2]
-    tail = np.sort(scores - weight * backgrounds)[-count // 4 :]
+    width = np.maximum(scores - intercept - weight * backgrounds, 0).mean() / tail
+    intercept += width * math.log(tail / FALSE_SHARES[kind])
     fitted = {
-        "confidence_width": np.mean(tail[1:] - tail[0]),
+        "confidence_width": width,
         "background": (MIDPOINTS[kind] - intercept) / weight,
         "background_per_size": per_size,
         "background_weight": weight,

@@ -14,7 +14,7 @@ ln -sfn "$(realpath "$2")" "$3/data"
 cd "$3"
 cases=("${@:4}")
 (($# > 3)) || cases=({match,cover}:{80,1000,10000,20000,100000} {match,cover}-oracle:20000
-    {melody,hum3}:{48,1048})
+    {melody,hum3}:{48,1048} melody:20000:3)
 
 warptune() { "$program" "$@" --threads "${THREADS:-2}"; }
 
@@ -118,7 +118,8 @@ measure() {
     echo "$row"
 }
 
-COLUMNS_OF_SUMMARY=(entries queries failed mrr map accepted_right accepted_wrong precision median_processor_seconds)
+COLUMNS_OF_SUMMARY=(entries queries failed mrr map accepted_right accepted_first accepted_wrong precision
+    median_processor_seconds)
 [[ -f match-1.csv ]] || make_tables
 (IFS=, && echo "kind,${COLUMNS_OF_SUMMARY[*]}")
 for case in "${cases[@]}"; do

@@ -60,6 +60,7 @@ typedef struct wt_retrieval_summary {
     /* Shares of the queries whose right, or best wrong, answer is accepted as a match; and of the
      * first results that are accepted, the share that is right. */
     double accepted_right, accepted_wrong, precision;
+    double accepted_first; /* the share that is accepted of the right answers that rank first */
     double median_seconds, median_processor_seconds;
 } wt_retrieval_summary;
 

@@ -34,7 +34,7 @@ static wt_values as_costs(GArray *scores) {
 }
 
 static void summarize_acceptance(const GArray *results, wt_retrieval_summary *summary) {
-    double right = 0, wrong = 0, any = 0, first_is_right = 0;
+    double right = 0, wrong = 0, any = 0, firsts = 0, first_is_right = 0;
     for (guint i = 0; i < results->len; i++) {
         const wt_query_result *result = &g_array_index(results, wt_query_result, i);
         bool takes_right = result->confidence >= WT_CONFIDENCE_THRESHOLD,
@@ -43,11 +43,13 @@ static void summarize_acceptance(const GArray *results, wt_retrieval_summary *su
         wrong += takes_wrong;
         any += takes_right || takes_wrong;
         first_is_right += takes_right && result->rank == 1;
+        firsts += result->rank == 1;
         summary->failed += result->error != NULL;
     }
     summary->accepted_right = right / results->len;
     summary->accepted_wrong = wrong / results->len;
     summary->precision = first_is_right / any;
+    summary->accepted_first = first_is_right / firsts;
 }
 
 wt_retrieval_summary wt_summarize_results(const GArray *results, size_t entries, uint64_t seed) {
@@ -140,6 +142,7 @@ json_t *wt_retrieval_summary_to_json(const wt_retrieval_summary *summary) {
     json_object_set_new(json, "auroc", wt_estimate_to_json(summary->auroc));
     set_number(json, "accepted_right", summary->accepted_right);
     set_number(json, "accepted_wrong", summary->accepted_wrong);
+    set_number(json, "accepted_first", summary->accepted_first);
     set_number(json, "precision", summary->precision);
     set_number(json, "median_seconds", summary->median_seconds);
     set_number(json, "median_processor_seconds", summary->median_processor_seconds);

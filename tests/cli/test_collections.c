@@ -59,6 +59,27 @@ TEST(an_evaluation_counts_the_matches_that_are_left_without_the_answers) {
     assert_contains(last_stdout, "50.0% of the queries get a match");
 }
 
+TEST(each_song_of_a_medley_is_a_match_with_its_own_times) {
+    make_indexes();
+    ffmpeg("-t", "14", "-i", "audio/0.wav", "-ss", "5", "-t", "14", "-i", "audio/1.wav", "-ss", "9",
+           "-t", "14", "-i", "audio/2.wav", "-lavfi", "concat=n=3:v=0:a=1", "medley.wav");
+    static const double STARTS[] = {0, 5, 9};
+    for (size_t i = 0; i < G_N_ELEMENTS(OF_RECORDINGS); i++) {
+        assert_int_equal(warptune("query", OF_RECORDINGS[i], "medley.wav", "--json"), 0);
+        for (int rank = 0; rank < SONGS; rank++) {
+            json_auto_t *hit = output_line(rank);
+            int song = wt_json_get_text(hit, "path")[strlen("audio/")] - '0';
+            assert_true(json_is_true(json_object_get(hit, "match")) == (song < 3));
+            if (song == 3)
+                continue;
+            assert_near(wt_json_get_number(hit, "query_start"), 14 * song, 1.5);
+            assert_near(wt_json_get_number(hit, "query_end"), 14 * song + 14, 1.5);
+            assert_near(wt_json_get_number(hit, "start"), STARTS[song], 1.5);
+            assert_near(wt_json_get_number(hit, "tempo"), 1, 0.06);
+        }
+    }
+}
+
 TEST(a_score_is_a_query_of_every_kind_with_no_synthesis) {
     make_indexes();
     write_text("broken.sf2", "no SoundFont");
@@ -209,6 +230,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(in_a_small_index_noise_and_other_songs_are_no_match),
         cmocka_unit_test(an_evaluation_counts_the_matches_that_are_left_without_the_answers),
+        cmocka_unit_test(each_song_of_a_medley_is_a_match_with_its_own_times),
         cmocka_unit_test(a_score_is_a_query_of_every_kind_with_no_synthesis),
         cmocka_unit_test(a_design_from_before_decoys_gets_them_and_keeps_its_midpoint),
         cmocka_unit_test(hidden_files_are_skipped_unless_named),

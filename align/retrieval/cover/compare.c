@@ -7,7 +7,9 @@
 #include <string.h>
 
 static const float UNIT = WT_SIMILARITY_UNIT; /* a score of 1 as an integer */
-static const double CHANCE_AGREEMENT = 0.3;
+/* These were chosen with `eval/peers/medleys.py ... tuning`. */
+static const double CHANCE_AGREEMENT = 0.15, STRICT_THRESHOLD = 1.5, STRICT_CEILING = 2.5,
+                    STRICT_GAP = 1, OUTSTANDING = 1.3;
 
 /* 1 for equal letters, and -1 for others. */
 static void score_letters(const wt_sequence *query, const wt_sequence *track, size_t key,
@@ -126,6 +128,26 @@ wt_cover_fit wt_compare_tracks(wt_cover_pair pair, int hint) {
     return best;
 }
 
+/* With these, unrelated music gains nothing, and a short close likeness beats a long vague one. */
+static wt_cover_parameters strict_parameters(const wt_cover_parameters *usual) {
+    wt_cover_parameters strict = *usual;
+    strict.threshold = STRICT_THRESHOLD;
+    strict.ceiling = STRICT_CEILING;
+    strict.gap = STRICT_GAP;
+    return strict;
+}
+
+int wt_outstanding_key(wt_cover_pair pair) {
+    wt_cover_parameters strict = strict_parameters(pair.parameters);
+    pair.parameters = &strict;
+    double scores[WT_OCTAVE];
+    for (int key = 0; key < WT_OCTAVE; key++)
+        scores[key] = wt_compare_in_key(pair, key, strict.tempos / 2).score;
+    size_t best[2];
+    gsl_sort_largest_index(best, 2, scores, 1, WT_OCTAVE);
+    return scores[best[0]] > OUTSTANDING * fmax(scores[best[1]], 0) ? (int)best[0] : -1;
+}
+
 /* Appends the frames at a row and a column, if both exist. */
 static void add_frames(const wt_sequence *query, const wt_sequence *track, int key, int row,
                        int column, GArray *pairs) {
@@ -141,11 +163,12 @@ static void add_frames(const wt_sequence *query, const wt_sequence *track, int k
     g_array_append_val(pairs, frames);
 }
 
-bool wt_describe_fit(wt_cover_pair pair, wt_cover_fit fit, wt_hit *hit) {
+/* Returns how clear the span is, or -1 if memory runs out. */
+static double describe_path(wt_cover_pair pair, wt_cover_fit fit, wt_hit *hit) {
     pair.local->score_only = false;
-    int sum = fit.score > 0 ? align_pair(pair, fit.key, fit.tempo, pair.parameters->jump > 0) : 0;
+    int sum = align_pair(pair, fit.key, fit.tempo, pair.parameters->jump > 0);
     if (sum <= 0)
-        return sum == 0;
+        return sum;
     const wt_sequence *query = pair.query->features[fit.tempo], *track = pair.track->features[0];
     g_autoptr(GArray) path = wt_local_trace(pair.local, sum);
     g_autoptr(GArray) pairs = g_array_new(FALSE, FALSE, sizeof(wt_frame_pair));
@@ -157,8 +180,22 @@ bool wt_describe_fit(wt_cover_pair pair, wt_cover_fit fit, wt_hit *hit) {
         add_frames(query, track, fit.key + cell.layer, cell.row + ahead, cell.column + ahead,
                    pairs);
     }
-    wt_set_span(&g_array_index(pairs, wt_frame_pair, 0), pairs->len, CHANCE_AGREEMENT, hit);
     hit->transposition =
         (fit.key + g_array_index(path, wt_local_cell, cells - 1).layer + 5) % WT_OCTAVE - 5;
+    return wt_set_span(&g_array_index(pairs, wt_frame_pair, 0), pairs->len, CHANCE_AGREEMENT, hit);
+}
+
+/* The path that scored can pass the song by, or take its tempo from the music around it. So a
+ * strict one at the middle tempo is tried too. */
+bool wt_describe_fit(wt_cover_pair pair, wt_cover_fit fit, wt_hit *hit) {
+    double clarity = describe_path(pair, fit, hit);
+    if (clarity < 0 || pair.parameters->features == WT_COVER_LETTERS)
+        return clarity >= 0;
+    wt_cover_parameters strict = strict_parameters(pair.parameters);
+    pair.parameters = &strict;
+    fit.tempo = strict.tempos / 2;
+    wt_hit other = *hit;
+    if (describe_path(pair, fit, &other) > clarity)
+        *hit = other;
     return true;
 }

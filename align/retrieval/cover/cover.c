@@ -109,7 +109,11 @@ static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_al
         return false;
     g_auto(wt_local) local = {.kernels = lookup->kernels};
     wt_cover_pair pair = pair_with(lookup, 0, &opened, &local);
-    wt_cover_fit fit = wt_compare_tracks(pair, candidate->shift);
+    /* In a larger index, the scan would have lost a track in an unlikely key. */
+    bool thorough = pair.parameters->method == WT_COVER_SCAN &&
+                    wt_index_size(lookup->index) <= (size_t)pair.parameters->candidates;
+    int key = thorough ? wt_outstanding_key(pair) : -1;
+    wt_cover_fit fit = wt_compare_tracks(pair, key >= 0 ? key : candidate->shift);
     if (fit.score < 0 || !wt_describe_fit(pair, fit, hit))
         return out_of_memory(&opened, error);
     hit->score = fit.score / opened.discount;

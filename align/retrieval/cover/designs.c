@@ -129,8 +129,8 @@ void wt_set_cover_design(wt_retrieval_design *design, const char *name) {
     if (strcmp(name, "default") == 0) {
         design->cover.method = WT_COVER_SCAN;
         design->shortlist = 40;
-        design->calibration = (wt_calibration){72, 4.87};
-        design->background = (wt_background_model){53.9, 0.894, 1.13};
+        design->calibration = (wt_calibration){72, 5.58};
+        design->background = (wt_background_model){48.9, 0.894, 1.1};
     }
     if (g_str_has_prefix(name, "paper"))
         set_paper(design);
