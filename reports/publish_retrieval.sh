@@ -13,16 +13,14 @@ cd "$WORK/retrieval"
 
 warptune() { "$WARPTUNE" "$@"; }
 scale() { "$peers/scale.sh" "$WARPTUNE" "$source" . "$@"; }
-peer() { python3 "$peers/$1.py" "$WARPTUNE" "${@:2}"; }
+# publish.sh has laid out the real sets in the folder above, and installed Python there.
+peer() { ../python/bin/python "$peers/$1.py" "$WARPTUNE" "${@:2}"; }
 
 # evaluate NAME KIND ARGUMENT...: leaves out the page, which `warptune report` can make from the rest.
 evaluate() {
     warptune eval "${@:2}" -o "$published/$1"
     rm "$published/$1/report.html"
 }
-
-# The peers' sets, in the folder above, where publish.sh has them too.
-real_sets() { [[ -f ../practice/pairs.csv ]] || peer real_sets data ..; }
 
 report_scale() {
     mkdir -p "$published/scale"
@@ -33,7 +31,6 @@ report_scale() {
 
 # If the constants differ from those of the designs `default`, copy them there and run this again.
 report_confidence() {
-    real_sets
     HALF=0 scale {match,cover}:20000 hum3:1048 >/dev/null
     scale {match,cover}:20000 hum3:1048 melody:20000:3 >/dev/null
     peer confidence .. fit >confidence.json
@@ -42,7 +39,6 @@ report_confidence() {
 }
 
 report_medleys() {
-    real_sets
     peer medleys data .. medleys >medleys.csv
     cp medleys.csv "$published/scale/"
 }
