@@ -2,6 +2,7 @@
 
 import json
 import pathlib
+import pickle
 from typing import Any
 
 import pytest
@@ -50,6 +51,24 @@ def test_entries_may_come_from_memory_and_a_bad_one_is_skipped() -> None:
     with pytest.warns(warptune.InputWarning, match="skipped broken"):
         assert warptune.build_index("tunes.index", tunes, "melody") == (3, 0, 1, 3)
     assert [hit.path for hit in warptune.Index("tunes.index").query(hum(2), top=1)] == ["tune 2"]
+
+
+def test_entries_from_memory_have_no_file_in_any_folder(monkeypatch: pytest.MonkeyPatch) -> None:
+    path = pathlib.Path("named.index").absolute()
+    warptune.build_index(path, {"tune": compose(2)}, "melody")
+    monkeypatch.chdir("songs")
+    assert warptune.build_index(path, {"tune": compose(2)}).entries == 1
+    program("index", "--prune", "-o", str(path))
+    assert [(hit.path, hit.file) for hit in warptune.Index(path).query(hum(2))] == [("tune", None)]
+
+
+def test_an_index_is_pickled_by_its_path(monkeypatch: pytest.MonkeyPatch) -> None:
+    warptune.build_index("pickled.index", "songs", "melody")
+    index = warptune.Index("pickled.index")
+    monkeypatch.chdir("songs")
+    hits = pickle.loads(pickle.dumps(index)).query(hum(1))
+    assert hits == index.query(hum(1))
+    assert hits[0].file == str(pathlib.Path("1.mid").resolve())
 
 
 def test_recordings_from_memory_are_matched_as_their_files_are() -> None:
