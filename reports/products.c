@@ -10,6 +10,7 @@
 #include <math.h>
 #include <string.h>
 #include <warptune/keys.h>
+#include <warptune/limits.h>
 #include <warptune/plot.h>
 
 static wt_midi *aligned_midi(const wt_aligned_pair *pair, bool transposed, wt_error *error) {
@@ -83,6 +84,24 @@ static bool add_carried(const wt_aligned_pair *pair, const char *path, wt_output
                            wt_format_labels(played, count, source->labels, path, error), error);
 }
 
+/* Only the passes that the score writes out have a verse of their own. */
+static void warn_of_added_passes(const wt_aligned_pair *pair, const wt_error *warnings) {
+    const wt_midi *score = wt_input_midi(pair->score);
+    size_t count = 0;
+    g_autofree wt_played_bar *bars = wt_played_bars(score, pair->alignment->matched, &count);
+    g_autofree int *written = g_new0(int, count ? WT_MAX_UNFOLDED_BARS : 0);
+    for (guint i = 0; count && i < score->printed_bars->len; i++)
+        written[g_array_index(score->printed_bars, wt_printed_bar, i).measure]++;
+    size_t first = 0;
+    while (first < count && bars[first].pass <= written[bars[first].measure])
+        first++;
+    if (first < count)
+        wt_warn(warnings,
+                "%s: the take plays bar %d more often than its repeat signs say, so a verse is "
+                "given again",
+                wt_input_path(pair->score), bars[first].bar);
+}
+
 /* The syllables are carried one by one and then joined, so that a line may run across a jump. */
 static bool add_lyrics(const wt_aligned_pair *pair, const char *path, wt_outputs *outputs,
                        wt_error *error) {
@@ -98,6 +117,7 @@ static bool add_lyrics(const wt_aligned_pair *pair, const char *path, wt_outputs
             line->start, line->end,
             fmax(wt_section_map_to_midi(pair->alignment->matched, line->start), 0), i};
     }
+    warn_of_added_passes(pair, error);
     if (lines->count == 0)
         wt_warn(error, "%s: none of its lyrics lie in the aligned part",
                 wt_input_path(pair->score));

@@ -118,7 +118,9 @@ static size_t end_of_line(const voice *singer, size_t first) {
         if (!starts_word(singer, end))
             continue;
         double wait = last[1].time - last->time;
-        if (wait > LONG_WAIT && !singer->marks_lines)
+        bool ends_sentence =
+            strchr(".!?", last_character(last->text)) && characters >= SHORTEST_LINE;
+        if ((wait > LONG_WAIT || ends_sentence) && !singer->marks_lines)
             return end;
         wait *= strchr(".,;:!?", last_character(last->text)) ? 3 : 1;
         if (characters >= SHORTEST_LINE && wait >= best_wait) {
@@ -206,7 +208,9 @@ static wt_labels *choose_lines(GArray *lines) {
         line next = g_array_index(lines, line, i);
         bool overlaps =
             kept->count > 0 && next.label.start < kept->labels[kept->count - 1].end - TOGETHER;
-        if (!*next.label.text || (overlaps && !next.leading)) {
+        bool shown =
+            *next.label.text && next.label.end > next.label.start; /* credits pile up at 0 s */
+        if (!shown || (overlaps && !next.leading)) {
             g_free((char *)next.label.text);
             continue;
         }

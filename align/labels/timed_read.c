@@ -76,6 +76,9 @@ static size_t markup_length(const char *text, wt_timed_format format) {
     static const char *const SRT_TAGS[] = {"b", "i", "u", "s", "font", NULL};
     if (g_str_has_prefix(text, WT_JOINER))
         return strlen(WT_JOINER);
+    const char *after = text;
+    if (format == WT_LRC && scan_stamp(&after, &(double){0}))
+        return (size_t)(strchr(text, ']') + 1 - text);
     bool override = format == WT_SRT && text[0] == '{' && text[1] == '\\';
     const char *end = *text == '<' || override
                           ? memchr(text, override ? '}' : '>', strnlen(text, LONGEST_TAG))
@@ -150,9 +153,10 @@ static bool resembles_timing(const char *line) {
 static bool read_cues(wt_label_list *list, char *text, wt_timed_format format, wt_error *error) {
     g_autoptr(GString) lines = g_string_new(NULL);
     cue open = {.text = lines};
-    bool ended = false;
+    bool ended = false, timing_due = true; /* after a blank line or a number */
     for (size_t number = 1; *text; number++) {
         const char *line = take_line(&text);
+        bool numeric = !line[strspn(line, "0123456789")];
         wt_label next = {0};
         if (scan_timing(line, &next)) {
             g_string_truncate(lines, open.counter);
@@ -160,7 +164,7 @@ static bool read_cues(wt_label_list *list, char *text, wt_timed_format format, w
                 return false;
             open = (cue){next, number, lines, 0};
             ended = false;
-        } else if (resembles_timing(line)) {
+        } else if (resembles_timing(line) && (timing_due || ended || strstr(line, "-->"))) {
             return wt_fail(
                 error,
                 "%s: line %zu: \"%.60s\" is not a timing such as 00:01:02.500 --> 00:01:04.000",
@@ -170,9 +174,9 @@ static bool read_cues(wt_label_list *list, char *text, wt_timed_format format, w
         } else if (!ended) {
             size_t before = lines->len;
             g_string_append_printf(lines, "%s%s", before ? "\n" : "", line);
-            open.counter =
-                format == WT_SRT && !line[strspn(line, "0123456789")] ? before : lines->len;
+            open.counter = format == WT_SRT && numeric ? before : lines->len;
         }
+        timing_due = numeric;
     }
     return add_cue(list, &open, format, error);
 }
@@ -208,6 +212,7 @@ static bool add_stamped(wt_label_list *list, GArray *stamps, double early, wt_er
 static bool read_lrc(wt_label_list *list, char *text, wt_error *error) {
     g_autoptr(GArray) stamps = g_array_new(FALSE, FALSE, sizeof(stamp));
     double early = 0; /* a positive offset shows the lines sooner */
+    double latest = 0;
     size_t untimed = 0, bytes = 0;
     for (size_t number = 1; *text; number++) {
         const char *line = take_line(&text), *rest = line;
@@ -215,8 +220,10 @@ static bool read_lrc(wt_label_list *list, char *text, wt_error *error) {
         for (stamp each = {.line = number};
              stamps->len <= WT_MAX_TABLE_ROWS && scan_stamp(&rest, &each.time);)
             g_array_append_val(stamps, each);
-        for (guint i = first; i < stamps->len; i++)
+        for (guint i = first; i < stamps->len; i++) {
             g_array_index(stamps, stamp, i).text = rest;
+            latest = fmax(latest, g_array_index(stamps, stamp, i).time);
+        }
         bytes += (stamps->len - first) * strlen(rest);
         if (stamps->len > WT_MAX_TABLE_ROWS || bytes > WT_MAX_TABLE_BYTES)
             return wt_fail(error, "%s: past the limit of %d rows and %d MiB", list->name,
@@ -229,6 +236,10 @@ static bool read_lrc(wt_label_list *list, char *text, wt_error *error) {
             early = g_ascii_strtod(line + strlen("[offset:"), NULL) / 1000;
         untimed += *line && *line != '[' && *line != '#';
     }
+    if (stamps->len > 2 && latest < stamps->len / 10.0) /* faster than anyone sings */
+        wt_warn(error,
+                "%s: its times were read as minutes, seconds and hundredths; LRC has no hours",
+                list->name);
     if (untimed)
         wt_warn(error, "%s: left out %zu lines that have no time", list->name, untimed);
     return add_stamped(list, stamps, isfinite(early) ? early : 0, error);

@@ -19,6 +19,7 @@ wt_timed_format wt_timed_format_of_path(const char *path) {
  * which ffmpeg turns all subtitles. */
 static bool starts_markup(const char *at, bool closes, wt_timed_format format) {
     return (*at == '<' && closes && format != WT_WEBVTT) ||
+           (*at == '[' && g_ascii_isdigit(at[1]) && format == WT_LRC) ||
            (*at == '-' && at[1] == '>' && format != WT_WEBVTT) ||
            (*at == '{' && at[1] && (at[1] == '\\' || at[2] == ':')) ||
            (*at == '\\' && at[1] && strchr("Nnh", at[1]));

@@ -93,38 +93,87 @@ int64_t wt_tempo_map_tick(const wt_layout *layout, const wt_time_map *clock, siz
     return llround(CLAMP(in_bar, fmin(earliest, nearest), fmax(latest, nearest)));
 }
 
-/* The grid's ticks, with their times. The last beat or bar has no next line to aim for, and so
- * keeps the start of the last note, or else its end. */
-static wt_time_map *grid_points(const wt_midi *midi, wt_tempo_grid grid) {
+/* The ticks of a file's first bar, before and after it is made fit for a DAW. */
+typedef struct opening {
+    double length, new_length; /* equal if it stays as it is */
+    double first_note;
+    wt_meter meter; /* of the bar that follows */
+} opening;
+
+/* A short lead-in has a whole bar at a freak tempo, or a signature such as 9/32. It gets as many
+ * whole beats as its time would hold; none if even one would be too fast. */
+static opening recut_opening(const wt_midi *midi) {
+    const double SHORTEST_QUARTER = 60.0 / 900; /* seconds; DAWs stop at 960 to 999 a minute */
+    const double EARLY = 0.05; /* of a beat, by which a note may come before its own */
+    g_autoptr(GArray) meters = wt_midi_meters(midi);
+    size_t count = 0;
+    const wt_note *notes = wt_midi_notes(midi, &count);
+    double length = wt_bar_at(meters, 0).end;
+    opening bar = {length, length, count ? round(wt_midi_tick_at(midi, notes->start)) : 0,
+                   *wt_bar_at(meters, length).meter};
+    double beat = bar.meter.beat_ticks, seconds = wt_midi_seconds_at(midi, length),
+           beat_seconds = wt_midi_seconds_at(midi, length + beat) - seconds,
+           beats =
+               fmax(round(seconds / beat_seconds), ceil((length - bar.first_note) / beat - EARLY));
+    if (beats < 1)
+        beats = seconds >= SHORTEST_QUARTER * beat / midi->division;
+    bool odd = fmod(2 * length, midi->division) != 0, hasty = beats * beat < length / 2;
+    if ((odd || hasty) && beats <= bar.meter.beats && bar.first_note > 0)
+        bar.new_length = beats * beat;
+    return bar;
+}
+
+static void add_meter(wt_midi *result, double tick, wt_meter meter, double ticks) {
+    wt_event event = {.tick = llround(tick),
+                      .length = sizeof meter.signature,
+                      .status = WT_META,
+                      .data = {WT_META_METER}};
+    meter.signature[0] = (uint8_t)lround(meter.signature[0] * ticks / meter.bar_ticks);
+    if (ticks > 0)
+        wt_midi_add(result, event, meter.signature);
+}
+
+/* The grid's ticks in the new file, with their times. The last beat or bar has no next line to aim
+ * for, and so keeps the start of the last note, or else its end. */
+static wt_time_map *grid_points(const wt_midi *midi, wt_tempo_grid grid, opening first) {
     size_t count = 0;
     g_autofree wt_beat *beats = wt_midi_beats(midi, &count);
+    double moved = first.new_length - first.length, line = 0;
     wt_time_map *points = wt_time_map_new();
     wt_time_map_add(points, 0, 0);
     for (size_t i = 0; i < count; i++) {
         double tick = round(wt_midi_tick_at(midi, beats[i].time));
-        if ((grid == WT_GRID_BEAT || beats[i].beat == 1) && tick > wt_time_map_last(points).midi)
-            wt_time_map_add(points, tick, wt_midi_seconds_at(midi, tick));
+        bool recut = moved != 0 && tick < fmin(first.length, first.first_note);
+        if ((grid == WT_GRID_BEAT || beats[i].beat == 1) && !recut && tick + moved > line)
+            wt_time_map_add(points, line = tick + moved, wt_midi_seconds_at(midi, tick));
     }
     const wt_note *notes = wt_midi_notes(midi, &count);
-    double line = wt_time_map_last(points).midi,
-           onset = count ? wt_midi_tick_at(midi, notes[count - 1].start) : 0,
-           tick = onset >= line + midi->division / 4.0
-                      ? onset
-                      : fmax(wt_midi_tick_at(midi, midi->duration), line + midi->division);
-    wt_time_map_add(points, tick, wt_midi_seconds_at(midi, tick));
+    double onset = count ? wt_midi_tick_at(midi, notes[count - 1].start) + moved : 0,
+           end = fmax(wt_midi_tick_at(midi, midi->duration) + moved, line + midi->division),
+           tick = onset >= line + midi->division / 4.0 ? onset : end;
+    wt_time_map_add(points, tick, wt_midi_seconds_at(midi, tick - moved));
     return points;
 }
 
 wt_midi *wt_midi_snap_tempo(const wt_midi *midi, wt_tempo_grid grid, wt_note_shift *shift,
                             wt_error *error) {
     WT_AUTO(wt_midi) result = wt_midi_new(midi->name, midi->division);
-    WT_AUTO(wt_time_map) points = grid_points(midi, grid);
+    opening first = recut_opening(midi);
+    int64_t moved = llround(first.new_length - first.length);
+    WT_AUTO(wt_time_map) points = grid_points(midi, grid, first);
     WT_AUTO(wt_time_map) clock = wt_time_map_new();
     add_tempos(points, result, clock);
+    if (moved) {
+        add_meter(result, 0, first.meter, first.new_length);
+        add_meter(result, first.new_length, first.meter, first.meter.bar_ticks);
+    }
     for (guint i = 0; i < midi->events->len; i++) {
-        const wt_event *event = wt_midi_event(midi, i);
-        if (!wt_event_is_meta(event, WT_META_TEMPO))
-            wt_midi_add(result, *event, wt_event_payload(midi, event));
+        wt_event event = *wt_midi_event(midi, i);
+        bool replaced =
+            moved && wt_event_is_meta(&event, WT_META_METER) && (double)event.tick <= first.length;
+        event.tick = event.tick ? MAX(event.tick + moved, 0) : 0;
+        if (!replaced && !wt_event_is_meta(&event, WT_META_TEMPO))
+            wt_midi_add(result, event, wt_event_payload(midi, &event));
     }
     if (!wt_midi_finish(result, error))
         return NULL;

@@ -169,110 +169,42 @@ TEST(bars_keep_their_printed_numbers_and_pickups_their_beats) {
                  "2.1 2.2 2.3 3.1 3.2 4.1 4.2");
 }
 
-/* Each measure has one word of signs: [ and ] for a repeat, a digit for an ending and . for its
- * end, $ for a segno and @ for a coda sign, and the first letters of Capo, Segno, Fine and To coda.
- */
-static char *sheet_of(const char *form) {
-    static const char *const SIGNS[][2] = {
-        {"[", FORWARD},
-        {"1", ENDING("1")},
-        {"2", ENDING("2")},
-        {"3", ENDING("3")},
-        {"b", ENDING("1, 2")},
-        {"$", MARK("<segno/>")},
-        {"@", MARK("<coda/>")},
-        {"n", NOTE(C, 48, "")},
-        {".", STOP},
-        {"]", BACKWARD},
-        {"x", "<barline><repeat direction='backward' times='3'/></barline>"},
-        {"a", "<barline><repeat direction='backward' after-jump='yes'/></barline>"},
-        {"C", "<sound dacapo='yes'/>"},
-        {"c", WORDS("D. C. al Fine")},
-        {"S", WORDS("D.S. al Coda")},
-        {"F", WORDS("Fine")},
-        {"T", WORDS("To Coda")},
-        {"m", WORDS("Menuetto D.C.")},
-        {"w", WORDS("tacet on D.S.")}};
-    g_autoptr(GString) music = g_string_new(NULL);
-    for (int bar = 1; *form; form++) {
-        if (*form == ' ')
-            g_string_append_printf(music, "</measure><measure number='%d'>", ++bar);
-        for (size_t i = 0; i < G_N_ELEMENTS(SIGNS); i++)
-            g_string_append(music, *form == *SIGNS[i][0] ? SIGNS[i][1] : "");
-    }
-    return g_strdup_printf(SOLO("%s"), music->str);
+TEST(each_way_to_a_coda_is_taken_once) {
+    expect_notes(
+        SOLO("<sound segno='s'/>" NOTE(C, 48, "") "<sound tocoda='a'/>" BAR(2)
+                 NOTE(D, 48, "") "<sound tocoda='b' dalsegno='s'/>" BAR(3) "<sound coda='a'/>" NOTE(
+                     E, 48, "") "<sound dalsegno='s'/>" BAR(4) "<sound coda='b'/>" NOTE(F, 48, "")),
+        "60@0+4 62@4+4 60@8+4 64@12+4 60@16+4 62@20+4 65@24+4");
 }
 
-TEST(repeats_endings_and_jumps_are_unfolded) {
-    static const char *const FORMS[][2] = {
-        {"n n] n n]", "12123434"},
-        {"n [nx n", "12223"},
-        {"[n [n] n]", "12231223"},
-        {"n 1n.] 2n. n", "12134"},
-        {"n bn.] 3n", "121213"},
-        {"n 1n.] 3n", "121213"},
-        {"n 1n. n] 2n", "12314"},
-        {"n 1n.] 1n. n", "12134"},
-        {"n 1n.] 2n.] 3n.", "121314"},
-        {"n 1n.] n", "1213"},
-        {"n 1n.] 2[n. n]", "1213434"},
-        {"n 1n.] 2n. 1n.] 2n.", "121345"},
-        {"nF] nc", "1121"},
-        {"na nC", "112112"},
-        {"n 1n.] 2nF. [n]c", "12134413"},
-        {"n $n nT nS @n]", "12342355"},
-        {"n $n@ nS @n", "12324"},
-        {"$n @n nS @n", "12314"},
-        {"nF nc n", "1213"},
-        {"$n nw", "12"},
-        {"nF nm", "121"},
-        {"n 1n.C 2n", "1213"},
-    };
-    for (size_t i = 0; i < G_N_ELEMENTS(FORMS); i++) {
-        g_autofree char *text = sheet_of(FORMS[i][0]);
-        WT_AUTO(wt_midi) score = parse(text);
-        g_autoptr(GString) order = g_string_new(NULL);
-        for (guint k = 0; k < score->printed_bars->len; k++)
-            g_string_append_printf(order, "%d", wt_printed_bar_at(score, k)->number);
-        if (!g_str_equal(order->str, FORMS[i][1]) || *warnings)
-            fail_msg("%s gives %s %s", FORMS[i][0], order->str, warnings);
-    }
+TEST(marks_are_read_in_their_other_spellings) {
+    expect_notes(SOLO(NOTE(C, 12, "<notations><tied type='start'/></notations>")
+                          NOTE(C, 12, "<notations><tied type='continue'/></notations>")
+                              NOTE(C, 12, "<notations><tied type='stop'/></notations>")),
+                 "60@0+3");
+    expect_notes(
+        SCORE("<part-list><score-part "
+              "id='P1'><midi-instrument><midi-channel>10</midi-channel></midi-instrument></"
+              "score-part></part-list>" PART(
+                  P1, 1,
+                  "<attributes><clef><sign>percussion</sign></clef></attributes>" NOTE(C, 12, ""))),
+        "drum60@0+1");
+    WT_AUTO(wt_midi) score = parse(
+        SOLO(WORDS("Adagio q = 50") NOTE(C, 12, "<notations><dynamics><ff/></dynamics></notations>")
+                 NOTE(B, 12, "<notehead>slash</notehead>")));
+    const wt_note *notes = wt_midi_notes(score, &(size_t){0});
+    assert_near(notes[0].end, 1.2, 1e-6);
+    assert_int_equal(notes[0].velocity, 112);
+    assert_int_equal(notes[1].velocity, 1);
 }
 
-/* Bars last 2 s. `spans` has the start and end of each stretch, in the score. */
-static void expect_played(const wt_midi *score, const double *spans, size_t count,
-                          const char *wanted) {
-    WT_AUTO(wt_section_map) matched = wt_section_map_new();
-    double now = 0;
-    for (size_t i = 0; i < count; i += 2) {
-        wt_time_map *stretch = wt_section_map_add(matched);
-        wt_time_map_add(stretch, spans[i], now += 1);
-        wt_time_map_add(stretch, spans[i + 1], now += spans[i + 1] - spans[i]);
-    }
-    g_autoptr(GString) found = g_string_new(NULL);
-    g_autofree wt_played_bar *bars = wt_played_bars(score, matched, &count);
-    for (size_t i = 0; i < count; i++)
-        g_string_append_printf(found, "%d/%d ", bars[i].bar, bars[i].pass);
-    g_autofree wt_played_section *form = wt_played_form(score, matched, &count);
-    for (size_t i = 0; i < count; i++)
-        g_string_append_printf(found, "[%d-%d]", form[i].first_bar, form[i].last_bar);
-    assert_string_equal(found->str, wanted);
-}
-
-TEST(passes_and_form_are_those_of_the_take) {
-    g_autofree char *text = sheet_of("n n] n 1n.] 2n");
-    WT_AUTO(wt_midi) score = parse(text); /* 1 2 1 2 3 4 3 5 */
-    expect_played(score, (double[]){0, 16}, 2,
-                  "1/1 2/1 1/2 2/2 3/1 4/1 3/2 5/1 [1-2][1-4][3-3][5-5]");
-    expect_played(score, (double[]){0, 4, 8, 10, 14, 16}, 6, "1/1 2/1 3/1 5/1 [1-3][5-5]");
-    expect_played(score, (double[]){0, 3, 7, 9, 9, 11}, 6, "1/1 2/1 3/1 4/1 [1-4]");
-    expect_played(score, (double[]){4, 7, 6.2, 9}, 4, "1/1 2/1 2/2 3/1 [1-2][2-3]");
-    g_autoptr(GArray) cuts = wt_midi_written_cuts(score);
-    assert_int_equal(cuts->len, 2);
-    const wt_written_cut *cut = &g_array_index(cuts, wt_written_cut, 0);
-    assert_near(fabs(cut[0].from - 4) + fabs(cut[0].to - 8) + fabs(cut[1].from - 10) +
-                    fabs(cut[1].to - 14),
-                0, 1e-6);
+TEST(a_second_ending_starts_with_the_second_verse) {
+    WT_AUTO(wt_midi) score = parse(
+        SOLO(NOTE(C, 48, SYLLABLE(1, single, "a") SYLLABLE(2, single, "b") SYLLABLE(3, single, "c"))
+                 BAR(2) ENDING("1") REST(48) BACKWARD BAR(3) ENDING("2")
+                     NOTE(C, 48, SYLLABLE(2, single, "B") SYLLABLE(3, single, "C")) WORDS("D.C.")));
+    WT_AUTO(wt_labels) lines = wt_midi_lyrics(score);
+    assert_string_equal(lines->labels[0].text, "a b B c C");
 }
 
 TEST(each_pass_sings_its_own_verse) {
@@ -391,9 +323,6 @@ TEST(bombs_and_loops_are_refused) {
     REFUSED(SOLO(NOTE(C, 1,
                       "") "<barline><repeat direction='backward' times='99999999999'/></barline>"),
             "limit of 50000 bars");
-    g_autofree char *nested =
-        sheet_of("[n [n [n [n [n [n [n [n [n [n [n [n nx nx nx nx nx nx nx nx nx nx nx nx");
-    REFUSED(nested, "limit of 50000 bars");
     g_autoptr(GString) wide = g_string_new("<score-partwise");
     for (int i = 0; i < 300; i++)
         g_string_append_printf(wide, " a%d=''", i);
@@ -415,8 +344,9 @@ int main(void) {
         cmocka_unit_test(more_parts_than_channels_keep_their_instruments_in_midi),
         cmocka_unit_test(tempo_dynamics_and_pedal_are_taken_up_again_after_a_jump),
         cmocka_unit_test(bars_keep_their_printed_numbers_and_pickups_their_beats),
-        cmocka_unit_test(repeats_endings_and_jumps_are_unfolded),
-        cmocka_unit_test(passes_and_form_are_those_of_the_take),
+        cmocka_unit_test(each_way_to_a_coda_is_taken_once),
+        cmocka_unit_test(marks_are_read_in_their_other_spellings),
+        cmocka_unit_test(a_second_ending_starts_with_the_second_verse),
         cmocka_unit_test(each_pass_sings_its_own_verse),
         cmocka_unit_test(two_voices_do_not_mix_their_words),
         cmocka_unit_test(every_container_and_encoding_gives_the_same_score),

@@ -25,6 +25,8 @@ static void expect_all(const char *const cases[][2], size_t count) {
 
 TEST(lyrics_and_subtitles_are_read_without_their_markup) {
     static const char *const CASES[][2] = {
+        {"[00:02.00]Ka[00:02.50]ra [x]\n", "2-2:Kara [x]|"},
+        {"WEBVTT\n\n00:02.000 --> 00:03.000\n10:30 -> lunch\n", "2-3:10:30 -> lunch|"},
         {"[ti:Song]\n[00:02.00]one\n[00:06.5] two\n", "2-6.5:one|6.5-6.5:two|"},
         {"[offset:+500]\r\n[01:02:50][00:02]<00:02.00> a <00:03.00> <b>\r\n[00:04.00]\r\n",
          "1.5-3.5:a <b>|62-62:a <b>|"},
@@ -96,7 +98,7 @@ TEST(text_stays_text_for_ffmpeg_and_for_us) {
                                         "00:00:09,000 --> 00:00:10,000",
                                         "42",
                                         "a\\Nb \\h",
-                                        "[00:30.00]late <00:31.00>",
+                                        "[00:30.00]late <00:31.00>[00:32]",
                                         "&amp; <3",
                                         "{y:i}x",
                                         "NOTE"};

@@ -99,6 +99,29 @@ TEST(a_tempo_grid_keeps_its_lines_and_says_what_it_costs) {
     assert_int_equal(warptune("align", "take.musicxml", "take.musicxml", "--tempo-grid", "bar"), 2);
 }
 
+TEST(a_grid_opens_with_whole_beats_at_a_tempo_that_a_daw_takes) {
+    static const char *const SCORES[] = {
+        SOLO(NOTE(C, 48, "") BAR(2) NOTE(D, 48, "")),
+        SOLO(NOTE(C, 12, "") BAR(2) NOTE(D, 48, "") BAR(3) NOTE(D, 48, ""))};
+    for (int i = 0; i < 40; i++) {
+        const char *text = SCORES[i % 2];
+        double lead = 0.0005 * i * i;
+        WT_AUTO(wt_midi) score = wt_midi_parse(text, strlen(text), "a.xml", &(wt_error){0});
+        wt_time_map map = {(wt_time_point[]){{0, lead}, {5, lead + 5}}, 2, 2};
+        WT_AUTO(wt_midi) exact = wt_midi_retime(score, &map, &(wt_error){0});
+        wt_note_shift shift;
+        WT_AUTO(wt_midi) snapped = wt_midi_snap_tempo(exact, WT_GRID_BAR, &shift, &(wt_error){0});
+        const wt_note *second = wt_midi_notes(snapped, &(size_t){0}) + 1;
+        double tick = round(wt_midi_tick_at(snapped, second->start));
+        g_autoptr(GArray) meters = wt_midi_meters(snapped);
+        assert_near(second->start, wt_midi_notes(exact, &(size_t){0})[1].start, 1e-4);
+        assert_near(wt_bar_at(meters, tick).start, tick, 0);
+        assert_near(fmod(tick, snapped->division / 2.0), 0, 0);
+        assert_below(60 / wt_midi_seconds_at(snapped, snapped->division), 901);
+        assert_below(shift.max, 0.13);
+    }
+}
+
 TEST(folders_are_searched_for_scores_but_not_for_other_xml) {
     static const char TUNE[] = SOLO(NOTE(C, 48, ""));
     write_text("songs/a.XML", TUNE);
@@ -127,6 +150,7 @@ int main(void) {
         cmocka_unit_test(outputs_name_printed_bars_passes_ids_and_verses),
         cmocka_unit_test(a_take_may_leave_a_repeat_out_without_jumps),
         cmocka_unit_test(a_tempo_grid_keeps_its_lines_and_says_what_it_costs),
+        cmocka_unit_test(a_grid_opens_with_whole_beats_at_a_tempo_that_a_daw_takes),
         cmocka_unit_test(folders_are_searched_for_scores_but_not_for_other_xml),
         cmocka_unit_test(a_trial_that_hangs_fails_at_the_timeout),
     };

@@ -44,6 +44,22 @@ static void read_time(wt_part_reader *reader, const wt_xml *time) {
         memcpy(measure->signature, (uint8_t[]){(uint8_t)count, (uint8_t)power, 24, 8}, 4);
 }
 
+static void read_staves(wt_part_reader *reader, const wt_xml *attributes) {
+    WT_XML_EACH (clef, attributes, "clef")
+        reader->percussion_clef[wt_staff_of(wt_xml_attribute(clef, "number"))] =
+            g_strcmp0(wt_xml_text(clef, "sign"), "percussion") == 0;
+    WT_XML_EACH (details, attributes, "staff-details") {
+        const char *type = wt_xml_text(details, "staff-type");
+        int staff = wt_staff_of(wt_xml_attribute(details, "number"));
+        if (type && staff > 0)
+            reader->copies_staff[staff] =
+                g_str_equal(type, "alternate") || g_str_equal(type, "ossia");
+    }
+    WT_XML_EACH (style, attributes, "measure-style")
+        reader->repeats_measure |=
+            wt_xml_says(wt_xml_child(style, "measure-repeat"), "type", "start");
+}
+
 void wt_read_attributes(wt_part_reader *reader, const wt_xml *attributes) {
     double divisions = wt_number_or(wt_xml_text(attributes, "divisions"), 0);
     if (divisions > 0)
@@ -56,6 +72,7 @@ void wt_read_attributes(wt_part_reader *reader, const wt_xml *attributes) {
             if (staff == 0 || staff == i + 1)
                 reader->transposition[i] = (int)lround(CLAMP(semitones, -WT_KEYS, WT_KEYS));
     }
+    read_staves(reader, attributes);
     if (wt_xml_child(attributes, "time"))
         read_time(reader, wt_xml_child(attributes, "time"));
     const wt_xml *key = wt_xml_child(attributes, "key");
@@ -77,8 +94,17 @@ static double metronome_tempo(const wt_xml *metronome) {
                 : 0;
 }
 
-/* Returns whether the mark is an accent, after which the level is as it was. */
-static bool read_dynamics(const wt_part_reader *reader, wt_symbol symbol, const char *mark) {
+/* The same for words such as "Adagio q = 50", in which a music font draws q as a quarter note. */
+static double printed_tempo(const char *text) {
+    const char *rate = strchr(text, '=');
+    g_autofree char *unit = rate ? g_strchomp(g_strndup(text, (size_t)(rate - text))) : NULL;
+    bool quarter = unit && (g_str_equal(unit, "q") || g_str_has_suffix(unit, " q") ||
+                            g_str_has_suffix(unit, "(q") || g_str_has_suffix(unit, "\u2669"));
+    return quarter ? g_ascii_strtod(rate + strcspn(rate, "0123456789"), NULL) : 0;
+}
+
+bool wt_read_dynamics(const wt_part_reader *reader, wt_symbol symbol, const wt_xml *dynamics) {
+    const char *mark = dynamics && dynamics->child ? dynamics->child->name : "";
     bool accent = strchr(mark, 'f') && (strpbrk(mark, "srz") || strchr(mark, 'p'));
     if (accent)
         wt_part_add(reader, (wt_symbol){symbol.offset, .kind = WT_SYMBOL_ACCENT, .value = ACCENT});
@@ -110,11 +136,12 @@ typedef struct marks {
 
 static void read_mark(const wt_part_reader *reader, const wt_xml *mark, wt_symbol at,
                       double printed_at, marks *found) {
-    if (wt_xml_is(mark, "metronome")) {
+    if (wt_xml_is(mark, "words") && found->tempo == 0) {
+        found->tempo = printed_tempo(mark->text);
+    } else if (wt_xml_is(mark, "metronome")) {
         found->tempo = metronome_tempo(mark);
-    } else if (wt_xml_is(mark, "dynamics") && mark->child &&
-               !wt_xml_is(mark->child, "other-dynamics")) {
-        found->accent |= read_dynamics(reader, at, mark->child->name);
+    } else if (wt_xml_is(mark, "dynamics")) {
+        found->accent |= wt_read_dynamics(reader, at, mark);
     } else if (wt_xml_is(mark, "pedal") && !wt_xml_says(mark, "type", "continue") &&
                !wt_xml_says(mark, "type", "sostenuto")) {
         set_pedal(reader, printed_at,
@@ -136,7 +163,7 @@ void wt_read_direction(wt_part_reader *reader, const wt_xml *direction) {
     WT_XML_EACH (type, direction, "direction-type")
         for (const wt_xml *mark = type->child; mark; mark = mark->next)
             read_mark(reader, mark, at, printed_at, &found);
-    wt_read_jumps(reader, direction, sound);
+    wt_read_jumps(reader, direction, sound, printed_at);
     double tempo = wt_number_or(wt_xml_attribute(sound, "tempo"), 0),
            dynamics = wt_number_or(wt_xml_attribute(sound, "dynamics"), -1);
     tempo = tempo > 0 ? tempo : found.tempo;

@@ -63,6 +63,11 @@ static bool read_measure(wt_part_reader *reader, guint index, const wt_xml *meas
             return false;
     }
     wt_place_graces(reader);
+    if (reader->repeats_measure && symbols->len == first)
+        wt_warn(error,
+                "%s: bar %d has the sign that repeats a measure, but not its notes; it is silent",
+                reader->sheet->name, reader->measure->number);
+    reader->repeats_measure = false;
     if (symbols->len > first) /* stable */
         g_qsort_with_data(&g_array_index(symbols, wt_symbol, first), (gint)(symbols->len - first),
                           sizeof(wt_symbol), compare_symbols, NULL);

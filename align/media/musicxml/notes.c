@@ -35,12 +35,11 @@ static int sounding_pitch(const wt_part_reader *reader, const wt_xml *note, cons
     int step = step_of(wt_xml_text(pitch, "step"));
     double octave = wt_number_or(wt_xml_text(pitch, "octave"), NAN),
            alter = alteration && *alteration ? wt_number_or(alteration, NAN)
-                                             : alteration_of(wt_xml_text(note, "accidental")),
-           staff = wt_number_or(wt_xml_text(note, "staff"), 1);
+                                             : alteration_of(wt_xml_text(note, "accidental"));
     if (step < 0 || !(fabs(octave) <= 10) || !(fabs(alter) <= 12))
         return -1;
     return wt_pitch_transposed((int)floor(12 * (octave + 1) + SEMITONES[step] + alter + 0.5),
-                               reader->transposition[(int)CLAMP(staff, 1, WT_MOST_STAVES) - 1]);
+                               reader->transposition[wt_staff_of(wt_xml_text(note, "staff"))]);
 }
 
 /* With no instrument to say, a drum is known by its usual place on the staff of a kit. */
@@ -66,14 +65,19 @@ static bool choose_sound(const wt_part_reader *reader, const wt_xml *note, wt_sy
     symbol->value = !symbol->drum ? sounding_pitch(reader, note, pitch)
                     : has_key     ? (int)key - 1
                                   : drum_by_position(wt_xml_child(note, "unpitched"));
+    symbol->drum |=
+        reader->percussion_clef[wt_staff_of(wt_xml_text(note, "staff"))] &&
+        wt_number_or(wt_xml_text(instrument, "midi-channel"), 0) == 10; /* its pitch is the key */
     return symbol->value >= 0;
 }
 
 /* <tie> is the sound and <tied> the curve, but some editors write only one of them. */
 static void read_ties(const wt_xml *parent, const char *name, wt_symbol *symbol) {
     WT_XML_EACH (tie, parent, name) {
-        symbol->tie_starts |= wt_xml_says(tie, "type", "start");
-        symbol->tie_stops |= wt_xml_says(tie, "type", "stop");
+        bool continues =
+            wt_xml_says(tie, "type", "continue") && !symbol->tie_starts && !symbol->tie_stops;
+        symbol->tie_starts |= continues || wt_xml_says(tie, "type", "start");
+        symbol->tie_stops |= continues || wt_xml_says(tie, "type", "stop");
     }
 }
 
@@ -191,9 +195,9 @@ bool wt_read_note(wt_part_reader *reader, const wt_xml *note, wt_error *error) {
         return false;
     if (!wt_xml_is(note, "note"))
         return true;
-    bool silent = wt_xml_child(note, "cue") && !reader->cues_sound;
-    if (silent)
-        symbol.velocity = 1; /* silent, but it keeps its row in the table of notes */
+    WT_XML_EACH (notations, note, "notations")
+        wt_read_dynamics(reader, (wt_symbol){.offset = reader->onset},
+                         wt_xml_child(notations, "dynamics"));
     int place = 0;
     WT_XML_EACH (lyric, note, "lyric")
         read_lyric(reader, lyric, &symbol, ++place);
@@ -201,8 +205,13 @@ bool wt_read_note(wt_part_reader *reader, const wt_xml *note, wt_error *error) {
         return true;
     if (!choose_sound(reader, note, &symbol))
         return refuse(reader, note, "needs a <pitch> with a step from A to G and an octave", error);
+    /* These are silent, but keep their rows in the table of notes. A slash has only a rhythm. */
+    bool cue = wt_xml_child(note, "cue") && !reader->cues_sound,
+         slash = !symbol.drum && g_strcmp0(wt_xml_text(note, "notehead"), "slash") == 0;
+    if (cue || slash || reader->copies_staff[wt_staff_of(wt_xml_text(note, "staff"))])
+        symbol.velocity = 1;
     read_ties(note, "tie", &symbol);
-    WT_XML_EACH (notations, silent ? NULL : note, "notations")
+    WT_XML_EACH (notations, cue ? NULL : note, "notations")
         read_ties(notations, "tied", &symbol);
     wt_part_add(reader, symbol);
     return true;

@@ -22,6 +22,8 @@ typedef struct wt_part_reader {
     double position;          /* in the measure */
     double onset, length;     /* of the last note, which a chord shares */
     int transposition[WT_MOST_STAVES];
+    bool percussion_clef[WT_MOST_STAVES], copies_staff[WT_MOST_STAVES]; /* as tablature may */
+    bool repeats_measure;      /* this one has the sign for that */
     guint first_grace, graces; /* the symbol, and how many chords, that await their main note */
 } wt_part_reader;
 
@@ -34,6 +36,12 @@ static inline double wt_number_or(const char *text, double otherwise) {
 /* MusicXML gives a velocity as a percentage of forte's. */
 static inline uint8_t wt_velocity_of(double percent) {
     return (uint8_t)CLAMP(round(0.9 * percent), 1, INT8_MAX);
+}
+
+/* The index of a staff that is numbered from 1. */
+static inline int wt_staff_of(const char *number) {
+    double staff = wt_number_or(number, 1);
+    return (int)CLAMP(staff, 1, WT_MOST_STAVES) - 1;
 }
 
 static inline void wt_part_add(const wt_part_reader *reader, wt_symbol symbol) {
@@ -53,7 +61,12 @@ void wt_read_barline(const wt_part_reader *reader, const wt_xml *barline, const 
 void wt_read_direction(wt_part_reader *reader, const wt_xml *direction);
 
 /* The part of that which decides the order of measures. `sound` may be NULL. */
-void wt_read_jumps(const wt_part_reader *reader, const wt_xml *direction, const wt_xml *sound);
+void wt_read_jumps(const wt_part_reader *reader, const wt_xml *direction, const wt_xml *sound,
+                   double position);
+
+/* Takes the <dynamics> of a direction or a note. Returns whether it is an accent, after which the
+ * level is as it was. */
+bool wt_read_dynamics(const wt_part_reader *reader, wt_symbol at, const wt_xml *dynamics);
 
 /* Takes a <note>, <backup> or <forward>. */
 bool wt_read_note(wt_part_reader *reader, const wt_xml *note, wt_error *error);

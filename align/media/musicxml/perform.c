@@ -117,13 +117,15 @@ static wt_passes verses_in(const wt_part *part, guint measure) {
     return verses;
 }
 
-/* The pass's own verse, or else the nearest: a refrain has only one. A verse that has words on both
- * sides of a measure is holding a syllable in it. */
+/* Each pass sings the measure's next verse, for as long as it has one: a refrain has only one, and
+ * a second ending starts at the second. A verse that has words on both sides of a measure is
+ * holding a syllable in it. */
 static int choose_verse(const wt_part *part, guint measure, int pass) {
     wt_passes verses =
         verses_in(part, measure) | (verses_in(part, measure - 1) & verses_in(part, measure + 1));
-    int earlier = g_bit_nth_msf(verses, MIN(pass, 32));
-    return 1 + (earlier >= 0 ? earlier : g_bit_nth_lsf(verses, -1));
+    while (--pass > 0 && verses & (verses - 1))
+        verses &= verses - 1;
+    return 1 + g_bit_nth_lsf(verses, -1);
 }
 
 /* Where two voices of a part have words at once, the first keeps them. */

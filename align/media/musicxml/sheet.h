@@ -50,6 +50,8 @@ typedef struct wt_part {
     GArray *ends; /* for each measure that it has, a guint: one past the last of its symbols */
 } wt_part;
 
+typedef enum wt_place { WT_NO_SIGN, WT_SIGN_AT_START, WT_SIGN_WITHIN, WT_SIGN_AT_END } wt_place;
+
 /* The signs that decide which measure follows. Names pair a jump with its target. */
 typedef struct wt_signs {
     bool starts_repeat, starts_ending, stops_ending;
@@ -58,9 +60,9 @@ typedef struct wt_signs {
     wt_passes ending;
     const char *segno, *coda, *dal_segno, *to_coda; /* NULL if absent */
     bool da_capo, fine;
-    bool al_fine, al_coda;          /* as the jump's words say */
-    wt_passes jump_only, coda_only; /* 0 for the usual passes */
-    enum { WT_NO_CODA_SIGN, WT_SIGN_AT_START, WT_SIGN_WITHIN, WT_SIGN_AT_END } coda_sign;
+    bool al_fine, al_coda, with_repeats; /* as the jump's words say */
+    wt_passes jump_only, coda_only;      /* 0 for the usual passes */
+    wt_place coda_sign;                  /* which may mark either end of the jump to a coda */
 } wt_signs;
 
 /* What the parts share. */

@@ -3,12 +3,17 @@
 
 #include <string.h>
 
+#define EN_DASH "\u2013"
+#define SEGNO_GLYPH "\U0001D10B"
+#define CODA_GLYPH "\U0001D10C"
+
 wt_passes wt_passes_parse(const char *text) {
     wt_passes passes = 0;
     int previous = 0;
     for (bool range = false; text && *text;) {
         if (!g_ascii_isdigit(*text)) {
-            range |= *text++ == '-';
+            range |= *text == '-' || g_str_has_prefix(text, EN_DASH);
+            text++;
             continue;
         }
         char *end = NULL;
@@ -28,9 +33,11 @@ static void read_ending(wt_measure *measure, const wt_xml *ending) {
         measure->signs.stops_ending = true;
         return;
     }
-    wt_passes numbered = wt_passes_parse(wt_xml_attribute(ending, "number"));
+    /* The bracket's text may name more passes than its number, as in "1.-3.". */
+    wt_passes numbered = wt_passes_parse(wt_xml_attribute(ending, "number")),
+              printed = wt_passes_parse(ending->text);
     measure->signs.starts_ending = true;
-    measure->signs.ending |= numbered ? numbered : wt_passes_parse(ending->text);
+    measure->signs.ending |= (printed & numbered) == numbered ? printed : numbered;
 }
 
 /* A repeat that starts at a measure's right is the next measure's, and the other way round. */
@@ -67,10 +74,6 @@ void wt_read_barline(const wt_part_reader *reader, const wt_xml *barline,
         measure->signs.coda_sign = left || at_start ? WT_SIGN_AT_START : WT_SIGN_AT_END;
 }
 
-static bool is_at_end(const wt_part_reader *reader) {
-    return reader->position >= reader->full_length;
-}
-
 static bool take_name(const char **name, const wt_xml *sound, const char *attribute) {
     const char *value = wt_xml_attribute(sound, attribute);
     *name = value ? value : *name;
@@ -78,8 +81,8 @@ static bool take_name(const char **name, const wt_xml *sound, const char *attrib
 }
 
 /* Returns whether the <sound> has any. */
-static bool read_sounding_jumps(const wt_part_reader *reader, const wt_xml *sound) {
-    wt_signs *here = &reader->measure->signs, *target = &reader->measure[is_at_end(reader)].signs;
+static bool read_sounding_jumps(wt_measure *measure, wt_place place, const wt_xml *sound) {
+    wt_signs *here = &measure->signs, *target = &measure[place == WT_SIGN_AT_END].signs;
     bool da_capo = wt_xml_says(sound, "dacapo", "yes"),
          fine = wt_xml_attribute(sound, "fine") && !wt_xml_says(sound, "fine", "no"),
          dal_segno = take_name(&here->dal_segno, sound, "dalsegno"),
@@ -95,62 +98,88 @@ static bool read_sounding_jumps(const wt_part_reader *reader, const wt_xml *soun
     return da_capo || fine || dal_segno || to_coda || segno || coda;
 }
 
-/* Whether `letters` are an instruction, as in "D.C. al Fine" and "Menuetto da capo", and no remark
- * such as "tacet on D.C." or a footnote. `brief` and `full` are its two spellings. */
-static bool instructs(const char *letters, const char *brief, const char *full) {
-    enum { LONGEST_INSTRUCTION = 50 };
-    static const char *const RIDERS[] = {"al", "sin", "fin", "senza", "con", "epoi", "poi"};
-    if (strlen(letters) > LONGEST_INSTRUCTION || strstr(letters, "tacet"))
-        return false;
-    if (strstr(letters, full))
-        return true;
-    /* Many words have "ds" in them, so only a dance's name may come before the short form. */
-    bool dance = g_str_has_prefix(letters, "men") || g_str_has_prefix(letters, "minu") ||
-                 g_str_has_prefix(letters, "scherzo");
-    const char *rest = dance || g_str_has_prefix(letters, brief) ? strstr(letters, brief) : NULL;
-    for (size_t i = 0; rest && i < G_N_ELEMENTS(RIDERS); i++)
-        if (g_str_has_prefix(rest + strlen(brief), RIDERS[i]))
-            return true;
-    return rest && !rest[strlen(brief)];
-}
-
-/* Sibelius and others print the signs and words of a jump, but give no <sound> for them. */
-static void read_printed_jumps(const wt_part_reader *reader, const char *letters, bool segno,
-                               bool coda) {
-    wt_signs *here = &reader->measure->signs, *target = &reader->measure[is_at_end(reader)].signs;
-    if (instructs(letters, "ds", "dalsegno"))
-        here->dal_segno = here->dal_segno ? here->dal_segno : "";
-    else if (instructs(letters, "dc", "dacapo"))
-        here->da_capo = true;
-    else if (g_str_equal(letters, "fine"))
-        here->fine = true;
-    else if (g_str_equal(letters, "tocoda") || g_str_equal(letters, "alcoda") ||
-             g_str_equal(letters, "allacoda"))
-        here->to_coda = here->to_coda ? here->to_coda : "";
-    else if (g_str_equal(letters, "coda"))
-        target->coda = target->coda ? target->coda : "";
-    else if (segno)
-        target->segno = target->segno ? target->segno : "";
-    else if (coda)
-        here->coda_sign = reader->position == 0 ? WT_SIGN_AT_START
-                          : is_at_end(reader)   ? WT_SIGN_AT_END
-                                                : WT_SIGN_WITHIN;
-}
-
-void wt_read_jumps(const wt_part_reader *reader, const wt_xml *direction, const wt_xml *sound) {
-    g_autoptr(GString) letters = g_string_new(NULL); /* of its words, in lower case */
-    bool segno = false, coda = false;
-    WT_XML_EACH (type, direction, "direction-type") {
-        segno |= wt_xml_child(type, "segno") != NULL;
-        coda |= wt_xml_child(type, "coda") != NULL;
-        WT_XML_EACH (words, type, "words")
-            for (const char *letter = words->text; *letter; letter++)
-                if (g_ascii_isalpha(*letter))
-                    g_string_append_c(letters, g_ascii_tolower(*letter));
+/* Appends the words of `text` in lower case, each followed by a space. "D. C." becomes "dc". */
+static void append_words(GString *words, const char *text) {
+    for (bool initial = false; *text;) {
+        size_t length = 0;
+        while (g_ascii_isalpha(text[length]))
+            length++;
+        if (length == 0) {
+            g_string_append(words, g_str_has_prefix(text, SEGNO_GLYPH)  ? "$ "
+                                   : g_str_has_prefix(text, CODA_GLYPH) ? "@ "
+                                                                        : "");
+            text++;
+            continue;
+        }
+        g_string_truncate(words, words->len - (initial && length == 1));
+        initial = length == 1 && g_ascii_toupper(*text) == 'D' && text[1] == '.';
+        for (; length > 0; length--)
+            g_string_append_c(words, g_ascii_tolower(*text++));
+        g_string_append_c(words, ' ');
     }
-    if (!read_sounding_jumps(reader, sound))
-        read_printed_jumps(reader, letters->str, segno, coda);
-    wt_signs *signs = &reader->measure->signs;
-    signs->al_fine |= strstr(letters->str, "alfine") != NULL;
-    signs->al_coda |= strstr(letters->str, "coda") && !g_str_has_prefix(letters->str, "coda");
+}
+
+/* What a direction prints, with a space around each word, $ for a segno and @ for a coda sign. */
+static GString *words_of(const wt_xml *direction) {
+    GString *words = g_string_new(" ");
+    WT_XML_EACH (type, direction, "direction-type") {
+        for (const wt_xml *mark = type->child; mark; mark = mark->next) {
+            const char *sign = wt_xml_is(mark, "symbol") ? mark->text : mark->name;
+            if (wt_xml_is(mark, "words") || wt_xml_is(mark, "rehearsal"))
+                append_words(words, mark->text);
+            else
+                g_string_append(words, g_str_has_prefix(sign, "segno")  ? "$ "
+                                       : g_str_has_prefix(sign, "coda") ? "@ "
+                                                                        : "");
+        }
+    }
+    return words;
+}
+
+static bool has_any(const char *words, const char *const *phrases) {
+    for (; *phrases; phrases++)
+        if (strstr(words, *phrases))
+            return true;
+    return false;
+}
+#define SAYS(words, ...) has_any(words, (const char *const[]){__VA_ARGS__, NULL})
+
+/* Sibelius and others print the signs and words of a jump, but give no <sound> for them. A footnote
+ * or a remark such as "tacet on D.S." is no instruction, and nor is a title over the first bar. */
+static void read_printed_jumps(wt_measure *measure, wt_place place, bool opens_piece,
+                               const char *words) {
+    enum { LONGEST_INSTRUCTION = 60 };
+    wt_signs *here = &measure->signs, *target = &measure[place == WT_SIGN_AT_END].signs;
+    if (strlen(words) > LONGEST_INSTRUCTION ||
+        SAYS(words, " tacet ", " only ", " on d", " on the d", " after d"))
+        return;
+    if (SAYS(words, " ds ", " dal segno ", " dal $ "))
+        here->dal_segno = here->dal_segno ? here->dal_segno : "";
+    else if (SAYS(words, " dc ", " da capo ", " dacapo "))
+        here->da_capo |= !opens_piece;
+    else if (g_str_has_prefix(words, " fine ") || g_str_has_prefix(words, " fin "))
+        here->fine = true;
+    else if (SAYS(words, " to coda ", " to @ ", " al coda ", " alla coda ", " al @ "))
+        here->to_coda = here->to_coda ? here->to_coda : "";
+    else if (strchr(words, '$'))
+        target->segno = target->segno ? target->segno : "";
+    else if (strchr(words, '@'))
+        here->coda_sign = place;
+    else if (g_str_has_prefix(words, " coda "))
+        target->coda = target->coda ? target->coda : "";
+}
+
+void wt_read_jumps(const wt_part_reader *reader, const wt_xml *direction, const wt_xml *sound,
+                   double position) {
+    wt_measure *measure = reader->measure;
+    wt_place place = position <= 0                     ? WT_SIGN_AT_START
+                     : position >= reader->full_length ? WT_SIGN_AT_END
+                                                       : WT_SIGN_WITHIN;
+    g_autoptr(GString) words = words_of(direction);
+    if (!read_sounding_jumps(measure, place, sound))
+        read_printed_jumps(measure, place, measure == reader->sheet->measures && position <= 0,
+                           words->str);
+    measure->signs.al_fine |= SAYS(words->str, " al fine ");
+    measure->signs.al_coda |= SAYS(words->str, " al coda ", " al @ ", " la coda ", " alla coda ");
+    measure->signs.with_repeats |= SAYS(words->str, " con rep", " con rip", " with rep");
 }
