@@ -128,7 +128,10 @@ report_speed() {
         data/maps/alb_se2_ENSTDkCl.{mid,flac}
 }
 
-report_retrieval() { "$root/reports/publish_retrieval.sh" data/; }
+report_retrieval() {
+    real_sets
+    "$root/reports/publish_retrieval.sh" data/
+}
 
 (($# > 1)) && REPORTS=("${@:2}")
 for report in "${REPORTS[@]}"; do

@@ -114,6 +114,8 @@ bool wt_tune_retrieval(const wt_tuning_request *request, wt_retrieval_design *de
     g_strv_builder_addv(names, (const char **)design->retriever->untuned);
     g_strv_builder_add_many(names, "shortlist", "confidence_midpoint", "confidence_width", NULL);
     g_auto(GStrv) fixed = g_strv_builder_end(names);
+    static const char *const INCIDENTAL[] = {"confidence_width", WT_BACKGROUND_NAMES,
+                                             "background_per_length", "rescanned", NULL};
     trials work = {design, queries, others, *request->workers, NULL, false};
     work.workers.progress = NULL;
     json_auto_t *subject = checksum_of_queries(queries);
@@ -126,6 +128,7 @@ bool wt_tune_retrieval(const wt_tuning_request *request, wt_retrieval_design *de
                                       .start_at_object = true,
                                       .fixed = (const char *const *)fixed,
                                       .released_object = &released,
+                                      .incidental = INCIDENTAL,
                                       .subject = subject,
                                       .circumstances = circumstances,
                                       .measure_names = {"mrr", "map"},

@@ -67,9 +67,19 @@ static bool adopt_released_space(tuning_run *run, json_t *space, const json_t *n
            wt_fail(error, "%s: %s", run->path, error->message);
 }
 
+static void copy_members(json_t *to, const json_t *from, const char *const *names) {
+    for (; names && *names; names++)
+        if (json_object_set(to, *names, json_object_get(from, *names)) != 0)
+            json_object_del(to, *names);
+}
+
 static bool check_same_search(tuning_run *run, json_t *stored, const json_t *narrowing,
                               wt_error *error) {
     const json_t *circumstances = json_object_get(stored, "circumstances");
+    static const char *const OPTIONS[] = {"space", "circumstances/start"};
+    for (size_t i = 0; circumstances && i < G_N_ELEMENTS(OPTIONS); i++)
+        copy_members(wt_json_at(stored, OPTIONS[i]), wt_json_at(run->record, OPTIONS[i]),
+                     run->tuning->incidental);
     static const char *const SAME[] = {"seed", "subject", "space"};
     for (size_t i = 0; i < G_N_ELEMENTS(SAME) - !circumstances; i++)
         if (!json_equal(json_object_get(stored, SAME[i]), json_object_get(run->record, SAME[i])))

@@ -36,6 +36,9 @@ typedef struct wt_tuning {
     /* The defaults that files of version 1 had, or NULL if they have not changed. Such a file then
      * keeps its own fixed options, and takes those that it lacks from here. */
     const void *released_object;
+    /* Options that a stored search may lack or hold at other values, as they do not bear on its
+     * trials. NULL, or a list that ends with NULL. */
+    const char *const *incidental;
     /* A search resumes only if these are the same: what is measured, and an object (or NULL) of all
      * else that changes the measurements. Version 1 of the file has only the first. */
     const json_t *subject, *circumstances;
