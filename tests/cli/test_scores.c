@@ -118,7 +118,7 @@ TEST(a_grid_opens_with_whole_beats_at_a_tempo_that_a_daw_takes) {
         assert_near(wt_bar_at(meters, tick).start, tick, 0);
         assert_near(fmod(tick, snapped->division / 2.0), 0, 0);
         assert_below(60 / wt_midi_seconds_at(snapped, snapped->division), 901);
-        assert_below(shift.max, 0.13);
+        assert_below(shift.max, i % 2 ? 0.26 : 0.067); /* half a beat, or a dropped lead-in */
     }
 }
 
