@@ -12,9 +12,9 @@
 #include <smf.h>
 #include <stdlib.h>
 #include <string.h>
-#include <warptune/played.h>
+#include <warptune/keys.h>
 
-enum { BARS = 8, MIDI_SONGS = 15, SONGS = 27 };
+enum { BARS = 8, MOST_STRETCHES = 4, MIDI_SONGS = 15, SONGS = 27 };
 
 static int compare_numbers(const void *first, const void *second) {
     double a = *(const double *)first, b = *(const double *)second;
@@ -68,7 +68,7 @@ static wt_section_map *make_up_stretches(double seconds, gsl_rng *random) {
     wt_section_map *matched = wt_section_map_new();
     double audio = gsl_ran_flat(random, -1, 3), place = wt_random_chance(random, 0.6) ? 0 : 1.3;
     audio = fmax(audio, 0);
-    for (size_t left = 1 + gsl_rng_uniform_int(random, 4); left-- > 0;) {
+    for (size_t left = 1 + gsl_rng_uniform_int(random, MOST_STRETCHES); left-- > 0;) {
         wt_time_map *stretch = wt_section_map_add(matched);
         double end = left ? fmin(place + gsl_ran_flat(random, 1, 8), seconds) : seconds;
         end =
@@ -114,12 +114,16 @@ static bool add_products(wt_case_job *job, const wt_aligned_pair *pair, wt_finge
 }
 
 /* What the summary of an alignment prints. */
-static void add_form(const wt_midi *score, const wt_section_map *matched, wt_fingerprint *print) {
+static void add_form(const wt_midi *score, const wt_alignment *alignment, wt_fingerprint *print) {
+    const wt_section_map *matched = alignment->matched;
     size_t count = 0;
-    g_autofree wt_played_section *form = wt_played_form(score, matched, &count);
-    for (const wt_played_section *at = form; count > 0 && at < form + count; at++)
+    g_autofree wt_keyed_section *form =
+        wt_played_form_in_keys(score, matched, alignment->transpositions, &count);
+    for (size_t i = 0; i < count; i++) {
+        const wt_played_section *at = &form[i].played;
         WT_ADD(print, at->start.midi, at->start.audio, at->end.midi, at->end.audio, at->first_bar,
-               at->first_beat, at->last_bar, at->last_beat);
+               at->first_beat, at->last_bar, at->last_beat, form[i].transposition);
+    }
     for (int side = 0; side < 2; side++) {
         g_autofree wt_interval *gaps = (side ? wt_unmatched_in_recording : wt_unmatched_in_score)(
             matched, (wt_interval){0, 17}, &count);
@@ -167,10 +171,12 @@ static bool write_outputs(wt_case_job *job) {
         return false;
     const wt_midi *midi = wt_input_midi(score);
     WT_AUTO(wt_section_map) matched = make_up_stretches(wt_midi_duration(midi), random);
+    int key = (int)job->index % 15 - 7;
     wt_alignment alignment = {.map = matched->sections[0],
                               .sections = matched,
                               .matched = matched,
-                              .transposition = (int)job->index - 7,
+                              .transposition = key,
+                              .transpositions = (int[MOST_STRETCHES]){key, key, key + 2, key},
                               .passages = &(wt_passage){{0, 0.5}, {1.25, 2}, 0.75},
                               .passage_count = 1};
     wt_note_shift shift = {0};
@@ -185,7 +191,7 @@ static bool write_outputs(wt_case_job *job) {
                             .grid_shift = job->index % 7 < 2 ? &shift : NULL};
     wt_fingerprint tables = {0}, aligned = {0}, others = {0}, form = {0};
     double disputed = 0;
-    add_form(midi, matched, &form);
+    add_form(midi, &alignment, &form);
     if (!add_products(job, &pair, &tables, &aligned, &disputed) ||
         !add_other_midi(job, midi, alignment.map, &others, &disputed))
         return false;

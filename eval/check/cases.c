@@ -99,3 +99,33 @@ double wt_levels_trace(const wt_analysis *analysis) {
                            WT_LOWEST_DB);
     return wt_trace_of(&print);
 }
+
+void wt_case_add_traces(const wt_case_job *job, const wt_alignment *found) {
+    wt_fingerprint map = {0}, ends = {0}, passages = {0}, scores = {0};
+    for (size_t i = 0; i < found->matched->count; i++) {
+        const wt_time_map *stretch = found->matched->sections[i];
+        wt_time_point first = stretch->points[0], last = stretch->points[stretch->count - 1];
+        WT_ADD(&ends, first.midi, first.audio, last.midi, last.audio, found->transpositions[i]);
+        for (int step = 0; step <= 1000; step++)
+            WT_ADD(&map, wt_time_map_to_audio(stretch,
+                                              first.midi + (last.midi - first.midi) * step / 1000));
+    }
+    for (int step = 0; step < 1000; step++)
+        WT_ADD(&map, wt_time_map_to_audio(found->map, 0.04 * step));
+    for (const wt_passage *at = found->passages; at < found->passages + found->passage_count; at++)
+        WT_ADD(&passages, at->start.midi, at->start.audio, at->end.midi, at->end.audio,
+               wt_log_odds(at->confidence));
+    for (size_t i = 0; i < WT_SCORES; i++)
+        WT_ADD(&scores, log1p(fabs(found->scores[i])));
+    json_object_update_new(
+        json_array_get(job->cases, json_array_size(job->cases) - 1),
+        json_pack("{si so so so so so so so}", "key", found->transposition, "tuning",
+                  wt_json_number(found->tuning / 100), "ends_trace",
+                  wt_json_number(wt_trace_of(&ends)), "map_trace",
+                  wt_json_number(wt_trace_of(&map)), "costs_trace",
+                  wt_json_number(wt_trace_of(&scores)), "passages_trace",
+                  wt_json_number(wt_trace_of(&passages)), "confidence_trace",
+                  wt_json_number(wt_log_odds(found->confidence)), "shares_trace",
+                  wt_json_number(found->score_share + found->recording_share / 2)));
+    wt_case_note_arithmetic(job);
+}

@@ -67,6 +67,9 @@ char *wt_describe_arithmetic(void);
 void wt_case_note_arithmetic(const wt_case_job *job);
 void wt_case_note_synthesizer(const wt_case_job *job);
 
+/* Adds to the last case what tells any change of an alignment, for better or worse. */
+void wt_case_add_traces(const wt_case_job *job, const wt_alignment *found);
+
 /* One number that stands for many. It starts as all zeros. */
 typedef struct wt_fingerprint {
     uint64_t digest, draw;

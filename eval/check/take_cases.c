@@ -1,123 +1,11 @@
-/* Alignments: of corrupted songs by each method, of takes that differ from their scores in shape or
- * sound, and of the corruptor's presets. */
-#include "align/base/output.h"
-#include "align/dtw/method.h"
-#include "corrupt/pair_files.h"
-#include "corrupt/performance.h"
+/* Takes that differ from their scores in shape, in timing or in sound. */
 #include "eval/check/cases.h"
 #include "eval/check/music.h"
 #include "eval/metrics/alignment.h"
 
-#include <string.h>
 #include <warptune/cpu.h>
 
 enum { BARS = 16 }; /* of 2 s */
-
-/* Adds to the last case what tells any change, for better or worse. */
-static void add_traces(const wt_case_job *job, const wt_alignment *found) {
-    wt_fingerprint map = {0}, ends = {0}, passages = {0}, scores = {0};
-    for (size_t i = 0; i < found->matched->count; i++) {
-        const wt_time_map *stretch = found->matched->sections[i];
-        wt_time_point first = stretch->points[0], last = stretch->points[stretch->count - 1];
-        WT_ADD(&ends, first.midi, first.audio, last.midi, last.audio);
-        for (int step = 0; step <= 1000; step++)
-            WT_ADD(&map, wt_time_map_to_audio(stretch,
-                                              first.midi + (last.midi - first.midi) * step / 1000));
-    }
-    for (int step = 0; step < 1000; step++)
-        WT_ADD(&map, wt_time_map_to_audio(found->map, 0.04 * step));
-    for (const wt_passage *at = found->passages; at < found->passages + found->passage_count; at++)
-        WT_ADD(&passages, at->start.midi, at->start.audio, at->end.midi, at->end.audio,
-               wt_log_odds(at->confidence));
-    for (size_t i = 0; i < WT_SCORES; i++)
-        WT_ADD(&scores, log1p(fabs(found->scores[i])));
-    json_object_update_new(
-        json_array_get(job->cases, json_array_size(job->cases) - 1),
-        json_pack("{si so so so so so so so}", "key", found->transposition, "tuning",
-                  wt_json_number(found->tuning / 100), "ends_trace",
-                  wt_json_number(wt_trace_of(&ends)), "map_trace",
-                  wt_json_number(wt_trace_of(&map)), "costs_trace",
-                  wt_json_number(wt_trace_of(&scores)), "passages_trace",
-                  wt_json_number(wt_trace_of(&passages)), "confidence_trace",
-                  wt_json_number(wt_log_odds(found->confidence)), "shares_trace",
-                  wt_json_number(found->score_share + found->recording_share / 2)));
-    wt_case_note_arithmetic(job);
-}
-
-static wt_midi *make_song(const wt_case_job *job, size_t number) {
-    return wt_make_song(100 + number, job->version < 3 ? BARS : 10);
-}
-
-static wt_performance *perform(const wt_midi *song, size_t number, wt_error *error) {
-    wt_corruption corruption;
-    wt_corruption_preset(number % 2 ? "hard" : "easy", &corruption, error);
-    corruption.drop_chance = 0;
-    corruption.warp /= 4; /* the songs are short */
-    return wt_perform(song, &corruption, number, "check", error);
-}
-
-static bool make_song_files(wt_case_job *job) {
-    size_t number = job->index;
-    if (!wt_is_missing(wt_song_path(job, number, WT_COVER)))
-        return true;
-    WT_AUTO(wt_midi) song = make_song(job, number);
-    WT_AUTO(wt_performance) performance = perform(song, number, job->error);
-    double turn = (double)number;
-    const wt_playing hows[] = {
-        [WT_PLAYED_SCORE] = {.tempo = 1},
-        [WT_PERFORMANCE] = {.tempo = 1, .noise = 0.02},
-        [WT_HUM] = {4 + 2 * turn, 7, 0.8 + 0.13 * turn, -14.3 + 1.7 * turn, true, .noise = 0.01},
-        [WT_COVER] = {.tempo = 0.85 + 0.1 * turn, .transposition = 2 * turn - 3, .noise = 0.05}};
-    bool made = performance && wt_midi_write(song, wt_song_path(job, number, WT_SCORE), job->error);
-    for (wt_role role = WT_PLAYED_SCORE; made && role <= WT_COVER; role++)
-        made = wt_play_song(role == WT_PERFORMANCE ? performance->midi : song, hows[role],
-                            wt_song_path(job, number, role), job->error);
-    return made;
-}
-
-const wt_case_group WT_SONG_FILES = {"making the songs",
-                                     make_song_files,
-                                     {WT_EARLIER_SONGS, WT_EARLIER_SONGS, WT_SONGS},
-                                     .further = 0};
-
-static bool align_song(wt_case_job *job) {
-    static const char *const DESIGNS[] = {"default", "gold", "beats", "version-1"};
-    size_t asked = job->version < 3 ? WT_EARLIER_ASKED : WT_ASKED, number = job->index % asked;
-    const char *name = DESIGNS[job->index / asked];
-    WT_AUTO(wt_design) design =
-        wt_design_load(job->version == 1 && name == DESIGNS[0] ? "version-1" : name, job->error);
-    WT_AUTO(wt_midi) song = make_song(job, number);
-    WT_AUTO(wt_performance) performance = perform(song, number, job->error);
-    if (!design || !performance)
-        return false;
-    /* The papers' designs would play a MIDI score on whatever SoundFont this machine has. */
-    WT_AUTO(wt_input) score = wt_song_open(
-        job, number, design->method == &wt_multiscale_method ? WT_SCORE : WT_PLAYED_SCORE);
-    WT_AUTO(wt_input) recording = wt_song_open(job, number, WT_PERFORMANCE);
-    WT_AUTO(wt_input) other = wt_song_open(job, number + asked, WT_PERFORMANCE);
-    WT_AUTO(wt_alignment) right =
-        score && recording && other
-            ? wt_align(job->aligner, design, score, recording, NULL, job->error)
-            : NULL;
-    WT_AUTO(wt_alignment) wrong =
-        right ? wt_align(job->aligner, design, score, other, NULL, job->error) : NULL;
-    if (!wrong)
-        return false;
-    wt_event_errors errors = wt_event_error(right->map, performance->truth);
-    WT_CASE(job, wt_case_text(job, "align/%s/%zu", name, number), {"event_error", errors.mean},
-            {"within_50ms", errors.on_time}, {"cost", right->cost},
-            {"confidence", right->confidence}, {"wrong_song_confidence", wrong->confidence},
-            {"wrong_song_trace", wrong->cost});
-    add_traces(job, right);
-    return true;
-}
-
-const wt_case_group WT_SONG_CASES = {
-    "aligning songs",
-    align_song,
-    {3 * (size_t)WT_EARLIER_ASKED, 4 * (size_t)WT_EARLIER_ASKED, 4 * (size_t)WT_ASKED},
-    .further = 0};
-
 typedef enum part { BAND, TUNE, BENT_TUNE, PIANO, STRINGS, DRUMS, LATE_ENTRY, BUSY, SOUND } part;
 
 /* What is left out is `default`, on the band, at a tempo of its own and with a little hiss. */
@@ -184,6 +72,20 @@ static const struct take {
      .settings = "time_scale=beats norm=max distance=sqeuclidean penalty=0.4"},
     {"paper-shift", false, SOUND, {{0, 16}}, .design = "gold", .rubato = 0.2, .max_shift = 0.4,
      .how.tempo = 1, .bars = 8},
+    {"fast-singer", false, TUNE, {{0, 32}}, TUNE, .rubato = 0.35, .swing = 0.08,
+     .how = {.tempo = 1.5, .transposition = -4.6, .tune_only = true, .noise = 0.08}},
+    {"slow-singer", true, TUNE, {{0, 7}, {WT_HISS, 1}, {2, 12}}, TUNE, .rubato = 0.4, .bars = 6,
+     .how = {.tempo = 0.6, .tune_only = true, .noise = 0.15, .reverb_time = 1.5}},
+    {"singer-in-a-hall", false, TUNE, {{0, 20}}, BENT_TUNE, .rubato = 0.2, .bars = 10,
+     .how = {.transposition = 1.3, .tune_only = true, .noise = 0.04, .reverb_time = 3}},
+    {"restarts", true, PIANO, {{0, 7.3}, {WT_HISS, 0.4}, {4.5, 13.2}, {WT_HISS, 3}, {12, 20}},
+     PIANO, .rubato = 0.3, .bars = 10, .how = {.noise = 0.08, .reverb_time = 2}},
+    {"short-skips", true, STRINGS, {{0, 6}, {8, 15}, {16, 24}}, .swing = 0.1, .bars = 12,
+     .how = {.noise = 0.1, .reverb_time = 1}},
+    {"talk-and-cut", false, PIANO, {{WT_OTHER_MUSIC, 3}, {1, 9.6}, {14.2, 21}, {WT_HISS, 4}},
+     .rubato = 0.2, .bars = 12, .how = {.transposition = -2.45, .noise = 0.2}},
+    {"drums-in-a-band", true, DRUMS, {{0, 8}, {0, 16}}, .swing = 0.12, .bars = 8},
+    {"another-song", true, BUSY, {{WT_OTHER_MUSIC, 16}, {0, 2}}, .bars = 8},
     {"several-blocks", .parts = {{0, 110}}, .rubato = 0.03, .how = {.tempo = 0.97, .noise = 0.05},
      .bars = 55},
     /* clang-format on */
@@ -294,7 +196,7 @@ static bool align_take(wt_case_job *job) {
             {"stretches", (double)found->matched->count},
             {"jumps_fit_better", found->jumps_fit_better}, {"confidence", found->confidence},
             {"recording_share", found->recording_share});
-    add_traces(job, found);
+    wt_case_add_traces(job, found);
     return true;
 }
 
@@ -302,61 +204,3 @@ const wt_case_group WT_TAKE_CASES = {"aligning takes",
                                      align_take,
                                      {0, EARLIER_TAKES, G_N_ELEMENTS(TAKES)},
                                      .further = G_N_ELEMENTS(TAKES) - 2};
-
-static const struct {
-    const char *preset, *design;
-    bool jumps;
-} PRESETS[] = {
-    {"easy", "beats", false},     {"hard", "gold", false},       {"human", "default", false},
-    {"real", "default", false},   {"repeats", "default", true},  {"playing", "default", true},
-    {"hall", "default", false},   {"noisy", "default", false},   {"shellac", "default", true},
-    {"real", "version-1", false}, {"repeats", "default", false}, {"playing", "default", false},
-};
-
-static bool align_preset(wt_case_job *job) {
-    const char *preset = PRESETS[job->index].preset,
-               *stem = wt_case_path(job, "preset-%zu", job->index),
-               *original = wt_case_text(job, "%s.original.mid", stem),
-               *font_path = wt_case_text(job, "%s.sf2", stem),
-               *own_score = wt_case_text(job, "%s" WT_SCORE_SUFFIX, stem);
-    WT_AUTO(wt_soundfont) font = wt_soundfont_new(font_path);
-    WT_AUTO(wt_midi) song = wt_make_song(300 + job->index, 10);
-    wt_corrupter corrupter = {.preset = preset, .seed = 1, .soundfont = font};
-    if (!wt_corruption_preset(preset, &corrupter.corruption, job->error))
-        return false;
-    corrupter.corruption.warp /= 4;
-    const char *played = wt_case_text(job, "%s%s", stem, wt_corrupter_suffix(&corrupter));
-    if (wt_is_missing(played) && !(wt_write_file(font_path, wt_make_soundfont(), job->error) &&
-                                   wt_midi_write(song, original, job->error) &&
-                                   wt_corrupt_file(&corrupter, original, stem, job->error)))
-        return false;
-    wt_input_settings settings = {.soundfont = font};
-    struct take take = {.design = PRESETS[job->index].design, .jumps = PRESETS[job->index].jumps};
-    WT_AUTO(wt_input) score =
-        wt_input_open(wt_is_missing(own_score) ? original : own_score, &settings, job->error);
-    WT_AUTO(wt_input) recording = wt_input_open(played, &settings, job->error);
-    WT_AUTO(wt_time_map) truth =
-        wt_time_map_read(wt_case_text(job, "%s" WT_TRUTH_SUFFIX, stem), job->error);
-    WT_AUTO(wt_design) design = make_design(&take, job->error);
-    WT_AUTO(wt_alignment) found =
-        score && recording && truth && design
-            ? wt_align(job->aligner, design, score, recording, NULL, job->error)
-            : NULL;
-    if (!found)
-        return false;
-    wt_fingerprint print = {0};
-    for (size_t i = 0; i < truth->count; i++)
-        WT_ADD(&print, truth->points[i].midi, truth->points[i].audio);
-    WT_CASE(job, wt_case_text(job, "preset/%s/%zu", preset, job->index),
-            {"truth_trace", wt_trace_of(&print)},
-            {"event_error", wt_section_event_error(found->sections, truth).mean},
-            {"cost", found->cost}, {"confidence", found->confidence});
-    add_traces(job, found);
-    wt_case_note_synthesizer(job);
-    return true;
-}
-
-const wt_case_group WT_PRESET_CASES = {"corrupting and aligning",
-                                       align_preset,
-                                       {0, 0, G_N_ELEMENTS(PRESETS)},
-                                       .further = G_N_ELEMENTS(PRESETS)};
