@@ -61,12 +61,15 @@ static float *jump_costs(const wt_midi *midi, const wt_sequence *rows, double co
     return costs;
 }
 
-static GArray *cuts_in_rows(const GArray *written, const wt_sequence *rows) {
+/* Also clears the cost of leaving at each, which may lie within a bar, so that it can be the best
+ * place to leave. */
+static GArray *cuts_in_rows(const GArray *written, const wt_sequence *rows, float *short_cost) {
     GArray *cuts = g_array_new(FALSE, FALSE, sizeof(wt_row_cut));
     for (guint i = 0; written && i < written->len; i++) {
         wt_written_cut cut = g_array_index(written, wt_written_cut, i);
         wt_row_cut between = {frame_at(rows, cut.from), frame_at(rows, cut.to)};
         g_array_append_val(cuts, between);
+        short_cost[CLAMP(between.from - 1, 0, (ptrdiff_t)rows->frames - 1)] = 0;
     }
     return cuts;
 }
@@ -144,7 +147,7 @@ wt_route *wt_candidate_route(const wt_alignment_task *task, const wt_sources *so
     g_autofree float *jump_cost = jump_costs(midi, rows, jump, OFF_THE_BAR, OFF_THE_BAR);
     g_autofree float *short_cost =
         terms.cuts ? jump_costs(midi, rows, short_jump, SHORT_OFF_THE_BEAT, SHORT_ON_A_BEAT) : NULL;
-    g_autoptr(GArray) cuts = cuts_in_rows(terms.cuts, rows);
+    g_autoptr(GArray) cuts = cuts_in_rows(terms.cuts, rows, short_cost);
     g_autofree float *jump_discount = jump_discounts(sources, task->anchors, columns, (float)jump);
     g_autofree wt_favour *favoured =
         favours(task, candidate, terms.usual, (float)(parameters->jump_margin * similarity));

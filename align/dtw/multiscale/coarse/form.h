@@ -23,6 +23,7 @@ typedef struct wt_segment {
     double audible[2];             /* the score's seconds that it may use: from, and until */
     bool open_start, open_end;     /* it runs to the edge of the score or of the recording */
     bool continues;                /* the score goes on from the segment before, after a pause */
+    double cut_start, cut_end; /* the score's seconds at which a written cut bounds it, or else 0 */
     int transposition;
     wt_onset_profile *profiles; /* once refined: for its onsets, from `first_profiled` on */
     size_t first_profiled;

@@ -72,19 +72,40 @@ static span best_span(const float *values, size_t count) {
     return best;
 }
 
-/* Asks the key search about each passage that falls short of an ordinary match by more than two
- * changes of key would cost, the worst first. */
+/* By column: how far the match falls short in what its key adds to it. The rhythm alone gives much
+ * of the similarity in any key. */
+static float *shortfalls(const wt_candidate *best, const readings *all) {
+    const double DUE = 0.75;  /* of the usual; few passages in the right key have less */
+    const double LEAST = 0.2; /* of the similarity, for drums, which have no key */
+    size_t count = best->columns->frames;
+    g_autofree float *added = g_new0(float, count);
+    double usual = 0, weight = 1e-9;
+    for (size_t i = 0; i < count; i++) {
+        wt_route_step step = best->route->steps[i];
+        int own = wt_key_at(&best->keys, best->columns->times[i]) - all->shifts[0];
+        for (size_t k = 0; k < ALONG_THE_ROUTE; k++)
+            added[i] += (all->worth[i][CLAMP(own, 0, ALONG_THE_ROUTE - 1)] - all->worth[i][k]) /
+                        ALONG_THE_ROUTE;
+        usual += added[i];
+        weight += step.matched ? best->sounding[step.row] : 0;
+    }
+    usual /= weight;
+    float *missing = wt_sounding_rows(best->columns);
+    for (size_t i = 0; i < count; i++) {
+        wt_route_step step = best->route->steps[i];
+        double due = DUE * usual * (step.matched ? best->sounding[step.row] : missing[i]);
+        missing[i] =
+            (float)((due - added[i]) * best->similarity / fmax(usual, LEAST * best->similarity));
+    }
+    return missing;
+}
+
+/* Asks the key search about each passage that falls short by more than two changes of key cost, the
+ * worst first. */
 static bool read_lost_passages(const wt_alignment_task *task, wt_sources *sources,
                                const wt_candidate *best, double cost, readings *all) {
-    const double ORDINARY = 0.85; /* of the usual similarity; most passages reach it */
     const wt_sequence *columns = best->columns;
-    g_autofree float *missing = wt_sounding_rows(columns);
-    for (size_t i = 0; i < columns->frames; i++) {
-        wt_route_step step = best->route->steps[i];
-        float due = (float)(ORDINARY * best->similarity);
-        missing[i] =
-            step.matched ? due * best->sounding[step.row] - step.similarity : due * missing[i];
-    }
+    g_autofree float *missing = shortfalls(best, all);
     for (span weak; (weak = best_span(missing, columns->frames)).sum > 2 * cost;) {
         for (size_t i = weak.first; i < weak.end; i++)
             missing[i] = -HUGE_VALF;

@@ -252,6 +252,7 @@ static wt_sequence *pooled_classes(const wt_sequence *frames, size_t bins, size_
 wt_key_guesses wt_search_passage_keys(const wt_alignment_task *task, const wt_sources *sources,
                                       const wt_sequence *score, int shift,
                                       const wt_sequence *passage, double period, int present) {
+    const double MUCH_BETTER = 0.75; /* a lower share saves few searches, and loses sung tunes */
     enum { FOURTH = 5 }; /* from this interval on, the key may as well have gone the other way */
     size_t pooled = (size_t)lround(fmax(KEY_PERIOD / period, 1));
     WT_AUTO(wt_sequence) rows = pooled_classes(score, sources->bins, pooled);
@@ -269,7 +270,7 @@ wt_key_guesses wt_search_passage_keys(const wt_alignment_task *task, const wt_so
         best = rewards[interval] > rewards[best] ? interval : best;
     wt_key_guesses keys = {0};
     for (int interval = best; interval >= best - WT_OCTAVE; interval -= WT_OCTAVE)
-        if (rewards[0] < CLOSE_CALL * rewards[best] && abs(interval) <= WT_OCTAVE - FOURTH &&
+        if (rewards[0] < MUCH_BETTER * rewards[best] && abs(interval) <= WT_OCTAVE - FOURTH &&
             abs(present + interval) <= FAR_SHIFT)
             add_guess(&keys, present + interval, 1);
     return keys;

@@ -232,12 +232,22 @@ static void set_starts(trellis *state, size_t rows) {
     }
 }
 
+/* A player may also stop where the score could be cut, and leave the last repeats out. */
+static bool ends_early(const wt_route_rules *rules, ptrdiff_t row) {
+    bool early = row < (ptrdiff_t)rules->last_row;
+    for (guint i = 0; early && rules->cuts && i < rules->cuts->len; i++) {
+        ptrdiff_t from = g_array_index(rules->cuts, wt_row_cut, i).from;
+        early = row >= from || row < from - LONGEST_STEP;
+    }
+    return early;
+}
+
 static wt_route_step best_ending(const trellis *state, size_t rows, double *reward) {
     const wt_route_rules *rules = state->rules;
     wt_route_step ending = {0};
     *reward = UNREACHABLE;
     for (uint32_t row = 0; row < rows; row++) {
-        bool early = row < rules->last_row;
+        bool early = ends_early(rules, row);
         float waiting = state->waiting[row] + rules->gap_cost - (early ? rules->outer_gap_cost : 0);
         float total = MAX(state->matched[row], waiting) - (early ? rules->edge_cost : 0);
         if (total > *reward) {

@@ -6,6 +6,9 @@
 /* Seconds. An end this near the recording's is at it, since a cut sounds like no note. */
 static const double NEAR_THE_EDGE = 0.3;
 
+enum { CUT_SLACK = 3 };               /* coarse frames: one at either end of a jump, and its step */
+static const double NEAR_THE_CUT = 1; /* seconds, which the search around a break still sees */
+
 static double mean_of(const GArray *onsets, size_t index) {
     return g_array_index(onsets, wt_onset, index).mean;
 }
@@ -23,7 +26,15 @@ static bool place_start(wt_junction place, wt_segment *segment) {
     return true;
 }
 
-static bool place_end(wt_junction place, wt_segment *segment) {
+static bool place_end(wt_junction place, const GArray *cuts, wt_segment *segment) {
+    for (guint i = 0; cuts && i < cuts->len; i++) {
+        double from = g_array_index(cuts, wt_written_cut, i).from;
+        if (fabs(from - segment->end.midi) < CUT_SLACK * segment->path->period) {
+            segment->cut_end = from; /* the last chord's decay is not the bar after it */
+            segment->end_onset = wt_onset_from(place.onsets, from - place.period);
+            return true;
+        }
+    }
     wt_break found = {.end = segment->end};
     place.before = segment;
     bool whole =
@@ -41,21 +52,24 @@ static bool place_end(wt_junction place, wt_segment *segment) {
 /* The one that the coarse route took between two segments, or NULL. */
 static const wt_written_cut *cut_between(const GArray *cuts, const wt_segment *before,
                                          const wt_segment *after) {
+    const wt_written_cut *nearest = NULL;
+    double slack = CUT_SLACK * before->path->period, least = NEAR_THE_CUT + slack;
     for (guint i = 0; cuts && i < cuts->len; i++) {
         const wt_written_cut *cut = &g_array_index(cuts, wt_written_cut, i);
-        if (fmax(fabs(cut->from - before->end.midi), fabs(cut->to - after->start.midi)) <
-            3 * before->path->period)
-            return cut;
+        double early = cut->from - before->end.midi;
+        if (fabs(early) < least && fabs(cut->to - after->start.midi - early) < slack) {
+            least = fabs(early);
+            nearest = cut;
+        }
     }
-    return NULL;
+    return nearest;
 }
 
-static bool place_between(wt_junction place, wt_segment *before, wt_segment *after) {
+static bool place_between(wt_junction place, const GArray *cuts, wt_segment *before,
+                          wt_segment *after) {
     wt_break found;
     place.before = before;
     place.after = after;
-    const wt_midi *score = wt_input_midi(place.task->score);
-    g_autoptr(GArray) cuts = score ? wt_midi_written_cuts(score) : NULL;
     place.cut = cut_between(cuts, before, after);
     if (!wt_find_break(&place, &found))
         return false;
@@ -65,6 +79,12 @@ static bool place_between(wt_junction place, wt_segment *before, wt_segment *aft
     before->end_onset = wt_onset_from(place.onsets, found.end.midi);
     after->first_onset = found.jumps ? wt_onset_from(place.onsets, found.start.midi - place.period)
                                      : before->end_onset;
+    if (place.cut && found.jumps) { /* even if the notes next to it are not heard */
+        before->cut_end = place.cut->from;
+        after->cut_start = place.cut->to;
+        before->end_onset = wt_onset_from(place.onsets, place.cut->from - place.period);
+        after->first_onset = wt_onset_from(place.onsets, place.cut->to - place.period);
+    }
     if (!place.task->design->jumps)
         after->first_onset = MAX(after->first_onset, before->end_onset);
     return true;
@@ -95,6 +115,7 @@ static void join_unbroken(wt_form *form, double period) {
         before->end = after->end;
         before->end_onset = after->end_onset;
         before->open_end = after->open_end;
+        before->cut_end = after->cut_end;
         g_array_remove_index(form->segments, i);
     }
 }
@@ -105,10 +126,12 @@ bool wt_place_boundaries(const wt_alignment_task *task, const wt_sources *source
     wt_junction place = {task, sources, form, onsets, period, NULL, NULL, NULL};
     wt_segment *segments = wt_segment_at(form, 0);
     size_t last = form->segments->len - 1;
+    const wt_midi *score = wt_input_midi(task->score);
+    g_autoptr(GArray) cuts = score ? wt_midi_written_cuts(score) : NULL;
     bool placed = place_start(place, segments);
     for (size_t i = 0; placed && i < last; i++)
-        placed = place_between(place, &segments[i], &segments[i + 1]);
-    if (!placed || !place_end(place, &segments[last]))
+        placed = place_between(place, cuts, &segments[i], &segments[i + 1]);
+    if (!placed || !place_end(place, cuts, &segments[last]))
         return false;
     drop_empty(form, onsets->len);
     join_unbroken(form, period);

@@ -122,7 +122,8 @@ static void limit_norms(wt_sequence *frames) {
     }
 }
 
-/* In seconds of a match. A jump is best made just before a downbeat, and worst within an attack. */
+/* In seconds of a match. A jump is best made at its written cut or a bar line, and worst within an
+ * attack. */
 static double jump_seconds(const window *made, size_t row) {
     const wt_junction *place = made->place;
     if (!place->before || !place->after || (place->after->continues && !made->seam))
@@ -132,15 +133,16 @@ static double jump_seconds(const window *made, size_t row) {
     if (next == place->onsets->len)
         return BREAK_COST / 2;
     const wt_onset *onset = &g_array_index(place->onsets, wt_onset, next);
-    double time = made->rows->times[row];
-    bool within = (onset->mean - time) * slowing < ATTACK, at_bar_line = !isnan(onset->bar_line),
-         off_the_cut = place->cut && !(fabs(onset->bar_line - place->cut->from) < ATTACK) &&
-                       !(fabs(onset->bar_line - place->cut->to) < ATTACK);
-    return BREAK_COST / 2 +
-           (within        ? WITHIN_ATTACK
-            : at_bar_line ? 0
-                          : OFF_THE_BAR) +
-           (off_the_cut ? BREAK_COST : 0);
+    const wt_written_cut *cut = place->cut;
+    bool within = (onset->mean - made->rows->times[row]) * slowing < ATTACK,
+         fitting = cut ? next == wt_onset_from(place->onsets, cut->from - place->period) ||
+                             next == wt_onset_from(place->onsets, cut->to - place->period)
+                       : !isnan(onset->bar_line);
+    return BREAK_COST / 2 + (within ? WITHIN_ATTACK : 0) +
+           (fitting  ? 0
+            : cut    ? BREAK_COST
+            : within ? 0
+                     : OFF_THE_BAR);
 }
 
 /* A pause, and from 0 to 1 whether the sound after it just goes on from the sound before. */

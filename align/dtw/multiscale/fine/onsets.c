@@ -197,7 +197,7 @@ wt_time_map *wt_time_onsets(const wt_sources *sources, const GArray *all,
     g_autofree double *times = g_new(double, count);
     for (size_t i = 0; i < count; i++)
         times[i] = wt_time_map_to_audio(segment->smooth, onsets[i].mean);
-    if (segment->profiles)
+    if (parameters->groove > 0)
         wt_follow_groove(segment, onsets, count, parameters->groove, times);
     g_autoptr(GArray) heard = g_array_sized_new(FALSE, FALSE, sizeof(onset), (guint)count);
     onset *events = &g_array_index(g_array_set_size(heard, (guint)count), onset, 0);

@@ -91,7 +91,7 @@ static void refine_block(void *context, size_t index, size_t worker) {
     WT_AUTO(wt_path) path = wt_matrix_fill(matrix, rows, columns, WT_NEGATIVE_DOT, 0, region)
                                 ? wt_path_find(matrix, &rules)
                                 : NULL;
-    if (path && job->finest && segment->profiles)
+    if (path && job->finest)
         profile_onsets(job, part, grid, matrix, path);
     part->path = path ? wt_timed_path_new(grid.period) : NULL;
     for (size_t i = 0; path && i < path->length; i++) {
@@ -218,7 +218,7 @@ bool wt_refine_form(const wt_alignment_task *task, wt_sources *sources, const GA
     if (sources->parameters->reweighting > 0)
         reweigh(sources, form);
     share_anchors(form, task->anchors);
-    for (guint i = 0; sources->parameters->groove > 0 && i < form->segments->len; i++) {
+    for (guint i = 0; i < form->segments->len; i++) {
         wt_segment *segment = wt_segment_at(form, i);
         segment->first_profiled = segment->first_onset;
         segment->profiles = g_new0(wt_onset_profile, segment->end_onset - segment->first_onset);

@@ -26,6 +26,9 @@ static const double PASSAGE_SECONDS = 1;
 static const double DOUBTFUL_SUPPORT = 0.45, SUPPORT_WIDTH = 0.1;
 static const double TEMPO_WEIGHT =
     0.55; /* support lost for each factor e off the tempo around it */
+/* It is also doubtful under this sharpness, which a concert hall exceeds and 7 s of reverberation
+ * mostly do not. */
+static const double BLURRED = 0.63, BLUR_WIDTH = 0.05;
 static const double DOUBT_SPREAD = 0.15; /* the most by which its support exceeds a neighbour's */
 /* Passages on either side: whose beat carries a path in strict time, whose onsets carry a held note
  * in free time, and that set the usual tempo.
@@ -58,6 +61,8 @@ typedef struct sums {
 typedef struct heard_passage {
     wt_passage passage;
     sums own;
+    double by_lag[WT_PROFILE_REACH +
+                  1]; /* the similarity of its onsets, so many frames off the path */
     size_t segment;
 } heard_passage;
 
@@ -69,6 +74,9 @@ static void hear_segment(const wt_sources *sources, const wt_form *form, size_t 
     double start = segment->start.audio, length = segment->end.audio - start;
     size_t count = (size_t)ceil(length / PASSAGE_SECONDS + 1e-9), step = 0;
     wt_time_point from = segment->start;
+    const wt_onset_profile *profile =
+        segment->profiles + (segment->first_onset - segment->first_profiled);
+    size_t profile_count = segment->end_onset - segment->first_profiled;
     for (size_t i = 1; i <= count; i++) {
         double end = start + length * (double)i / (double)count;
         heard_passage heard = {.passage = {from, {wt_time_map_to_midi(stretch, end), end}, 0},
@@ -84,6 +92,10 @@ static void hear_segment(const wt_sources *sources, const wt_form *form, size_t 
             heard.own.sounding += match.sounding;
             add_step(kept, *point, match.specific);
         }
+        for (; profile < segment->profiles + profile_count && profile->centre < end; profile++)
+            for (ptrdiff_t lag = -WT_PROFILE_REACH; lag <= WT_PROFILE_REACH; lag++)
+                heard.by_lag[labs(lag)] +=
+                    profile->similarity[WT_PROFILE_REACH + lag] / (lag ? 2 : 1);
         g_array_append_val(passages, heard);
         from = heard.passage.end;
     }
@@ -103,6 +115,22 @@ static double share_of(const GArray *passages, size_t index, size_t reach, doubl
         sum.sounding += weight * all[i].own.sounding;
     }
     return sum.similarity / sum.sounding / usual;
+}
+
+/* The share of their similarity that the onsets around a passage lose when they are moved off the
+ * path. In a long reverberation they lose little, and so may lie anywhere. */
+static double sharpness_of(const GArray *passages, size_t index) {
+    const heard_passage *all = &g_array_index(passages, heard_passage, 0);
+    double on_path = 0, least = HUGE_VAL;
+    for (size_t lag = 0; lag <= WT_PROFILE_REACH; lag++) {
+        double sum = 0;
+        for (size_t i = index - MIN(index, STRICT_NEIGHBOURS);
+             i <= index + STRICT_NEIGHBOURS && i < passages->len; i++)
+            sum += all[i].by_lag[lag];
+        on_path = lag == 0 ? sum : on_path;
+        least = fmin(least, sum);
+    }
+    return on_path > 0 ? 1 - least / on_path : 1;
 }
 
 static double log_tempo(const heard_passage *heard) {
@@ -129,6 +157,10 @@ static double *supports_of(const wt_form *form, const GArray *passages, double u
     }
     for (ptrdiff_t i = 0; i <= last; i++)
         supports[i] = fmin(own[i], fmin(own[MAX(i - 1, 0)], own[MIN(i + 1, last)]) + DOUBT_SPREAD);
+    for (size_t i = 0; i < passages->len; i++)
+        supports[i] = fmin(supports[i],
+                           DOUBTFUL_SUPPORT +
+                               SUPPORT_WIDTH * (sharpness_of(passages, i) - BLURRED) / BLUR_WIDTH);
     return supports;
 }
 
@@ -173,7 +205,9 @@ static void set_passages(const wt_sources *sources, const wt_form *form, const G
     wt_time_point reached = {0};
     for (guint i = 0; i < heard->len; i++) {
         wt_passage passage = g_array_index(heard, heard_passage, i).passage;
-        if (i == 0 || !form->jumps || passage.start.audio > reached.audio + SHORTEST_LEFTOVER)
+        size_t segment = g_array_index(heard, heard_passage, i).segment;
+        bool may_jump = form->jumps || wt_segment_at(form, segment)->cut_start > 0;
+        if (i == 0 || !may_jump || passage.start.audio > reached.audio + SHORTEST_LEFTOVER)
             add_unmatched(sources, passages, reached, passage.start, i > 0);
 
         /* The cost that the calibration turns into those odds, but no better than the whole's. */

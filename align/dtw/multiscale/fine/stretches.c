@@ -122,11 +122,13 @@ static wt_time_point start_of(const timed_form *all, size_t index, double earlie
     double midi = fmax(first->earliest - BEFORE + APART, 0);
     if (index == 0 && (opens || wt_time_map_to_audio(segment->smooth, first[-1].mean) < 0))
         midi = CLAMP(wt_time_map_to_midi(timed, 0), opens ? 0 : first[-1].mean + 0.02, midi);
-    if (index > 0 && jumps_between_bars(all->onsets, segment - 1, segment) &&
-        first->bar_line < midi &&
-        wt_time_map_to_audio(timed, first->bar_line) >
-            last_onset_of(all, index - 1).audio + WT_EDGE / 2)
-        midi = first->bar_line;
+    double line = segment->cut_start > 0 ? segment->cut_start
+                  : index > 0 && jumps_between_bars(all->onsets, segment - 1, segment)
+                      ? first->bar_line
+                      : HUGE_VAL;
+    if (index > 0 && line < midi &&
+        wt_time_map_to_audio(timed, line) > last_onset_of(all, index - 1).audio + WT_EDGE / 2)
+        midi = line;
     return (wt_time_point){fmin(midi, first->earliest),
                            fmax(wt_time_map_to_audio(timed, midi), earliest)};
 }
@@ -142,8 +144,10 @@ static wt_time_point end_of(const timed_form *all, size_t index, double earliest
     double midi = all->sources->score.duration;
     if (!closes) {
         const wt_onset *after = &g_array_index(all->onsets, wt_onset, segment->end_onset);
-        bool at_bar_line = next && jumps_between_bars(all->onsets, segment, next);
-        midi = fmin(after->earliest, at_bar_line ? after->bar_line : HUGE_VAL) - BEFORE;
+        double line = segment->cut_end > 0                                     ? segment->cut_end
+                      : next && jumps_between_bars(all->onsets, segment, next) ? after->bar_line
+                                                                               : HUGE_VAL;
+        midi = fmin(after->earliest, line) - BEFORE;
     }
     midi = fmax(midi, last.midi + 2 * APART);
     /* Beyond the segment its path may have run off, so keep to about its tempo. */
