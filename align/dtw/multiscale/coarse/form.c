@@ -84,6 +84,17 @@ static void add_segments(wt_form *form, const wt_sources *sources, const wt_cand
     }
 }
 
+/* A short jump can cost less than an edge, so a route may leap to one for a frame or two. */
+static void drop_leaps_to_edges(wt_form *form) {
+    for (int side = 0; side < 2 && form->segments->len > 1; side++) {
+        guint index = side ? form->segments->len - 1 : 0;
+        const wt_segment *outer = wt_segment_at(form, index);
+        if (!wt_segment_at(form, MAX(index, 1))->continues &&
+            outer->end.audio - outer->start.audio < SHORTEST_SKIP)
+            g_array_remove_index(form->segments, index);
+    }
+}
+
 /* Seconds of an ordinary match that one route finds beyond another. What is only half as similar is
  * worth nothing, since jumps find that much in any music. */
 static double gain(const wt_candidate *candidate, const wt_route *route, const wt_route *other) {
@@ -211,6 +222,8 @@ static wt_form *decide_form(const wt_alignment_task *task, wt_sources *sources,
     if (!free)
         return NULL;
     add_segments(form, sources, candidate, task->design->jumps ? free : forward);
+    if (task->anchors->count == 0)
+        drop_leaps_to_edges(form);
     sources->transposition = main_key(form);
     form->jumps = task->design->jumps;
     form->jumps_fit_better = !task->design->jumps && task->design->max_shift == 0 &&
