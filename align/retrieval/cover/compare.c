@@ -9,7 +9,7 @@
 static const float UNIT = WT_SIMILARITY_UNIT; /* a score of 1 as an integer */
 /* These were chosen with `eval/peers/medleys.py ... tuning`. */
 static const double CHANCE_AGREEMENT = 0.15, STRICT_THRESHOLD = 1.5, STRICT_CEILING = 2.5,
-                    STRICT_GAP = 1, OUTSTANDING = 1.3;
+                    STRICT_GAP = 1, OUTSTANDING = 2.5;
 
 /* 1 for equal letters, and -1 for others. */
 static void score_letters(const wt_sequence *query, const wt_sequence *track, size_t key,
@@ -137,7 +137,7 @@ static wt_cover_parameters strict_parameters(const wt_cover_parameters *usual) {
     return strict;
 }
 
-int wt_outstanding_key(wt_cover_pair pair) {
+wt_cover_fit wt_find_passage(wt_cover_pair pair) {
     wt_cover_parameters strict = strict_parameters(pair.parameters);
     pair.parameters = &strict;
     double scores[WT_OCTAVE];
@@ -145,7 +145,8 @@ int wt_outstanding_key(wt_cover_pair pair) {
         scores[key] = wt_compare_in_key(pair, key, strict.tempos / 2).score;
     size_t best[2];
     gsl_sort_largest_index(best, 2, scores, 1, WT_OCTAVE);
-    return scores[best[0]] > OUTSTANDING * fmax(scores[best[1]], 0) ? (int)best[0] : -1;
+    double lead = scores[best[0]] - OUTSTANDING * fmax(scores[best[1]], 0);
+    return (wt_cover_fit){fmax(lead, 0), (int)best[0], strict.tempos / 2};
 }
 
 /* Appends the frames at a row and a column, if both exist. */

@@ -40,9 +40,9 @@ wt_cover_fit wt_compare_in_key(wt_cover_pair pair, int key, int tempo);
 /* The best of the likely keys, at all tempos. `hint` is a key to try besides, or -1. */
 wt_cover_fit wt_compare_tracks(wt_cover_pair pair, int hint);
 
-/* The key in which some passage agrees far better than in any other, or -1. It finds a song in a
- * medley, whose mean chroma says nothing of that song's key. */
-int wt_outstanding_key(wt_cover_pair pair);
+/* The key in which some passage agrees most closely, scored by its lead over what the other keys
+ * allow for, or 0. It finds a song in a medley, which says little of that song's key as a whole. */
+wt_cover_fit wt_find_passage(wt_cover_pair pair);
 
 /* Sets the hit's times, transposition and tempo. False if memory runs out. */
 bool wt_describe_fit(wt_cover_pair pair, wt_cover_fit fit, wt_hit *hit);

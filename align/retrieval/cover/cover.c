@@ -112,11 +112,11 @@ static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_al
     /* In a larger index, the scan would have lost a track in an unlikely key. */
     bool thorough = pair.parameters->method == WT_COVER_SCAN &&
                     wt_index_size(lookup->index) <= (size_t)pair.parameters->candidates;
-    int key = thorough ? wt_outstanding_key(pair) : -1;
-    wt_cover_fit fit = wt_compare_tracks(pair, key >= 0 ? key : candidate->shift);
+    wt_cover_fit passage = thorough ? wt_find_passage(pair) : (wt_cover_fit){0};
+    wt_cover_fit fit = wt_compare_tracks(pair, passage.score > 0 ? passage.key : candidate->shift);
     if (fit.score < 0 || !wt_describe_fit(pair, fit, hit))
         return out_of_memory(&opened, error);
-    hit->score = fit.score / opened.discount;
+    hit->score = (fit.score + passage.score) / opened.discount;
     hit->start += opened.entry.clip_start;
     hit->end += opened.entry.clip_start;
     hit->refined = true;

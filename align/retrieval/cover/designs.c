@@ -129,8 +129,8 @@ void wt_set_cover_design(wt_retrieval_design *design, const char *name) {
     if (strcmp(name, "default") == 0) {
         design->cover.method = WT_COVER_SCAN;
         design->shortlist = 40;
-        design->calibration = (wt_calibration){72, 5.58};
-        design->background = (wt_background_model){48.9, 0.894, 1.1};
+        design->calibration = (wt_calibration){72, 5.28};
+        design->background = (wt_background_model){49.2, 0.894, 1.12};
     }
     if (g_str_has_prefix(name, "paper"))
         set_paper(design);
