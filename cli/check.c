@@ -8,6 +8,7 @@
 #include "eval/metrics/alignment.h"
 #include "reports/output_cases.h"
 
+#include <fluidsynth.h>
 #include <signal.h>
 #include <string.h>
 #include <unistd.h>
@@ -162,16 +163,16 @@ static bool record(checker *check, json_t *cases) {
     return wt_baseline_write(path, cases, &check->run->error);
 }
 
-static void warn_of_other_arithmetic(const checker *check) {
-    g_autofree char *ours = wt_describe_arithmetic();
+static void warn_if_other(const checker *check, const char *key, const char *ours) {
     const char *stored = "";
     for (size_t i = 0; !*stored && i < json_array_size(check->baseline); i++)
-        stored = wt_json_get_text(json_array_get(check->baseline, i), "arithmetic");
+        stored = wt_json_get_text(json_array_get(check->baseline, i), key);
     if (*stored && strcmp(stored, ours) != 0)
-        wt_warn(&check->run->error,
-                "the baseline was made with %s, and this is %s, so small changes "
-                "of paths and scores will pass; --record one of your own to see them",
-                stored, ours);
+        wt_warn(
+            &check->run->error,
+            "the baseline's %s is \"%s\", and ours \"%s\", so small changes of paths and scores "
+            "will pass; --record one of your own to see them",
+            key, stored, ours);
 }
 
 /* A new baseline is what the first level gives, and the others must then pass it. That is plain C
@@ -182,7 +183,9 @@ static int check_levels(checker *check) {
     const request *asked = check->asked;
     json_auto_t *verdicts = json_object();
     bool failed = false;
-    warn_of_other_arithmetic(check);
+    g_autofree char *arithmetic = wt_describe_arithmetic();
+    warn_if_other(check, "arithmetic", arithmetic);
+    warn_if_other(check, "fluidsynth", fluid_version_str());
     for (unsigned turn = 0; turn <= check->highest && !(failed && asked->fail_fast); turn++) {
         wt_cpu_level level = asked->pairs ? turn : check->highest - turn;
         if (!wt_cpu_has(level))

@@ -16,6 +16,8 @@ file(CONFIGURE OUTPUT exports.map CONTENT "{ global: ${exports}; local: *; };\n"
 
 add_library(library SHARED $<TARGET_OBJECTS:align_objects>)
 target_link_libraries(library PRIVATE ${dependencies} -Wl,--version-script=${PROJECT_BINARY_DIR}/exports.map)
+# FFTW keeps pointers to its planner's lock, and FluidSynth to our first synth, so neither may go.
+target_link_options(library PRIVATE -Wl,-z,nodelete)
 target_include_directories(library INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 set_target_properties(library PROPERTIES OUTPUT_NAME warptune EXPORT_NAME warptune LINKER_LANGUAGE C
   LINK_DEPENDS ${PROJECT_BINARY_DIR}/exports.map VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})

@@ -103,8 +103,10 @@ static bool add_products(wt_case_job *job, const wt_aligned_pair *pair, wt_finge
     for (int kind = 0; written && kind < WT_PRODUCT_KINDS; kind++) {
         g_autofree char *bytes = NULL;
         size_t size = 0;
-        if (!paths[kind] || !g_file_get_contents(paths[kind], &bytes, &size, NULL))
+        if (!paths[kind])
             continue;
+        if (!g_file_get_contents(paths[kind], &bytes, &size, NULL))
+            return wt_fail(job->error, "%s: was not written", paths[kind]);
         if (kind == WT_PRODUCT_MIDI)
             add_midi(g_string_new_len(bytes, (gssize)size), midi, disputed);
         else
@@ -132,7 +134,8 @@ static void add_form(const wt_midi *score, const wt_alignment *alignment, wt_fin
     }
 }
 
-/* The MIDI files that are no product of an alignment: a copy, a corruption and a list of notes. */
+/* The MIDI files that are no product of an alignment: a copy, a corruption and a list of notes. The
+ * corruption is only read back, as it has a stage of its own. */
 static bool add_other_midi(wt_case_job *job, const wt_midi *score, const wt_time_map *map,
                            wt_fingerprint *print, double *disputed) {
     wt_plain_note notes[40];
@@ -147,7 +150,8 @@ static bool add_other_midi(wt_case_job *job, const wt_midi *score, const wt_time
     wt_corruption_preset("easy", &corruption, job->error);
     WT_AUTO(wt_performance) performance =
         wt_perform(score, &corruption, job->index, "check", job->error);
-    return performance && add_midi(wt_smf_format(performance->midi), print, disputed) &&
+    return performance &&
+           add_midi(wt_smf_format(performance->midi), &(wt_fingerprint){0}, disputed) &&
            add_midi(wt_smf_format(score), print, disputed) &&
            add_midi(format_and_free(wt_midi_retime(score, map, job->error)), print, disputed) &&
            add_midi(wt_note_list_format(notes, G_N_ELEMENTS(notes), "notes", job->error), print,
@@ -199,8 +203,10 @@ static bool write_outputs(wt_case_job *job) {
     WT_CASE(job, wt_case_text(job, "outputs/%zu", job->index),
             {"tables_digest", wt_digest_of(&tables)}, {"form_digest", wt_digest_of(&form)},
             {"aligned_midi_digest", wt_digest_of(&aligned)},
-            {"other_midi_digest", wt_digest_of(&others)}, {"notes_that_libsmf_disputes", disputed});
-    return true;
+            {"other_midi_digest", wt_digest_of(&others)});
+    return disputed == 0 ||
+           wt_fail(job->error, "libsmf reads %g notes of the MIDI files of song %zu otherwise",
+                   disputed, job->index);
 }
 
 const wt_case_group WT_OUTPUT_CASES = {"outputs", write_outputs, {0, 0, SONGS}, .further = SONGS};

@@ -28,6 +28,19 @@ cmake --build by-cmake >/dev/null
 cc -Wall -Wextra -Werror examples/align.c -o by-pkg-config -Wl,-rpath,"$work/$(dirname "$library")" \
     $(PKG_CONFIG_PATH=$work/$(dirname "$library")/pkgconfig pkg-config --cflags --libs warptune)
 
+# A host may unload the library, and go on with FFTW.
+cc -x c - -o unloading -lfftw3f -ldl <<'HOST'
+#include <dlfcn.h>
+#include <fftw3.h>
+int main(int count, char **words) {
+    static float samples[66];
+    void *library = dlopen(words[1], RTLD_NOW);
+    return !library || dlclose(library) ||
+           !fftwf_plan_dft_r2c_1d(64, samples, (fftwf_complex *)samples, FFTW_ESTIMATE);
+}
+HOST
+./unloading "$work/$library"
+
 song=$(dirname "$0")/fixtures/song.mid
 "$warptune" render "$song" -o song.wav
 for example in by-cmake/align ./by-pkg-config; do

@@ -54,10 +54,13 @@ static const struct rule {
     int worse;
     double absolute, relative;
 } RULES[] = {
+    {"distances_trace", KERNELS, ANY_CHANGE, 1e-4, 1e-5},
+    {"mean_path_cost", KERNELS, ANY_CHANGE, 1e-4, 1e-5},
     {"sound_error", OWN_STAGE, HIGHER_IS_WORSE, 0.005, 0.5},
     {"sound_trace", OWN_STAGE, ANY_CHANGE, 2e-5, 0},
     {"seconds", OWN_STAGE, ANY_CHANGE, 1e-6, 0},
     {"envelope_trace", SYNTHESIS, ANY_CHANGE, 1e-4, 0},
+    {"corrupted_sound_trace", CORRUPTION, ANY_CHANGE, 1e-4, 0},
     {"truth_trace", CORRUPTION, ANY_CHANGE, 1e-4, 0},
     {"burst_time", FEATURES, ANY_CHANGE, 0.001, 0},
     {"burst_bin", FEATURES, ANY_CHANGE, 0.02, 0},

@@ -90,6 +90,21 @@ double wt_trace_of(const wt_fingerprint *print) {
            print->projection * sqrt(12 / count); /* the draws' variance is 1/12 */
 }
 
+double wt_envelope_trace(const GArray *sound) {
+    wt_fingerprint print = {0};
+    enum { FRAME = 512 };
+    const float *samples = &g_array_index(sound, float, 0);
+    for (guint start = 1; start + FRAME <= sound->len; start += FRAME) {
+        double energy = 0, change = 0;
+        for (guint i = start; i < start + FRAME; i++) {
+            energy += (double)samples[i] * samples[i];
+            change += pow(samples[i] - samples[i - 1], 2);
+        }
+        WT_ADD(&print, sqrt(energy / FRAME), 4 * sqrt(change / FRAME));
+    }
+    return wt_trace_of(&print);
+}
+
 double wt_levels_trace(const wt_analysis *analysis) {
     int lowest = wt_analysis_peak(analysis, analysis->bins) - 60 * WT_LEVELS_PER_DB;
     wt_fingerprint print = {0};

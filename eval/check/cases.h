@@ -94,6 +94,9 @@ static inline double wt_log_odds(double chance) {
     return log((chance + 1e-9) / (1 - chance + 1e-9));
 }
 
+/* That of the level and brightness of float samples, which no voice's phase changes. */
+double wt_envelope_trace(const GArray *sound);
+
 /* The trace of the levels, in decibels down to 60 below the peak, where rounding cannot reach. */
 double wt_levels_trace(const wt_analysis *analysis);
 

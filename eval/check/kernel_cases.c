@@ -97,6 +97,51 @@ static void add_local_case(const wt_scan_kernels *kernels, size_t layers, json_t
                          digest_of(path->data, path->len * sizeof(wt_local_cell))));
 }
 
+static void add_chroma_case(const wt_scan_kernels *kernels, json_t *cases) {
+    enum { ROWS = 47, COLUMNS = 59 };
+    g_autoptr(gsl_rng) random = wt_random_stream(1, "chroma");
+    int8_t tables[ROWS * WT_CHROMA_NIBBLES * WT_NIBBLES];
+    uint8_t nibbles[COLUMNS * WT_CHROMA_NIBBLES * WT_LANES], highest[WT_LANES];
+    _Alignas(64) uint8_t scratch[2 * ROWS * WT_LANES];
+    for (size_t i = 0; i < sizeof tables; i++)
+        tables[i] = (int8_t)((int)gsl_rng_uniform_int(random, 11) - 5);
+    fill_bytes(nibbles, sizeof nibbles, WT_NIBBLES, random);
+    for (size_t i = 0; i < sizeof nibbles; i += 23)
+        nibbles[i] = WT_NO_NIBBLE;
+    kernels->scan_chroma(&(wt_chroma_scan){tables, ROWS, COLUMNS, 3, nibbles, scratch}, highest);
+    json_array_append_new(cases, json_pack("{ss so}", "case", "kernels/chroma", "scores_digest",
+                                           digest_of(highest, sizeof highest)));
+}
+
+/* Each distance in a band of floats, and the product behind the hashes. */
+static void add_matrix_case(wt_case_job *job, wt_cpu_level level, wt_distance distance) {
+    enum { ROWS = 75, COLUMNS = 109 };
+    g_autoptr(gsl_rng) random = wt_random_stream(distance, "band");
+    WT_AUTO(wt_sequence) first = whole_numbers(ROWS, random);
+    WT_AUTO(wt_sequence) second = whole_numbers(COLUMNS, random);
+    WT_AUTO(wt_region) band = wt_region_new(ROWS, COLUMNS);
+    WT_AUTO(wt_matrix) matrix = wt_matrix_new(wt_kernels_for(level));
+    wt_region_keep_diagonals(band, -13, 50);
+    WT_AUTO(wt_path) path = wt_matrix_fill(matrix, first, second, distance, 0.25F, band)
+                                ? wt_path_find(matrix, &(wt_path_rules){0.5, 1.7, 0.5, NULL})
+                                : NULL;
+    wt_fingerprint print = {0};
+    for (ptrdiff_t row = 0; path && row < ROWS; row++)
+        for (ptrdiff_t column = band->first[row]; column <= band->last[row]; column++)
+            WT_ADD(&print, wt_matrix_at(matrix, row, column));
+    float products[WT_STRIP * COLUMNS];
+    wt_kernels_for(level)->multiply(
+        &(wt_product_job){first->values, second->values, WT_STRIP, first->dimensions, COLUMNS},
+        products);
+    wt_fingerprint exact = {0};
+    for (size_t i = 0; i < G_N_ELEMENTS(products); i++)
+        WT_ADD(&exact, products[i]);
+    WT_CASE(job, wt_case_text(job, "kernels/band/%d", (int)distance),
+            {"distances_trace", wt_trace_of(&print)},
+            {"mean_path_cost", path ? path->cost / ROWS : -1},
+            {"products_digest", wt_digest_of(&exact)});
+}
+
 static bool run_kernels(wt_case_job *job) {
     wt_cpu_level level = wt_cpu_chosen();
     json_t *cases = job->cases;
@@ -108,6 +153,11 @@ static bool run_kernels(wt_case_job *job) {
     add_tune_case(wt_scan_kernels_for(level), cases);
     add_local_case(wt_scan_kernels_for(level), 1, cases);
     add_local_case(wt_scan_kernels_for(level), WT_OCTAVE, cases);
+    if (job->version < 3)
+        return true;
+    add_chroma_case(wt_scan_kernels_for(level), cases);
+    for (int distance = 0; distance < 4; distance++)
+        add_matrix_case(job, level, (wt_distance)distance);
     return true;
 }
 

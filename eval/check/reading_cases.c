@@ -64,8 +64,11 @@ static void read_score(wt_case_job *job, const GString *bytes, const char *name,
     g_autofree wt_beat *beats = wt_midi_beats(midi, &count);
     for (size_t i = 0; i < count; i++)
         WT_ADD(print, beats[i].time, beats[i].bar, beats[i].beat);
-    g_autoptr(GString) written = wt_smf_format(midi);
-    wt_fingerprint_add_bytes(print, written->str, written->len);
+    for (guint i = 0; i < midi->events->len; i++) {
+        const wt_event *event = wt_midi_event(midi, i);
+        WT_ADD(print, event->time, event->track, event->status, event->data[0], event->data[1]);
+        wt_fingerprint_add_bytes(print, wt_event_payload(midi, event), event->length);
+    }
 }
 
 static bool read_scores(wt_case_job *job) {

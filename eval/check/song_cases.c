@@ -1,6 +1,7 @@
 /* Songs that the corruptor has changed, aligned by each method. */
 #include "align/base/output.h"
 #include "align/dtw/method.h"
+#include "align/media/sound_source.h"
 #include "corrupt/pair_files.h"
 #include "corrupt/performance.h"
 #include "eval/check/cases.h"
@@ -128,13 +129,16 @@ static bool align_preset(wt_case_job *job) {
                 wt_design_allow_jumps(design, PRESETS[job->index].jumps, job->error)
             ? wt_align(job->aligner, design, score, recording, NULL, job->error)
             : NULL;
-    if (!found)
+    WT_AUTO(wt_sound) sound = found ? wt_input_sound(recording, job->error) : NULL;
+    g_autoptr(GArray) samples = sound ? wt_sound_read_all(sound, job->error) : NULL;
+    if (!samples)
         return false;
     wt_fingerprint print = {0};
     for (size_t i = 0; i < truth->count; i++)
         WT_ADD(&print, truth->points[i].midi, truth->points[i].audio);
     WT_CASE(job, wt_case_text(job, "preset/%s/%zu", preset, job->index),
             {"truth_trace", wt_trace_of(&print)},
+            {"corrupted_sound_trace", wt_envelope_trace(samples)},
             {"event_error", wt_section_event_error(found->sections, truth).mean},
             {"cost", found->cost}, {"confidence", found->confidence});
     wt_case_add_traces(job, found);

@@ -107,20 +107,6 @@ static bool decode(wt_case_job *job) {
 const wt_case_group WT_DECODING_CASES = {
     "decoding and resampling", decode, {0, 0, G_N_ELEMENTS(RECORDINGS)}, .further = 0};
 
-/* The level and the brightness, which unlike the samples do not depend on each voice's phase. */
-static void add_envelope(const GArray *sound, wt_fingerprint *print) {
-    enum { FRAME = 512 };
-    const float *samples = &g_array_index(sound, float, 0);
-    for (guint start = 1; start + FRAME <= sound->len; start += FRAME) {
-        double energy = 0, change = 0;
-        for (guint i = start; i < start + FRAME; i++) {
-            energy += (double)samples[i] * samples[i];
-            change += pow(samples[i] - samples[i - 1], 2);
-        }
-        WT_ADD(print, sqrt(energy / FRAME), 4 * sqrt(change / FRAME));
-    }
-}
-
 /* Through a file, as `render` does. */
 static bool synthesize(wt_case_job *job) {
     const char *font_path = wt_case_path(job, "%zu.sf2", job->index),
@@ -142,10 +128,8 @@ static bool synthesize(wt_case_job *job) {
     g_autoptr(GArray) samples = sound ? wt_sound_read_all(sound, job->error) : NULL;
     if (!samples)
         return false;
-    wt_fingerprint print = {0};
-    add_envelope(samples, &print);
     WT_CASE(job, wt_case_text(job, "synthesis/%zu", job->index), {"samples", samples->len},
-            {"envelope_trace", wt_trace_of(&print)});
+            {"envelope_trace", wt_envelope_trace(samples)});
     wt_case_note_synthesizer(job);
     remove(path); /* both are inputs now, which the next level could not replace */
     remove(font_path);

@@ -16,7 +16,7 @@ import subprocess
 import sys
 import tempfile
 from collections import Counter, defaultdict
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from pathlib import Path
 
 from changes import Change, changes_of
@@ -25,6 +25,7 @@ from probes import PROBES, Probe, differ, make_inputs
 ROOT = Path(__file__).resolve().parents[2]
 MOST_INCLUDERS = 4  # a change to a header that more files include takes too long to build
 GOAL = 0.98
+HUNG = "did not finish"
 PRLIMIT = shutil.which("prlimit") or "prlimit"
 
 
@@ -64,6 +65,12 @@ class Build:
         words[words.index("-o") + 1] = str(program)
         self.run([words[0], *map(str, objects), *words[1:], *options])
         return program
+
+    def with_counters(self, work: Path, pool: Executor) -> Path:
+        objects = pool.map(
+            lambda file: self.compile(file, work, "-Og", "--coverage"), self.compiling
+        )
+        return self.link(list(objects), work / "counting", "--coverage")
 
 
 def run(program: Path, command: str, folder: Path, level: str, seconds: int) -> bytes:
@@ -114,14 +121,10 @@ def count_lines(program: Path, probe: Probe, inputs: Path) -> list[tuple[str, in
     ]
 
 
-def find_reach(build: Build, probes: list[Probe], inputs: Path, work: Path, jobs: int) -> Reach:
+def find_reach(build: Build, probes: list[Probe], inputs: Path, program: Path, jobs: int) -> Reach:
     """For each line that has code, the probes that run it."""
     found: Reach = defaultdict(lambda: defaultdict(list))
     with ThreadPoolExecutor(jobs) as pool:
-        objects = pool.map(
-            lambda file: build.compile(file, work, "-Og", "--coverage"), build.compiling
-        )
-        program = build.link(list(objects), work / "counting", "--coverage")
         counted = pool.map(lambda probe: count_lines(program, probe, inputs), probes)
         for probe, lines in zip(probes, counted, strict=True):
             paths = {name: build.folder / name for name, _, _ in lines}
@@ -161,23 +164,41 @@ class Bench:
             for path in sorted(ROOT.glob("align/**/*.[ch]"))
         }
         self.inputs.mkdir()
-        if self.verdict(self.program, work, ""):
+        with ThreadPoolExecutor(jobs) as pool:
+            unchanged = pool.submit(self.verdict, self.program, work)
+            counting = build.with_counters(work / "counts", pool)
+            make_inputs(self.program, self.inputs, pool)
+            self.expected = dict(zip(PROBES, pool.map(self.expect, PROBES), strict=True))
+        if unchanged.result():
             sys.exit("warptune check fails with no change made")
-        make_inputs(self.program, self.inputs)
-        self.expected = {probe: results_of(self.program, probe, self.inputs) for probe in PROBES}
         for probe in PROBES:
             printed = self.expected[probe][probe.commands[-1]]
             if b"this processor goes up to" in printed:
                 del self.expected[probe]
             elif not printed.startswith(b"0\n"):
                 sys.exit(f"a probe fails with no change made: {printed.decode()}")
-        self.reach = find_reach(build, list(self.expected), self.inputs, work / "counts", jobs)
+        self.reach = find_reach(build, list(self.expected), self.inputs, counting, jobs)
 
-    def verdict(self, program: Path, folder: Path, level: str) -> str:
+    def expect(self, probe: Probe) -> dict[str, bytes]:
+        with tempfile.TemporaryDirectory(dir=self.work) as own:
+            return results_of(
+                self.program, probe, shutil.copytree(self.inputs, Path(own, "inputs"))
+            )
+
+    def verdict(self, program: Path, folder: Path) -> str:
         """Where the check fails, or nothing."""
-        printed = run(program, self.check, folder, level, 60).decode(errors="replace")
+        printed = run(program, self.check, folder, "", 60).decode(errors="replace")
         place = re.search(r"stage that changed is [\w ]+|(crashed|failed) in [\w ]+", printed)
-        return "" if printed.startswith("0\n") else place[0] if place else "did not finish"
+        stopped = printed.startswith(("hung", "-9\n", "-24\n"))
+        return (
+            ""
+            if printed.startswith("0\n")
+            else HUNG
+            if stopped
+            else place[0]
+            if place
+            else "failed"
+        )
 
     def files_for(self, path: Path) -> list[Path]:
         return [file for file in includers_of(path, self.sources) if file in self.build.compiling]
@@ -201,7 +222,7 @@ class Bench:
         inputs = shutil.copytree(self.inputs, overlay / "inputs")
         for probe in probes_for(change, self.reach[change.path]):
             if differ(self.expected[probe], results_of(program, probe, inputs)):
-                verdict = self.verdict(program, inputs, probe.level)
+                verdict = self.verdict(program, inputs)
                 return ("found", verdict) if verdict else ("missed", probe.commands[-1])
         return "harmless", ""
 
@@ -228,10 +249,11 @@ def main() -> int:
         changes = [change for change in possible if probes_for(change, bench.reach[change.path])]
         print(f"The probes reach {len(changes)} of {len(possible)} possible changes.", flush=True)
         random.Random(options.seed).shuffle(changes)
-        missed = []
+        missed, hung = [], 0
         pool = ThreadPoolExecutor(options.jobs)
         for change, (outcome, detail) in zip(changes, pool.map(bench.judge, changes), strict=True):
             tally[outcome] += 1
+            hung += detail == HUNG
             print(f"{outcome:14}{change.path}:{change.line}  {detail}", flush=True)
             if outcome == "missed":
                 missed.append(f"missed: {change.describe(bench.sources[change.path])}\n")
@@ -242,7 +264,8 @@ def main() -> int:
     print("\n", *missed, sep="", end="")
     print(
         f"Of {tally.total()} changes, {tally['did not build']} did not build and"
-        f" {tally['harmless']} changed no result. check found {tally['found']} of {harmful}."
+        f" {tally['harmless']} changed no result. check found {tally['found']} of {harmful},"
+        f" counting {hung} with which it did not finish."
     )
     return 0 if harmful > 0 and tally["found"] >= GOAL * harmful else 1
 

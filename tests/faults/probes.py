@@ -5,6 +5,7 @@ import re
 import shlex
 import shutil
 import subprocess
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,7 +25,7 @@ RECORDINGS = {
     "swing": ("playing band=1", "-ar 22050", "wav"),
     "whole": ("human", "-ar 44100", "wav"),
 }
-SCENES = ("piano", "quartet", "solo", "karaoke", "band")
+SCENES = ("piano", "quartet", "solo", "ensemble", "karaoke", "band", "drums")
 TABLES = "--beats out/beats.csv --notes out/notes.csv --passages out/passages.csv -o out/a.mid"
 
 
@@ -107,20 +108,23 @@ def tune_as_musicxml() -> str:
     return text + "</part></score-partwise>"
 
 
-def make_inputs(program: Path, folder: Path) -> None:
+def make_inputs(program: Path, folder: Path, pool: Executor) -> None:
     def run(*words: str | Path) -> None:
         subprocess.run(words, cwd=folder, check=True, capture_output=True)
 
     def convert(source: str | Path, options: str, target: str) -> None:
-        run("ffmpeg", "-i", source, *shlex.split(options), target)
+        run("ffmpeg", "-nostdin", "-i", source, *shlex.split(options), target)
 
-    for song, (name, recipe) in zip(sorted(SONGS.glob("*.mid"))[::3], RECORDINGS.items()):  # noqa: B905
+    def record(song: Path, name: str) -> None:
+        recipe = RECORDINGS[name]
         (preset, *settings), made = recipe[0].split(), folder / "made" / name
         scenes = [f"{scene}=0" for scene in SCENES] if settings else []
         options = [f"--set={setting}" for setting in (*scenes, *settings, "excerpt=20")]
         run(program, "corrupt", song, "-o", made, "--preset", preset, *options)
         (folder / f"{name}.mid").write_bytes(next(made.glob("*.score.mid"), song).read_bytes())
         convert(next(made.glob("*.flac")), recipe[1], f"{name}.{recipe[2]}")
+
+    list(pool.map(record, sorted(SONGS.glob("*.mid"))[::3], RECORDINGS))
     shutil.rmtree(folder / "made")
     convert("solo.wav", "-ss 5 -t 8", "hum.wav")
     convert("band.ogg", "-af asetrate=49500 -ar 22050", "cover.wav")
