@@ -8,6 +8,8 @@ files, and then distractors that are cut from the other half. Answers in `absent
 
 fit    prints each kind's constants as JSON, for its design `default`
 test   prints as CSV how many queries get a match; sounds that are no music are asked too
+
+MOST_ENTRIES=100 in the environment leaves out the large indexes, which take most of the time.
 """
 
 import csv
@@ -31,12 +33,13 @@ DATA, WORK = Path("data").resolve(), Path("absent").resolve()
 # Melodies have the least, as many right answers to a short hum are near the threshold.
 FALSE_SHARES = {"match": 0.01, "cover": 0.01, "melody": 0.03}
 # A plain hum has a high background, and its song cannot score far above that. At the same false
-# share, this bound accepts a third more right answers to the tuning half's 3 s hums than the free fit.
+# share, this bound accepts a third more right answers to the first half's 3 s hums than a free fit.
 MOST_WEIGHTS = {"melody": 0.7}
 MIDPOINTS = {"match": 0.22, "cover": 72, "melody": -0.585}  # which users raise and lower
 ABOVE = 16  # the fewest queries above the line, so that no one of them sets its slope
 MOST_QUERIES = 40
 LARGE = 20000
+MOST_ENTRIES = int(os.environ.get("MOST_ENTRIES", LARGE))
 DECOYED = 10  # as in align/retrieval/engine/significance.h
 ALSO_IN_MAPS = "asap-Liszt_Transcendental_Etudes_5"
 SPEECH = "Please leave your name and number after the tone, and we will call you back on Monday."
@@ -179,7 +182,7 @@ def cases(kind: str) -> Iterator[tuple[str, int, str, list[Any]]]:
                 asked = {name: [q for q in each if q.work in own] for name, each in asked.items()}
             if not HALF:
                 sizes = {"pop": [5, 100, 1048], "piano": [5, 100], "voice": [5, 25, 100]}[style]
-        for size in sizes:
+        for size in (size for size in sizes if size <= MOST_ENTRIES):
             index = make_index(kind, style, entries, size)
             held = entries
             if kind == "melody" and style == "pop" and size > 1000:
@@ -191,7 +194,7 @@ def cases(kind: str) -> Iterator[tuple[str, int, str, list[Any]]]:
 
 
 def fit(kind: str) -> dict[str, float]:
-    """A line through the best wrong scores, by quantile regression, and an exponential tail above it."""
+    """A quantile regression of the best wrong scores, and an exponential tail above that line."""
     found = [
         (row["wrong"], row["decoys"], row["background"], math.log(max(size / DECOYED, 1)))
         for _, size, _, rows in cases(kind)
