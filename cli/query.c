@@ -10,7 +10,7 @@ static const char *const COLUMNS[] = {"score", "confidence",  "offset",    "tran
 
 static void print_hit(const cli *run, const char *query, size_t rank, const wt_hit *hit,
                       const char *file) {
-    double known = hit->refined ? 0 : NAN;
+    double known = hit->refined && hit->tempo > 0 ? 0 : NAN;
     double values[G_N_ELEMENTS(COLUMNS)] = {hit->score,
                                             hit->confidence,
                                             known + hit->query_start - hit->start,

@@ -41,7 +41,7 @@ MOST_QUERIES = 40
 LARGE = 20000
 MOST_ENTRIES = int(os.environ.get("MOST_ENTRIES", LARGE))
 DECOYED = 10  # as in align/retrieval/engine/significance.h
-ALSO_IN_MAPS = "asap-Liszt_Transcendental_Etudes_5"
+ALSO_IN_MAPS = {"asap-Liszt_Transcendental_Etudes_5", "asap-Schumann_Kreisleriana_3"}
 SPEECH = "Please leave your name and number after the tone, and we will call you back on Monday."
 
 
@@ -78,7 +78,7 @@ def music(kind: str, style: str, half: int) -> tuple[list[Item], list[Item]]:
     if style == "piano":
         name = "held-out.csv" if half else "tuning.csv"
         pairs = [(SETS / s, row) for s in ("maps", "asap") for row in read_rows(SETS / s / name)]
-        pairs = [pair for pair in pairs if pair[1]["work"] != ALSO_IN_MAPS]
+        pairs = [pair for pair in pairs if pair[1]["work"] not in ALSO_IN_MAPS]
         return (
             [Item(folder / row["audio"], row["work"]) for folder, row in pairs],
             [Item(folder / row["midi"], row["work"]) for folder, row in pairs],

@@ -10,6 +10,7 @@ static const float UNIT = WT_SIMILARITY_UNIT; /* a score of 1 as an integer */
 /* These were chosen with `eval/peers/medleys.py ... tuning`. */
 static const double CHANCE_AGREEMENT = 0.15, STRICT_THRESHOLD = 1.5, STRICT_CEILING = 2.5,
                     STRICT_GAP = 1, OUTSTANDING = 2.5;
+static const double LEAST_PASSAGE = 16; /* a strict sum that a shared cadence or scale reaches */
 
 /* 1 for equal letters, and -1 for others. */
 static void score_letters(const wt_sequence *query, const wt_sequence *track, size_t key,
@@ -145,7 +146,8 @@ wt_cover_fit wt_find_passage(wt_cover_pair pair) {
         scores[key] = wt_compare_in_key(pair, key, strict.tempos / 2).score;
     size_t best[2];
     gsl_sort_largest_index(best, 2, scores, 1, WT_OCTAVE);
-    double lead = scores[best[0]] - OUTSTANDING * fmax(scores[best[1]], 0);
+    double least = LEAST_PASSAGE / pair.query->length_discount / pair.track->length_discount,
+           lead = scores[best[0]] - fmax(OUTSTANDING * scores[best[1]], least);
     return (wt_cover_fit){fmax(lead, 0), (int)best[0], strict.tempos / 2};
 }
 
@@ -175,7 +177,9 @@ static double describe_path(wt_cover_pair pair, wt_cover_fit fit, wt_hit *hit) {
     g_autoptr(GArray) pairs = g_array_new(FALSE, FALSE, sizeof(wt_frame_pair));
     /* A cell stands for the middle of its context, and the path is led on straight at both ends. */
     int context = (int)(query->frames - pair.local->rows) + 1, cells = (int)path->len;
-    for (int step = -context; step < cells + context; step++) {
+    bool trimmed = pair.parameters->method == WT_COVER_SCAN; /* the other designs are frozen */
+    int before = trimmed ? context : context / 2, after = trimmed ? context : (context - 1) / 2;
+    for (int step = -before; step < cells + after; step++) {
         int place = CLAMP(step, 0, cells - 1), ahead = step - place + context / 2;
         wt_local_cell cell = g_array_index(path, wt_local_cell, cells - 1 - place);
         add_frames(query, track, fit.key + cell.layer, cell.row + ahead, cell.column + ahead,
@@ -183,14 +187,15 @@ static double describe_path(wt_cover_pair pair, wt_cover_fit fit, wt_hit *hit) {
     }
     hit->transposition =
         (fit.key + g_array_index(path, wt_local_cell, cells - 1).layer + 5) % WT_OCTAVE - 5;
-    return wt_set_span(&g_array_index(pairs, wt_frame_pair, 0), pairs->len, CHANCE_AGREEMENT, hit);
+    return wt_set_span(&g_array_index(pairs, wt_frame_pair, 0), pairs->len,
+                       trimmed ? CHANCE_AGREEMENT : 1, hit);
 }
 
 /* The path that scored can pass the song by, or take its tempo from the music around it. So a
  * strict one at the middle tempo is tried too. */
 bool wt_describe_fit(wt_cover_pair pair, wt_cover_fit fit, wt_hit *hit) {
     double clarity = describe_path(pair, fit, hit);
-    if (clarity < 0 || pair.parameters->features == WT_COVER_LETTERS)
+    if (clarity < 0 || pair.parameters->method != WT_COVER_SCAN)
         return clarity >= 0;
     wt_cover_parameters strict = strict_parameters(pair.parameters);
     pair.parameters = &strict;

@@ -4,10 +4,13 @@
 #include "align/retrieval/cover/codes.h"
 #include "align/retrieval/cover/designs.h"
 
-/* Noise and speech have a tonality of up to 0.03, and the tracks of covers80 from 0.04. An
- * untrained singer can have none either, so a clear result still counts: the odds fall 150 times.
- */
-static const double LEAST_TONALITY = 0.035, TONELESS_DOUBT = 5;
+/* Noise and speech have a tonality of up to 0.03, or more by chance in a few frames; the tracks of
+ * covers80 have from 0.04. An untrained singer can have none either, so a clear result still
+ * counts: the odds fall 150 times. */
+static double doubt_of(double tonality, size_t frames) {
+    const double LEAST_TONALITY = 0.035, BY_CHANCE = 0.3, DOUBT = 5;
+    return tonality < fmax(LEAST_TONALITY, BY_CHANCE / sqrt((double)frames)) ? DOUBT : 0;
+}
 
 static const char *lacks(const wt_retrieval_design *stored, const wt_retrieval_design *wanted) {
     return wanted->cover.method == WT_COVER_SCAN && stored->cover.method != WT_COVER_SCAN
@@ -49,7 +52,7 @@ static void *prepare(const wt_lookup *lookup, wt_query_traits *traits, wt_error 
         return NULL;
     g_autoptr(GBytes) encoded = wt_add_chance(&lookup->index->design->cover, harmony);
     wt_blob data = wt_blob_of(encoded);
-    traits->doubt = tonality < LEAST_TONALITY ? TONELESS_DOUBT : 0;
+    traits->doubt = doubt_of(tonality, wt_harmony_frames(data));
     cover_query *query = g_new(cover_query, 1);
     *query = (cover_query){.chance = wt_chance_of(data)};
     for (unsigned decoy = 0; decoy <= WT_DECOYS; decoy++) {
@@ -101,6 +104,19 @@ static bool out_of_memory(const opened_track *opened, wt_error *error) {
     return wt_fail(error, "%s: out of memory while aligning it", opened->entry.path);
 }
 
+/* Where a passage stands out, its lead adds to the score, and it gives the key. In an index of more
+ * than `candidates`, the scan would have lost a track in an unlikely key, so none is sought. */
+static wt_cover_fit compare(const wt_lookup *lookup, wt_cover_pair pair, int hint) {
+    bool thorough = pair.parameters->method == WT_COVER_SCAN &&
+                    wt_index_size(lookup->index) <= (size_t)pair.parameters->candidates;
+    wt_cover_fit passage = thorough ? wt_find_passage(pair) : (wt_cover_fit){0};
+    wt_cover_fit fit = wt_compare_tracks(pair, passage.score > 0 ? passage.key : hint);
+    if (passage.score == 0 || fit.score < 0)
+        return fit;
+    return (wt_cover_fit){fit.score + passage.score, passage.key,
+                          fit.key == passage.key ? fit.tempo : passage.tempo};
+}
+
 static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_aligner *aligner,
                    wt_hit *hit, wt_error *error) {
     (void)aligner;
@@ -109,14 +125,10 @@ static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_al
         return false;
     g_auto(wt_local) local = {.kernels = lookup->kernels};
     wt_cover_pair pair = pair_with(lookup, 0, &opened, &local);
-    /* In a larger index, the scan would have lost a track in an unlikely key. */
-    bool thorough = pair.parameters->method == WT_COVER_SCAN &&
-                    wt_index_size(lookup->index) <= (size_t)pair.parameters->candidates;
-    wt_cover_fit passage = thorough ? wt_find_passage(pair) : (wt_cover_fit){0};
-    wt_cover_fit fit = wt_compare_tracks(pair, passage.score > 0 ? passage.key : candidate->shift);
+    wt_cover_fit fit = compare(lookup, pair, candidate->shift);
     if (fit.score < 0 || !wt_describe_fit(pair, fit, hit))
         return out_of_memory(&opened, error);
-    hit->score = (fit.score + passage.score) / opened.discount;
+    hit->score = fit.score / opened.discount;
     hit->start += opened.entry.clip_start;
     hit->end += opened.entry.clip_start;
     hit->refined = true;
@@ -130,8 +142,8 @@ static bool score_decoys(const wt_lookup *lookup, const wt_candidate *candidate,
         return false;
     g_auto(wt_local) local = {.kernels = lookup->kernels};
     for (size_t i = 0; i < WT_DECOYS; i++) {
-        scores[i] = wt_compare_tracks(pair_with(lookup, i + 1, &opened, &local), -1).score /
-                    opened.discount;
+        scores[i] =
+            compare(lookup, pair_with(lookup, i + 1, &opened, &local), -1).score / opened.discount;
         if (scores[i] < 0)
             return out_of_memory(&opened, error);
     }

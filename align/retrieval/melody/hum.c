@@ -81,7 +81,10 @@ wt_hum *wt_hum_new(wt_input *input, wt_error *error) {
         return NULL;
     double voiced = (double)drop_blips(track) * WT_PITCH_PERIOD;
     if (voiced < LEAST_VOICED) {
-        if (voiced == 0)
+        if (wt_input_midi(input))
+            wt_fail(error, "%s: has no tune of three notes and %.1f s", wt_input_path(input),
+                    LEAST_VOICED);
+        else if (voiced == 0)
             wt_fail(error, "%s: is silent, or has no pitch; hum, sing or whistle for 5 to 10 s",
                     wt_input_path(input));
         else
