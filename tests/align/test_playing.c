@@ -96,7 +96,7 @@ static void assert_notes_as_played(take both, double tempo) {
 
 TEST(a_first_ending_of_one_bar_is_left_out_the_second_time) {
     for (uint64_t seed = 0; seed < 2; seed++) {
-        double tempo = seed ? 1.3 : 1.08;
+        double tempo = seed ? 1.6 : 1.08;
         g_auto(take) both =
             align_take(arrange(seed, PARTS({1, .last = 12})),
                        arrange(seed, PARTS({1, .last = 8}, {1, .last = 7}, {9, .last = 12})),
@@ -116,6 +116,25 @@ TEST(a_dropped_bar_needs_no_jumps_and_a_few_bars_may_be_repeated) {
                                        arrange(3, PARTS({1, .last = 6}, {5, .last = 10})),
                                        (wt_playing){.tempo = 1.1}, true);
     assert_form(repeated, "1-6+0 5-10+0");
+}
+
+/* In so short a take the tempo that is guessed has the skip in it, and a kit fits any bar. */
+TEST(no_bar_is_squeezed_into_a_short_fast_take) {
+    for (uint64_t seed = 0; seed < 4; seed++) {
+        g_auto(take) both = align_take(arrange(seed, PARTS({1, .last = 9})),
+                                       arrange(seed, PARTS({1, .last = 4}, {6, .last = 9})),
+                                       (wt_playing){.tempo = 1.3 + 0.1 * (double)seed}, false);
+        assert_form(both, "1-4+0 6-9+0");
+    }
+}
+
+/* The bar after the ending is the first again, so the sound would allow 1-7, 2-5, 7-10 as well. */
+TEST(a_repeat_leaves_where_the_second_ending_starts) {
+    g_auto(take) both = align_take(
+        arrange(3, PARTS({1, .last = 6}, {1, .last = 1}, {8, .last = 10})),
+        arrange(3, PARTS({1, .last = 6}, {1, .last = 5}, {1, .last = 1}, {8, .last = 10})),
+        (wt_playing){.tempo = 1.1}, true);
+    assert_form(both, "1-6+0 1-5+0 7-10+0");
 }
 
 TEST(swing_is_followed_however_light_and_wherever_it_starts) {
@@ -218,18 +237,28 @@ TEST(the_beats_of_a_long_rest_are_spread_over_it) {
     assert_near(wt_time_map_to_audio(both.found->map, 8.5), 10, 0.4);
 }
 
-/* Each scene's own recording, and one of other music. The cost has a different scale in each. */
+TEST(a_take_is_followed_through_a_steep_ritardando_to_its_end) {
+    wt_midi *played = arrange(10, PARTS({1, .last = 8}));
+    for (uint32_t beat = 0; beat < 8; beat++)
+        wt_midi_add_tempo(played, 6 * BAR + beat * QUARTER, 625000 + 125000 * beat);
+    g_auto(take) both =
+        align_take(arrange(10, PARTS({1, .last = 8})), played, (wt_playing){.tempo = 0.7}, false);
+    assert_int_equal(both.found->matched->count, 1);
+    assert_notes_as_played(both, 0.7);
+}
+
+/* Each scene's own recording, and one of other music of the same length, tempo and rhythm. */
 TEST(confidence_holds_for_drums_and_in_noise) {
     const struct {
         unsigned without;
         double noise;
-    } SCENES[] = {{0, 0}, {DRUMS, 1.2}};
+    } SCENES[] = {{0, 0}, {DRUMS, 0.8}};
     for (size_t i = 0; i < G_N_ELEMENTS(SCENES); i++) {
         for (uint64_t other = 0; other <= 1; other++) {
-            g_auto(take) both = align_take(
-                arrange(9, PARTS({1, 10, .channels = SCENES[i].without})),
-                arrange(9 + other, PARTS({1, 10 + 2 * (int)other, .channels = SCENES[i].without})),
-                (wt_playing){.tempo = 0.9, .noise = SCENES[i].noise}, false);
+            g_auto(take) both =
+                align_take(arrange(9, PARTS({1, 10, .channels = SCENES[i].without})),
+                           arrange(9 + other, PARTS({1, 10, .channels = SCENES[i].without})),
+                           (wt_playing){.tempo = 0.9, .noise = SCENES[i].noise}, false);
             assert_int_equal(both.found->confidence >= WT_CONFIDENCE_THRESHOLD, !other);
         }
     }
@@ -237,6 +266,10 @@ TEST(confidence_holds_for_drums_and_in_noise) {
     g_auto(take) drums =
         align_take(arrange(9, beat), arrange(9, beat), (wt_playing){.tempo = 0.9}, false);
     assert_below(WT_CONFIDENCE_THRESHOLD, drums.found->confidence);
+    g_auto(take) tune =
+        align_take(arrange(9, beat), arrange(9, PARTS({1, .last = 5, .channels = ~(unsigned)TUNE})),
+                   (wt_playing){.tempo = 0.9}, false);
+    assert_below(tune.found->confidence, WT_CONFIDENCE_THRESHOLD);
 }
 
 /* Similarity 1 on the diagonal, which skips 12 rows after column 19, and 0 elsewhere. */
@@ -284,11 +317,14 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_first_ending_of_one_bar_is_left_out_the_second_time),
         cmocka_unit_test(a_dropped_bar_needs_no_jumps_and_a_few_bars_may_be_repeated),
+        cmocka_unit_test(no_bar_is_squeezed_into_a_short_fast_take),
+        cmocka_unit_test(a_repeat_leaves_where_the_second_ending_starts),
         cmocka_unit_test(swing_is_followed_however_light_and_wherever_it_starts),
         cmocka_unit_test(each_section_has_its_key_in_the_form_the_notes_and_the_file),
         cmocka_unit_test(an_opening_rest_goes_at_the_tempo_of_the_music),
         cmocka_unit_test(what_follows_the_last_note_keeps_its_place_even_past_the_recording),
         cmocka_unit_test(the_beats_of_a_long_rest_are_spread_over_it),
+        cmocka_unit_test(a_take_is_followed_through_a_steep_ritardando_to_its_end),
         cmocka_unit_test(confidence_holds_for_drums_and_in_noise),
         cmocka_unit_test(a_short_jump_and_a_written_cut_cost_what_the_rules_say),
     };

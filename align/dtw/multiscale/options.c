@@ -82,7 +82,7 @@ static void set_playing(wt_multiscale_parameters *parameters) {
     parameters->bar_penalty = 0.4;
     parameters->key_penalty = 0.9;
     parameters->fermata = 5;
-    parameters->slowing_relief = 0.25;
+    parameters->slowing_relief = 0.6;
     parameters->faint_contrast = 1.6;
     parameters->contrast_range = 1;
     parameters->strict_loss = 0.06;

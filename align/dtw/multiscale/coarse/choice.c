@@ -4,7 +4,10 @@
 #include "align/dtw/multiscale/coarse/key_search.h"
 #include "align/dtw/multiscale/coarse/tempo.h"
 
-enum { MOST_CANDIDATES = WT_MOST_GUESSES + 4 };
+enum {
+    MOST_CANDIDATES = 3 * WT_MOST_GUESSES + 2
+};                                     /* half for the first guesses, half for the best to add */
+static const double SAME_TEMPO = 1.15; /* a ratio that a route makes up for at little cost */
 
 typedef struct candidate_list {
     size_t count;
@@ -25,7 +28,8 @@ static bool same_keys(const wt_keys *a, const wt_keys *b) {
 
 static void add_new(candidate_list *list, wt_keys keys, double slowing) {
     for (size_t i = 0; i < list->count; i++)
-        if (same_keys(&list->at[i].keys, &keys) && wt_same_tempo(list->at[i].slowing, slowing))
+        if (same_keys(&list->at[i].keys, &keys) &&
+            fabs(log(list->at[i].slowing / slowing)) < log(SAME_TEMPO))
             return;
     if (list->count < MOST_CANDIDATES) {
         list->at[list->count].keys = keys;
@@ -40,14 +44,29 @@ static double merit_of(const wt_sources *sources, const wt_candidate *candidate)
                wt_candidate_second(candidate);
 }
 
-/* The list starts with the key search's guesses. When it runs out, the best so far adds what its
+/* The key search's guesses. Where the key is in doubt, as for drums or a faint tune, the rhythm may
+ * still have given the tempo, so the written key is listed at each. A recording that is much longer
+ * than the score may have repeats, or be as much slower. */
+static candidate_list first_candidates(const wt_alignment_task *task, const wt_sources *sources) {
+    const double MUCH_LONGER = 1.6;
+    wt_key_guesses guesses = wt_search_keys(task, sources);
+    bool any_tempo = task->design->max_shift == 0;
+    candidate_list list = {0};
+    for (size_t i = 0; i < guesses.count; i++)
+        add_new(&list, wt_one_key(guesses.at[i].shift), any_tempo ? guesses.at[i].slowing : 1);
+    for (size_t i = 0; any_tempo && guesses.count > 1 && i < guesses.count; i++)
+        add_new(&list, wt_one_key(0), guesses.at[i].slowing);
+    double whole = sources->recording.duration / sources->score.duration;
+    if (any_tempo && guesses.count > 0 && whole > MUCH_LONGER * guesses.at[0].slowing && whole < 8)
+        add_new(&list, wt_one_key(guesses.at[0].shift), whole);
+    return list;
+}
+
+/* When the list runs out, the best so far adds what its
  * own route shows: another tempo, as repeats mislead the key search, or else changes of key. */
 wt_candidate *wt_choose_candidate(const wt_alignment_task *task, wt_sources *sources,
                                   const wt_sequence *columns) {
-    wt_key_guesses guesses = wt_search_keys(task, sources);
-    candidate_list list = {0};
-    for (size_t i = 0; i < guesses.count; i++)
-        add_new(&list, wt_one_key(guesses.at[i].shift), guesses.at[i].slowing);
+    candidate_list list = first_candidates(task, sources);
     WT_AUTO(wt_candidate) best = NULL;
     bool keys_sought = !sources->parameters->transpose;
     for (size_t i = 0; i < list.count; i++) {
@@ -59,7 +78,7 @@ wt_candidate *wt_choose_candidate(const wt_alignment_task *task, wt_sources *sou
         wt_candidate_free(better ? best : tried);
         best = better ? tried : best;
         keys_sought &= !better || !sources->parameters->transpose;
-        if (i + 1 == list.count)
+        if (i + 1 == list.count && list.count + 2 < MOST_CANDIDATES) /* leaves room for keys */
             add_new(&list, best->keys, best->slowing / wt_usual_slope(best));
         if (i + 1 == list.count && !keys_sought) {
             wt_keys keys = wt_find_key_changes(task, sources, best);

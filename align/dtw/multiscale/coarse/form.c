@@ -2,6 +2,8 @@
 
 #include "align/base/vectorized.h"
 #include "align/dtw/multiscale/coarse/choice.h"
+#include "align/dtw/multiscale/coarse/endings.h"
+#include "align/dtw/multiscale/coarse/hurries.h"
 #include "align/dtw/multiscale/coarse/key_search.h"
 #include "align/dtw/multiscale/coarse/tempo.h"
 #include "align/dtw/multiscale/features/score_onsets.h"
@@ -12,7 +14,7 @@ static const double SHORTEST_PERIOD = 0.1, LONGEST_PERIOD = 0.25; /* at which th
 static const double STEADY_SECONDS = 6; /* on either side; rubato is evened out over a phrase */
 static const double SHORTEST_PAUSE = 0.7, TEMPO_SLACK = 0.12; /* seconds; a share */
 static const double MOSTLY_SILENT = 0.25; /* the share of a gap that is audible */
-static const double SHORTEST_SKIP = 0.6;  /* seconds; over less, the score just continues */
+static const double SHORTEST_SKIP = 0.45; /* seconds; over less, the score just continues */
 
 static void clear_segment(void *element) {
     wt_segment *segment = element;
@@ -61,8 +63,10 @@ static void add_segments(wt_form *form, const wt_sources *sources, const wt_cand
             continue;
         wt_time_point point = {candidate->rows->times[step.row], candidate->columns->times[i]};
         int key = wt_key_at(&candidate->keys, point.audio);
+        bool skips = segment && step.jumped && route->steps[i - 1].matched &&
+                     point.midi - segment->end.midi > SHORTEST_SKIP + candidate->period;
         bool breaks = segment && (step.jumped || !route->steps[i - 1].matched) &&
-                      !goes_on(sources, candidate, segment->end, point) &&
+                      (skips || !goes_on(sources, candidate, segment->end, point)) &&
                       (form->strict || !lingers(sources, candidate, step, segment->end, point));
         if (!segment || breaks || key != segment->transposition) {
             double skipped = segment ? point.midi - segment->end.midi : -1;
@@ -84,13 +88,33 @@ static void add_segments(wt_form *form, const wt_sources *sources, const wt_cand
     }
 }
 
+/* Finer frames tell better whether a bar was hurried through or left out. */
+static void split_at_hurries(const wt_midi *score, wt_form *form) {
+    size_t count = 0;
+    g_autofree wt_beat *beats = wt_midi_beats(score, &count);
+    for (guint i = 0; i < form->segments->len; i++) {
+        wt_segment *before = wt_segment_at(form, i), after = *before;
+        wt_hurry hurry = wt_find_hurry(before->path, beats, count);
+        if (hurry.step == 0)
+            continue;
+        WT_AUTO(wt_timed_path) whole = before->path;
+        before->end = whole->times->points[hurry.step - 1];
+        before->path = wt_timed_path_slice(whole, -HUGE_VAL, before->end.audio);
+        after.start = whole->times->points[hurry.step];
+        after.path = wt_timed_path_slice(whole, after.start.audio, HUGE_VAL);
+        after.continues = false;
+        after.least_skip = hurry.least_skip;
+        g_array_insert_val(form->segments, i + 1, after);
+    }
+}
+
 /* A short jump can cost less than an edge, so a route may leap to one for a frame or two. */
 static void drop_leaps_to_edges(wt_form *form) {
     for (int side = 0; side < 2 && form->segments->len > 1; side++) {
         guint index = side ? form->segments->len - 1 : 0;
         const wt_segment *outer = wt_segment_at(form, index);
         if (!wt_segment_at(form, MAX(index, 1))->continues &&
-            outer->end.audio - outer->start.audio < SHORTEST_SKIP)
+            outer->end.audio - outer->start.audio < SHORTEST_PAUSE)
             g_array_remove_index(form->segments, index);
     }
 }
@@ -148,46 +172,6 @@ static void choose_stiffness(const wt_multiscale_parameters *parameters, double 
                                         parameters->strict.penalty, clearness);
 }
 
-/* A player who has gone back is likely to leave out the bars before that place the second time, as
- * a first ending, and to go on from there. */
-static void add_endings(const wt_midi *score, const wt_candidate *candidate, const wt_route *route,
-                        GArray *cuts) {
-    enum { LONGEST_ENDING = 4 }; /* bars */
-    size_t count = 0, lines = 0;
-    g_autofree wt_beat *beats = score ? wt_midi_beats(score, &count) : NULL;
-    for (size_t i = 0; i < count; i++)
-        if (beats[i].beat == 1)
-            beats[lines++] = beats[i];
-    for (size_t i = 1; lines > 0 && i < route->length; i++) {
-        const wt_route_step *step = &route->steps[i];
-        if (!step->jumped || step->row > step[-1].row)
-            continue;
-        double left = candidate->rows->times[step[-1].row],
-               landed = candidate->rows->times[step->row];
-        size_t line = 0;
-        while (line + 1 < lines && beats[line + 1].time - left < left - beats[line].time)
-            line++;
-        for (size_t bars = 1;
-             bars <= MIN(line, LONGEST_ENDING) && beats[line - bars].time > landed + SHORTEST_SKIP;
-             bars++)
-            g_array_append_vals(cuts,
-                                (&(wt_written_cut){beats[line - bars].time, beats[line].time}), 1);
-    }
-}
-
-/* The route with jumps, which is sought again if it may have endings. */
-static wt_route *jumping_route(const wt_alignment_task *task, const wt_sources *sources,
-                               const wt_candidate *candidate, wt_route_terms terms, GArray *cuts) {
-    wt_route *route = wt_candidate_route(task, sources, candidate, terms);
-    guint written = cuts->len;
-    if (route && task->design->jumps)
-        add_endings(wt_input_midi(task->score), candidate, route, cuts);
-    if (cuts->len == written)
-        return route;
-    g_free(route);
-    return wt_candidate_route(task, sources, candidate, terms);
-}
-
 static wt_form *decide_form(const wt_alignment_task *task, wt_sources *sources,
                             const wt_candidate *candidate) {
     const wt_multiscale_parameters *parameters = sources->parameters;
@@ -218,12 +202,14 @@ static wt_form *decide_form(const wt_alignment_task *task, wt_sources *sources,
     terms.cuts = task->design->jumps ? cuts : NULL;
     terms.usual = forward;
     g_autofree wt_route *free =
-        forward ? jumping_route(task, sources, candidate, terms, cuts) : NULL;
+        forward ? wt_route_with_endings(task, sources, candidate, terms) : NULL;
     if (!free)
         return NULL;
     add_segments(form, sources, candidate, task->design->jumps ? free : forward);
     if (task->anchors->count == 0)
         drop_leaps_to_edges(form);
+    if (score)
+        split_at_hurries(score, form);
     sources->transposition = main_key(form);
     form->jumps = task->design->jumps;
     form->jumps_fit_better = !task->design->jumps && task->design->max_shift == 0 &&

@@ -24,6 +24,8 @@ typedef struct wt_segment {
     bool open_start, open_end;     /* it runs to the edge of the score or of the recording */
     bool continues;                /* the score goes on from the segment before, after a pause */
     double cut_start, cut_end; /* the score's seconds at which a written cut bounds it, or else 0 */
+    double
+        least_skip; /* if not 0, it only follows a hurry, and is joined unless it skips as much */
     int transposition;
     wt_onset_profile *profiles; /* once refined: for its onsets, from `first_profiled` on */
     size_t first_profiled;

@@ -5,7 +5,7 @@
 
 #include "align/dtw/multiscale/coarse/key_search.h"
 
-enum { FARTHEST = 7, ALONG_THE_ROUTE = 2 * FARTHEST + 1, MOST_READINGS = ALONG_THE_ROUTE + 8 };
+enum { FARTHEST = 11, ALONG_THE_ROUTE = 2 * FARTHEST + 1, MOST_READINGS = ALONG_THE_ROUTE + 8 };
 
 typedef struct readings {
     size_t count;
@@ -18,9 +18,14 @@ static void readings_clear(readings *all) {
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(readings, readings_clear)
 
-/* What is only half as similar as usual is worth as little as a gap: any key finds that much. */
-static float worth_of(const wt_candidate *best, wt_route_step step, float similarity) {
-    return step.matched ? similarity - (float)best->similarity / 2 * best->sounding[step.row] : 0;
+/* The shares of the usual similarity that are worth as little as a gap: what any key finds along a
+ * given route, and what other music in the same scale finds along a route of its own. */
+static const float ANY_KEY = 0.5F, ANY_ROUTE = 0.68F;
+
+static float worth_of(const wt_candidate *best, wt_route_step step, float similarity,
+                      float chance) {
+    return step.matched ? similarity - chance * (float)best->similarity * best->sounding[step.row]
+                        : 0;
 }
 
 static void read_along_the_route(const wt_sources *sources, const wt_candidate *best,
@@ -33,7 +38,8 @@ static void read_along_the_route(const wt_sources *sources, const wt_candidate *
             all->worth[i][interval + FARTHEST] =
                 worth_of(best, step,
                          wt_transposed_similarity(sources, wt_sequence_frame(best->rows, step.row),
-                                                  wt_sequence_frame(best->columns, i), interval));
+                                                  wt_sequence_frame(best->columns, i), interval),
+                         ANY_KEY);
     }
 }
 
@@ -50,7 +56,7 @@ static bool read_own_route(const wt_alignment_task *task, wt_sources *sources,
         wt_candidate_new(task, sources, &keys, best->slowing, best->columns, NULL);
     for (size_t i = 0; other && i < other->route->length; i++)
         all->worth[i][all->count] =
-            worth_of(best, other->route->steps[i], other->route->steps[i].similarity);
+            worth_of(best, other->route->steps[i], other->route->steps[i].similarity, ANY_ROUTE);
     all->shifts[all->count++] = shift;
     return other;
 }

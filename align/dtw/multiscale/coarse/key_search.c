@@ -178,37 +178,17 @@ static int compare_rewards(const void *first, const void *second) {
     return a->reward != b->reward ? (a->reward < b->reward ? 1 : -1) : a->shift - b->shift;
 }
 
-bool wt_same_tempo(double slowing, double other) {
-    const double RATIO = 1.15;
-    return fabs(log(slowing / other)) < log(RATIO);
-}
-
-/* Unless the list has that key at about that tempo. */
-static void add_guess(wt_key_guesses *list, int shift, double slowing) {
-    bool listed = list->count == WT_MOST_GUESSES;
-    for (const wt_key_guess *guess = list->at; guess < list->at + list->count; guess++)
-        listed |= guess->shift == shift && wt_same_tempo(guess->slowing, slowing);
-    if (!listed)
-        list->at[list->count++] = (wt_key_guess){shift, slowing, 0};
-}
-
-/* The keys near the best. Where the key is in doubt, as it is for drums or a faint tune, the rhythm
- * may still have given the tempo, so the written key is listed at that tempo and at its own. A
- * recording that is much longer than the score may have repeats, or be as much slower. */
-static wt_key_guesses list_guesses(search *state, double whole) {
-    enum { MOST_KEYS = 3 };
-    const double MUCH_LONGER = 1.6, SLOWEST = 8;
+/* Those near the best. After a close call, so is the score just as it is written, which matters
+ * when the recording has little but drums. */
+static wt_key_guesses list_guesses(search *state) {
     qsort(state->guesses, state->count, sizeof *state->guesses, compare_rewards);
-    const wt_key_guess *best = state->guesses;
-    bool any_tempo = state->task->design->max_shift == 0;
-    wt_key_guesses list = {0};
-    for (const wt_key_guess *guess = best; guess < best + MIN(state->count, MOST_KEYS); guess++)
-        if (guess == best || guess->reward > CLOSE_CALL * best->reward)
-            add_guess(&list, guess->shift, any_tempo ? guess->slowing : 1);
-    for (size_t i = 0, keys = list.count; keys > 1 && i <= keys; i++)
-        add_guess(&list, 0, i < keys ? list.at[i].slowing : 1);
-    if (any_tempo && whole > MUCH_LONGER * best->slowing && whole < SLOWEST)
-        add_guess(&list, best->shift, whole);
+    wt_key_guesses list = {{state->guesses[0]}, 1};
+    for (size_t i = 1; i < MIN(state->count, WT_MOST_GUESSES - 1) &&
+                       state->guesses[i].reward > CLOSE_CALL * state->guesses[0].reward;
+         i++)
+        list.at[list.count++] = state->guesses[i];
+    if (list.count > 1)
+        list.at[list.count++] = (wt_key_guess){0, 1, 0};
     return list;
 }
 
@@ -230,7 +210,7 @@ wt_key_guesses wt_search_keys(const wt_alignment_task *task, const wt_sources *s
     bool searched = parameters->transpose && parameters->octaves
                         ? try_pitch_classes(&state) && try_octaves(&state)
                         : try_shifts(&state, parameters->transpose ? NEAR_SHIFT : 0);
-    return searched ? list_guesses(&state, whole) : (wt_key_guesses){0};
+    return searched ? list_guesses(&state) : (wt_key_guesses){0};
 }
 
 /* The pitch classes of every `pooled` frames, less their mean, which is that of another key. */
@@ -272,6 +252,6 @@ wt_key_guesses wt_search_passage_keys(const wt_alignment_task *task, const wt_so
     for (int interval = best; interval >= best - WT_OCTAVE; interval -= WT_OCTAVE)
         if (rewards[0] < MUCH_BETTER * rewards[best] && abs(interval) <= WT_OCTAVE - FOURTH &&
             abs(present + interval) <= FAR_SHIFT)
-            add_guess(&keys, present + interval, 1);
+            keys.at[keys.count++] = (wt_key_guess){present + interval, 1, 0};
     return keys;
 }

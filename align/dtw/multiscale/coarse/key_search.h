@@ -11,15 +11,12 @@ typedef struct wt_key_guess {
     double reward;
 } wt_key_guess;
 
-enum { WT_MOST_GUESSES = 8 };
+enum { WT_MOST_GUESSES = 4 };
 
 typedef struct wt_key_guesses {
     wt_key_guess at[WT_MOST_GUESSES];
     size_t count;
 } wt_key_guesses;
-
-/* Whether a route makes up for the difference at little cost. */
-bool wt_same_tempo(double slowing, double other);
 
 /* The guesses that deserve a closer look, the likeliest first. None if memory runs out. */
 wt_key_guesses wt_search_keys(const wt_alignment_task *task, const wt_sources *sources);

@@ -27,7 +27,7 @@ typedef struct wt_favour {
     float bonus;
 } wt_favour;
 
-/* A skip from the row before `from`, or from that row, to `to`. */
+/* A jump from the row before `from`, or from that row, to `to`. */
 typedef struct wt_row_cut {
     ptrdiff_t from, to;
 } wt_row_cut;

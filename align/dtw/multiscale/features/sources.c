@@ -181,6 +181,14 @@ static void narrow_bins(wt_sources *sources, const wt_analysis *analysis) {
     sources->bins = end - sources->first_bin;
 }
 
+static double unpitched_in(const wt_midi *score) {
+    size_t count = 0, pitched = 0;
+    const wt_note *notes = wt_midi_notes(score, &count);
+    for (size_t i = 0; i < count; i++)
+        pitched += !notes[i].drum;
+    return fmax(1 - 10.0 * (double)pitched / (double)MAX(count, 1), 0);
+}
+
 wt_sources *wt_sources_new(const wt_alignment_task *task, wt_error *error) {
     const wt_multiscale_parameters *parameters = &task->design->multiscale;
     const wt_midi *midi = wt_input_midi(task->score);
@@ -198,6 +206,7 @@ wt_sources *wt_sources_new(const wt_alignment_task *task, wt_error *error) {
     if (midi) {
         sources->score.notes = wt_note_model_new(midi, &parameters->timbre,
                                                  sources->recording.analysis->hop == WT_PAPER_HOP);
+        sources->unpitched = unpitched_in(midi);
         sources->score.duration = fmax(wt_midi_duration(midi), WT_PITCH_PERIOD);
     } else {
         narrow_bins(sources, sources->score.analysis);

@@ -24,6 +24,8 @@ typedef struct wt_sources {
     float usual_strength; /* see wt_partial_strength */
     int transposition;    /* semitones by which the score's frames are moved up */
     double loudness_weight, onset_weight, chroma_weight; /* as they suit the pair */
+    double
+        unpitched; /* from 1 for a score of drums alone, to 0 if a tenth of its notes have pitch */
     bool lone_voice;  /* the score is one sung line, and the recording has little else */
     double gap_share; /* gap_similarity, as it suits the pair */
 } wt_sources;

@@ -74,6 +74,9 @@ static bool place_between(wt_junction place, const GArray *cuts, wt_segment *bef
     if (!wt_find_break(&place, &found))
         return false;
     found.jumps &= !after->continues; /* it only changes key */
+    if (after->least_skip > 0 &&
+        !(found.jumps && found.start.midi - found.end.midi >= after->least_skip))
+        found = (wt_break){before->end, before->end, false};
     before->end = found.end;
     after->start = found.start;
     before->end_onset = wt_onset_from(place.onsets, found.end.midi);

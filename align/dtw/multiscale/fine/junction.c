@@ -11,7 +11,9 @@ static const double DOUBTED_SKIP = 8; /* seconds: the score in between may only 
 static const double PIN_SLACK = 0.3;  /* how far off the coarse path may be, at INSIDE */
 static const double BREAK_COST = 0.3; /* seconds of a match; enough that there is only one break */
 static const double OFF_THE_BAR = 0.05, WITHIN_ATTACK = 0.2; /* further costs of a jump there */
-static const double ATTACK = 0.04;                           /* seconds around an onset */
+static const double DRIFT_COST =
+    0.15; /* for each second from the coarse jump: bars that are alike tie */
+static const double ATTACK = 0.04;    /* seconds around an onset */
 static const double FINE_SHARE = 0.5; /* of the coarse similarity, until that at fine is measured */
 static const float BINDING = 100;
 
@@ -138,7 +140,10 @@ static double jump_seconds(const window *made, size_t row) {
          fitting = cut ? next == wt_onset_from(place->onsets, cut->from - place->period) ||
                              next == wt_onset_from(place->onsets, cut->to - place->period)
                        : !isnan(onset->bar_line);
-    return BREAK_COST / 2 + (within ? WITHIN_ATTACK : 0) +
+    double moved = fmin(fabs(made->rows->times[row] - made->before.edge.midi),
+                        fabs(made->rows->times[row] - made->after.edge.midi)) *
+                   slowing;
+    return BREAK_COST / 2 + DRIFT_COST * fmax(moved - PIN_SLACK, 0) + (within ? WITHIN_ATTACK : 0) +
            (fitting  ? 0
             : cut    ? BREAK_COST
             : within ? 0

@@ -12,12 +12,11 @@
  */
 static const double CHANCE_SECONDS = 100;
 static const double STRAIGHT_PENALTY = 0.7; /* a wrong song fits only by bending the path */
-static const double BREAK_PENALTY = 1;      /* or by breaking it: in seconds of a perfect match */
+static const double BREAK_PENALTY = 0.5;    /* or by breaking it: in seconds of a perfect match */
 static const double STEADY_WEIGHT = 0.3;    /* of the similarity that needs no bending */
-/* Chance seldom has both inputs start and end together, at about the written tempo. That is all
- * that tells one plain drum beat from another, and counts for less with each second that is left
- * over. */
-static const double WHOLE_WEIGHT = 0.35, WHOLE_SECONDS = 4, LEFTOVER_SECONDS = 1.5,
+/* Drums have no pitches to tell one plain beat from another. For them it counts that both inputs
+ * start and end together, at about the written tempo; less with each second that is left over. */
+static const double WHOLE_WEIGHT = 0.35, WHOLE_SECONDS = 4, LEFTOVER_SECONDS = 2,
                     TEMPO_DEVIATION = 0.3;
 /* Puts the evidence that 1 wrong pair in 200 reaches at a cost of 0.916, as designs expect. */
 static const double COST_SCALE = 0.2;
@@ -256,7 +255,7 @@ static weights weigh(const wt_sources *sources, const wt_form *form, double seco
     double coverage =
                fmin(fmax(matched.midi / sources->score.duration, matched.audio / audible), 1),
            length = sqrt(seconds / (seconds + CHANCE_SECONDS) * coverage),
-           whole = WHOLE_WEIGHT * sqrt(seconds / (seconds + WHOLE_SECONDS)) *
+           whole = WHOLE_WEIGHT * sources->unpitched * sqrt(seconds / (seconds + WHOLE_SECONDS)) *
                    exp(-leftover / LEFTOVER_SECONDS - tempo * tempo),
            breaks = BREAK_PENALTY * (form->segments->len - 1) / (seconds + 1);
     return (weights){
