@@ -27,6 +27,9 @@ static bool same_keys(const wt_keys *a, const wt_keys *b) {
 }
 
 static void add_new(candidate_list *list, wt_keys keys, double slowing) {
+    /* A route that stands still asks for ever slower scores, whose frames would fill the memory. */
+    const double MOST_SLOWING = 8;
+    slowing = CLAMP(slowing, 1 / MOST_SLOWING, MOST_SLOWING);
     for (size_t i = 0; i < list->count; i++)
         if (same_keys(&list->at[i].keys, &keys) &&
             fabs(log(list->at[i].slowing / slowing)) < log(SAME_TEMPO))
