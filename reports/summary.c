@@ -1,6 +1,7 @@
 #include "reports/summary.h"
 
 #include "align/base/text.h"
+#include "align/dtw/advice.h"
 #include "align/dtw/extent.h"
 #include "align/dtw/method.h"
 #include "align/features/input_analysis.h"
@@ -25,6 +26,7 @@ struct wt_summary {
     double cost, confidence, tuning, score_share, recording_share;
     int transposition;
     bool has_bars, jumps, jumps_fit_better;
+    const char *better_design; /* or NULL */
     span aligned; /* from the earliest to the latest time that is matched, in each input */
     wt_keyed_section *form;
     size_t sections;
@@ -81,6 +83,8 @@ wt_summary *wt_summary_new(const wt_aligned_pair *pair) {
                             .doubtful = find_doubtful(alignment)};
     summary->form = wt_played_form_in_keys(midi, alignment->matched, alignment->transpositions,
                                            &summary->sections);
+    summary->better_design =
+        wt_better_design(pair->design, pair->score, pair->recording, alignment);
     summary->aligned = find_extent(summary->form, summary->sections);
     summary->unmatched.at = wt_unmatched_in_recording(
         alignment->matched, wt_input_extent(pair->recording, pair->design),
@@ -153,6 +157,11 @@ GString *wt_summary_text(const wt_summary *summary) {
     if (summary->jumps_fit_better)
         g_string_append(
             text, "  the recording seems to repeat or reorder parts of the score: try --jumps\n");
+    if (summary->better_design)
+        g_string_append_printf(text, "  the recording seems %s: try --design %s, or study --like\n",
+                               g_str_equal(summary->better_design, "hall") ? "reverberant"
+                                                                           : "noisy",
+                               summary->better_design);
     return text;
 }
 
@@ -202,5 +211,6 @@ json_t *wt_summary_to_json(const wt_summary *summary) {
                           summary->jumps_fit_better, "form", form_to_json(summary), "unmatched",
                           gaps_to_json(summary->unmatched, "audio_start", "audio_end"), "unplayed",
                           gaps_to_json(summary->unplayed, "midi_start", "midi_end")));
+    json_object_set_new(object, "better_design", json_pack("s?", summary->better_design));
     return object;
 }

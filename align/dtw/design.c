@@ -1,3 +1,4 @@
+#include "align/base/embedded.h"
 #include "align/base/output.h"
 #include "align/dtw/multiscale/options.h"
 
@@ -85,6 +86,18 @@ json_t *wt_design_to_json(const wt_design *design) {
     return json;
 }
 
+/* Each is the winner of a published study, as that wrote it. */
+WT_EMBED(hall_design, WT_MODELS "/hall.json")
+WT_EMBED(noisy_design, WT_MODELS "/noisy.json")
+
+static json_t *read_design(const char *name, wt_error *error) {
+    g_autoptr(GBytes) shipped = strcmp(name, "hall") == 0    ? hall_design()
+                                : strcmp(name, "noisy") == 0 ? noisy_design()
+                                                             : NULL;
+    return shipped ? json_loadb(g_bytes_get_data(shipped, NULL), g_bytes_get_size(shipped), 0, NULL)
+                   : wt_json_read(name, error);
+}
+
 wt_design *wt_design_load(const char *name, wt_error *error) {
     WT_AUTO(wt_design) design = g_new(wt_design, 1);
     for (const wt_method *const *method = WT_METHODS; *method; method++) {
@@ -97,7 +110,7 @@ wt_design *wt_design_load(const char *name, wt_error *error) {
         *design = wt_method_released_design(&wt_multiscale_method);
         return g_steal_pointer(&design);
     }
-    json_auto_t *json = wt_json_read(name, error);
+    json_auto_t *json = read_design(name, error);
     if (json && *wt_json_get_text(json, "caution"))
         wt_warn(error, "%s: %s", name, wt_json_get_text(json, "caution"));
     if (json && wt_design_from_json(json, design, error))
@@ -106,7 +119,8 @@ wt_design *wt_design_load(const char *name, wt_error *error) {
         wt_fail(error, "%s: %s", name, error->message);
     else if (!g_file_test(name, G_FILE_TEST_EXISTS))
         wt_fail(error,
-                "%s: no such file; a design is default, gold, beats, version-1 or a JSON file",
+                "%s: no such file; a design is default, hall, noisy, gold, beats, version-1 or a "
+                "JSON file",
                 name);
     return NULL;
 }

@@ -37,6 +37,8 @@ static const struct take {
     /* The rest are new in version 3. */
     {"rubato", false, PIANO, {{0, 24}}, PIANO, .rubato = 0.25,
      .how = {.transposition = -0.3, .reverb_time = 1}},
+    {"design-hall", .parts = {{0, 16}}, .design = "hall", .how.reverb_time = 4, .bars = 8},
+    {"design-noisy", .parts = {{0, 16}}, .design = "noisy", .how.reverb_time = 1, .bars = 8},
     {"swing", .parts = {{0, 24}}, .swing = 1.0 / 6, .bars = 12},
     {"first-ending", true, PIANO, {{0, 12}, {0, 10}, {12, 20}}, PIANO, .rubato = 0.1, .bars = 10},
     {"key-change", true, STRINGS, {{0, 20}, {10, 20}}, STRINGS, .how.key_change = 2, .bars = 10},

@@ -172,7 +172,7 @@ static bool finds(const char *kind) {
 
 /* Returns the first design or kind that fails or leaves a thread, or "". */
 static const char *use_everything(void) {
-    static const char *const DESIGNS[] = {"default", "version-1", "gold", "beats"};
+    static const char *const DESIGNS[] = {"default", "hall", "noisy", "version-1", "gold", "beats"};
     static const char *const KINDS[] = {"match", "melody", "cover"};
     for (size_t i = 0; i < G_N_ELEMENTS(DESIGNS); i++)
         if (!aligns(DESIGNS[i]) || !is_only_thread())

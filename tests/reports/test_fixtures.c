@@ -14,6 +14,7 @@ static const struct use {
      "d.json",
      {"align", SONG, "song.wav", "--design", "d.json", "--json"},
      "\"transposition\": 0"},
+    {"design-2.json", "d.json", {"align", SONG, "song.wav", "--design", "d.json", "--json"}, "\"transposition\": 0"},
     {"space-1.json",
      "s.json",
      {"search", "pairs.csv", "-o", "new", "--space", "s.json", "--trials", "1", "--rivals", "0"},

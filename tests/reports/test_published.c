@@ -10,8 +10,10 @@ static void assert_same_parameters(const char *path, const char *name) {
     assert_true(json_equal(expected, actual));
 }
 
-TEST(each_default_is_what_its_study_advises) {
+TEST(each_design_is_what_its_study_advises) {
     assert_same_parameters(PUBLISHED "/default/best.json", "default");
+    assert_same_parameters(PUBLISHED "/hall/best.json", "hall");
+    assert_same_parameters(PUBLISHED "/noisy/best.json", "noisy");
     assert_same_parameters(FIXTURES "/study-1/best.json", "version-1");
 }
 
@@ -46,7 +48,7 @@ TEST(a_stored_study_still_gives_its_results) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(each_default_is_what_its_study_advises),
+        cmocka_unit_test(each_design_is_what_its_study_advises),
         cmocka_unit_test(the_searches_defaults_are_winners_too),
         cmocka_unit_test(a_stored_study_still_gives_its_results),
     };
