@@ -4,7 +4,7 @@
 # DATA has the folders that reports/published/README.md lists. Work in build/publish is resumed; delete
 # it to start afresh.
 set -euo pipefail
-REPORTS=(lakh default alignment confidence study ranking no-start optimizers stress aligned-midi speed
+REPORTS=(lakh default alignment confidence hall noisy places optimizers stress aligned-midi speed
     retrieval)
 root=$(cd "$(dirname "$0")/.." && pwd)
 [[ -d ${1:-} ]] || { echo "Usage: publish.sh DATA [REPORT...], of: ${REPORTS[*]}" >&2 && exit 2; }
@@ -51,8 +51,6 @@ lakh_pairs() {
     [[ -f $1/pairs.csv ]] || warptune corrupt "${songs[@]}" -o "$1" --preset "$2"
 }
 
-game_pairs() { [[ -f $1/pairs.csv ]] || warptune corrupt "${GAME_SONGS[@]}" -o "$1" --preset "$1"; }
-
 report_lakh() {
     warptune study data/lakh -o lakh --trials 1000 --search-songs 100
     keep lakh
@@ -89,27 +87,37 @@ report_confidence() {
     done
 }
 
-report_study() {
-    real_sets
-    save study.json peer transfer "$WARPTUNE" . study "${GAME_SONGS[@]}"
+# place_design PRESET: the winner becomes the design of that name, with the next build.
+place_design() {
+    warptune study "${GAME_SONGS[@]}" --protocol real --presets "$1" -o "$1"
+    keep "$1"
+    cp "$1/best.json" "$root/models/$1.json"
 }
 
-report_ranking() {
-    real_sets
-    game_pairs real
-    save ranking.json peer transfer "$WARPTUNE" . ranks real/pairs.csv
+report_hall() { place_design hall; }
+
+report_noisy() { place_design noisy; }
+
+measure_places() {
+    local measure=(peer places "$WARPTUNE" data/harsh places)
+    "${measure[@]}" designs
+    "${measure[@]}" fit --songs "${GAME_SONGS[@]}"
+    "${measure[@]}" like
+    "${measure[@]}" five --places hall,pub,shellac --seeds 1
+    "${measure[@]}" labelled --places hall,pub,shellac
 }
 
-report_no-start() {
-    real_sets
-    game_pairs real
-    save no-start.json peer transfer "$WARPTUNE" . searches real/pairs.csv
+report_places() { save places.json measure_places; }
+
+compare_optimizers() {
+    local place
+    for place in hall pub shellac; do
+        peer optimizers "$WARPTUNE" optimizers "data/harsh/$place/pairs.csv" --every 10
+    done
 }
 
 report_optimizers() {
-    real_sets
-    save optimizers.json peer optimizers "$WARPTUNE" optimizers {bach10,maps,solfege,karaoke}/pairs.csv \
-        --per-file 1
+    save optimizers.json compare_optimizers
     save functions.json warptune bench optimizer --json
 }
 

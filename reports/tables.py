@@ -12,6 +12,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -141,38 +142,89 @@ def confidence() -> Rows:
         yield [f"`{design}`", *right, *wrong, f"{found['auroc']['value']:.3f}"]
 
 
-@table
-def studies() -> Rows:
-    study, unstarted = read("study.json"), read("no-start.json")
-    yield ["design", "real error, ms", "against `default`"]
-    yield ["`default`", f"{study['default']:.1f}", ""]
-    title = f"the winner of `./run study`, which takes {study['seconds']} s after the build"
-    yield [title, f"{study['winner']:.1f}", f"{study['winner'] / study['default']:.2f}×"]
-    winners = ", ".join(f"{error:.1f}" for error in unstarted["winners"])
-    title = "three searches with no start: 120 trials on 36 songs"
-    yield [title, winners, f"{unstarted['median_ratio']:.2f}× in the median"]
+def place_results(part: str, place: str | None = None) -> list[Any]:
+    results = read_lines("places.json")
+    return [r for r in results if r["part"] == part and place in (None, r.get("place"))]
+
+
+def listed(results: list[Any], key: str) -> str:
+    return ", ".join(f"{result[key]:g}" for result in results)
 
 
 @table
-def ranking() -> Rows:
-    found = read("ranking.json")
-    taus = [found["real"]["tau"][half] for half in ("pairs", "tuning", "held-out")]
-    yield [
-        "against all real works",
-        "one half",
-        "the other half",
-        "those halves against each other",
-    ]
-    yield [f"{tau:.2f}" for tau in [*taus, found["tau_between_halves"]]]
+def tuning_headline() -> Rows:
+    places = [result["place"] for result in place_results("designs")]
+    yield ["error, ms", *places]
+    yield ["`default`", *(f"{result['default']:.0f}" for result in place_results("designs"))]
+    tuned = (median(r["best"] for r in place_results("like", place)) for place in places)
+    yield ["after `study --like`", *(f"{error:.0f}" for error in tuned)]
+
+
+@table
+def places() -> Rows:
+    shipped = place_results("designs")
+    yield ["40 recordings", *(result["place"] for result in shipped)]
+    for name in "default", "hall", "noisy":
+        yield [f"`{name}`", *(f"{result[name]:.1f}" for result in shipped)]
+    for name in "hall", "noisy":
+        yield [f"`align` advises `{name}` for", *(str(r["advised"][name]) for r in shipped)]
+    rows = {
+        "best": "**`study --like`**, by seed",
+        "accepted": "which accepts",
+        "reverb_time": "and heard reverberation, s",
+        "noise_db": "and noise, dB",
+    }
+    for key, title in rows.items():
+        yield [title, *(listed(place_results("like", r["place"]), key) for r in shipped)]
+
+
+@table
+def five() -> Rows:
+    yield ["the other 35", "`default`", "tuned on five", "on all", "share of the gain"]
+    for found in place_results("five"):
+        share = (found["default"] - found["best"]) / (found["default"] - found["from_all"])
+        yield [found["place"], *errors(found, "default", "best", "from_all"), f"{share:.0%}"]
+
+
+@table
+def labelled() -> Rows:
+    yield ["unseen songs, by seed", "`default`", "winner", "advised"]
+    for place in dict.fromkeys(result["place"] for result in place_results("labelled")):
+        runs = place_results("labelled", place)
+        advised = sum(run["advice"] == "use_winner" for run in runs)
+        yield [place, listed(runs, "default"), listed(runs, "best"), f"{advised} of {len(runs)}"]
+
+
+@table
+def heard() -> Rows:
+    yield ["background", "reverberation, s", "heard", "noise, dB", "heard"]
+    for found in place_results("fit"):
+        pairs = found["reverb_time"] + found["noise_db"]
+        yield [found["background"], *(f"{value:.1f}" for value in pairs)]
+
+
+@table
+def place_studies() -> Rows:
+    yield ["preset and design", "unseen songs", "`default`", "winner", "parameters changed"]
+    for name in "hall", "noisy":
+        found = read(f"{name}/results.json")
+        verdict = found["recommendation"]
+        yield [
+            f"[{name}](../reports/published/{name}/report.md)",
+            str(verdict["songs"]),
+            *(f"{1000 * verdict['event_error'][key]:.1f}" for key in ("default", "best")),
+            str(len(found["changes"])),
+        ]
 
 
 @table
 def optimizers() -> Rows:
-    found = read("optimizers.json")
-    yield [f"{found['parameters']} parameters, {found['pairs']} real pairs", "median, ms", "seeds"]
-    for name, title in ("warptune", "warptune"), ("tpe", "TPE"), ("cma-es", "CMA-ES"):
-        seeds = ", ".join(f"{error:.1f}" for error in found["best_ms"][name])
-        yield [title, f"{found['median_ms'][name]:.1f}", seeds]
+    titles = {"warptune": "warptune", "tpe": "TPE", "cma-es": "CMA-ES", "gp": "Optuna's GP"}
+    yield ["place", "pairs", "seeds", "`default`", *titles.values()]
+    for found in read_lines("optimizers.json"):
+        sizes = str(found["pairs"]), str(len(found["best_ms"]["warptune"]))
+        medians = errors(found["median_ms"], *titles)
+        yield [found["place"], *sizes, f"{found['default_ms']:.1f}", *medians]
 
 
 @table

@@ -20,18 +20,22 @@ SMALL_STUDY = "--songs 3 --trials 3 --rivals 1"
 # The README's commands name files that a user would have.
 README_FILES = """
 songs=/usr/share/games/openttd/baseset/openmsx
-mkdir my-songs recordings
-cp $songs/{coconut_run2,ultimate_run,wood_whistles}.mid my-songs/
-cp my-songs/ultimate_run.mid song.mid
+mkdir recordings
+cp $songs/ultimate_run.mid song.mid
 warptune render song.mid -o take.flac
 cp take.flac recordings/
+printf "%s\\n" midi,audio song.mid,take.flac >concerts.csv
 """
 
 # `./run tests` and `./run wheel` are CI's own steps, and python/tests installs that wheel.
 PRELUDE = f"""
 set -eu
 warptune() {{
-    if [[ $1 == study ]]; then "$PROGRAM" "$@" {SMALL_STUDY}; else "$PROGRAM" "$@"; fi
+    case "$1 ${{2:-}}" in
+    "study --like") "$PROGRAM" "$@" --takes 3 --trials 3 --rivals 1 ;;
+    study*) "$PROGRAM" "$@" {SMALL_STUDY} ;;
+    *) "$PROGRAM" "$@" ;;
+    esac
 }}
 run() {{
     case $1 in
