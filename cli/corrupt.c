@@ -36,11 +36,14 @@ static int parse(cli *run, request *asked) {
         &(cli_syntax){"MIDI... -o DIR",
                       "Corrupts MIDI files in known ways, and writes the ground truth of each.",
                       "corrupt songs/ -o pairs --preset hall --set reverb_time=5 --seed 7", 0, -1,
-                      CLI_SEED | CLI_THREADS | CLI_RANKS, options, epilogue->str});
+                      CLI_SEED | CLI_THREADS | CLI_CACHE | CLI_JSON | CLI_RANKS, options,
+                      epilogue->str});
     if (status != CLI_SUCCESS)
         return status;
     if (!run->operands && !asked->like)
         return cli_usage(run, "usage: warptune corrupt MIDI... -o DIR");
+    if (run->json && !asked->like)
+        return cli_usage(run, "--json prints what --like hears");
     if (asked->like && asked->preset)
         return cli_usage(run, "give only one of --like and --preset");
     return asked->folder ? CLI_SUCCESS : cli_usage(run, "-o must name a folder");
@@ -62,10 +65,14 @@ static int write_alike(cli *run, const request *asked, const GPtrArray *songs,
         return cli_fail(run);
     json_auto_t *places = wt_places_to_json(likeness);
     g_autofree char *heard = wt_describe_places(places);
-    cli_print_text(heard);
-    putchar('\n');
-    if (getenv("DUMP")) return 0;
-    GArray *takes = wt_likeness_takes(likeness, songs->len == 0, songs, 0, *corrupter, changes, &run->error);
+    if (run->json) {
+        cli_print_json(json_pack("{sO}", "places", places));
+    } else {
+        cli_print_text(heard);
+        putchar('\n');
+    }
+    GArray *takes =
+        wt_likeness_takes(likeness, songs->len == 0, songs, 0, *corrupter, changes, &run->error);
     int status = write_takes(run, asked->folder, takes);
     return cli_list_skipped(likeness->skipped) == CLI_SUCCESS ? status : CLI_FAILURE;
 }

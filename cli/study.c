@@ -91,6 +91,8 @@ static int conduct(cli *run, const request *asked, bool corrupting) {
     if (asked->like ? asked->presets != NULL : asked->takes != WT_NOT_GIVEN)
         return cli_usage(run, asked->like ? "give only one of --like and --presets"
                                           : "--takes needs --like");
+    if (!run->operands && asked->songs != WT_NOT_GIVEN)
+        return cli_usage(run, "--songs limits the MIDI files that are given beside --like");
     if (asked->protocol && !wt_check_protocol(asked->protocol, &run->error))
         return cli_usage(run, "%s", run->error.message);
     g_auto(GStrv) presets = g_strsplit(asked->presets ? asked->presets : "", ",", -1);
@@ -196,7 +198,7 @@ static int parse_and_conduct(cli *run, cli_syntax syntax, bool corrupting) {
 int cli_study(cli *run) {
     return parse_and_conduct(
         run,
-        (cli_syntax){.operands = "MIDI... -o DIR",
+        (cli_syntax){.operands = "[MIDI...] [--like PAIRS.csv] -o DIR",
                      .summary = "Corrupts the songs, searches for the best design on some, and "
                                 "reports on the others.",
                      .example = "study --like concerts.csv -o study",

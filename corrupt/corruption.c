@@ -32,7 +32,7 @@ const wt_option WT_CORRUPTION_OPTIONS[] = {
     {FIELD(noise), WT_REAL(0, 10), "level of noise, as a share of the music's"},
     {FIELD(unrelated), WT_REAL(0, 600), "longest unrelated sound at each end, in seconds"},
     {FIELD(reverb), WT_FLAG, "add a room's reverberation"},
-    {PLACE("reverb_time", reverb_time), WT_REAL(0, 12),
+    {PLACE("reverb_time", reverb_time), WT_REAL(0, WT_LONGEST_REVERB),
      "seconds in which the place falls by 60 dB"},
     {PLACE("reverb_share", reverb_share), WT_REAL(0, 1), "share of the energy that it gives"},
     {PLACE("colour", colour), WT_REAL(-12, 12), "tilt of the spectrum, in dB an octave"},
@@ -130,6 +130,7 @@ static const struct {
     {"playing",
      {REALISTIC, .drums = 0.2, .ending_chance = 0.4, .key_change_chance = 0.4, .swing_chance = 0.4,
       .opening_rest_chance = 0.3}},
+    {"dry", {IN_A_PLACE, .place.reverb_share = USUAL_SHARE}},
     {"hall", {IN_A_PLACE, .place.reverb_time = 3, .place.reverb_share = 0.92, .place.colour = -1}},
     {"noisy",
      {IN_A_PLACE, .place.reverb_time = 0.6, .place.reverb_share = 0.4, .place.low_cut = 120,
@@ -212,7 +213,8 @@ bool wt_corruption_change(wt_corruption *corruption, const wt_changes *changes, 
     for (const char *const *each = changes->assignments; each && *each; each++)
         if (!wt_options_assign(WT_CORRUPTION_OPTIONS, corruption, *each, error))
             return false;
-    if (place->reverb_time == 0 && place->reverb_share != share && place->reverb_share > 0)
+    if (!place->fitted && place->reverb_time == 0 && place->reverb_share != share &&
+        place->reverb_share > 0)
         return wt_fail(error, "reverb_share needs a reverb_time");
     return wt_corruption_check(corruption, error);
 }

@@ -34,7 +34,8 @@ static inline double wt_scene_shares(const wt_corruption *corruption) {
            corruption->band + corruption->drums + corruption->ensemble;
 }
 
-#define WT_PRESET_NAMES "easy, hard, human, real, repeats, playing, hall, noisy, shellac or none"
+#define WT_PRESET_NAMES                                                                            \
+    "easy, hard, human, real, repeats, playing, dry, hall, noisy, shellac or none"
 
 bool wt_corruption_preset(const char *name, wt_corruption *corruption, wt_error *error);
 

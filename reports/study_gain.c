@@ -24,18 +24,20 @@ static GString *figure_gain(const wt_results *results) {
     GString *script = wt_plot_with_error_axis(900, 380, 'y');
     wt_plot_data(script, "pairs", wt_values_of(before), wt_values_of(after));
     const double *means = results->verdict.errors;
+    double highest =
+        fmax(wt_quantile(wt_values_of(before), 1), wt_quantile(wt_values_of(after), 1));
     double lowest = fmin(wt_quantile(wt_values_of(before), 0), wt_quantile(wt_values_of(after), 0));
     g_string_append_printf(
         script,
         "set xlabel 'unseen pairs, from the easiest to the hardest'\nunset xtics\nset key top left "
         "reverse Left\n"
-        "set xrange [-1:%u]\nset yrange [0.8*ms(%g):550]\nset pointsize %g\n"
+        "set xrange [-1:%u]\nset yrange [0.8*ms(%g):2*ms(%g)]\nset pointsize %g\n"
         "plot $pairs using 0:(ms($1)):(0):(ms($2)-ms($1)) with vectors nohead lc rgb '#c8c8c8' "
         "notitle, "
         "$pairs using 0:(ms($1)) with points lt 3 title 'before: default, %.1f ms on average', "
         "$pairs using 0:(ms($2)) with points lt 1 title 'after: the winner, %.1f ms', "
         "ms(%g) lt 3 lw 1 dt 2 notitle, ms(%g) lt 1 lw 1 dt 2 notitle\n",
-        before->len, lowest, before->len > 100 ? 0.3 : 0.7, 1000 * means[WT_DEFAULT],
+        before->len, lowest, highest, before->len > 100 ? 0.3 : 0.7, 1000 * means[WT_DEFAULT],
         1000 * means[WT_BEST], means[WT_DEFAULT], means[WT_BEST]);
     return script;
 }
@@ -119,10 +121,9 @@ static GString *figure_severity(const wt_results *results, const char *name) {
     }
     /* A user's word stays out of the script unless it is plain. */
     bool plain = !name[strspn(name, "abcdefghijklmnopqrstuvwxyz_")];
-    g_string_append_printf(
-        script,
-        "set xlabel '%.40s'\nset key above right\nset autoscale y\nset yrange [*:*<600]\nplot %s\n",
-        plain ? name : "", layers->str);
+    g_string_append_printf(script,
+                           "set xlabel '%.40s'\nset key above right\nset yrange [*:*]\nplot %s\n",
+                           plain ? name : "", layers->str);
     return g_steal_pointer(&script);
 }
 
@@ -153,8 +154,8 @@ char *wt_describe_disagreement(const json_t *recordings) {
     double shift = 1000 * wt_quantile(wt_values_of(shifts), 0.5);
     return shifts->len
                ? g_strdup_printf(
-                     "In the recordings themselves, the winner puts notes %.0f ms %s than "
-                     "default in the median. In %zu of %u they disagree by over 0.25 s somewhere.",
+                     "In the recordings themselves, the winner puts notes %.0f ms %s than default "
+                     "in the median. Somewhere in %zu of the %u, the two are over 0.25 s apart.",
                      fabs(shift), shift < 0 ? "earlier" : "later", differing, shifts->len)
                : NULL;
 }
@@ -183,7 +184,10 @@ void wt_write_recordings(wt_document *page, const wt_results *results) {
         return;
     g_autofree char *heard = wt_describe_places(results->places);
     wt_document_heading(page, "Your recordings");
-    wt_document_paragraph(page, "%s", heard);
+    wt_document_paragraph(page, "%s%s", heard,
+                          json_array_size(json_object_get(results->settings, "changes"))
+                              ? " The pairs differ from this by what --set changed."
+                              : "");
     wt_document_paragraph(page, "%s With no labels, only listening there can tell which is right.",
                           compared);
     wt_document_table(page, "recording|confidence, default|confidence, winner|shift (ms)|notes "

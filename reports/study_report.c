@@ -61,6 +61,9 @@ static void describe_files(GString *answer, const wt_results *results) {
                                results->default_excluded_by);
     else
         g_string_append(answer, ". best.json holds the winner.");
+    if (results->verdict.advice == WT_USE_WINNER && results->uncalibrated)
+        g_string_append(answer, " Its confidence is not calibrated, for want of wrong pairs; give "
+                                "more songs or --rivals.");
     if (results->verdict.advice == WT_USE_WINNER && lacks_realism(results))
         g_string_append(answer, " These pairs lack much of what makes real recordings hard, so it "
                                 "may be worse on those; study --protocol real tunes for them.");
@@ -83,7 +86,8 @@ static char *answer_of(const wt_results *results) {
         g_string_append_printf(answer, ", %.1f ms for default", 1000 * verdict->errors[WT_DEFAULT]);
     g_string_append_printf(answer, " and %.1f ms for gold", 1000 * verdict->errors[WT_GOLD]);
     if (verdict->advice == WT_TOO_FEW_SONGS)
-        g_string_append_printf(answer, "; a test needs %d such songs", WT_FEWEST_GROUPS);
+        g_string_append_printf(answer, "; a test needs %d such %s", WT_FEWEST_GROUPS,
+                               results->by_takes ? "pairs, so give more --takes" : "songs");
     else if (compared)
         g_string_append_printf(
             answer, " (winner against default: signed-rank test over %s, p = %.2g)",

@@ -78,10 +78,14 @@ static void accuracy_rows(wt_document *page, const wt_results *results,
 
 void wt_write_accuracy(wt_document *page, const wt_results *results) {
     wt_document_heading(page, "Accuracy");
-    wt_document_paragraph(page, "Event error is the mean over the truth points, and path error the "
-                                "mean over the path. Both are clipped at 500 ms, which is also "
-                                "what a point outside the path counts. Brackets hold 95%% "
-                                "bootstrap intervals over songs, where there are enough.");
+    wt_document_paragraph(
+        page,
+        "Event error is the mean over the truth points, and path error the "
+        "mean over the path. Both are clipped at 500 ms, which is also "
+        "what a point outside the path counts. Brackets hold 95%% "
+        "bootstrap intervals over songs, where there are enough.%s",
+        results->by_takes ? " Here each take counts as a song, so they hold only for these scores."
+                          : "");
     wt_document_table(
         page,
         "pairs|songs|count|design|event error (ms)|median (ms)|within 50 ms (%)|path error (ms)");

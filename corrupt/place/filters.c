@@ -41,16 +41,16 @@ bool wt_convolve(GArray *sound, GArray *response, size_t origin) {
     return true;
 }
 
-/* Polack's model of a diffuse field: noise under a falling exponential. */
+/* Polack's model of a diffuse field: noise under a falling exponential. It starts after a gap that
+ * grows with the room, to the 20 to 25 ms that concert halls have. */
 bool wt_reverberate(GArray *sound, double seconds, double share, gsl_rng *random) {
-    enum { FIRST_REFLECTION = WT_SAMPLE_RATE / 200 };
+    guint gap = 1 + (guint)(fmin(0.012 * seconds, 0.025) * WT_SAMPLE_RATE);
     const double KEPT = 0.75; /* of the time, by which it has fallen by 45 dB */
-    g_autoptr(GArray) response =
-        wt_silence(FIRST_REFLECTION + (guint)(KEPT * seconds * WT_SAMPLE_RATE) + 1);
+    g_autoptr(GArray) response = wt_silence(gap + (guint)(KEPT * seconds * WT_SAMPLE_RATE) + 1);
     float *taps = wt_samples_of(response);
     double fall = pow(1e-3, 1 / (seconds * WT_SAMPLE_RATE)),
            level = sqrt(share * (1 - fall * fall));
-    for (guint i = FIRST_REFLECTION; i < response->len; i++) {
+    for (guint i = gap; i < response->len; i++) {
         taps[i] = (float)gsl_ran_gaussian_ziggurat(random, level);
         level *= fall;
     }

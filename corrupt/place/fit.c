@@ -10,6 +10,8 @@
 static const double SHORTEST_TIME = 0.42, TIME_RATIO = 1.75; /* which ends at 12 s */
 static const double SHARES[WT_ROOM_SHARES] = {0.2, 0.45, 0.7, 0.88, 0.97};
 
+static const double DRY = 0.4; /* a share that pedals and resonance reach without a room */
+
 static double room_time(double rung) {
     return SHORTEST_TIME * pow(TIME_RATIO, rung);
 }
@@ -244,19 +246,30 @@ int wt_best_room(const double misfits[WT_ROOMS]) {
     return (int)gsl_stats_min_index(misfits, 1, WT_ROOMS);
 }
 
-/* Several rooms often fit about as well, above all in their shares. This is their mean. */
+bool wt_rooms_alike(int first, int second) {
+    bool dry[2] = {share_of(first) < DRY, share_of(second) < DRY};
+    return dry[0] == dry[1] && (dry[0] || abs(rung_of(first) - rung_of(second)) < 2);
+}
+
+/* Several rooms often fit about as well, and this is their mean. Once the room gives half of the
+ * sound, the texture hardly says how much more. A seat in the audience gets about 10 dB more from
+ * the room than directly, so such shares are favoured. */
 static wt_place likely_room(const double misfits[WT_ROOMS]) {
     const double SCATTER = 0.15; /* of a mean misfit, from the playing alone */
-    const double DRY = 0.3;      /* a share that pedals and resonance reach without a room */
-    double least = misfits[wt_best_room(misfits)], total = 0, share = 0, rung = 0;
-    for (int room = 0; room < WT_ROOMS; room++) {
-        double weight = exp((least - misfits[room]) / SCATTER);
+    const double FAVOUR = 0.6;   /* the exponent of the odds */
+    double least = misfits[wt_best_room(misfits)], total = exp((least - misfits[0]) / SCATTER);
+    double share = 0, rung = 0, favoured = 0, log_odds = 0;
+    for (int room = 1; room < WT_ROOMS; room++) {
+        double weight = exp((least - misfits[room]) / SCATTER),
+               odds = share_of(room) / (1 - share_of(room));
         total += weight;
         share += weight * share_of(room);
         rung += weight * share_of(room) * rung_of(room);
+        favoured += weight * pow(odds, FAVOUR);
+        log_odds += weight * pow(odds, FAVOUR) * log(odds);
     }
     return (wt_place){.reverb_time = share / total > DRY ? room_time(rung / share) : 0,
-                      .reverb_share = round(100 * fmax(share / total, DRY)) / 100,
+                      .reverb_share = round(100 / (1 + exp(-log_odds / favoured))) / 100,
                       .fitted = true};
 }
 

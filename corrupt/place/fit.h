@@ -23,6 +23,9 @@ bool wt_fit_place(const wt_sequence *recording, const wt_sequence *predicted, GA
 /* The room with the least of some misfits. */
 int wt_best_room(const double misfits[WT_ROOMS]);
 
+/* Whether the playing alone can make one seem the other. */
+bool wt_rooms_alike(int first, int second);
+
 /* The recording's place, in the room that `misfits` favour: its own, or the means over recordings
  * that share a room. */
 wt_place wt_fitted_place(const wt_place_fit *fit, const double misfits[WT_ROOMS]);

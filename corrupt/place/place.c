@@ -24,12 +24,27 @@ double wt_place_noise(const wt_place *place) {
     return level;
 }
 
+/* A response's time is twice that in which Schroeder's integral falls from -5 to -35 dB. */
+void wt_place_room(const wt_place *place, double *seconds, double *share) {
+    enum { DIRECT = WT_SAMPLE_RATE / 200 };
+    *seconds = reverberates(place) ? place->reverb_time : 0;
+    *share = reverberates(place) ? place->reverb_share : 0;
+    if (*seconds > 0 || !place->response)
+        return;
+    double whole = pow(wt_level_of(place->response), 2) * place->response->len, left = 0;
+    for (guint i = place->response->len; i-- > DIRECT;) {
+        left += pow(wt_samples_of(place->response)[i], 2) / whole;
+        *seconds += left > pow(10, -3.5) && left < pow(10, -0.5) ? 2.0 / WT_SAMPLE_RATE : 0;
+    }
+    *share = left;
+}
+
 wt_place wt_place_draw(const wt_place *place, gsl_rng *random) {
     wt_place drawn = *place;
     double factors[3];
     for (size_t i = 0; i < G_N_ELEMENTS(factors); i++)
         factors[i] = exp(place->spread * gsl_ran_flat(random, -1, 1));
-    drawn.reverb_time *= factors[0];
+    drawn.reverb_time = fmin(place->reverb_time * factors[0], WT_LONGEST_REVERB);
     /* The ratio of reverberant to direct sound grows with the square of the distance. */
     double reverberant = place->reverb_share * factors[1] * factors[1];
     drawn.reverb_share = reverberant / (reverberant + 1 - place->reverb_share);
@@ -126,8 +141,9 @@ bool wt_place_apply(const wt_place *place, GArray *sound, gsl_rng *random, wt_er
 void wt_place_describe(const wt_place *place, GString *conditions) {
     const char *const NAMES[] = {"reverb_time", "reverb_share", "noise_db"};
     double noise = wt_place_noise(place);
-    const double values[] = {place->reverb_time, place->reverb_share, 20 * log10(noise)};
-    const bool present[] = {reverberates(place), reverberates(place), noise > 0};
+    double values[] = {0, 0, 20 * log10(noise)};
+    wt_place_room(place, &values[0], &values[1]);
+    const bool present[] = {values[0] > 0, values[0] > 0, noise > 0};
     for (size_t i = 0; i < G_N_ELEMENTS(NAMES); i++) {
         char digits[G_ASCII_DTOSTR_BUF_SIZE];
         if (present[i])

@@ -21,10 +21,15 @@ typedef struct wt_place {
     GArray *response, *recorded_background;
 } wt_place;
 
+enum { WT_LONGEST_REVERB = 12 };
+
 bool wt_is_place(const wt_place *place);
 
 /* That of all its backgrounds together. */
 double wt_place_noise(const wt_place *place);
+
+/* The reverberation time and share of its room, whether that is given or measured; 0 for none. */
+void wt_place_room(const wt_place *place, double *seconds, double *share);
 
 /* One pair's place: as given, but within its spread. */
 wt_place wt_place_draw(const wt_place *place, gsl_rng *random);

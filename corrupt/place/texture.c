@@ -38,7 +38,8 @@ double wt_band_power(const wt_sequence *powers, const wt_sequence *weights, int 
 }
 
 wt_sequence *wt_find_rests(const wt_sequence *powers) {
-    enum { REACH = 8 };      /* frames, by which a first alignment may be off */
+    /* Frames: for which a pedal may hold a note, and by which a first alignment may be off. */
+    enum { BEFORE = 48, AFTER = 8, STEP = 4 };
     const double WEAK = 0.1; /* of the band's mean */
     wt_sequence *rests = wt_sequence_new(powers->frames, WT_PITCH_BINS);
     for (int band = 0; band < WT_PLACE_BANDS; band++) {
@@ -46,8 +47,8 @@ wt_sequence *wt_find_rests(const wt_sequence *powers) {
         for (size_t i = 0; i < powers->frames; i++) {
             for (int bin = band * WIDTH; bin < (band + 1) * WIDTH; bin++) {
                 float most = 0;
-                for (size_t near = i - MIN(i, REACH); near <= MIN(i + REACH, powers->frames - 1);
-                     near += 2)
+                for (size_t near = i - MIN(i, BEFORE); near <= MIN(i + AFTER, powers->frames - 1);
+                     near += STEP)
                     most = MAX(most, wt_sequence_frame(powers, near)[bin]);
                 wt_sequence_frame(rests, i)[bin] = 1 / (1 + most / weak * (most / weak));
             }

@@ -33,7 +33,7 @@ static const char *player_of(wt_playing_style style) {
 
 static json_t *group_to_json(const wt_likeness *likeness, size_t group) {
     static const char *const NAMES[WT_BACKGROUNDS] = {"hiss", "clicks", "talk", "other music"};
-    json_t *recordings = json_array(), *players = json_object();
+    json_t *recordings = json_array(), *players = json_object(), *doubted = json_array();
     g_autoptr(GArray) rubatos = wt_doubles_new();
     double votes[WT_BACKGROUNDS] = {0};
     for (size_t i = 0; i < likeness->examples->len; i++) {
@@ -42,6 +42,8 @@ static json_t *group_to_json(const wt_likeness *likeness, size_t group) {
             continue;
         const char *player = player_of(example->style);
         json_array_append_new(recordings, wt_json_text(example->pair->name));
+        if (example->doubted)
+            json_array_append_new(doubted, wt_json_text(example->pair->name));
         json_object_set_new(players, player,
                             json_integer(json_integer_value(json_object_get(players, player)) + 1));
         wt_doubles_add(rubatos, example->style.rubato);
@@ -50,8 +52,8 @@ static json_t *group_to_json(const wt_likeness *likeness, size_t group) {
     }
     const wt_example *typical = wt_typical_example(likeness, group);
     const wt_place *place = &typical->place;
-    return json_pack("{so sf sf sf ss so sf}", "recordings", recordings, "reverb_time",
-                     round(100 * place->reverb_time) / 100, "reverb_share",
+    return json_pack("{so so sf sf sf ss so sf}", "recordings", recordings, "doubted", doubted,
+                     "reverb_time", round(100 * place->reverb_time) / 100, "reverb_share",
                      place->reverb_time > 0 ? place->reverb_share : 0, "noise_db",
                      round(10 * wt_example_noise(typical)) / 10, "background",
                      NAMES[gsl_stats_max_index(votes, 1, WT_BACKGROUNDS)], "players", players,
@@ -66,7 +68,8 @@ json_t *wt_places_to_json(const wt_likeness *likeness) {
 }
 
 static void describe_place(GString *text, const json_t *place) {
-    const double FAINTEST = -25; /* decibels; an instrument's own noises reach this */
+    /* Decibels that an instrument's own noises reach: steady ones, and pedalled strings. */
+    const double OWN_HISS = -28, OWN_RINGING = -12;
     const json_t *recordings = json_object_get(place, "recordings");
     const char *first = json_string_value(json_array_get(recordings, 0));
     g_string_append_printf(text, " In %s", first ? first : "");
@@ -79,19 +82,27 @@ static void describe_place(GString *text, const json_t *place) {
                                100 * wt_json_get_number(place, "reverb_share"));
     else
         g_string_append(text, ": no reverberation");
-    if (noise > FAINTEST)
-        g_string_append_printf(text, "; noise at %+.0f dB, mostly %s", noise,
-                               wt_json_get_text(place, "background"));
+    const char *background = wt_json_get_text(place, "background");
+    if (noise > (g_str_equal(background, "hiss") ? OWN_HISS : OWN_RINGING))
+        g_string_append_printf(text, "; noise at about %+ld dB, mostly %s", lround(noise),
+                               background);
     else
-        g_string_append_printf(text, "; noise at %+.0f dB or less", noise);
-    const char *player = NULL, *separator = "; played by ";
+        g_string_append_printf(text,
+                               "; faint noise at about %+ld dB, which may be the instrument's own",
+                               lround(noise));
+    const char *player = NULL, *separator = "; imitated by ";
     json_t *count = NULL;
     json_object_foreach (json_object_get(place, "players"), player, count) {
         g_string_append_printf(text, "%s%s", separator, player);
         separator = ", ";
     }
     if (*wt_json_get_text(place, "take"))
-        g_string_append_printf(text, "; %s imitates it", wt_json_get_text(place, "take"));
+        g_string_append_printf(text, "; listen to %s", wt_json_get_text(place, "take"));
+    const json_t *doubted = json_object_get(place, "doubted");
+    for (size_t i = 0; json_is_string(json_array_get(doubted, i)); i++)
+        g_string_append_printf(text, "%s%s",
+                               i ? ", " : ". These may be of other music than their scores: ",
+                               json_string_value(json_array_get(doubted, i)));
     g_string_append_c(text, '.');
 }
 

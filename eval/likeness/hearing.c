@@ -13,7 +13,7 @@ static const double LEAD = 0.05; /* seconds before the first note, in which it r
 wt_corruption wt_corruption_in_style(wt_playing_style style, double seconds) {
     const double TEMPO_RANGE = 1.12; /* between takes of one player */
     wt_corruption made;
-    wt_corruption_preset("hall", &made, &(wt_error){0});
+    wt_corruption_preset("dry", &made, &(wt_error){0});
     made.place = (wt_place){0};
     made.noise = 0.001;
     double shares[WT_SCENES] = {0};
@@ -141,13 +141,31 @@ static double least_misfit(const wt_place_fit *fit) {
     return fit->misfits[wt_best_room(fit->misfits)];
 }
 
+/* Of the HEARD_SECONDS of the recording in which most notes start. */
+static double busiest_start(const wt_midi *score, const wt_time_map *map) {
+    size_t count = 0, most = 0;
+    const wt_note *notes = wt_midi_notes(score, &count);
+    double best = map->points[0].audio;
+    for (size_t first = 0, end = 0; first < count; first++) {
+        double start = wt_time_map_to_audio(map, notes[first].start);
+        for (end = MAX(end, first);
+             end < count && wt_time_map_covers(map, notes[end].start) &&
+             wt_time_map_to_audio(map, notes[end].start) < start + HEARD_SECONDS;)
+            end++;
+        if (end - first > most) {
+            most = end - first;
+            best = fmax(start - LEAD, 0);
+        }
+    }
+    return best;
+}
+
 static bool hear_place(const wt_pair *pair, const wt_alignment *alignment, wt_soundfont *font,
                        wt_hearing *heard, wt_error *error) {
     const double CLOSE_CALL = 0.4; /* in the logarithm of the misfit */
     const wt_time_map *map = alignment->map;
-    double start = map->points[0].audio, end = wt_time_map_last(map).audio;
-    double from = fmax((start + end - HEARD_SECONDS) / 2, start),
-           until = fmin(from + HEARD_SECONDS, end);
+    double from = busiest_start(wt_input_midi(pair->score), map),
+           until = fmin(from + HEARD_SECONDS, wt_time_map_last(map).audio);
     WT_AUTO(wt_midi) notes = played_notes(pair, map, from, until, alignment->transposition, error);
     if (!notes)
         return false;
@@ -174,6 +192,21 @@ static bool hear_place(const wt_pair *pair, const wt_alignment *alignment, wt_so
     return true;
 }
 
+/* Drums, for one, may suit default better. */
+static wt_alignment *align_roughly(const wt_pair *pair, wt_aligner *aligner, wt_error *error) {
+    const char *const DESIGNS[] = {WT_LISTENING_DESIGN, "default"};
+    wt_alignment *best = NULL;
+    for (size_t i = 0;
+         i < G_N_ELEMENTS(DESIGNS) && !(best && best->confidence >= WT_CONFIDENCE_THRESHOLD); i++) {
+        WT_AUTO(wt_design) design = wt_design_load(DESIGNS[i], error);
+        wt_alignment *tried = wt_align(aligner, design, pair->score, pair->recording, NULL, error);
+        bool better = tried && (!best || tried->confidence > best->confidence);
+        wt_alignment_free(better ? best : tried);
+        best = better ? tried : best;
+    }
+    return best;
+}
+
 bool wt_hear(const wt_pair *pair, wt_aligner *aligner, wt_soundfont *font, wt_hearing *heard,
              wt_error *error) {
     if (!wt_input_midi(pair->score))
@@ -181,9 +214,7 @@ bool wt_hear(const wt_pair *pair, wt_aligner *aligner, wt_soundfont *font, wt_he
     const wt_analysis *analysis = wt_input_analysis(pair->recording, WT_PITCH_SPECTRUM, error);
     if (analysis && analysis->hop != WT_PITCH_HOP)
         return wt_fail(error, "%s: holds features, in which no place can be heard", pair->audio);
-    wt_design design = wt_method_design(&wt_multiscale_method);
-    WT_AUTO(wt_alignment) alignment =
-        analysis ? wt_align(aligner, &design, pair->score, pair->recording, NULL, error) : NULL;
+    WT_AUTO(wt_alignment) alignment = analysis ? align_roughly(pair, aligner, error) : NULL;
     if (!alignment)
         return false;
     if (wt_time_map_last(alignment->map).audio - alignment->map->points[0].audio < SHORTEST)

@@ -13,6 +13,13 @@ typedef struct wt_playing_style {
     double tempo, rubato; /* as in a wt_corruption */
 } wt_playing_style;
 
+/* It loses little in a quiet place, and keeps its way where default does not. */
+#define WT_LISTENING_DESIGN "noisy"
+
+/* Below this confidence a recording is of other music. A harsh place seldom takes a right one
+ * there. */
+#define WT_WRONG_RECORDING 0.2
+
 typedef struct wt_hearing {
     double confidence; /* that the recording is of the score */
     wt_playing_style style;

@@ -1,15 +1,14 @@
 #include "eval/likeness/likeness.h"
 
 #include "align/base/digest.h"
+#include "align/dtw/method.h"
 #include "align/features/cache.h"
 #include "align/media/sound_source.h"
-#include <stdio.h>
+
 #include <string.h>
 
 enum { MOST_HEARD = 100 }; /* recordings; each takes about a second */
 static const double TAKE_SECONDS = 24;
-/* Below this a recording is of other music. A harsh place alone leaves a right one above it. */
-static const double WRONG_RECORDING = 0.0;
 
 typedef struct listening {
     const wt_likeness *likeness;
@@ -24,9 +23,12 @@ static char *cache_key(const listening *work, const wt_pair *pair) {
     const wt_input_settings *settings = &work->workers->recording;
     g_autofree char *score = settings->cache ? wt_file_digest(pair->midi, &later) : NULL;
     g_autofree char *recording = score ? wt_file_digest(pair->audio, &later) : NULL;
+    WT_AUTO(wt_design) listener = wt_design_load(WT_LISTENING_DESIGN, &later);
+    json_auto_t *values = wt_design_to_json(listener);
+    g_autoptr(GString) design = wt_json_format(values, 0);
     /* A recording that is a MIDI file depends on its own SoundFont too. */
     return recording && !wt_input_midi(pair->recording)
-               ? g_strjoin(" ", "hearing", WT_VERSION, score, recording,
+               ? g_strjoin(" ", "hearing 1", WT_VERSION, design->str, score, recording,
                            wt_soundfont_digest(work->font, &later), NULL)
                : NULL;
 }
@@ -60,26 +62,19 @@ static void keep_some(GPtrArray *pairs, const char *path, const wt_error *warnin
             g_ptr_array_remove_index(pairs, i);
 }
 
-/* If most are doubted, the place is to blame, and not the list. */
-static void skip_wrong_recordings(wt_likeness *likeness, const wt_hearing *heard,
-                                  const wt_error *warnings) {
+/* If most are doubted, the place may be to blame, so they stay, and the description names them. */
+static void skip_wrong_recordings(wt_likeness *likeness, const wt_hearing *heard) {
     wt_failures *skipped = likeness->skipped;
     size_t usable = skipped->jobs - skipped->count, doubted = 0;
     for (size_t i = 0; i < skipped->jobs; i++)
-        doubted += !skipped->messages[i] && heard[i].confidence < WRONG_RECORDING;
-    for (size_t i = 0; i < skipped->jobs; i++) {
+        doubted += !skipped->messages[i] && heard[i].confidence < WT_WRONG_RECORDING;
+    for (size_t i = 0; 2 * doubted <= usable && i < skipped->jobs; i++) {
         const wt_pair *pair = likeness->pairs->pdata[i];
-        if (skipped->messages[i] || heard[i].confidence >= WRONG_RECORDING)
+        if (skipped->messages[i] || heard[i].confidence >= WT_WRONG_RECORDING)
             continue;
-        char *doubt =
+        skipped->messages[i] =
             g_strdup_printf("%s: does not seem to be a recording of %s", pair->audio, pair->midi);
-        if (2 * doubted <= usable) {
-            skipped->messages[i] = doubt;
-            skipped->count++;
-        } else {
-            wt_warn(warnings, "%s, but is used, since that holds for most of them", doubt);
-            g_free(doubt);
-        }
+        skipped->count++;
     }
 }
 
@@ -88,7 +83,7 @@ static void skip_wrong_recordings(wt_likeness *likeness, const wt_hearing *heard
 static void share_rooms(const wt_hearing *const *heard, size_t count, int *rooms) {
     /* In the logarithm of a misfit. Pedalling and timbre alone move one recording's by the first.
      */
-    const double CHANCE = 0.5, NEW_ROOM = 0.6;
+    const double CHANCE = 0.55, NEW_ROOM = 0.6;
     for (size_t round = 0; round < count; round++) {
         double gains[WT_ROOMS] = {0}; /* negative */
         for (size_t i = 0; i < count; i++) {
@@ -97,9 +92,10 @@ static void share_rooms(const wt_hearing *const *heard, size_t count, int *rooms
                 gains[room] +=
                     round ? fmin(misfits[room] + CHANCE - misfits[rooms[i]], 0) : misfits[room];
         }
+        for (size_t i = 0; round && i < count; i++)
+            for (int room = 0; room < WT_ROOMS; room++)
+                gains[room] *= !wt_rooms_alike(room, rooms[i]);
         int added = wt_best_room(gains);
-        if (getenv("DUMP"))
-            printf("room %d gain %.2f\n", added, gains[added]);
         if (round && -gains[added] < NEW_ROOM * sqrt((double)count))
             return;
         for (size_t i = 0; i < count; i++)
@@ -148,6 +144,7 @@ static void add_examples(wt_likeness *likeness, const wt_hearing *all) {
             .pair = pair,
             .score = {.path = pair->midi, .name = g_path_get_basename(pair->midi)},
             .style = all[i].style,
+            .doubted = all[i].confidence < WT_WRONG_RECORDING,
             .group = SIZE_MAX};
         g_array_append_val(likeness->examples, example);
     }
@@ -162,16 +159,6 @@ static void add_examples(wt_likeness *likeness, const wt_hearing *all) {
                 pooled[room] += (heard[other]->place.misfits[room] - pooled[room]) / members;
         }
         wt_example_at(likeness, i)->place = wt_fitted_place(&heard[i]->place, pooled);
-        wt_place p = wt_example_at(likeness, i)->place,
-                 own = wt_fitted_place(&heard[i]->place, heard[i]->place.misfits);
-        const double *b = heard[i]->place.backgrounds;
-        if (getenv("DUMP"))
-            printf("%-14.14s conf %.3f scene %d rub %.2f  T %.1f s %.2f (own %.1f %.2f) noise "
-                   "%5.1f bg %.1f %.1f %.1f\n",
-                   wt_example_at(likeness, i)->score.name, heard[i]->confidence,
-                   heard[i]->style.scene, heard[i]->style.rubato, p.reverb_time, p.reverb_share,
-                   own.reverb_time, own.reverb_share, 20 * log10(wt_place_noise(&p)), b[1], b[2],
-                   b[3]);
     }
     form_groups(likeness, rooms);
 }
@@ -198,7 +185,7 @@ wt_likeness *wt_likeness_new(const char *path, const wt_worker_pool *workers, wt
         wt_fail(error, "%s: none of its recordings can be used", path);
         return NULL;
     }
-    skip_wrong_recordings(likeness, heard, error);
+    skip_wrong_recordings(likeness, heard);
     add_examples(likeness, heard);
     return g_steal_pointer(&likeness);
 }

@@ -12,6 +12,7 @@ typedef struct wt_example {
     wt_found_file score;
     wt_playing_style style;
     wt_place place;
+    bool doubted; /* it may be of other music */
     size_t group; /* recordings from alike places share one; they are numbered from 0 */
 } wt_example;
 

@@ -92,8 +92,8 @@ def corrupt(
 
     Args:
         song: A score, in any form that `align` takes but audio.
-        preset: "easy", "hard", "human", "real", "repeats", "playing", "hall", "noisy", "shellac"
-            or "none".
+        preset: "easy", "hard", "human", "real", "repeats", "playing", "dry", "hall", "noisy",
+            "shellac" or "none".
         seed: Of all random choices.
         parameters: Changes to the preset, by name.
         soundfont: For presets that render. FluidR3_GM is the default, if it is installed.

@@ -63,8 +63,8 @@ bool wt_search_run(const wt_search *search, GArray *trials, wt_error *error) {
     while (going && trials->len < search->trials) {
         wt_worker_pool_report(search->workers, search->stage, trials->len, search->trials);
         wt_trial trial = {.number = trials->len};
-        if (search->second && trials->len == 1) {
-            trial.point = *search->second;
+        if (search->reference && trials->len < 2) {
+            trial.point = trials->len ? *search->strategy.start : *search->reference;
         } else if (!ask_together(optimizer, cluster, &trial.point)) {
             wt_warn(error, "the search ends after %u trials, having tried every point of its space",
                     trials->len);

@@ -27,7 +27,7 @@ typedef struct wt_objective {
 typedef struct wt_search {
     const wt_space *space;
     wt_strategy strategy;
-    const wt_point *second; /* NULL, or the point of the second trial, which is not the first's */
+    const wt_point *reference; /* NULL, or another point to try before the strategy's start */
     size_t trials;
     wt_objective objective;
     const wt_worker_pool *workers; /* all ranks of its cluster run the search together */

@@ -7,7 +7,7 @@
 
 /* Of the softened error, so about that share of the error. Changes that earn less on 50 pairs
  * seldom earn anything on others. */
-static const double NOTHING = 0.008;
+static const double NOTHING = 0.008, ALL_TOGETHER = 0.025;
 
 typedef struct errors {
     double plain, softened;
@@ -38,7 +38,7 @@ static errors measure(const wt_study *study, bool searched, const wt_point *poin
 typedef struct pruning {
     const wt_study *study;
     wt_point point;
-    double softened;
+    double softened, unpruned;
     double losses[WT_MAX_DIMENSIONS]; /* from putting each parameter back alone, where it stays */
     size_t settled, changed;
 } pruning;
@@ -54,7 +54,7 @@ static void put_back(pruning *state, const size_t *order) {
         for (size_t i = state->settled; i < state->settled + batch; i++)
             tried.at[order[i]] = state->study->settings.start.at[order[i]];
         double softened = measure(state->study, true, &tried).softened;
-        if (softened < state->softened + NOTHING) {
+        if (softened < fmin(state->softened + NOTHING, state->unpruned + ALL_TOGETHER)) {
             state->point = tried;
             state->softened = softened;
             state->settled += batch++;
@@ -118,7 +118,7 @@ json_t *wt_study_prune(const wt_study *study, wt_point *winner) {
         .study = study, .point = *winner, .changed = order_changes(study, winner, order)};
     if (state.changed == 0)
         return json_array();
-    state.softened = measure(study, true, winner).softened;
+    state.softened = state.unpruned = measure(study, true, winner).softened;
     put_back(&state, order);
     *winner = state.point;
     return trace_gain(&state);

@@ -65,6 +65,7 @@ static bool corrupt_songs(wt_study *study, json_t *settings, const char *folder,
         return false;
     g_autoptr(GPtrArray) songs = wt_study_choose_songs(study, error);
     json_object_set_new(settings, "songs", checksum_of_songs(songs, study->likeness));
+    json_object_update_new(settings, wt_study_describe_sound(study));
     if (!check_same_study(study, settings, error) ||
         (songs->len < 2 && !study->likeness && !wt_study_lacks_songs(error)) ||
         !open_store(study, error))

@@ -77,16 +77,36 @@ static json_t *draw_exhibits(const wt_study *study, const wt_design *design) {
     return exhibits;
 }
 
-static void calibrate(wt_design *design, const GArray *contests) {
+/* This method's cost is measured against chance, so the wrong pairs alone say where it ends. The
+ * right ones would move the threshold with how easy they happen to be. */
+static bool fit_to_chance(wt_values wrong, double *midpoint, double *width) {
+    enum { FEWEST = 15 };
+    const double DEVIATIONS =
+        3; /* their low tail is heavier than a normal one; about 1% reach this */
+    if (wrong.count < FEWEST)
+        return false;
+    double median = wt_quantile(wrong, 0.5), deviation = median - wt_quantile(wrong, 0.159);
+    *midpoint = median - DEVIATIONS * deviation;
+    *width = deviation / 2;
+    return deviation > 0;
+}
+
+/* False if the design keeps the calibration that it had. */
+static bool calibrate(wt_design *design, const GArray *contests) {
     const double LIMIT = 100, STEPS = 1e4; /* of both numbers in a design file */
     g_autoptr(GArray) right = wt_doubles_new();
     g_autoptr(GArray) wrong = wt_doubles_new();
     wt_wrong_pairs_costs(contests, right, wrong);
     double midpoint = 0, width = 0;
-    if (wt_fit_logistic(wt_values_of(right), wt_values_of(wrong), &midpoint, &width) &&
-        fabs(midpoint) < LIMIT && width < LIMIT)
-        design->calibration =
-            (wt_calibration){round(midpoint * STEPS) / STEPS, ceil(width * STEPS) / STEPS};
+    bool fitted =
+        design->method == &wt_multiscale_method && design->multiscale.gaps
+            ? fit_to_chance(wt_values_of(wrong), &midpoint, &width)
+            : wt_fit_logistic(wt_values_of(right), wt_values_of(wrong), &midpoint, &width);
+    if (!fitted || !(fabs(midpoint) < LIMIT && width < LIMIT))
+        return false;
+    design->calibration =
+        (wt_calibration){round(midpoint * STEPS) / STEPS, ceil(width * STEPS) / STEPS};
+    return true;
 }
 
 static void compare_designs(const wt_study *study, wt_point winner, const wt_error *warnings) {
@@ -101,7 +121,8 @@ static void compare_designs(const wt_study *study, wt_point winner, const wt_err
         score_all(study, compared, &designs[compared], warnings);
         g_autoptr(GArray) contests = hold_contests(study, compared, &designs[compared]);
         if (compared == WT_BEST)
-            calibrate(&designs[compared], contests);
+            wt_store_put(study->store, "calibration",
+                         json_pack("{sb}", "fitted", calibrate(&designs[compared], contests)));
         json_object_set_new(all_contests, WT_DESIGN_LABELS[compared],
                             wt_contests_to_json(contests));
         json_object_set_new(all_designs, WT_DESIGN_LABELS[compared],

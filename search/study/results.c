@@ -57,6 +57,8 @@ static bool read_facts(wt_store *store, const json_t *evaluated, wt_results *res
     results->seed = (uint64_t)json_integer_value(json_object_get(settings, "seed"));
     results->jumps = json_is_true(json_object_get(settings, "jumps"));
     results->balance = json_is_true(json_object_get(settings, "balance"));
+    json_auto_t *calibration = wt_store_get(store, "calibration");
+    results->uncalibrated = json_is_false(json_object_get(calibration, "fitted"));
     results->by_takes = json_is_true(json_object_get(settings, "by_takes"));
     results->schedule = wt_read_schedule(store);
     results->searched_pairs =

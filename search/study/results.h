@@ -40,6 +40,7 @@ typedef struct wt_results {
     json_t *places, *recordings; /* of a study like some recordings; otherwise NULL */
     uint64_t seed;
     bool jumps, balance, by_takes;
+    bool uncalibrated; /* the wrong pairs were too few to fit the winner's confidence */
     wt_design_space space;
     wt_schedule schedule;
     size_t searched_pairs, best_trial;

@@ -167,9 +167,12 @@ bool wt_study_prepare_places(wt_study *study, wt_error *error) {
     study->changes.assignments = (const char *const *)study->settings.assignments;
     if (!wt_changes_read(&study->changes, request->room, request->background, error))
         return false;
-    for (char **preset = study->settings.presets; *preset; preset++)
-        if (!changed_preset(study, *preset, &(wt_corruption){0}, error))
+    for (char **preset = study->settings.presets; *preset; preset++) {
+        wt_corruption changed;
+        if (!changed_preset(study, *preset, &changed, error) ||
+            (changed.render && !wt_soundfont_checksum(recording_font(study, error), error)))
             return false;
+    }
     if (!request->like)
         return true;
     study->likeness =
@@ -181,6 +184,16 @@ bool wt_study_prepare_places(wt_study *study, wt_error *error) {
                           error);
     }
     return study->likeness;
+}
+
+json_t *wt_study_describe_sound(const wt_study *study) {
+    wt_soundfont *font = study->font ? study->font : study->request->recording_soundfont;
+    json_t *places = json_array();
+    for (size_t group = 0; study->likeness && group < study->likeness->groups; group++) {
+        const wt_example *typical = wt_typical_example(study->likeness, group);
+        json_array_append_new(places, json_sprintf("%ld ms, %ld dB", 100 * lround(10 * typical->place.reverb_time), lround(wt_example_noise(typical))));
+    }
+    return json_pack("{ss? so}", "SoundFont", font ? wt_soundfont_checksum(font, &(wt_error){0}) : NULL, "places", places);
 }
 
 static size_t count_songs(const wt_likeness *likeness) {
@@ -221,13 +234,15 @@ static wt_place typical_place(const GArray *takes) {
 }
 
 /* What was heard, each with a synthetic take of it to listen to. */
-static void record_places(const wt_study *study, const GPtrArray *pairs, const char *parent) {
+static void record_places(const wt_study *study, const GPtrArray *pairs, const wt_failures *failures, const char *parent) {
     json_t *places = wt_places_to_json(study->likeness);
     for (size_t group = 0; group < study->likeness->groups; group++) {
         const wt_example *typical = wt_typical_example(study->likeness, group);
-        const wt_pair *take = pairs->pdata[typical - wt_example_at(study->likeness, 0)];
+        ptrdiff_t index = typical - wt_example_at(study->likeness, 0);
+        const wt_pair *take = pairs->pdata[index];
         g_autofree char *path = g_strconcat("pairs", take->audio + strlen(parent), NULL);
-        json_object_set_new(json_array_get(places, group), "take", wt_json_text(path));
+        if (!failures->messages[index])
+            json_object_set_new(json_array_get(places, group), "take", wt_json_text(path));
     }
     if (!study->settings.resuming)
         wt_store_put(study->store, "places", json_incref(places));
@@ -248,7 +263,7 @@ static bool add_preset(wt_study *study, const GPtrArray *songs, const char *pres
     if (!pairs)
         return wt_fail(error, "%s", quiet.message);
     if (study->likeness)
-        record_places(study, pairs, parent);
+        record_places(study, pairs, failures, parent);
     drop_failed(study, pairs, failures, error);
     add_usable(study, preset, pairs, true, searchable, error);
     return true;

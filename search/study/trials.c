@@ -39,9 +39,11 @@ static bool start_in_place(const wt_study *study, wt_point *point) {
     const wt_place *place = &study->place;
     wt_design design = wt_design_at(space, &study->settings.start);
     wt_room *room = &design.multiscale.room;
-    if (place->reverb_time > 0) {
-        room->reverb_time = place->reverb_time;
-        room->reverb_share = place->reverb_share;
+    double seconds = 0, share = 0;
+    wt_place_room(place, &seconds, &share);
+    if (seconds > 0) {
+        room->reverb_time = seconds;
+        room->reverb_share = share;
     }
     room->low_cut = fmax(place->low_cut, room->low_cut);
     room->high_cut = place->high_cut > 0 ? place->high_cut : room->high_cut;
@@ -73,9 +75,12 @@ static bool complete_run(study_run run, bool control, GArray *trials, wt_error *
     wt_point placed;
     bool suggested = !control && settings->started && start_in_place(study, &placed);
     wt_search search = {.space = &settings->space.options.space,
-                        .second = suggested ? &placed : NULL,
+                        .reference = suggested ? &settings->start : NULL,
                         .strategy = {settings->seed, study->schedule,
-                                     settings->started ? &settings->start : NULL, control},
+                                     suggested           ? &placed
+                                     : settings->started ? &settings->start
+                                                         : NULL,
+                                     control},
                         .trials = settings->trials,
                         .objective = {.cases = study->searched,
                                       .worst = WT_ERROR_CLIP,

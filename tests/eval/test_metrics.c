@@ -94,8 +94,35 @@ TEST(the_best_threshold_lies_between_the_classes) {
     assert_true(isnan(wt_best_threshold(VALUES(1), (wt_values){0})));
 }
 
+TEST(the_signed_rank_test_has_its_known_values) {
+    /* Darwin's plants: 676 of the 2^15 choices of signs are as extreme on each side. */
+    const double DARWIN[] = {6, 8, 14, 16, 23, 24, 28, 29, 41, -48, 49, 56, 60, -67, 75};
+    assert_near(wt_signed_rank_test((wt_values){DARWIN, 15}).p, 1352.0 / 32768, 1e-12);
+    const double TIED[] = {-1, -1, 0, -1e9, -2};
+    wt_t_test tied = wt_signed_rank_test((wt_values){TIED, 5});
+    assert_near(tied.p, 2.0 / 16, 1e-12);
+    assert_near(tied.difference, -2.5, 1e-12);
+    double many[300];
+    for (int i = 0; i < 300; i++)
+        many[i] = i % 5 < 3 ? i + 1 : -(i + 1);
+    assert_near(wt_signed_rank_test((wt_values){many, 300}).p, 0.00394165, 1e-7);
+}
+
+TEST(copies_of_a_song_do_not_narrow_an_interval) {
+    double values[80], songs[80];
+    for (int i = 0; i < 80; i++)
+        values[i] = songs[i] = i % 8;
+    wt_estimate once = wt_bootstrap_groups((wt_values){values, 8}, (wt_values){songs, 8}, 1),
+                often = wt_bootstrap_groups((wt_values){values, 80}, (wt_values){songs, 80}, 1);
+    assert_near(once.high - once.low, 2 * 1.96 * sqrt(5.25 / 8), 0.3);
+    assert_near(often.high - often.low, once.high - once.low, 1e-9);
+    assert_true(isnan(wt_bootstrap_groups((wt_values){values, 5}, (wt_values){songs, 5}, 1).low));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_signed_rank_test_has_its_known_values),
+        cmocka_unit_test(copies_of_a_song_do_not_narrow_an_interval),
         cmocka_unit_test(event_error_clips_and_counts_points_outside_the_map),
         cmocka_unit_test(with_jumps_any_copy_at_any_visit_is_right),
         cmocka_unit_test(path_error_is_in_the_scores_time_and_ignores_coverage),

@@ -53,9 +53,20 @@ TEST(a_stored_space_does_not_search_the_parameters_that_came_later) {
     wt_design_space space, restored;
     assert_true(narrow("{\"method\": \"multiscale\"}", &space, &(wt_error){0}));
     json_auto_t *stored = wt_design_space_to_json(&space);
-    assert_int_equal(json_object_del(stored, "octaves"), 0);
+    assert_int_equal(json_object_del(stored, "reweighting"), 0);
     assert_true(wt_design_space_restore(stored, &restored, &(wt_error){0}));
     assert_int_equal(restored.options.space.count, space.options.space.count - 1);
+}
+
+TEST(abilities_stay_on_unless_a_space_names_them) {
+    wt_design_space usual, named;
+    json_auto_t *narrowing = json_pack("{s[bb]}", "octaves", false, true);
+    assert_true(wt_design_space_from_json("multiscale", NULL, &usual, &(wt_error){0}));
+    assert_true(wt_design_space_from_json("multiscale", narrowing, &named, &(wt_error){0}));
+    for (size_t k = 0; k < usual.options.space.count; k++)
+        assert_int_not_equal(usual.options.axes[k].option->type, WT_OPTION_FLAG);
+    assert_true(usual.base.multiscale.octaves && usual.base.multiscale.gaps);
+    assert_int_equal(named.options.space.count, usual.options.space.count + 1);
 }
 
 TEST(a_trial_is_stopped_only_if_it_cannot_make_up_its_deficit) {
@@ -192,6 +203,7 @@ int main(void) {
         cmocka_unit_test(a_space_is_narrowed_by_values_lists_and_ranges),
         cmocka_unit_test(a_space_of_version_1_searches_the_parameters_that_it_had),
         cmocka_unit_test(a_stored_space_does_not_search_the_parameters_that_came_later),
+        cmocka_unit_test(abilities_stay_on_unless_a_space_names_them),
         cmocka_unit_test(a_trial_is_stopped_only_if_it_cannot_make_up_its_deficit),
         cmocka_unit_test(the_last_number_may_have_a_unit_or_punctuation),
         cmocka_unit_test(a_number_that_may_not_be_the_one_meant_is_doubtful),

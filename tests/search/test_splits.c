@@ -136,6 +136,34 @@ TEST(the_winner_is_advised_only_if_enough_songs_show_it_better) {
     assert_int_equal(judge(MIXED, 6, 20).advice, WT_KEEP_DEFAULT);
 }
 
+/* Each error is a song's own, times luck; and one in seven is a failure of any size. */
+static size_t count_advised(double factor, size_t songs, size_t runs) {
+    g_autoptr(gsl_rng) random = wt_random_stream(1, "advice");
+    size_t advised = 0;
+    for (size_t run = 0; run < runs; run++) {
+        g_autoptr(GArray) pairs = g_array_new(FALSE, FALSE, sizeof(wt_pair_record));
+        for (size_t song = 0; song < songs; song++) {
+            wt_pair_record pair = {.song = song, .weight = 1};
+            double usual = gsl_ran_lognormal(random, log(0.04), 0.6);
+            for (int design = 0; design < WT_COMPARED; design++) {
+                double luck = wt_random_chance(random, 0.15) ? gsl_ran_pareto(random, 0.7, 1)
+                                                             : gsl_ran_lognormal(random, 0, 0.2);
+                pair.outcomes[design].event_error =
+                    fmin(usual * luck * (design == WT_BEST ? factor : 1), 0.5);
+            }
+            g_array_append_val(pairs, pair);
+        }
+        advised += wt_find_verdict(pairs).advice == WT_USE_WINNER;
+    }
+    return advised;
+}
+
+TEST(under_heavy_tails_luck_is_seldom_advised_and_a_halved_error_mostly_is) {
+    assert_in_range(count_advised(1, 13, 1000), 1, 50);
+    assert_in_range(count_advised(1, 28, 1000), 1, 50);
+    assert_in_range(count_advised(0.5, 28, 200), 170, 200);
+}
+
 TEST(a_pair_that_fails_is_a_miss) {
     write_song("a.mid", 1, 6);
     write_song("b.mid", 2, 6);
@@ -155,6 +183,7 @@ int main(void) {
         cmocka_unit_test(a_search_keeps_groups_together_and_can_count_each_file_once),
         cmocka_unit_test(a_study_of_version_1_resumes_in_its_space_and_discounts_its_leak),
         cmocka_unit_test(the_winner_is_advised_only_if_enough_songs_show_it_better),
+        cmocka_unit_test(under_heavy_tails_luck_is_seldom_advised_and_a_halved_error_mostly_is),
         cmocka_unit_test(a_pair_that_fails_is_a_miss),
     };
     return RUN_TESTS(tests);
