@@ -59,7 +59,7 @@ static similarity_rows lay_out_rows(const wt_similarity_job *job) {
         int16_t *lane = rows.track + column / BLOCK * BLOCK * WT_CLASSES + column % BLOCK;
         _Pragma("GCC unroll 12") for (size_t k = 0; k < WT_CLASSES; k++) lane[k * BLOCK] =
             (int16_t)(FEATURE_SCALE * job->track[frame * WT_CLASSES + k]);
-        rows.weights[column] = column >= MARGIN;
+        rows.weights[column] = (int16_t)(column >= MARGIN);
     }
     return rows;
 }
@@ -82,8 +82,9 @@ static inline void sum_diagonals(const wt_similarity_job *job, const similarity_
 #pragma omp simd
         for (size_t lane = 0; lane < BLOCK; lane++) {
             int16_t product = WT_CLASSES / 2; /* what rounding down loses */
-            _Pragma("GCC unroll 12") for (size_t k = 0; k < WT_CLASSES; k++) product +=
-                high_product(query[k], track[block * WT_CLASSES + k * BLOCK + lane]);
+            _Pragma("GCC unroll 12") for (size_t k = 0; k < WT_CLASSES; k++) product =
+                (int16_t)(product +
+                          high_product(query[k], track[block * WT_CLASSES + k * BLOCK + lane]));
             entering[block + lane] = product;
             sums[block + lane] = (int16_t)(last[block + lane] + product - leaving[block + lane]);
         }
@@ -101,7 +102,7 @@ static inline void measure_row(const wt_similarity_job *job, const similarity_ro
 #pragma omp simd
     for (size_t column = 0; column < columns; column++) {
         own_squares[column] = high_product(values[column], values[column]);
-        sums[column] += (int16_t)(values[column] >> 4);
+        sums[column] = (int16_t)(sums[column] + (values[column] >> 4));
         squares[column] += (uint16_t)own_squares[column];
     }
     int32_t row_sum = 0, row_squares = 0;
@@ -115,8 +116,8 @@ static inline void measure_row(const wt_similarity_job *job, const similarity_ro
         return;
 #pragma omp simd
     for (size_t column = 0; column < columns; column++) {
-        rows->by_column.sums[column] += sums[column];
-        rows->by_column.squares[column] += squares[column];
+        rows->by_column.sums[column] += (float)sums[column];
+        rows->by_column.squares[column] += (float)squares[column];
         sums[column] = 0;
         squares[column] = 0;
     }
@@ -160,8 +161,8 @@ static void score_similarity(const wt_similarity_job *shared) {
             int16_t score =
                 (int16_t)(high_product((int16_t)(values[column] - mean), scale) - threshold +
                           high_product((int16_t)(values[column] - means[column]), scales[column]));
-            score = score < ceiling ? score : ceiling;
-            score = score > floor ? score : floor;
+            score = (int16_t)(score < ceiling ? score : ceiling);
+            score = (int16_t)(score > floor ? score : floor);
             scores[column] = (int16_t)(score / FINE);
         }
     }

@@ -159,11 +159,9 @@ TEST(each_track_of_a_file_is_an_entry_and_a_query) {
 TEST(hits_with_one_path_say_which_file_they_are) {
     write_song("first/01.mid", 0, BARS);
     write_song("second/01.mid", 1, BARS);
-    assert_int_equal(run_program("sh", "-c",
-                                 "for album in first second; do (cd $album && "
-                                 "\"$0\" index --kind melody . -o ../albums) || exit; done",
-                                 WARPTUNE),
-                     0);
+    const char *command = "for album in first second; do (cd $album && "
+                          "\"$0\" index --kind melody . -o ../albums) || exit; done";
+    assert_int_equal(run_program("sh", "-c", command, WARPTUNE), 0);
     assert_int_equal(warptune("query", "albums", "second/01.mid"), 0);
     assert_contains(last_stdout, "/first/01.mid\n");
     assert_int_equal(warptune("query", "albums", "second/01.mid", "--json"), 0);
@@ -211,12 +209,9 @@ TEST(a_decode_that_was_interrupted_leaves_no_entry) {
             "#!/bin/sh\n'%s' \"$@\" >whole\nhead -c 1500000 whole\n%s\n", real, ENDINGS[i]);
         write_text("stand-in/ffmpeg", script);
         g_chmod("stand-in/ffmpeg", 0755);
-        assert_int_equal(
-            run_program("sh", "-c",
-                        "PATH=$PWD/stand-in:$PATH \"$0\" index --kind cover audio/0.wav "
-                        "long.m4a -o cut",
-                        WARPTUNE),
-            1);
+        const char *command = "PATH=$PWD/stand-in:$PATH \"$0\" index --kind cover audio/0.wav "
+                              "long.m4a -o cut";
+        assert_int_equal(run_program("sh", "-c", command, WARPTUNE), 1);
         assert_contains(last_stderr, "ffmpeg was stopped");
         assert_contains(last_stdout, "the index has 1 entries");
     }

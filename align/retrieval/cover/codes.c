@@ -75,8 +75,8 @@ WT_VECTORIZED static void split_codes(const uint16_t *restrict codes,
                 past = column < lengths[lane] ? 0 : WT_NO_NIBBLE;
         nibbles[lane] = low % WT_NIBBLES | past;
         nibbles[WT_LANES + lane] = low / WT_NIBBLES | past;
-        nibbles[2 * WT_LANES + lane] = high % WT_NIBBLES | past;
-        nibbles[3 * WT_LANES + lane] = high / WT_NIBBLES | past;
+        nibbles[(size_t)2 * WT_LANES + lane] = high % WT_NIBBLES | past;
+        nibbles[(size_t)3 * WT_LANES + lane] = high / WT_NIBBLES | past;
     }
 }
 

@@ -178,7 +178,8 @@ static wt_hits *run_cascade(cascade *work, size_t top, wt_query_rules rules, wt_
         return NULL;
     work->found.listed = promote(&best, rules.promoted,
                                  MIN(best.candidates->len, (size_t)lookup->design->shortlist));
-    g_autofree wt_hit *refined = work->found.refined = g_new0(wt_hit, work->found.listed + 1);
+    g_autofree wt_hit *refined = g_new0(wt_hit, work->found.listed + 1);
+    work->found.refined = refined;
     return look_closely(work, error)
                ? wt_rank_hits(lookup, &work->found, top,
                               rules.null ? rules.null : &(wt_null_model){0}, error)

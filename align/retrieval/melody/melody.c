@@ -164,7 +164,7 @@ static bool search_entry(const wt_lookup *lookup, const wt_segment *entry, doubl
     wt_shortlist_trim(&found);
     *score = -WT_OCTAVE;
     for (guint i = 0; i < found.candidates->len; i++) {
-        wt_hit hit;
+        wt_hit hit = {0};
         if (!refine(lookup, wt_shortlist_at(&found, i), NULL, &hit, error))
             return false;
         *score = fmax(*score, hit.score);
