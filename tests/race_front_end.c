@@ -1,6 +1,8 @@
 /* A benchmark of the whole front end: our AVX2 lanes against FFTW's measured plans, alone and in
- * batches. The loops around FFTW are compiled for this very processor. docs/kernels.md has the
- * command and the result. */
+ * batches. The loops around FFTW are compiled for this very processor. After `./run tests`:
+ *
+ *     cmake --build build --target race_front_end && build/tests/race_front_end
+ */
 #include "align/base/random.h"
 #include "align/features/transforms.h"
 
