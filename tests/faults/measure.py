@@ -84,7 +84,7 @@ def run(program: Path, command: str, folder: Path, level: str, seconds: int) -> 
             cwd=folder,
             env=settings | {"PATH": "", "GCOV_PREFIX": str(folder / "counts")},
             capture_output=True,
-            timeout=10 * seconds,
+            timeout=50 * seconds,  # for a deadlock; a busy machine must not reach it
         )
     except subprocess.TimeoutExpired:
         return b"hung\n"
