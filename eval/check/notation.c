@@ -48,8 +48,8 @@ static const char *const MARKS[] = {
     SIGN("<metronome><beat-unit>quarter</beat-unit><beat-unit-dot/><per-minute>c. "
          "72</per-minute></metronome>"),
     SIGN("<metronome><beat-unit>half</beat-unit><per-minute>66</per-minute></metronome>"),
-    "<direction><direction-type/><offset sound='yes'>2</offset><sound tempo='150' "
-    "dynamics='70'/></direction>",
+    ("<direction><direction-type/><offset sound='yes'>2</offset><sound tempo='150' "
+     "dynamics='70'/></direction>"),
     "<sound damper-pedal='yes' time-only='2'/>",
     "<attributes><key><fifths>-3</fifths><mode>minor</mode></key></attributes>",
     "<note><grace/><pitch><step>D</step><octave>5</octave></pitch><voice>1</voice></note>",

@@ -1,5 +1,5 @@
 /* The little of GLib that the kernels and test_levels.c call, for tests/aarch64.sh. Cross compilers
- * come with the C library alone. The test has one thread, so locks do nothing. */
+ * come with the C library alone. */
 #include <glib.h>
 #include <stdlib.h>
 #include <string.h>
@@ -58,14 +58,6 @@ GArray *g_array_append_vals(GArray *array, gconstpointer data, guint len) {
 void g_array_unref(GArray *array) {
     free(array->data);
     free(array);
-}
-
-void g_mutex_lock(GMutex *mutex) {
-    (void)mutex;
-}
-
-void g_mutex_unlock(GMutex *mutex) {
-    (void)mutex;
 }
 
 const gchar *g_getenv(const gchar *variable) {
