@@ -101,6 +101,13 @@ TEST(without_jumps_a_repeat_is_left_out_and_they_are_advised) {
     assert_near(interrupted.alignment->matched->sections[1]->points[0].audio, 24 / 1.1, 0.3);
 }
 
+TEST(jumps_find_no_place_for_other_music_with_the_same_beat) {
+    g_auto(take) played = align_take(208, 16, PARTS({0, 14}, {WT_OTHER_MUSIC, 10}, {14, 32}),
+                                     (request){.jumps = true});
+    assert_int_equal(played.alignment->sections->count, 1);
+    assert_int_equal(played.alignment->matched->count, 2);
+}
+
 TEST(a_pause_is_no_jump_and_gets_no_notes) {
     for (uint64_t seed = 0; seed < 4; seed++) {
         double time = 10 + 1.37 * (double)seed; /* on a bar line, and within notes */
@@ -348,6 +355,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(jumps_follow_a_repeat_a_cut_and_a_da_capo),
         cmocka_unit_test(without_jumps_a_repeat_is_left_out_and_they_are_advised),
+        cmocka_unit_test(jumps_find_no_place_for_other_music_with_the_same_beat),
         cmocka_unit_test(a_pause_is_no_jump_and_gets_no_notes),
         cmocka_unit_test(a_pause_as_long_as_the_bars_that_it_skips_is_not_played_through),
         cmocka_unit_test(an_excerpt_is_right_to_its_ends_with_or_without_hiss_around_it),

@@ -184,8 +184,9 @@ static wt_form *decide_form(const wt_alignment_task *task, wt_sources *sources,
            clearness =
                CLAMP((contrast - parameters->faint_contrast) / parameters->contrast_range, 0, 1);
     choose_stiffness(parameters, clearness, form);
-    /* A clear match can ask for more than other music reaches by chance. A faint one cannot. */
-    sources->gap_share = parameters->gap_similarity * clearness;
+    /* A clear match can ask for more than other music reaches: a share of its own similarity and of
+     * chance. A faint one cannot. */
+    sources->gap_share = parameters->gap_similarity * clearness * (1 + 1 / contrast);
     g_autofree uint8_t *steady = wt_steady_steps(candidate);
     const wt_midi *score = wt_input_midi(task->score);
     g_autoptr(GArray) cuts =
