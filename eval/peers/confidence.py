@@ -34,7 +34,8 @@ DATA, WORK = Path("data").resolve(), Path("absent").resolve()
 FALSE_SHARES = {"match": 0.01, "cover": 0.01, "melody": 0.03}
 # A plain hum has a high background, and its song cannot score far above that. At the same false
 # share, this bound accepts a third more right answers to the first half's 3 s hums than a free fit.
-MOST_WEIGHTS = {"melody": 0.7}
+# A match's decoys lack the hashes' score, whose spread does not shrink with a low background.
+MOST_WEIGHTS = {"melody": 0.7, "match": 1.0}
 MIDPOINTS = {"match": 0.22, "cover": 72, "melody": -0.585}  # which users raise and lower
 ABOVE = 16  # the fewest queries above the line, so that no one of them sets its slope
 MOST_QUERIES = 40

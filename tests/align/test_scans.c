@@ -180,8 +180,8 @@ static void check_similarity(wt_similarity_job job) {
                     job.query[(i / job.columns + step) * WT_CLASSES + (k + job.key) % WT_CLASSES] *
                     job.track[(i % job.columns + step) * WT_CLASSES + k] / (double)job.context;
     int16_t scores[2][SIMILARITY_ROWS][2 * WT_ROW_MULTIPLE];
-    g_autofree void *scratch = job.scratch =
-        g_malloc(wt_similarity_bytes(job.rows, job.columns, job.context));
+    g_autofree void *scratch = g_malloc(wt_similarity_bytes(job.rows, job.columns, job.context));
+    job.scratch = scratch;
     job.width = G_N_ELEMENTS(scores[0][0]);
     for (int level = 0; level_at(level); level++) {
         job.scores = scores[level > 0][0];
@@ -189,12 +189,12 @@ static void check_similarity(wt_similarity_job job) {
         assert_memory_equal(job.scores, scores[0], sizeof scores[0]);
     }
     for (size_t i = 0; i < G_N_ELEMENTS(sums); i++) {
-        size_t column = i % job.columns;
+        size_t row = i / job.columns, column = i % job.columns;
         double score = (deviations_above(sums[i], sums + i - column, 1, job.columns) +
                         deviations_above(sums[i], sums + column, job.columns, job.rows)) /
                            2 -
                        job.threshold;
-        assert_near(scores[0][i / job.columns][column],
+        assert_near(scores[0][row][column],
                     trunc(WT_SIMILARITY_UNIT * CLAMP(score, -job.ceiling, job.ceiling)), 1);
     }
 }

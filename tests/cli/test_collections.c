@@ -46,7 +46,8 @@ TEST(in_a_small_index_noise_and_other_songs_are_no_match) {
     for (size_t i = 0; i < G_N_ELEMENTS(OF_RECORDINGS); i++) {
         assert_int_equal(warptune("query", OF_RECORDINGS[i], "strangers", "--top", "1"), 0);
         assert_contains(last_stdout, "strangers/noise.wav,1,");
-        assert_null(strstr(last_stdout, ",yes,"));
+        if (strstr(last_stdout, ",yes,"))
+            fail_msg("%s: %s", OF_RECORDINGS[i], last_stdout);
     }
     assert_int_equal(warptune("query", "melody", "strangers/b.wav"), 0);
     assert_contains(last_stderr, "no match for strangers/b.wav");

@@ -77,8 +77,8 @@ static void set_named_values(wt_retrieval_design *design, const char *name) {
         match->thorough_entries = 100000;
         match->hash_weight = 0.25;
         design->shortlist = 20;
-        design->calibration = (wt_calibration){0.22, 0.0112};
-        design->background = (wt_background_model){0.159, 0.00599, 1.27};
+        design->calibration = (wt_calibration){0.22, 0.0113};
+        design->background = (wt_background_model){0.166, 0.00599, 1};
     }
 }
 
