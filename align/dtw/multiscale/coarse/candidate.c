@@ -172,7 +172,8 @@ wt_route *wt_candidate_route(const wt_alignment_task *task, const wt_sources *so
         .turning_cost = (float)(SHORT_BACKWARD * short_jump),
         .short_rows =
             terms.allowed == WT_NO_JUMPS ? 0 : (size_t)(SHORT_SECONDS / candidate->period),
-        .cuts = cuts};
+        .cuts = cuts,
+        .last_cuts = cuts->len - terms.guessed_cuts};
     size_t count = 0;
     const wt_note *notes = midi ? wt_midi_notes(midi, &count) : NULL;
     rules.first_row = notes ? (size_t)MAX(frame_at(rows, notes[0].start), 0) : 0;

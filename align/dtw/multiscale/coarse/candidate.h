@@ -51,6 +51,7 @@ typedef struct wt_route_terms {
     wt_freedom allowed;
     /* The wt_written_cut that are nearly free. With any list, short jumps are cheaper too. */
     const GArray *cuts;
+    guint guessed_cuts;        /* how many of those, at the end, the score does not have */
     const uint8_t *free_steps; /* these three as in wt_route_rules */
     double step_cost, slowing_relief;
     double cost_factor;    /* on gaps and jumps */

@@ -65,6 +65,7 @@ wt_route *wt_route_with_endings(const wt_alignment_task *task, const wt_sources 
         add_endings(lines, candidate, route, cuts);
         if (cuts->len == known)
             break;
+        terms.guessed_cuts += cuts->len - known;
         g_free(route);
         route = wt_candidate_route(task, sources, candidate, terms);
     }

@@ -14,6 +14,8 @@ static const double SHORTEST_PERIOD = 0.1, LONGEST_PERIOD = 0.25; /* at which th
 static const double STEADY_SECONDS = 6; /* on either side; rubato is evened out over a phrase */
 static const double SHORTEST_PAUSE = 0.7, TEMPO_SLACK = 0.12; /* seconds; a share */
 static const double MOSTLY_SILENT = 0.25; /* the share of a gap that is audible */
+static const double CHANCE_WEIGHT =
+    0.6; /* with none, other music passes; with 1, ritardandos fail */
 static const double SHORTEST_SKIP = 0.45; /* seconds; over less, the score just continues */
 
 static void clear_segment(void *element) {
@@ -186,7 +188,7 @@ static wt_form *decide_form(const wt_alignment_task *task, wt_sources *sources,
     choose_stiffness(parameters, clearness, form);
     /* A clear match can ask for more than other music reaches: a share of its own similarity and of
      * chance. A faint one cannot. */
-    sources->gap_share = parameters->gap_similarity * clearness * (1 + 1 / contrast);
+    sources->gap_share = parameters->gap_similarity * clearness * (1 + CHANCE_WEIGHT / contrast);
     g_autofree uint8_t *steady = wt_steady_steps(candidate);
     const wt_midi *score = wt_input_midi(task->score);
     g_autoptr(GArray) cuts =

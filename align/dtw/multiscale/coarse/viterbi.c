@@ -235,7 +235,7 @@ static void set_starts(trellis *state, size_t rows) {
 /* A player may also stop where the score could be cut, and leave the last repeats out. */
 static bool ends_early(const wt_route_rules *rules, ptrdiff_t row) {
     bool early = row < (ptrdiff_t)rules->last_row;
-    for (guint i = 0; early && rules->cuts && i < rules->cuts->len; i++) {
+    for (guint i = 0; early && i < rules->last_cuts; i++) {
         ptrdiff_t from = g_array_index(rules->cuts, wt_row_cut, i).from;
         early = row >= from || row < from - LONGEST_STEP;
     }

@@ -55,6 +55,7 @@ typedef struct wt_route_rules {
     float turning_cost;        /* more for going back, which needs `backward` */
     size_t short_rows;         /* how far they go */
     const GArray *cuts;        /* wt_row_cut that cost one step, whatever their length */
+    guint last_cuts;           /* how many of those, from the first, a route may also end at */
 } wt_route_rules;
 
 /* At least one step is matched. NULL without memory. Release with g_free. */
