@@ -13,6 +13,8 @@
 
 #define FORMAT "warptune-baseline"
 
+G_STATIC_ASSERT((int)WT_SUITE_VERSION == WT_NEWEST_BASELINE); /* so that `compare` reads it */
+
 WT_EMBED(built_in_baseline, WT_BASELINE)
 
 enum { NEVER_WORSE, HIGHER_IS_WORSE, LOWER_IS_WORSE, ANY_CHANGE };

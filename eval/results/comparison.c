@@ -16,13 +16,11 @@ static const struct {
                 {"reciprocal_rank", 1},
                 {"average_precision", 1}};
 
-enum { NEWEST_BASELINE = 2 };
-
 static bool add_rows(json_t *value, json_t *rows, wt_error *error) {
     json_t *inner = json_object_get(value, "cases") ? json_object_get(value, "cases")
                                                     : wt_json_at(value, "methods/0/queries");
     if (inner && wt_json_get_number(value, "version") >
-                     (json_object_get(value, "cases") ? NEWEST_BASELINE : 1))
+                     (json_object_get(value, "cases") ? WT_NEWEST_BASELINE : 1))
         return wt_fail(error, "its version needs a newer warptune");
     return (inner ? json_array_extend(rows, inner) : json_array_append(rows, value)) == 0 ||
            wt_fail(error, "it holds no results");

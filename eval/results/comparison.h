@@ -6,6 +6,8 @@
 
 #include <stdint.h>
 
+enum { WT_NEWEST_BASELINE = 3 };
+
 /* The rows of what an eval command printed with --json, of a retrieval.json or of a baseline. Of
  * several methods, the first. */
 json_t *wt_read_result_rows(const char *path, wt_error *error);
