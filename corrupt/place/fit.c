@@ -268,7 +268,10 @@ static wt_place likely_room(const double misfits[WT_ROOMS]) {
         favoured += weight * pow(odds, FAVOUR);
         log_odds += weight * pow(odds, FAVOUR) * log(odds);
     }
-    return (wt_place){.reverb_time = share / total > DRY ? room_time(rung / share) : 0,
+    /* Noise makes partials flutter as a small room does, and fits one by up to this much better. */
+    const double FLUTTER = 0.4;
+    bool heard = share / total > DRY && least < misfits[0] - FLUTTER;
+    return (wt_place){.reverb_time = heard ? room_time(rung / share) : 0,
                       .reverb_share = round(100 / (1 + exp(-log_odds / favoured))) / 100,
                       .fitted = true};
 }
