@@ -135,8 +135,8 @@ static size_t leader_of(const double *totals, size_t count) {
 }
 
 static wt_keys choose_readings(const readings *all, const wt_sequence *columns, double cost) {
-    g_autofree uint8_t *before = g_new(uint8_t, columns->frames * MOST_READINGS);
-    g_autofree int *shifts = g_new(int, columns->frames);
+    g_autofree uint8_t *before = g_new0(uint8_t, columns->frames * MOST_READINGS);
+    g_autofree int *shifts = g_new0(int, columns->frames);
     double totals[MOST_READINGS] = {0};
     for (size_t i = 0; i < columns->frames; i++) {
         size_t leader = leader_of(totals, all->count);

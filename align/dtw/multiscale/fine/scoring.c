@@ -94,7 +94,7 @@ static void hear_segment(const wt_sources *sources, const wt_form *form, size_t 
         for (; profile < segment->profiles + profile_count && profile->centre < end; profile++)
             for (ptrdiff_t lag = -WT_PROFILE_REACH; lag <= WT_PROFILE_REACH; lag++)
                 heard.by_lag[labs(lag)] +=
-                    profile->similarity[WT_PROFILE_REACH + lag] / (lag ? 2 : 1);
+                    profile->similarity[WT_PROFILE_REACH + lag] / (lag ? 2.0 : 1.0);
         g_array_append_val(passages, heard);
         from = heard.passage.end;
     }
