@@ -157,7 +157,7 @@ static int sharps_at(const wt_midi *midi, double time) {
     int sharps = INT_MIN;
     for (guint i = 0; i < midi->events->len && wt_midi_event(midi, i)->time <= time; i++)
         if (wt_event_is_meta(wt_midi_event(midi, i), WT_META_KEY))
-            sharps = *(const int8_t *)wt_event_payload(midi, wt_midi_event(midi, i));
+            sharps = (int)*(const int8_t *)wt_event_payload(midi, wt_midi_event(midi, i));
     return sharps;
 }
 

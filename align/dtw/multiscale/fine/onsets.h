@@ -4,8 +4,8 @@
 
 #include "align/dtw/multiscale/coarse/form.h"
 
-/* A strictly increasing map with a point for each of a refined segment's onsets. */
-wt_time_map *wt_time_onsets(const wt_sources *sources, const GArray *onsets,
+/* A strictly increasing map with a point for each of `all` onsets that a refined segment has. */
+wt_time_map *wt_time_onsets(const wt_sources *sources, const GArray *all,
                             const wt_segment *segment);
 
 #endif
