@@ -58,7 +58,8 @@ def test_each_section_is_written_in_its_own_key() -> None:
         higher[time] += notes["end"].max()
     take = np.concatenate([notes, higher])
     result = warptune.align("song.mid", take, jumps=True)
-    assert result.form["transposition"].tolist() == [0, 2]
+    assert result.keyed_form["transposition"].tolist() == [0, 2]
+    assert result.form.tolist() == [row[:-1] for row in result.keyed_form.tolist()]
     written = warptune.load_notes(result.midi_bytes(transpose=True))
     assert sorted(written["pitch"]) == sorted(take["pitch"])
 

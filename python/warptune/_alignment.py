@@ -29,7 +29,8 @@ from warptune._inputs import NOTE_FIELDS, Source, input_settings, midi_content, 
 SPAN = [("midi_start", "f8"), ("midi_end", "f8"), ("audio_start", "f8"), ("audio_end", "f8")]
 PASSAGE = [*SPAN, ("confidence", "f8")]
 BARS = ("first_bar", "first_beat", "last_bar", "last_beat")
-SECTION = [*SPAN, *((name, "i8") for name in (*BARS, "transposition"))]
+SECTION = [*SPAN, *((name, "i8") for name in BARS)]
+KEYED_SECTION = [*SECTION, ("transposition", "i8")]
 BEAT = [("time", "f8"), ("midi_time", "f8"), ("bar", "i8"), ("beat", "i8")]
 NOTE = [*NOTE_FIELDS, ("channel", "i8"), ("midi_time", "f8"), ("index", "i8"), ("held", "?")]
 PRINTED_BEAT = [*BEAT, ("pass", "i8")]
@@ -155,8 +156,14 @@ class Alignment:
 
     @property
     def form(self) -> Records:
-        """The parts that are played straight through: their times, bars and transposition."""
-        return np.array(native_map(self.matched).form(self._score, self._keys(True)), SECTION)
+        """The parts that are played straight through: their times, and first and last bars."""
+        return np.array([row[:-1] for row in self.keyed_form.tolist()], SECTION)
+
+    @property
+    def keyed_form(self) -> Records:
+        """The same, with the transposition of each."""
+        rows = native_map(self.matched).form(self._score, self._keys(True))
+        return np.array(rows, KEYED_SECTION)
 
     def carry(self, labels: ArrayLike) -> Records:
         """Moves the score's moments, or its rows of (start, end), to wherever they are played.
