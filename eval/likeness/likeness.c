@@ -80,14 +80,14 @@ static void skip_wrong_recordings(wt_likeness *likeness, const wt_hearing *heard
 
 /* Gives each recording one of as few rooms as explain them all. A further room is added where it
  * lowers the misfits most, for as long as it does so by more than chance. */
-static void share_rooms(const wt_hearing *const *heard, size_t count, int *rooms) {
+static void share_rooms(const wt_hearing *heard, size_t count, int *rooms) {
     /* In the logarithm of a misfit. Pedalling and timbre alone move one recording's by the first.
      */
     const double CHANCE = 0.55, NEW_ROOM = 0.6;
     for (size_t round = 0; round < count; round++) {
         double gains[WT_ROOMS] = {0}; /* negative */
         for (size_t i = 0; i < count; i++) {
-            const double *misfits = heard[i]->place.misfits;
+            const double *misfits = heard[i].place.misfits;
             for (int room = 0; room < WT_ROOMS; room++)
                 gains[room] +=
                     round ? fmin(misfits[room] + CHANCE - misfits[rooms[i]], 0) : misfits[room];
@@ -99,7 +99,7 @@ static void share_rooms(const wt_hearing *const *heard, size_t count, int *rooms
         if (round && -gains[added] < NEW_ROOM * sqrt((double)count))
             return;
         for (size_t i = 0; i < count; i++)
-            if (!round || heard[i]->place.misfits[added] < heard[i]->place.misfits[rooms[i]])
+            if (!round || heard[i].place.misfits[added] < heard[i].place.misfits[rooms[i]])
                 rooms[i] = added;
     }
 }
@@ -134,12 +134,12 @@ static void form_groups(wt_likeness *likeness, const int *rooms) {
 }
 
 static void add_examples(wt_likeness *likeness, const wt_hearing *all) {
-    g_autofree const wt_hearing **heard = g_new(const wt_hearing *, likeness->pairs->len);
+    g_autofree wt_hearing *heard = g_new0(wt_hearing, likeness->pairs->len);
     for (guint i = 0; i < likeness->pairs->len; i++) {
         wt_pair *pair = likeness->pairs->pdata[i];
         if (likeness->skipped->messages[i])
             continue;
-        heard[likeness->examples->len] = &all[i];
+        heard[likeness->examples->len] = all[i];
         wt_example example = {
             .pair = pair,
             .score = {.path = pair->midi, .name = g_path_get_basename(pair->midi)},
@@ -156,9 +156,9 @@ static void add_examples(wt_likeness *likeness, const wt_hearing *all) {
         for (size_t other = 0; other < count; other++) {
             members += rooms[other] == rooms[i];
             for (int room = 0; rooms[other] == rooms[i] && room < WT_ROOMS; room++)
-                pooled[room] += (heard[other]->place.misfits[room] - pooled[room]) / members;
+                pooled[room] += (heard[other].place.misfits[room] - pooled[room]) / members;
         }
-        wt_example_at(likeness, i)->place = wt_fitted_place(&heard[i]->place, pooled);
+        wt_example_at(likeness, i)->place = wt_fitted_place(&heard[i].place, pooled);
     }
     form_groups(likeness, rooms);
 }
@@ -206,7 +206,7 @@ GArray *wt_likeness_takes(const wt_likeness *likeness, bool with_scores, const G
     size_t examples = likeness->examples->len, own = with_scores ? examples : 0,
            songs = own + others->len;
     g_autoptr(GArray) takes = g_array_new(FALSE, FALSE, sizeof(wt_take));
-    for (size_t i = 0; i < fewest || i % songs != 0 || i == 0; i++) {
+    for (size_t i = 0; examples && songs && (i < MAX(fewest, 1) || i % songs != 0); i++) {
         size_t song = i % songs;
         const wt_example *example = wt_example_at(likeness, (song < own ? song : i) % examples);
         wt_playing_style style = example->style;
