@@ -102,8 +102,8 @@ TEST(a_wrong_song_has_low_confidence) {
     write_song("other.mid", 2, 20);
     WT_AUTO(wt_alignment) right = align_with("default", "", "song.mid", "song.mid", NULL);
     WT_AUTO(wt_alignment) wrong = align_with("default", "", "song.mid", "other.mid", NULL);
-    assert_below(right->cost, wrong->cost - 0.1);
-    assert_below(wrong->confidence, right->confidence);
+    assert_below(0.99, right->confidence);
+    assert_below(wrong->confidence, WT_CONFIDENCE_THRESHOLD);
     write_song("short.mid", 3, 1);
     wt_alignment_free(align_with("default", "", "short.mid", "other.mid", NULL));
     wt_alignment_free(align_with("gold", "time_scale=beats", "other.mid", "short.mid", NULL));
@@ -162,7 +162,7 @@ TEST(designs_round_trip_and_name_what_is_wrong) {
         {"{\"gully\": 1.5}", "gully is 1.5, but must be a number from 0 to 1"},
         {"{\"norm\": \"l3\"}", "norm is l3, but must be none, l1, l2 or max"},
         {"{\"band\": 2}", "band is 2"},
-        {"{\"version\": 3}", "needs a newer warptune"},
+        {"{\"version\": 4}", "needs a newer warptune"},
         {"{\"method\": \"multiscale\", \"gully\": 1}", "unknown key \"gully\""},
         {"{\"gully\": 1, \"gully\": 0}", "duplicate"},
         {"[]", "expected a JSON object"}};
