@@ -2,7 +2,8 @@
 
 wt_conditions wt_conditions_draw(const wt_corruption *corruption, gsl_rng *random) {
     const double shares[WT_SCENES] = {corruption->piano,    corruption->quartet, corruption->solo,
-                                      corruption->ensemble, corruption->karaoke, corruption->band, corruption->drums};
+                                      corruption->ensemble, corruption->karaoke, corruption->band,
+                                      corruption->drums};
     double place = gsl_rng_uniform(random) * wt_scene_shares(corruption);
     wt_conditions drawn = {0};
     while (drawn.scene + 1 < WT_SCENES && (place -= shares[drawn.scene]) >= 0)

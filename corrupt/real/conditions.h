@@ -7,13 +7,13 @@
 
 /* Who plays, and what the score has of it. */
 typedef enum wt_scene {
-    WT_PIANO,   /* a pianist with a pedal; the score is flat */
-    WT_QUARTET, /* four winds and strings; the score is their piano reduction */
-    WT_SOLO,    /* an amateur singer or a violinist; the score is the tune */
+    WT_PIANO,    /* a pianist with a pedal; the score is flat */
+    WT_QUARTET,  /* four winds and strings; the score is their piano reduction */
+    WT_SOLO,     /* an amateur singer or a violinist; the score is the tune */
     WT_ENSEMBLE, /* the score's own instruments, in free time */
-    WT_KARAOKE, /* a singer and a band; the score is only the tune */
-    WT_BAND,    /* a singer and a band; the score is another arrangement */
-    WT_DRUMS,   /* a drummer, at times in a band; the score is the drum part */
+    WT_KARAOKE,  /* a singer and a band; the score is only the tune */
+    WT_BAND,     /* a singer and a band; the score is another arrangement */
+    WT_DRUMS,    /* a drummer, at times in a band; the score is the drum part */
     WT_SCENES
 } wt_scene;
 

@@ -117,8 +117,8 @@ static void plan_bars(GArray *runs, const wt_passage_notes *passage, bool *has, 
 /* How freely each scene's musicians treat time, beside the corruption's own settings. */
 static wt_corruption timing_of(const wt_corruption *corruption, wt_scene scene, gsl_rng *random) {
     static const double FREEDOM[WT_SCENES] = {
-        [WT_PIANO] = 1.2, [WT_QUARTET] = 0.7, [WT_SOLO] = 0.8,
-        [WT_ENSEMBLE] = 1, [WT_KARAOKE] = 0, [WT_BAND] = 0.03,   [WT_DRUMS] = 0.03};
+        [WT_PIANO] = 1.2, [WT_QUARTET] = 0.7, [WT_SOLO] = 0.8,  [WT_ENSEMBLE] = 1,
+        [WT_KARAOKE] = 0, [WT_BAND] = 0.03,   [WT_DRUMS] = 0.03};
     double freedom = FREEDOM[scene] * gsl_ran_flat(random, 0.5, 1.5);
     double tempo =
         exp(gsl_ran_flat(random, log(corruption->tempo_min), log(corruption->tempo_max)) *

@@ -13,8 +13,9 @@ static const struct habits {
     double spread, slips; /* on chord_spread, and on wrong_notes and missing_notes */
     double intonation;    /* the deviation of a soloist's notes, in semitones */
 } HABITS[WT_SCENES] = {
-    [WT_PIANO] = {0.5, 0.3, 0},   [WT_QUARTET] = {2, 0.2, 0.08}, [WT_SOLO] = {3, 1, 0.3},
-    [WT_ENSEMBLE] = {1, 0.3, 0}, [WT_KARAOKE] = {0.5, 1, 0.2}, [WT_BAND] = {0.5, 1, 0.2},     [WT_DRUMS] = {0.5, 0.3, 0}};
+    [WT_PIANO] = {0.5, 0.3, 0},  [WT_QUARTET] = {2, 0.2, 0.08}, [WT_SOLO] = {3, 1, 0.3},
+    [WT_ENSEMBLE] = {1, 0.3, 0}, [WT_KARAOKE] = {0.5, 1, 0.2},  [WT_BAND] = {0.5, 1, 0.2},
+    [WT_DRUMS] = {0.5, 0.3, 0}};
 
 typedef struct ensemble {
     const wt_corruption *corruption;

@@ -88,7 +88,9 @@ def lowest_error(problem: Problem, name: str, seed: int) -> float:
     kept = problem.work / f"{name}-{seed}.txt"
     if not kept.exists():
         own = name == "warptune"
-        kept.write_text(str(run_warptune(problem, seed) if own else run_optuna(problem, name, seed)))
+        kept.write_text(
+            str(run_warptune(problem, seed) if own else run_optuna(problem, name, seed))
+        )
     return float(kept.read_text())
 
 

@@ -10,9 +10,10 @@ static const char VERSION_1_PARAMETERS[] =
     " survey_weight survey_penalty diagonal_weight strict_penalty strict_smoothing free_penalty"
     " free_smoothing clarity snap steadiness latency transpose ";
 
-/* Pairs that happen not to need one of these cannot show what is lost without it. `clarity` acts only
- * where `gaps` is off. */
-static const char ABILITIES[] = " transpose octaves gaps bends clarity jump_margin bar_penalty key_penalty groove fermata ";
+/* Pairs that happen not to need one of these cannot show what is lost without it. `clarity` acts
+ * only where `gaps` is off. */
+static const char ABILITIES[] =
+    " transpose octaves gaps bends clarity jump_margin bar_penalty key_penalty groove fermata ";
 
 /* Fixes the parameters that are in the list, or that are not, unless `members` names them. */
 static void fix_parameters(const wt_design *base, const char *list, bool listed, json_t *members) {

@@ -59,12 +59,18 @@ static bool choose_presets(const origins *from, wt_study_settings *settings, wt_
     const wt_study_request *request = from->request;
     const char *given = request->like ? WT_LIKE_PRESET : request->presets,
                *stored = wt_json_get_text(from->plan, "presets");
-    const char *list = given && *given ? given : *stored ? stored : request->room || request->background ? "dry" : from->protocol->presets;
+    const char *list = given && *given                        ? given
+                       : *stored                              ? stored
+                       : request->room || request->background ? "dry"
+                                                              : from->protocol->presets;
     settings->presets = g_strsplit(request->corrupting ? list : "", ",", -1);
     const char *lacking = !request->room && *wt_json_get_text(from->stored, "room") ? "room"
-        : !request->background && *wt_json_get_text(from->stored, "background") ? "background" : NULL;
+                          : !request->background && *wt_json_get_text(from->stored, "background")
+                              ? "background"
+                              : NULL;
     if (lacking)
-        return wt_fail(error, "%s: holds a study with a %s; give its --%s again", from->path, lacking, lacking);
+        return wt_fail(error, "%s: holds a study with a %s; give its --%s again", from->path,
+                       lacking, lacking);
     settings->assignments = choose_assignments(from);
     if (request->corrupting && g_str_equal(list, WT_LIKE_PRESET))
         return request->like ||

@@ -191,9 +191,12 @@ json_t *wt_study_describe_sound(const wt_study *study) {
     json_t *places = json_array();
     for (size_t group = 0; study->likeness && group < study->likeness->groups; group++) {
         const wt_example *typical = wt_typical_example(study->likeness, group);
-        json_array_append_new(places, json_sprintf("%ld ms, %ld dB", 100 * lround(10 * typical->place.reverb_time), lround(wt_example_noise(typical))));
+        json_array_append_new(places, json_sprintf("%ld ms, %ld dB",
+                                                   100 * lround(10 * typical->place.reverb_time),
+                                                   lround(wt_example_noise(typical))));
     }
-    return json_pack("{ss? so}", "SoundFont", font ? wt_soundfont_checksum(font, &(wt_error){0}) : NULL, "places", places);
+    return json_pack("{ss? so}", "SoundFont",
+                     font ? wt_soundfont_checksum(font, &(wt_error){0}) : NULL, "places", places);
 }
 
 static size_t count_songs(const wt_likeness *likeness) {
@@ -234,7 +237,8 @@ static wt_place typical_place(const GArray *takes) {
 }
 
 /* What was heard, each with a synthetic take of it to listen to. */
-static void record_places(const wt_study *study, const GPtrArray *pairs, const wt_failures *failures, const char *parent) {
+static void record_places(const wt_study *study, const GPtrArray *pairs,
+                          const wt_failures *failures, const char *parent) {
     json_t *places = wt_places_to_json(study->likeness);
     for (size_t group = 0; group < study->likeness->groups; group++) {
         const wt_example *typical = wt_typical_example(study->likeness, group);

@@ -16,8 +16,8 @@ GPtrArray *wt_study_choose_songs(wt_study *study, const wt_error *warnings);
  * the recordings that the pairs are to be like. It writes no file. */
 bool wt_study_prepare_places(wt_study *study, wt_error *error);
 
-/* What else decides how the pairs sound, as settings: the SoundFont that plays them, and roughly the
- * places that were heard. The caller owns the object. */
+/* What else decides how the pairs sound, as settings: the SoundFont that plays them, and roughly
+ * the places that were heard. The caller owns the object. */
 json_t *wt_study_describe_sound(const wt_study *study);
 
 /* Adds a collection for each preset, whose files go to a folder of that name in `folder`. */

@@ -4,8 +4,9 @@
 
 #include "align/dtw/multiscale/coarse/form.h"
 
-#define WT_EDGE 0.1 /* seconds: a note this far outside the recording is taken to be on its edge   \
-                     */
+#define WT_EDGE                                                                                    \
+    0.1 /* seconds: a note this far outside the recording is taken to be on its edge               \
+         */
 
 /* One strictly increasing map for each segment, whose boundaries are placed, through its timed
  * onsets and its anchors. Sets each segment's start and end to those of its music. */
