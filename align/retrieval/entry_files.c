@@ -74,13 +74,13 @@ char *wt_entry_locate(const wt_index *index, const wt_entry *entry) {
     return g_strdup(size < 0 && size_of(entry->target) >= 0 ? entry->target : entry->absolute);
 }
 
-char *wt_index_locate(const wt_index *index, size_t number, wt_error *error) {
-    wt_entry entry;
-    if (number >= index->entries && !wt_fail(error, "%s: has no entry %zu", index->path, number))
+char *wt_index_locate(const wt_index *index, size_t entry, wt_error *error) {
+    wt_entry stored;
+    if (entry >= index->entries && !wt_fail(error, "%s: has no entry %zu", index->path, entry))
         return NULL;
-    if (!wt_index_entry(index, number, false, &entry, error))
+    if (!wt_index_entry(index, entry, false, &stored, error))
         return NULL;
-    return g_path_is_absolute(entry.absolute) ? wt_entry_locate(index, &entry) : g_strdup("");
+    return g_path_is_absolute(stored.absolute) ? wt_entry_locate(index, &stored) : g_strdup("");
 }
 
 wt_input *wt_entry_open(const wt_index *index, const wt_entry *entry, wt_input_settings settings,

@@ -53,8 +53,10 @@ TEST(the_truth_is_where_notes_are_played_and_goes_back_only_with_jumps) {
         for (int condition = 0; condition < WT_CONDITIONS; condition++)
             drawn[condition] += conditions.has[condition];
     }
-    for (int condition = 0; condition < WT_CONDITIONS; condition++)
+    for (int condition = 0; condition <= WT_RESTART; condition++)
         assert_in_range(drawn[condition], 1, 199);
+    for (int condition = WT_RESTART + 1; condition < WT_CONDITIONS; condition++)
+        assert_int_equal(drawn[condition], 0); /* the presets keep their bytes */
     assert_near(scenes[WT_PIANO], 0.23 * 200, 18);
     assert_near(scenes[WT_BAND], 0.08 * 200, 12);
 }
