@@ -270,7 +270,9 @@ static wt_place likely_room(const double misfits[WT_ROOMS]) {
     }
     /* Noise makes partials flutter as a small room does, and fits one by up to this much better. */
     const double FLUTTER = 0.4;
-    bool heard = share / total > DRY && least < misfits[0] - FLUTTER;
+    /* A gain of ten scatters is a room, however small the share that fits best. */
+    double gain = misfits[0] - least;
+    bool heard = gain > 10 * SCATTER || (gain > FLUTTER && share / total > DRY);
     return (wt_place){.reverb_time = heard ? room_time(rung / share) : 0,
                       .reverb_share = round(100 / (1 + exp(-log_odds / favoured))) / 100,
                       .fitted = true};
