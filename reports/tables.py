@@ -179,23 +179,6 @@ def places() -> Rows:
 
 
 @table
-def five() -> Rows:
-    yield ["the other 35", "`default`", "tuned on five", "on all", "share of the gain"]
-    for found in place_results("five"):
-        share = (found["default"] - found["best"]) / (found["default"] - found["from_all"])
-        yield [found["place"], *errors(found, "default", "best", "from_all"), f"{share:.0%}"]
-
-
-@table
-def labelled() -> Rows:
-    yield ["unseen songs, by seed", "`default`", "winner", "advised"]
-    for place in dict.fromkeys(result["place"] for result in place_results("labelled")):
-        runs = place_results("labelled", place)
-        advised = sum(run["advice"] == "use_winner" for run in runs)
-        yield [place, listed(runs, "default"), listed(runs, "best"), f"{advised} of {len(runs)}"]
-
-
-@table
 def heard() -> Rows:
     yield ["background", "reverberation, s", "heard", "noise, dB", "heard"]
     for found in place_results("fit"):
@@ -215,16 +198,6 @@ def place_studies() -> Rows:
             *(f"{1000 * verdict['event_error'][key]:.1f}" for key in ("default", "best")),
             str(len(found["changes"])),
         ]
-
-
-@table
-def optimizers() -> Rows:
-    titles = {"warptune": "warptune", "tpe": "TPE", "cma-es": "CMA-ES", "gp": "Optuna's GP"}
-    yield ["place", "pairs", "seeds", "`default`", *titles.values()]
-    for found in read_lines("optimizers.json"):
-        sizes = str(found["pairs"]), str(len(found["best_ms"]["warptune"]))
-        medians = errors(found["median_ms"], *titles)
-        yield [found["place"], *sizes, f"{found['default_ms']:.1f}", *medians]
 
 
 @table
