@@ -301,14 +301,39 @@ def retrieval_headline() -> Rows:
 @table
 def retrieval() -> Rows:
     yield [
-        *["task", "entries", "queries", "accuracy", "seconds"],
-        *["right accepted", "best wrong accepted", "precision"],
+        *["task", "entries", "queries", "MRR", "MAP", "seconds"],
+        *["right accepted", "right firsts accepted", "best wrong accepted", "precision"],
     ]
+    shares = "accepted_right", "accepted_first", "accepted_wrong", "precision"
     for found in read_csv("scale/accuracy.csv"):
-        shares = (float(found[key]) for key in ("accepted_right", "accepted_wrong", "precision"))
-        # A short list that holds the answers by force says nothing of confidence.
-        forced = found["kind"].endswith("oracle")
-        yield [*retrieval_row(found), *("" if forced else f"{share:.0%}" for share in shares)]
+        yield [
+            *retrieval_row(found)[:3],
+            *(f"{float(found[key]):.2f}" for key in ("mrr", "map", "median_processor_seconds")),
+            *(f"{float(found[key]):.0%}" if found[key] else "" for key in shares),
+        ]
+
+
+@table
+def absent() -> Rows:
+    rows = read_csv("scale/absent.csv")
+    sizes = list(dict.fromkeys(row["entries"] for row in rows))
+    yield ["kind", "index", "queries", *(f"{int(size):,} entries" for size in sizes)]
+    counts: dict[tuple[str, str, str], dict[str, tuple[int, int]]] = {}
+    for row in rows:
+        style = "all three" if row["asked"] == "noises" else row["style"]
+        by_size = counts.setdefault((f"`{row['kind']}`", style, row["asked"]), {})
+        matched, queries = by_size.get(row["entries"], (0, 0))
+        by_size[row["entries"]] = matched + int(row["matched"]), queries + int(row["queries"])
+    for names, by_size in sorted(counts.items()):
+        yield [*names, *("{} of {}".format(*by_size[s]) if s in by_size else "" for s in sizes)]
+
+
+@table
+def medleys() -> Rows:
+    yield ["kind", "music", "found by", "excerpts", "matches", "within 1.5 s at both ends"]
+    for found in read_csv("scale/medleys.csv"):
+        kind, *middle, spans, right = found.values()
+        yield [f"`{kind}`", *middle, f"{right} of {spans}"]
 
 
 @table
