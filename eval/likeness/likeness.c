@@ -133,6 +133,20 @@ static void form_groups(wt_likeness *likeness, const int *rooms) {
     }
 }
 
+/* Recordings with the same label pool their evidence for a room. */
+static void fit_places(wt_likeness *likeness, const wt_hearing *heard, const int *labels) {
+    size_t count = likeness->examples->len;
+    for (size_t i = 0; i < count; i++) {
+        double pooled[WT_ROOMS] = {0}, members = 0;
+        for (size_t other = 0; other < count; other++) {
+            members += labels[other] == labels[i];
+            for (int room = 0; labels[other] == labels[i] && room < WT_ROOMS; room++)
+                pooled[room] += (heard[other].place.misfits[room] - pooled[room]) / members;
+        }
+        wt_example_at(likeness, i)->place = wt_fitted_place(&heard[i].place, pooled);
+    }
+}
+
 static void add_examples(wt_likeness *likeness, const wt_hearing *all) {
     g_autofree wt_hearing *heard = g_new0(wt_hearing, likeness->pairs->len);
     for (guint i = 0; i < likeness->pairs->len; i++) {
@@ -151,16 +165,12 @@ static void add_examples(wt_likeness *likeness, const wt_hearing *all) {
     size_t count = likeness->examples->len;
     g_autofree int *rooms = g_new0(int, count);
     share_rooms(heard, count, rooms);
-    for (size_t i = 0; i < count; i++) {
-        double pooled[WT_ROOMS] = {0}, members = 0;
-        for (size_t other = 0; other < count; other++) {
-            members += rooms[other] == rooms[i];
-            for (int room = 0; rooms[other] == rooms[i] && room < WT_ROOMS; room++)
-                pooled[room] += (heard[other].place.misfits[room] - pooled[room]) / members;
-        }
-        wt_example_at(likeness, i)->place = wt_fitted_place(&heard[i].place, pooled);
-    }
+    fit_places(likeness, heard, rooms);
     form_groups(likeness, rooms);
+    /* Recordings that their noise sets apart say nothing of each other's room. */
+    for (size_t i = 0; i < count; i++)
+        rooms[i] = (int)wt_example_at(likeness, i)->group;
+    fit_places(likeness, heard, rooms);
 }
 
 static void clear_example(void *example) {
