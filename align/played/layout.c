@@ -214,14 +214,6 @@ void wt_layout_add_meters(const wt_layout *layout, wt_midi *result) {
         memcpy(signature, line->meter->signature, sizeof signature);
         bool fits =
             line->regular || fit_signature(signature, line->meter, line[1].tick - line->tick);
-        wt_event event = {.tick = llround(line->tick * scale_of(layout)),
-                          .length = sizeof signature,
-                          .status = WT_META,
-                          .data = {WT_META_METER}};
-        if (memcmp(signature, stated, sizeof stated) != 0)
-            wt_midi_add(result, event, signature);
-        memcpy(stated, signature, sizeof stated);
-        if (!fits) /* the next signature must be stated, to cut this bar off */
-            stated[0] = 0;
+        wt_midi_add_meter(result, llround(line->tick * scale_of(layout)), signature, fits, stated);
     }
 }

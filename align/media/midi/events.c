@@ -46,6 +46,16 @@ void wt_midi_add_tempo(wt_midi *midi, int64_t tick, uint32_t microseconds_per_qu
     wt_midi_add(midi, event, (const uint8_t *)&big_endian + 1);
 }
 
+void wt_midi_add_meter(wt_midi *midi, int64_t tick, const uint8_t signature[4], bool fits,
+                       uint8_t stated[4]) {
+    wt_event event = {.tick = tick, .status = WT_META, .data = {WT_META_METER}, .length = 4};
+    if (memcmp(signature, stated, event.length) != 0)
+        wt_midi_add(midi, event, signature);
+    memcpy(stated, signature, event.length);
+    if (!fits)
+        stated[0] = 0;
+}
+
 void wt_midi_add_key(wt_midi *midi, const wt_note *note, int64_t tick, bool down) {
     wt_event event = {.tick = tick,
                       .track = note->track,

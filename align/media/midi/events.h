@@ -159,6 +159,10 @@ wt_midi *wt_midi_read_verbatim(const char *path, wt_error *error);
 wt_midi *wt_midi_new(const char *name, int division);
 void wt_midi_add(wt_midi *midi, wt_event event, const void *payload);
 void wt_midi_add_tempo(wt_midi *midi, int64_t tick, uint32_t microseconds_per_quarter);
+/* Adds a bar's time signature, unless it is `stated`, which the caller zeroes and keeps from bar to
+ * bar. After a bar that it does not fit, the next is always added, to cut that bar off. */
+void wt_midi_add_meter(wt_midi *midi, int64_t tick, const uint8_t signature[4], bool fits,
+                       uint8_t stated[4]);
 void wt_midi_add_key(wt_midi *midi, const wt_note *note, int64_t tick, bool down);
 bool wt_midi_finish(wt_midi *midi, wt_error *error);
 

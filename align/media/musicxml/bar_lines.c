@@ -50,15 +50,8 @@ static void add_meters(const wt_sheet *sheet, wt_midi *midi) {
                   signature[1]);
         if (notes > signature[0] || end < midi->printed_bars->len)
             signature[0] = (uint8_t)fmin(ceil(notes), UINT8_MAX);
-        wt_event meter = {.tick = (int64_t)bar->start,
-                          .length = sizeof signature,
-                          .status = WT_META,
-                          .data = {WT_META_METER}};
-        if (memcmp(signature, stated, sizeof stated) != 0)
-            wt_midi_add(midi, meter, signature);
-        memcpy(stated, signature, sizeof stated);
-        if (notes != signature[0] || bar->lead > 0)
-            stated[0] = 0;
+        bool fits = notes == signature[0] && bar->lead <= 0;
+        wt_midi_add_meter(midi, (int64_t)bar->start, signature, fits, stated);
     }
 }
 
