@@ -9,17 +9,13 @@
 #include "eval/check/music.h"
 #include "reports/products.h"
 
+#include <gsl/gsl_sort_double.h>
 #include <smf.h>
 #include <stdlib.h>
 #include <string.h>
 #include <warptune/keys.h>
 
 enum { BARS = 8, MOST_STRETCHES = 4, MIDI_SONGS = 15, SONGS = 27 };
-
-static int compare_numbers(const void *first, const void *second) {
-    double a = *(const double *)first, b = *(const double *)second;
-    return (a > b) - (a < b);
-}
 
 /* How many notes libsmf does not find at our pitch and time, or finds besides. */
 static double disputed_notes(const GString *file) {
@@ -34,13 +30,13 @@ static double disputed_notes(const GString *file) {
             g_array_append_vals(
                 found, &(double){event->midi_buffer[1] * PITCH_STEP + event->time_seconds}, 1);
     smf_delete(theirs);
-    g_array_sort(found, compare_numbers);
+    gsl_sort((double *)found->data, 1, found->len);
     size_t count = 0;
     const wt_note *notes = wt_midi_notes(ours, &count);
     g_autofree double *expected = g_new(double, count + 1);
     for (size_t i = 0; i < count; i++)
         expected[i] = notes[i].pitch * PITCH_STEP + notes[i].start;
-    qsort(expected, count, sizeof *expected, compare_numbers);
+    gsl_sort(expected, 1, count);
     size_t agreed = 0;
     for (size_t i = 0; i < MIN(count, found->len); i++)
         agreed += fabs(expected[i] - g_array_index(found, double, i)) < 1e-4;
