@@ -13,10 +13,13 @@
 
 #define DEFAULT_SOUNDFONT "/usr/share/sounds/sf2/TimGM6mb.sf2"
 
+/* Loading a font costs as much as playing ten seconds. So it is loaded into a keeper, which plays
+ * nothing, and lends its presets to one fresh synth after another. FluidSynth counts their users
+ * without a lock, so synths that run together each have a keeper. */
 struct wt_soundfont {
     char *path, *checksum, *digest;
     GMutex lock;
-    wt_engine keeper; /* holds the samples in FluidSynth's cache, so that fresh synths start fast */
+    GSList *idle_keepers; /* they share their samples, through FluidSynth's cache */
 };
 
 /* FluidSynth's SoundFont loaders share state. */
@@ -46,26 +49,26 @@ static int close_font(void *file) {
     return fclose(file) == 0 ? FLUID_OK : FLUID_FAILED;
 }
 
-static bool load_font(const wt_engine *engine, const char *path, bool dls) {
+static bool load_font(fluid_synth_t *keeper, const char *path, bool dls) {
     if (dls) /* a bank of the kind that only libinstpatch reads */
-        return fluid_synth_sfload(engine->synth, path, 1) != FLUID_FAILED;
-    fluid_sfloader_t *loader = new_fluid_defsfloader(engine->settings);
+        return fluid_synth_sfload(keeper, path, 0) != FLUID_FAILED;
+    fluid_sfloader_t *loader = new_fluid_defsfloader(fluid_synth_get_settings(keeper));
     if (!loader)
         return false;
     fluid_sfloader_set_callbacks(loader, open_alias, read_font, seek_font, tell_font, close_font);
-    fluid_synth_add_sfloader(engine->synth, loader);
+    fluid_synth_add_sfloader(keeper, loader);
     /* Samples are cached by this name, so it changes when the file does. */
     g_autofree char *alias = g_strdup_printf("%s/%" G_GUINT64_FORMAT, path, wt_file_stamp(path));
-    return fluid_synth_sfload(engine->synth, alias, 1) != FLUID_FAILED;
+    return fluid_synth_sfload(keeper, alias, 0) != FLUID_FAILED;
 }
 
-void wt_engine_stop(wt_engine *engine) {
+static void free_synth(void *synth) {
+    if (!synth)
+        return;
     g_mutex_lock(&engine_lock);
-    if (engine->synth)
-        delete_fluid_synth(engine->synth);
-    if (engine->settings)
-        delete_fluid_settings(engine->settings);
-    *engine = (wt_engine){0};
+    fluid_settings_t *settings = fluid_synth_get_settings(synth);
+    delete_fluid_synth(synth);
+    delete_fluid_settings(settings);
     g_mutex_unlock(&engine_lock);
 }
 
@@ -99,61 +102,112 @@ static bool advise(wt_error *error) {
                    error->message);
 }
 
-static bool start(wt_engine *engine, const char *font, bool reverb, wt_error *error) {
-    int file = wt_file_open(font, &(size_t){0}, error);
-    if (file < 0)
-        return advise(error);
-    char head[12];
-    bool dls = read(file, head, sizeof head) == sizeof head && memcmp(head + 8, "DLS ", 4) == 0;
-    close(file);
+static fluid_synth_t *new_synth(int voices, bool reverb) {
     g_mutex_lock(&engine_lock);
     fill_tables();
-    fluid_settings_t *settings = engine->settings = new_fluid_settings();
+    fluid_settings_t *settings = new_fluid_settings();
     fluid_settings_setnum(settings, "synth.sample-rate", WT_SAMPLE_RATE);
+    fluid_settings_setint(settings, "synth.polyphony", voices);
     fluid_settings_setint(settings, "synth.reverb.active", reverb);
     fluid_settings_setint(settings, "synth.chorus.active", 0);
     fluid_settings_setint(settings, "synth.threadsafe-api", 0);
     fluid_settings_setint(settings, "synth.lock-memory", 0);
     fluid_settings_setint(settings, "synth.device-id", 16); /* as GS files expect */
-    engine->synth = new_fluid_synth(settings);
+    fluid_synth_t *synth = new_fluid_synth(settings);
+    if (!synth)
+        delete_fluid_settings(settings);
+    g_mutex_unlock(&engine_lock);
+    return synth;
+}
+
+static fluid_synth_t *new_keeper(const char *font, wt_error *error) {
+    int file = wt_file_open(font, &(size_t){0}, error);
+    if (file < 0 && !advise(error))
+        return NULL;
+    char head[12];
+    bool dls = read(file, head, sizeof head) == sizeof head && memcmp(head + 8, "DLS ", 4) == 0;
+    close(file);
+    fluid_synth_t *keeper = new_synth(1, false);
+    g_mutex_lock(&engine_lock);
     wt_check_leaks(false);
     /* FluidSynth loads in a parallel region, whose threads would stay, and hang a forked child. The
      * setting is this thread's own. */
     int hosts_threads = omp_get_max_threads();
     omp_set_num_threads(1);
-    bool loaded = engine->synth && load_font(engine, font, dls);
+    bool loaded = keeper && load_font(keeper, font, dls);
     omp_set_num_threads(hosts_threads);
     wt_check_leaks(true);
     g_mutex_unlock(&engine_lock);
-    if (!loaded)
-        wt_engine_stop(engine);
-    return loaded || wt_fail(error, "%s: not a SoundFont that FluidSynth can load", font);
+    if (loaded)
+        return keeper;
+    free_synth(keeper);
+    wt_fail(error, "%s: not a SoundFont that FluidSynth can load", font);
+    return NULL;
+}
+
+static const char *lent_name(fluid_sfont_t *loan) {
+    return fluid_sfont_get_name(fluid_sfont_get_data(loan));
+}
+
+static fluid_preset_t *lent_preset(fluid_sfont_t *loan, int bank, int program) {
+    return fluid_sfont_get_preset(fluid_sfont_get_data(loan), bank, program);
 }
 
 bool wt_engine_start(wt_engine *engine, wt_soundfont *font, bool reverb, wt_error *error) {
+    enum { VOICES = 256 }; /* FluidSynth's default */
     g_mutex_lock(&font->lock);
-    bool kept = font->keeper.synth || start(&font->keeper, font->path, false, error);
+    fluid_synth_t *keeper = font->idle_keepers ? font->idle_keepers->data : NULL;
+    font->idle_keepers = g_slist_remove(font->idle_keepers, keeper);
     g_mutex_unlock(&font->lock);
-    return kept && start(engine, font->path, reverb, error);
+    if (!keeper && !(keeper = new_keeper(font->path, error)))
+        return false;
+    *engine = (wt_engine){new_synth(VOICES, reverb), keeper, g_atomic_rc_box_acquire(font)};
+    fluid_sfont_t *loan =
+        engine->synth ? new_fluid_sfont(lent_name, lent_preset, NULL, NULL, delete_fluid_sfont)
+                      : NULL;
+    if (!loan) {
+        wt_fail(error, "%s: out of memory while starting a synthesizer", font->path);
+        wt_engine_stop(engine);
+        return false;
+    }
+    fluid_sfont_set_data(loan, fluid_synth_get_sfont(keeper, 0));
+    fluid_synth_add_sfont(engine->synth, loan);
+    return true;
+}
+
+void wt_engine_stop(wt_engine *engine) {
+    wt_soundfont *font = engine->font;
+    if (!font)
+        return;
+    free_synth(engine->synth);
+    g_mutex_lock(&font->lock);
+    font->idle_keepers = g_slist_prepend(font->idle_keepers, engine->keeper);
+    g_mutex_unlock(&font->lock);
+    wt_soundfont_free(font);
+    *engine = (wt_engine){0};
 }
 
 wt_soundfont *wt_soundfont_new(const char *path) {
     const char *chosen = path ? path : g_getenv("WARPTUNE_SOUNDFONT");
-    wt_soundfont *font = g_new0(wt_soundfont, 1);
+    wt_soundfont *font = g_atomic_rc_box_new0(wt_soundfont);
     font->path = g_strdup(chosen && *chosen ? chosen : DEFAULT_SOUNDFONT);
     g_mutex_init(&font->lock);
     return font;
 }
 
-void wt_soundfont_free(wt_soundfont *font) {
-    if (!font)
-        return;
-    wt_engine_stop(&font->keeper);
+static void clear_font(void *pointer) {
+    wt_soundfont *font = pointer;
+    g_slist_free_full(font->idle_keepers, free_synth);
     g_mutex_clear(&font->lock);
     g_free(font->path);
     g_free(font->checksum);
     g_free(font->digest);
-    g_free(font);
+}
+
+/* A sound may outlive the font that its caller has freed. */
+void wt_soundfont_free(wt_soundfont *font) {
+    if (font)
+        g_atomic_rc_box_release_full(font, clear_font);
 }
 
 const char *wt_soundfont_path(const wt_soundfont *font) {

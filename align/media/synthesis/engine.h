@@ -10,8 +10,9 @@
 #endif
 
 typedef struct wt_engine {
-    fluid_settings_t *settings;
     fluid_synth_t *synth;
+    fluid_synth_t *keeper; /* which lends it the presets */
+    wt_soundfont *font;
 } wt_engine;
 
 /* Any thread may call these. Stopping an engine that is all zero does nothing. */
