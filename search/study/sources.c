@@ -116,11 +116,12 @@ static bool prepare_pair(void *context, size_t index, wt_aligner *aligner, wt_er
     wt_pair *pair = work->pairs->pdata[index];
     wt_error quiet = {0};
     wt_error *said = work->synthetic ? &quiet : error;
-    bool usable = wt_pair_open(pair, work->study->workers, said) &&
-                  wt_input_analysis(pair->score, WT_CONSTANT_Q, said) &&
-                  (wt_input_analysis(pair->recording,
-                                     work->study->settings.space.base.method->transform, said) ||
-                   work->synthetic);
+    wt_transform transform = work->study->settings.space.base.method->transform;
+    bool usable = wt_pair_open(pair, work->study->workers, said);
+    /* The note model stands in for the synthesis of a score that was written here. */
+    bool modelled = work->synthetic && pair->conditions && transform == WT_PITCH_SPECTRUM;
+    usable = usable && (modelled || wt_input_analysis(pair->score, WT_CONSTANT_Q, said)) &&
+             (wt_input_analysis(pair->recording, transform, said) || work->synthetic);
     wt_pair_close(pair);
     return usable || wt_fail(error, "%s", said->message);
 }
