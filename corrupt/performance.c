@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-enum { DIVISION = 5000, TICKS_PER_SECOND = 2 * DIVISION, PROGRAMS = 128 };
+enum { PROGRAMS = 128 };
 
 typedef struct performer {
     const wt_midi *original;
@@ -16,10 +16,6 @@ typedef struct performer {
     const char *stream;
     wt_performance *result;
 } performer;
-
-static int64_t to_tick(double seconds) {
-    return llround(fmax(seconds, 0) * TICKS_PER_SECOND);
-}
 
 /* An instrument is one channel of one track. */
 static gpointer instrument_of(const wt_note *note) {
@@ -98,8 +94,7 @@ static GArray *play_notes(const performer *player) {
                 (uint8_t)CLAMP(note.pitch + transposition + (wrong ? slip : 0), 0, WT_KEYS - 1);
         g_array_append_val(notes, note);
         if (struck)
-            add_truth(player->result->truth, onset, (double)to_tick(note.start) / TICKS_PER_SECOND,
-                      &chord_size);
+            add_truth(player->result->truth, onset, wt_on_a_tick(note.start), &chord_size);
     }
     return notes;
 }
@@ -125,7 +120,7 @@ static void copy_other_events(const performer *player) {
         wt_channels_follow(&channels, player->original, &event);
         if (event.time > player->timeline.end)
             break;
-        event.tick = to_tick(wt_timeline_move(&player->timeline, event.time));
+        event.tick = wt_played_tick(wt_timeline_move(&player->timeline, event.time));
         if (wt_event_starts_note(&event) && !programmed[channel]) { /* it plays program 0 */
             event = (wt_event){.track = event.track, .status = (uint8_t)(WT_PROGRAM | channel)};
         } else if (wt_event_is_note(&event) || wt_event_is_meta(&event, WT_META_TEMPO) ||
@@ -147,7 +142,7 @@ wt_performance *wt_perform(const wt_midi *original, const wt_corruption *corrupt
     performer player = {
         original, corruption, wt_timeline_draw(corruption, original->duration, seed, stream),
         seed,     stream,     result};
-    *result = (wt_performance){wt_midi_new(original->name, DIVISION), wt_time_map_new(),
+    *result = (wt_performance){wt_midi_new(original->name, WT_PLAYED_DIVISION), wt_time_map_new(),
                                player.timeline.map};
     g_autoptr(GArray) notes = play_notes(&player);
     if (result->truth->count == 0) {
@@ -161,10 +156,10 @@ wt_performance *wt_perform(const wt_midi *original, const wt_corruption *corrupt
     const wt_note *note = &g_array_index(notes, wt_note, 0);
     for (guint i = 0; i < notes->len; i++)
         wt_midi_add_key(result->midi, &note[i],
-                        MAX(to_tick(note[i].end), to_tick(note[i].start) + 1), false);
+                        MAX(wt_played_tick(note[i].end), wt_played_tick(note[i].start) + 1), false);
     copy_other_events(&player);
     for (guint i = 0; i < notes->len; i++)
-        wt_midi_add_key(result->midi, &note[i], to_tick(note[i].start), true);
+        wt_midi_add_key(result->midi, &note[i], wt_played_tick(note[i].start), true);
     return wt_midi_finish(result->midi, error) ? g_steal_pointer(&result) : NULL;
 }
 

@@ -4,6 +4,7 @@
 
 #include "corrupt/corruption.h"
 
+#include <math.h>
 #include <stdint.h>
 #include <warptune/time_map.h>
 
@@ -20,5 +21,17 @@ bool wt_timeline_keeps(const wt_timeline *timeline, double time);
 
 /* A moment that was cut goes to the edge of the cut. */
 double wt_timeline_move(const wt_timeline *timeline, double time);
+
+/* A performance's MIDI file has the default tempo, at which a tick is 0.1 ms. */
+enum { WT_PLAYED_DIVISION = 5000, WT_PLAYED_TICKS_PER_SECOND = 2 * WT_PLAYED_DIVISION };
+
+static inline int64_t wt_played_tick(double seconds) {
+    return llround(fmax(seconds, 0) * WT_PLAYED_TICKS_PER_SECOND);
+}
+
+/* When a note that is meant for that time sounds. */
+static inline double wt_on_a_tick(double seconds) {
+    return (double)wt_played_tick(seconds) / WT_PLAYED_TICKS_PER_SECOND;
+}
 
 #endif

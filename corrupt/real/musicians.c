@@ -2,11 +2,12 @@
 
 #include "align/media/midi/channels.h"
 #include "corrupt/soloist.h"
+#include "corrupt/timeline.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { DIVISION = 5000, TICKS_PER_SECOND = 2 * DIVISION, OCTAVE = 12 };
+enum { OCTAVE = 12 };
 
 /* A scene's habits, as factors on the corruption's settings. */
 static const struct habits {
@@ -28,10 +29,6 @@ typedef struct ensemble {
     double dynamics;      /* the logarithm of the level, which wanders */
     int astray, off_by;   /* notes that a soloist still has to sing that many semitones off */
 } ensemble;
-
-static int64_t to_tick(double seconds) {
-    return llround(fmax(seconds, 0) * TICKS_PER_SECOND);
-}
 
 /* A singer who misses one note tends to sing the next few off by as much. */
 static int draw_slip(ensemble *players, bool sung) {
@@ -114,8 +111,7 @@ static void play_onset(ensemble *players, const wt_passage_notes *passage, const
             continue;
         if (sampled)
             add_key(players, note, start, end);
-        sum += sampled ? (double)to_tick(start) / TICKS_PER_SECOND
-                       : add_tone(players, note, start, end);
+        sum += sampled ? wt_on_a_tick(start) : add_tone(players, note, start, end);
         count++;
     }
     if (written && count > 0)
@@ -124,7 +120,7 @@ static void play_onset(ensemble *players, const wt_passage_notes *passage, const
 
 static void add_control(wt_midi *midi, int status, double time, int first, int second) {
     wt_midi_add(midi,
-                (wt_event){.tick = to_tick(time),
+                (wt_event){.tick = wt_played_tick(time),
                            .status = (uint8_t)status,
                            .data = {(uint8_t)first, (uint8_t)second}},
                 NULL);
@@ -151,9 +147,10 @@ static bool finish_sampled(ensemble *players, wt_error *error) {
     for (int down = 0; down <= 1; down++) {
         for (guint i = 0; i < players->keys->len; i++) {
             const wt_note *key = &g_array_index(players->keys, wt_note, i);
-            wt_midi_add_key(
-                midi, key,
-                down ? to_tick(key->start) : MAX(to_tick(key->end), to_tick(key->start) + 1), down);
+            wt_midi_add_key(midi, key,
+                            down ? wt_played_tick(key->start)
+                                 : MAX(wt_played_tick(key->end), wt_played_tick(key->start) + 1),
+                            down);
         }
     }
     return wt_midi_finish(midi, error);
@@ -175,7 +172,7 @@ wt_playing_notes *wt_playing_notes_new(const wt_passage_notes *passage, const GA
                                        const wt_conditions *conditions, gsl_rng *random,
                                        wt_error *error) {
     WT_AUTO(wt_playing_notes) played = g_new0(wt_playing_notes, 1);
-    played->sampled = wt_midi_new("performance", DIVISION);
+    played->sampled = wt_midi_new("performance", WT_PLAYED_DIVISION);
     played->truth = wt_time_map_new();
     for (int line = 0; line < WT_MOST_LINES; line++)
         played->lines[line] = g_array_new(FALSE, FALSE, sizeof(wt_tone));
