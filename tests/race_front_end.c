@@ -89,10 +89,10 @@ static double measure(wt_transform transform, const float *samples, const wt_ban
     for (size_t i = 0; i < BLOCKS; i++) {
         wt_block block = {samples + WT_BLOCK_MARGIN + i * WT_BLOCK, WT_BLOCK, stft};
         if (transform == WT_PITCH_SPECTRUM || transform == WT_CONSTANT_Q)
-            wt_measure_flux(&block, scratch);
+            wt_measure_flux(&block, WT_FLUX_HOP, scratch);
         if (transform == WT_PITCH_SPECTRUM) {
             wt_measure_tuning(&block, votes);
-            wt_measure_pitch_spectrum(&block, bands, levels);
+            wt_measure_pitch_spectrum(&block, wt_front_end_of(WT_PITCH_SPECTRUM), bands, levels);
         } else if (transform == WT_PITCH_CLASSES) {
             wt_measure_pitch_classes(&block, levels);
         } else {
@@ -115,7 +115,7 @@ int main(void) {
     g_autoptr(gsl_rng) random = wt_random_stream(1, "noise");
     for (size_t i = 0; i < LENGTH; i++)
         samples[i] = (float)gsl_ran_flat(random, -0.5, 0.5);
-    wt_make_pitch_bands(0, &bands);
+    wt_make_pitch_bands(WT_PITCH_WINDOW, 0, &bands);
     wt_fft_kernels kernels[ENTRANTS] = {wt_fft_kernels_avx2, wt_fft_kernels_plain,
                                         wt_fft_kernels_plain, wt_fft_kernels_plain,
                                         wt_fft_kernels_avx2};

@@ -57,7 +57,7 @@ const char *wt_better_design(const wt_design *design, wt_input *score, wt_input 
     WT_AUTO(wt_sources) sources = wt_sources_new(
         &(wt_alignment_task){.design = &tried, .score = score, .recording = recording},
         &(wt_error){0});
-    if (!sources || sources->recording.analysis->hop != WT_PITCH_HOP)
+    if (!sources || sources->bins != WT_PITCH_BINS)
         return NULL;
     sources->transposition = alignment->transposition;
     wt_grid grid = wt_grid_over(fmin(end - start, SECONDS), PERIOD);

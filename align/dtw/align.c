@@ -46,8 +46,8 @@ static bool check_anchors(const wt_alignment_task *task, wt_error *error) {
             return wt_fail(error,
                            "the anchor at %g s of the score moves by more than the largest shift",
                            point->midi);
-        if (!check_within(task->score, point->midi, task->design->method->transform, error) ||
-            !check_within(task->recording, point->audio, task->design->method->transform, error))
+        if (!check_within(task->score, point->midi, wt_design_transform(task->design), error) ||
+            !check_within(task->recording, point->audio, wt_design_transform(task->design), error))
             return false;
     }
     return true;
@@ -56,8 +56,9 @@ static bool check_anchors(const wt_alignment_task *task, wt_error *error) {
 wt_alignment *wt_align(wt_aligner *aligner, const wt_design *design, wt_input *score,
                        wt_input *recording, const wt_time_map *anchors, wt_error *error) {
     static const wt_time_map NO_ANCHORS = {0};
-    wt_alignment_task task = {aligner->matrix, design, score, recording,
-                              anchors ? anchors : &NO_ANCHORS};
+    wt_work work = {{0}};
+    wt_alignment_task task = {
+        aligner->matrix, design, score, recording, anchors ? anchors : &NO_ANCHORS, &work};
     WT_AUTO(wt_alignment) result = g_new0(wt_alignment, 1);
     if (design->jumps && design->max_shift > 0) {
         wt_fail(error,
@@ -67,7 +68,7 @@ wt_alignment *wt_align(wt_aligner *aligner, const wt_design *design, wt_input *s
     if (!check_anchors(&task, error) || !design->method->align(&task, result, error))
         return NULL;
     const wt_midi *midi = wt_input_midi(score);
-    wt_transform transform = design->method->transform;
+    wt_transform transform = wt_design_transform(design);
     double recording_seconds = wt_input_duration(recording, transform, error);
     wt_complete_maps(result, &task, recording_seconds, error);
     wt_complete_confidence(result, &design->calibration,

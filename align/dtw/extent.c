@@ -9,5 +9,5 @@ wt_interval wt_input_extent(wt_input *input, const wt_design *design) {
     wt_error unused = {0};
     if (midi)
         return (wt_interval){wt_midi_notes(midi, &count)->start, wt_midi_duration(midi)};
-    return (wt_interval){0, wt_input_duration(input, design->method->transform, &unused)};
+    return (wt_interval){0, wt_input_duration(input, wt_design_transform(design), &unused)};
 }

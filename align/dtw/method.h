@@ -6,7 +6,7 @@
 #include "align/dtw/matrix.h"
 #include "align/dtw/multiscale/parameters.h"
 #include "align/dtw/paper_parameters.h"
-#include "align/features/analysis.h"
+#include "align/dtw/work.h"
 
 #include <warptune/align.h>
 
@@ -15,13 +15,14 @@ typedef struct wt_alignment_task {
     const wt_design *design;
     wt_input *score, *recording;
     const wt_time_map *anchors; /* never NULL */
+    wt_work *work;              /* may be NULL */
 } wt_alignment_task;
 
 typedef struct wt_method {
     const char *name;
     const char *named_design; /* which supplies the values that a file leaves out */
     const wt_option *options; /* offsets into a wt_design; also the search space */
-    wt_transform transform;   /* that it measures a recording with */
+    wt_transform transform;   /* the kind; see wt_design_transform */
     void (*set_named_values)(wt_design *design);
     /* Sets either `map` and `path` or else `matched`, the scores, the key, and the passages with a
      * cost in place of their confidence. `matched` may come with `transpositions`. wt_align derives
@@ -47,6 +48,13 @@ struct wt_design {
     bool jumps;       /* these two are the caller's choice, and are never stored */
     double max_shift; /* seconds, or 0 for no limit */
 };
+
+/* That the design measures a recording with. */
+static inline wt_transform wt_design_transform(const wt_design *design) {
+    return design->method->transform == WT_PITCH_SPECTRUM
+               ? wt_pitch_transform(design->multiscale.front_end)
+               : design->method->transform;
+}
 
 /* NULL-terminated. */
 extern const wt_method *const WT_METHODS[];

@@ -1,8 +1,26 @@
 #include "align/features/analysis.h"
 
+enum { HOPS = 3, WINDOWS = 2, FLUXES = WT_NO_FLUX + 1 };
+_Static_assert(WT_ALL_TRANSFORMS == WT_TRANSFORMS + HOPS * WINDOWS * FLUXES * 2 - 1,
+               "each front end has a number");
+
+wt_transform wt_pitch_transform(wt_front_end front_end) {
+    int form = front_end.hop_doublings +
+               HOPS * (front_end.window_halvings +
+                       WINDOWS * (front_end.flux_doublings + FLUXES * !front_end.tuning));
+    return form ? (wt_transform)(WT_TRANSFORMS + form - 1) : WT_PITCH_SPECTRUM;
+}
+
+wt_front_end wt_front_end_of(wt_transform transform) {
+    int form = MAX((int)transform - WT_TRANSFORMS + 1, 0);
+    return (wt_front_end){form % HOPS, form / HOPS % WINDOWS, form / HOPS / WINDOWS % FLUXES,
+                          form < HOPS * WINDOWS * FLUXES};
+}
+
 wt_analysis *wt_analysis_new(int hop, int first_note, size_t bins) {
     wt_analysis *analysis = g_new(wt_analysis, 1);
     *analysis = (wt_analysis){.hop = hop,
+                              .flux_hop = WT_FLUX_HOP,
                               .first_note = first_note,
                               .bins = bins,
                               .levels = g_array_new(FALSE, FALSE, sizeof(uint16_t)),
@@ -26,7 +44,7 @@ static void keep_frames(GArray *values, size_t width, double first, double end) 
 
 void wt_analysis_clip(wt_analysis *analysis, double start, double end) {
     double period = wt_analysis_period(analysis),
-           flux_period = (double)WT_FLUX_HOP / WT_SAMPLE_RATE;
+           flux_period = (double)analysis->flux_hop / WT_SAMPLE_RATE;
     start = round(start / period) * period;
     keep_frames(analysis->levels, analysis->bins, start / period, end / period);
     keep_frames(analysis->flux, 1, start / flux_period, end / flux_period);

@@ -11,20 +11,54 @@ typedef enum wt_transform {
     WT_PITCH_SPECTRUM,  /* 96 semitones of one short window, every 12 ms, tuning corrected */
     WT_WIDE_CONSTANT_Q, /* 72 semitones, and no flux: what hashes are made from */
     WT_PITCH_CLASSES,   /* harmonic pitch class profiles, every 93 ms, in 36 bins */
-    WT_TRANSFORMS
+    WT_TRANSFORMS,
+    /* The cheaper forms of the pitch spectrum follow: see wt_pitch_transform. */
+    WT_ALL_TRANSFORMS = WT_TRANSFORMS + 35
 } wt_transform;
 
 enum { WT_PAPER_HOP = 1024, WT_PAPER_FIRST_NOTE = 36, WT_PAPER_BINS = 48, WT_WIDE_BINS = 72 };
 enum { WT_CHROMA_HOP = 2048, WT_CHROMA_BINS = 36 };
-enum { WT_PITCH_HOP = 256, WT_PITCH_FIRST_NOTE = 24, WT_PITCH_BINS = 96 };
-enum { WT_FLUX_HOP = 128, WT_OCTAVE = 12 };
+enum { WT_PITCH_HOP = 256, WT_PITCH_WINDOW = 2048, WT_PITCH_FIRST_NOTE = 24, WT_PITCH_BINS = 96 };
+enum { WT_FLUX_HOP = 128, WT_FLUX_WINDOW = 512, WT_OCTAVE = 12 };
+
+/* How the pitch spectrum is measured. With zeros and `tuning`, it is WT_PITCH_SPECTRUM. */
+typedef struct wt_front_end {
+    int hop_doublings;   /* 0 to 2 */
+    int window_halvings; /* 0 or 1 */
+    int flux_doublings;  /* of its hop: 0, 1 or WT_NO_FLUX */
+    bool tuning;
+} wt_front_end;
+enum { WT_NO_FLUX = 2 };
+
+wt_transform wt_pitch_transform(wt_front_end front_end);
+
+/* Of WT_PITCH_SPECTRUM, if the transform is none of its forms. */
+wt_front_end wt_front_end_of(wt_transform transform);
+
+/* WT_PITCH_SPECTRUM for each of its forms, and any other transform itself. */
+static inline wt_transform wt_transform_kind(wt_transform transform) {
+    return transform < WT_TRANSFORMS ? transform : WT_PITCH_SPECTRUM;
+}
+
+static inline int wt_pitch_hop(wt_front_end front_end) {
+    return WT_PITCH_HOP << front_end.hop_doublings;
+}
+
+static inline int wt_pitch_window(wt_front_end front_end) {
+    return WT_PITCH_WINDOW >> front_end.window_halvings;
+}
+
+/* 0 for no flux. */
+static inline int wt_flux_hop(wt_front_end front_end) {
+    return front_end.flux_doublings == WT_NO_FLUX ? 0 : WT_FLUX_HOP << front_end.flux_doublings;
+}
 
 /* Frame i is centred on sample i * hop. */
 typedef struct wt_analysis {
-    int hop, first_note;
+    int hop, flux_hop, first_note;
     size_t bins;     /* semitones, or 12 or 36 pitch classes from C */
     GArray *levels;  /* uint16_t, frames by bins; see wt_level */
-    GArray *flux;    /* float, every WT_FLUX_HOP: how fast the spectrum grows. Empty for .npy */
+    GArray *flux;    /* float, every `flux_hop`: how fast the spectrum grows. May be empty */
     double duration; /* seconds */
     double tuning;   /* semitones above A = 440 Hz */
 } wt_analysis;

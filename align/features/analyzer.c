@@ -43,7 +43,8 @@ typedef struct reader {
 
 typedef struct analyzer {
     reader input;
-    wt_transform transform;
+    wt_transform transform; /* its kind */
+    wt_front_end front_end;
     wt_analysis *analysis;
     GMutex storing;
     workspace *spaces[WT_MOST_WORKERS];
@@ -98,7 +99,7 @@ static void store(analyzer *work, GArray *array, size_t first, const void *items
 static void measure_levels(analyzer *work, workspace *space, const wt_block *block, size_t number) {
     size_t hop = (size_t)work->analysis->hop, bins = work->analysis->bins;
     if (work->transform == WT_PITCH_SPECTRUM)
-        wt_measure_pitch_spectrum(block, &work->pitch_bands, space->levels);
+        wt_measure_pitch_spectrum(block, work->front_end, &work->pitch_bands, space->levels);
     else if (work->transform == WT_PITCH_CLASSES)
         wt_measure_pitch_classes(block, space->levels);
     else
@@ -108,11 +109,12 @@ static void measure_levels(analyzer *work, workspace *space, const wt_block *blo
 }
 
 static void measure_flux(analyzer *work, workspace *space, const wt_block *block, size_t number) {
-    if (!TRANSFORMS[work->transform].flux)
+    int hop = wt_flux_hop(work->front_end);
+    if (!TRANSFORMS[work->transform].flux || hop == 0)
         return;
-    wt_measure_flux(block, space->flux);
-    store(work, work->analysis->flux, number * (WT_BLOCK / WT_FLUX_HOP), space->flux,
-          wt_block_frames(block, WT_FLUX_HOP));
+    wt_measure_flux(block, hop, space->flux);
+    store(work, work->analysis->flux, number * (WT_BLOCK / (size_t)hop), space->flux,
+          wt_block_frames(block, (size_t)hop));
 }
 
 static void hold_blocks(void *context, size_t index, size_t worker) {
@@ -132,7 +134,6 @@ static void find_tuning(analyzer *work) {
     work->held_blocks = work->input.blocks;
     work->held_samples = work->input.samples;
     work->analysis->tuning = wt_tuning_of(work->votes, G_N_ELEMENTS(work->votes));
-    wt_make_pitch_bands(work->analysis->tuning, &work->pitch_bands);
 }
 
 static void measure_held_blocks(analyzer *work, workspace *space) {
@@ -176,7 +177,7 @@ static bool reserve_memory(analyzer *work) {
         if (!(space->stft = wt_stft_new()))
             return false;
     }
-    return work->transform != WT_PITCH_SPECTRUM ||
+    return work->transform != WT_PITCH_SPECTRUM || !work->front_end.tuning ||
            wt_scratch_reserve(&work->held, sizeof(float) * SLOT * TUNING_BLOCKS, 0);
 }
 
@@ -186,16 +187,21 @@ wt_analysis *wt_analyze(wt_sound *sound, wt_transform transform, wt_error *error
     g_mutex_init(&work->storing);
     work->input.sound = sound;
     work->input.error = error;
-    work->transform = transform;
-    work->analysis = wt_analysis_new(TRANSFORMS[transform].hop, TRANSFORMS[transform].first_note,
-                                     TRANSFORMS[transform].bins);
+    work->front_end = wt_front_end_of(transform);
+    work->transform = transform = wt_transform_kind(transform);
+    work->analysis = wt_analysis_new(TRANSFORMS[transform].hop << work->front_end.hop_doublings,
+                                     TRANSFORMS[transform].first_note, TRANSFORMS[transform].bins);
+    work->analysis->flux_hop <<= work->front_end.flux_doublings;
     if (!reserve_memory(work)) {
         wt_fail(error, "not enough memory to analyze sound");
         return NULL;
     }
     read_samples(&work->input, work->input.overlap + WT_BLOCK_MARGIN, WT_BLOCK_MARGIN);
-    if (transform == WT_PITCH_SPECTRUM)
+    if (transform == WT_PITCH_SPECTRUM && work->front_end.tuning)
         find_tuning(work);
+    if (transform == WT_PITCH_SPECTRUM)
+        wt_make_pitch_bands(wt_pitch_window(work->front_end), work->analysis->tuning,
+                            &work->pitch_bands);
     wt_parallel_for(work->workers, measure_blocks, work);
     work->analysis->duration = (double)work->input.samples / WT_SAMPLE_RATE;
     return work->input.failed ? NULL : g_steal_pointer(&work->analysis);

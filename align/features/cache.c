@@ -42,7 +42,11 @@ static char *entry_of(const char *folder, const char *key) {
 }
 
 char *wt_cache_entry(const char *folder, const char *content, wt_transform transform) {
-    g_autofree char *key = g_strjoin("\n", content, SETTINGS[transform], NULL);
+    const char *settings = SETTINGS[wt_transform_kind(transform)];
+    g_autofree char *key =
+        transform < WT_TRANSFORMS
+            ? g_strjoin("\n", content, settings, NULL)
+            : g_strdup_printf("%s\n%s, form %d", content, settings, (int)transform - WT_TRANSFORMS);
     return entry_of(folder, key);
 }
 

@@ -25,7 +25,7 @@ struct wt_input {
     char *digest;   /* of MIDI in memory */
     wt_samples samples;
     GMutex lock;
-    wt_analysis *analyses[WT_TRANSFORMS];
+    wt_analysis *analyses[WT_ALL_TRANSFORMS];
 };
 
 bool wt_input_identify(const char *path, wt_input_kind *kind, wt_error *error) {
@@ -125,7 +125,7 @@ wt_input *wt_input_from_notes(const wt_plain_note *notes, size_t count, const ch
 void wt_input_free(wt_input *input) {
     if (!input)
         return;
-    for (int transform = 0; transform < WT_TRANSFORMS; transform++)
+    for (int transform = 0; transform < WT_ALL_TRANSFORMS; transform++)
         wt_analysis_free(input->analyses[transform]);
     g_mutex_clear(&input->lock);
     wt_midi_free(input->midi);
@@ -205,8 +205,10 @@ static wt_analysis *load_or_analyze(const wt_input *input, wt_transform transfor
         return NULL;
     g_autofree char *entry = content ? wt_cache_entry(input->cache, content, transform) : NULL;
     wt_analysis *analysis = entry ? wt_cache_load(entry, warnings) : NULL;
-    if (analysis)
+    if (analysis) {
+        analysis->flux_hop <<= wt_front_end_of(transform).flux_doublings;
         return analysis;
+    }
     WT_AUTO(wt_sound) played = input->midi ? wt_input_sound(input, error) : NULL;
     if (!(played || recording) ||
         !(analysis = wt_analyze(played ? played : recording, transform, error)))

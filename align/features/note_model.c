@@ -36,27 +36,30 @@ static void add_constant_q_partial(double note, float power, float *bins) {
     }
 }
 
-static void make_partial(int key, int harmonic, bool constant_q, float *bins) {
+/* The spectra that a partial can be seen through: first the pitch spectrum's windows. */
+enum { CONSTANT_Q = 2, VIEWS };
+
+static void make_partial(int key, int harmonic, int view, float *bins) {
     double frequency = harmonic * wt_note_frequency(key);
     /* Instruments and loudspeakers are weak at both ends of the range. */
     float response = (float)(1 / (1 + pow(70 / frequency, 4)) / (1 + pow(frequency / 2500, 2)));
-    if (constant_q)
+    if (view == CONSTANT_Q)
         add_constant_q_partial(key + WT_OCTAVE * log2(harmonic), response, bins);
     else
-        wt_pitch_spectrum_response(frequency, response, bins);
+        wt_pitch_spectrum_response(WT_PITCH_WINDOW >> view, frequency, response, bins);
 }
 
 /* HARMONICS spectra for each key. No design changes them, so they are made once. */
-static const float *partials(bool constant_q) {
-    static spectrum tables[2][KEYS][HARMONICS];
-    static gsize made[2];
-    if (g_once_init_enter(&made[constant_q])) {
+static const float *partials(int view) {
+    static spectrum tables[VIEWS][KEYS][HARMONICS];
+    static gsize made[VIEWS];
+    if (g_once_init_enter(&made[view])) {
         for (int key = 0; key < KEYS; key++)
             for (int i = 0; i < HARMONICS; i++)
-                make_partial(key, i + 1, constant_q, tables[constant_q][key][i]);
-        g_once_init_leave(&made[constant_q], 1);
+                make_partial(key, i + 1, view, tables[view][key][i]);
+        g_once_init_leave(&made[view], 1);
     }
-    return (const float *)tables[constant_q];
+    return (const float *)tables[view];
 }
 
 WT_INLINED void add_scaled(float *restrict sum, const float *restrict term, float factor) {
@@ -64,8 +67,8 @@ WT_INLINED void add_scaled(float *restrict sum, const float *restrict term, floa
         sum[bin] += factor * term[bin];
 }
 
-static void make_pitched(wt_note_model *model, bool constant_q) {
-    const float *partial = partials(constant_q);
+static void make_pitched(wt_note_model *model, int view) {
+    const float *partial = partials(view);
     float powers[HARMONICS], vibrato = (float)model->timbre.vibrato;
     for (int i = 0; i < HARMONICS; i++)
         powers[i] = (float)pow(i + 1, -2 * model->timbre.rolloff);
@@ -121,6 +124,11 @@ static envelope envelope_of(const wt_note *note, const wt_timbre *timbre) {
 }
 
 wt_note_model *wt_note_model_new(const wt_midi *midi, const wt_timbre *timbre, bool constant_q) {
+    return wt_note_model_for(midi, timbre, constant_q ? WT_CONSTANT_Q : WT_PITCH_SPECTRUM);
+}
+
+wt_note_model *wt_note_model_for(const wt_midi *midi, const wt_timbre *timbre,
+                                 wt_transform transform) {
     wt_note_model *model = g_new0(wt_note_model, 1);
     model->midi = midi;
     model->notes = wt_midi_notes(midi, &model->count);
@@ -128,7 +136,9 @@ wt_note_model *wt_note_model_new(const wt_midi *midi, const wt_timbre *timbre, b
     model->envelopes = g_new(envelope, model->count);
     for (size_t i = 0; i < model->count; i++)
         model->envelopes[i] = envelope_of(&model->notes[i], timbre);
-    make_pitched(model, constant_q);
+    make_pitched(model, wt_transform_kind(transform) == WT_PITCH_SPECTRUM
+                            ? wt_front_end_of(transform).window_halvings
+                            : CONSTANT_Q);
     for (int kind = 0; kind < DRUM_KINDS; kind++)
         make_drum(kind, model->drums[kind]);
     return model;

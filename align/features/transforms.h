@@ -6,7 +6,7 @@
 #include "align/features/analysis.h"
 #include "align/features/fft/stft.h"
 
-enum { WT_BLOCK = 1 << 16, WT_BLOCK_MARGIN = 4608, WT_PITCH_WINDOW = 2048, WT_TUNING_HOP = 8192 };
+enum { WT_BLOCK = 1 << 16, WT_BLOCK_MARGIN = 4608, WT_TUNING_HOP = 8192 };
 
 typedef struct wt_block {
     const float *samples; /* from -WT_BLOCK_MARGIN to WT_BLOCK + WT_BLOCK_MARGIN */
@@ -43,14 +43,15 @@ const float *wt_decimate(wt_cpu_level level, const float *samples, size_t count,
 /* `bins` is WT_PAPER_BINS or WT_WIDE_BINS. `scratch` has room for WT_BLOCK floats. */
 void wt_measure_constant_q(const wt_block *block, size_t bins, float *scratch, uint16_t *levels);
 void wt_measure_pitch_classes(const wt_block *block, uint16_t *levels);
-void wt_measure_flux(const wt_block *block, float *flux);
+void wt_measure_flux(const wt_block *block, int hop, float *flux);
 
 /* The pitch spectrum's bands for a tuning, in semitones from -0.5 to 0.5. */
-void wt_make_pitch_bands(double tuning, wt_bands *bands);
-void wt_measure_pitch_spectrum(const wt_block *block, const wt_bands *bands, uint16_t *levels);
+void wt_make_pitch_bands(int window, double tuning, wt_bands *bands);
+void wt_measure_pitch_spectrum(const wt_block *block, wt_front_end front_end, const wt_bands *bands,
+                               uint16_t *levels);
 
 /* Adds to each of the pitch spectrum's bins the power that a steady sinusoid gives it. */
-void wt_pitch_spectrum_response(double frequency, float power, float *bins);
+void wt_pitch_spectrum_response(int window, double frequency, float power, float *bins);
 
 /* A frame's spectral peaks, summed on a circle of which one turn is a semitone. */
 typedef struct wt_tuning_vote {

@@ -117,9 +117,12 @@ static bool add_vector_case(wt_case_job *job, const char *name, const char *path
     wt_sequence *both[2] = {0};
     if (!recording || !notes)
         return false;
-    wt_alignment_task task = {NULL, design,
+    wt_alignment_task task = {NULL,
+                              design,
                               design->method == &wt_multiscale_method ? notes : recording,
-                              recording, &(wt_time_map){0}};
+                              recording,
+                              &(wt_time_map){0},
+                              NULL};
     bool drawn = design->method->sketch(&task, 2, 300, both, job->error);
     wt_fingerprint prints[2] = {0};
     for (size_t side = 0; side < 2; side++) {

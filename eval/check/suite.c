@@ -66,7 +66,7 @@ static bool score_pair(void *context, size_t index, wt_aligner *aligner, wt_erro
     const wt_analysis *analysis =
         wt_pair_open(pair, run->workers, error) &&
                 wt_pair_score(pair, run->design, run->workers, aligner, &result->outcome, error)
-            ? wt_input_analysis(pair->recording, run->design->method->transform, error)
+            ? wt_input_analysis(pair->recording, wt_design_transform(run->design), error)
             : NULL;
     bool scored = analysis;
     if (scored)

@@ -38,6 +38,9 @@ static bool align(const wt_alignment_task *task, wt_alignment *result, wt_error 
     result->transposition = sources->transposition;
     result->tuning = 100 * (sources->recording.analysis->tuning -
                             (sources->score.analysis ? sources->score.analysis->tuning : 0));
+    result->work = wt_work_seconds(task->work, sources->parameters->front_end,
+                                   sources->recording.duration +
+                                       (sources->score.analysis ? sources->score.duration : 0));
     return true;
 }
 
@@ -49,8 +52,8 @@ static bool sketch(const wt_alignment_task *task, int transposition, size_t fram
     sources->transposition = transposition;
     WT_AUTO(wt_time_map) as_written = wt_time_map_new();
     wt_time_map_add(as_written, 0, 0);
-    double rows = fmax(sources->score.duration / (double)frames, WT_FINEST_PERIOD),
-           columns = fmax(sources->recording.duration / (double)frames, WT_FINEST_PERIOD);
+    double rows = fmax(sources->score.duration / (double)frames, wt_finest_period(sources)),
+           columns = fmax(sources->recording.duration / (double)frames, wt_finest_period(sources));
     both[0] = wt_score_frames(sources, as_written,
                               (wt_grid){0, rows, (size_t)lround(sources->score.duration / rows)});
     both[1] = wt_recording_frames(

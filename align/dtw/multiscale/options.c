@@ -1,8 +1,11 @@
 #include "align/dtw/multiscale/options.h"
 
+#include "align/dtw/multiscale/coarse/key_search.h"
+
 #define FIELD(name) #name, offsetof(wt_design, multiscale.name)
 #define TIMBRE(name) #name, offsetof(wt_design, multiscale.timbre.name)
 #define ROOM(name) #name, offsetof(wt_design, multiscale.room.name)
+#define FRONT_END(name, field) #name, offsetof(wt_design, multiscale.front_end.field)
 #define STIFFNESS(kind, name) #kind "_" #name, offsetof(wt_design, multiscale.kind.name)
 
 const wt_option WT_MULTISCALE_OPTIONS[] = {
@@ -71,8 +74,36 @@ const wt_option WT_MULTISCALE_OPTIONS[] = {
     {FIELD(faint_loss), WT_REAL(0, 0.6), "share of a faint match that strict time may lose"},
     {FIELD(slowing_relief), WT_REAL(0, 0.9),
      "share of survey_penalty that free time waives for slowing down"},
+    {FRONT_END(hop, hop_doublings), WT_CHOICE("256", "512", "1024"), "samples between spectra"},
+    {FRONT_END(window, window_halvings), WT_CHOICE("2048", "1024"), "samples in a spectrum"},
+    {FRONT_END(flux_hop, flux_doublings), WT_CHOICE("128", "256", "none"),
+     "samples between values of the flux, which times onsets"},
+    {FRONT_END(tuning, tuning), WT_FLAG, "measure how far the recording is off 440 Hz"},
+    {FIELD(finest_period), WT_LOG_REAL(0.023, 0.09),
+     "seconds of the finest frame, rounded to whole hops"},
+    {FIELD(band_radius), WT_INTEGER(16, 64), "frames that a finer path may stray from the coarser"},
+    {FIELD(level_ratio), WT_LOG_REAL(2, 12), "at most, between one level's frame and the next's"},
+    {FIELD(key_cells), WT_LOG_REAL(1e4, 3e5), "size of the matrices of the key search"},
+    {FIELD(key_guesses), WT_INTEGER(1, WT_MOST_GUESSES - 1),
+     "keys that get a closer look, at most"},
+    {FIELD(form_cells), WT_LOG_REAL(1e5, 2e6), "size of the matrix of the coarse path"},
     {0},
 };
+
+const char *const WT_MULTISCALE_SPEED_OPTIONS[] = {
+    "hop",           "window",      "flux_hop",    "tuning",
+    "finest_period", "band_radius", "level_ratio", "key_cells",
+    "key_guesses",   "form_cells",  NULL};
+
+static void set_full_effort(wt_multiscale_parameters *parameters) {
+    parameters->front_end = wt_front_end_of(WT_PITCH_SPECTRUM);
+    parameters->finest_period = 0.023;
+    parameters->band_radius = 48;
+    parameters->level_ratio = 4;
+    parameters->key_cells = 1.2e5;
+    parameters->key_guesses = WT_MOST_GUESSES - 1;
+    parameters->form_cells = 1e6;
+}
 
 /* No room, no noise, and weights as they are given. */
 static void set_plain_place(wt_multiscale_parameters *parameters) {
@@ -125,6 +156,7 @@ void wt_multiscale_set_released(wt_design *design) {
                                                     .transpose = true};
     set_plain_place(&design->multiscale);
     set_playing(&design->multiscale);
+    set_full_effort(&design->multiscale);
     design->calibration = (wt_calibration){0.874, 0.026};
 }
 
@@ -167,5 +199,6 @@ void wt_multiscale_set_default(wt_design *design) {
                                                     .gaps = true};
     set_plain_place(&design->multiscale);
     set_playing(&design->multiscale);
+    set_full_effort(&design->multiscale);
     design->calibration = (wt_calibration){0.916, 0.009};
 }

@@ -6,6 +6,9 @@
 
 extern const wt_option WT_MULTISCALE_OPTIONS[];
 
+/* The names of the rows that trade error for time, and then NULL. */
+extern const char *const WT_MULTISCALE_SPEED_OPTIONS[];
+
 /* The designs `default` and `version-1`. */
 void wt_multiscale_set_default(wt_design *design);
 void wt_multiscale_set_released(wt_design *design);

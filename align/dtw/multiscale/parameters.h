@@ -32,6 +32,9 @@ typedef struct wt_multiscale_parameters {
     double fall_weight, level_floor, reweighting;
     double bar_penalty, key_penalty, groove, fermata, slowing_relief;
     double faint_contrast, contrast_range, strict_loss, faint_loss;
+    wt_front_end front_end;
+    double finest_period, level_ratio, key_cells, form_cells;
+    int band_radius, key_guesses;
     bool transpose, octaves, gaps;
 } wt_multiscale_parameters;
 

@@ -46,6 +46,9 @@ typedef struct wt_alignment {
     bool jumps_fit_better;               /* set only if the design does not allow them */
     /* The transposition of each stretch of `matched`, which is also cut where the key changes. */
     int *transpositions;
+    /* About how many seconds a 2 GHz core takes for this alignment, from WAV files with no cache.
+     * It is counted and not timed, so it is repeatable. 0 unless the method is multiscale. */
+    double work;
 } wt_alignment;
 
 /* Holds one thread's working memory. Reusing it is much faster than making another. */

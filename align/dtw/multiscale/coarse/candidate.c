@@ -179,6 +179,7 @@ wt_route *wt_candidate_route(const wt_alignment_task *task, const wt_sources *so
     rules.first_row = notes ? (size_t)MAX(frame_at(rows, notes[0].start), 0) : 0;
     rules.last_row =
         notes ? (size_t)MAX(frame_at(rows, notes[count - 1].start), 0) : rows->frames - 2;
+    wt_work_add(task->work, WT_WORK_CELLS, candidate->corridor->cell_count);
     return wt_find_route(candidate->corridor, &rules);
 }
 
@@ -243,6 +244,8 @@ wt_candidate *wt_candidate_new(const wt_alignment_task *task, wt_sources *source
     candidate->corridor = wt_corridor_new(candidate->rows->frames);
     if (!fill_corridor(task->matrix->kernels, sources, candidate, coarser))
         return NULL;
+    wt_work_add(task->work, WT_WORK_PRODUCTS,
+                candidate->corridor->cell_count * columns->dimensions);
     candidate->route =
         wt_candidate_route(task, sources, candidate,
                            (wt_route_terms){.allowed = task->design->jumps ? WT_ALL_JUMPS : WT_CUTS,

@@ -3,7 +3,7 @@
 #include "align/dtw/anchors.h"
 
 enum { NEAR_SHIFT = 7, FAR_SHIFT = 15, SHIFTS = 2 * NEAR_SHIFT + 1, TEMPOS = 4 };
-static const double KEY_CELLS = 1.2e5, KEY_PERIOD = 0.25;
+static const double KEY_PERIOD = 0.25;
 static const double TEMPO_RATIO = 1.45; /* between the tempos that are tried */
 static const double CLOSE_CALL = 0.7;   /* of the best reward */
 
@@ -21,6 +21,7 @@ wt_path *wt_best_overlap(const wt_alignment_task *task, const wt_sequence *rows,
     WT_AUTO(wt_region) region = wt_region_new(rows->frames, columns->frames);
     if (!task->design->jumps && task->anchors->count > 0)
         wt_region_obey_anchors(region, task->anchors, rows, columns);
+    wt_count_matrix(task->work, rows->frames * columns->frames, rows->dimensions);
     if (!wt_matrix_fill(task->matrix, rows, columns, WT_NEGATIVE_DOT, 0, region))
         return NULL;
     return wt_path_find(task->matrix,
@@ -182,8 +183,9 @@ static int compare_rewards(const void *first, const void *second) {
  * when the recording has little but drums. */
 static wt_key_guesses list_guesses(search *state) {
     qsort(state->guesses, state->count, sizeof *state->guesses, compare_rewards);
+    size_t most = (size_t)state->task->design->multiscale.key_guesses;
     wt_key_guesses list = {{state->guesses[0]}, 1};
-    for (size_t i = 1; i < MIN(state->count, WT_MOST_GUESSES - 1) &&
+    for (size_t i = 1; i < MIN(state->count, most) &&
                        state->guesses[i].reward > CLOSE_CALL * state->guesses[0].reward;
          i++)
         list.at[list.count++] = state->guesses[i];
@@ -194,7 +196,7 @@ static wt_key_guesses list_guesses(search *state) {
 
 wt_key_guesses wt_search_keys(const wt_alignment_task *task, const wt_sources *sources) {
     const wt_multiscale_parameters *parameters = sources->parameters;
-    double period = wt_period_for_cells(sources, KEY_CELLS, KEY_PERIOD),
+    double period = wt_period_for_cells(sources, parameters->key_cells, KEY_PERIOD),
            whole = sources->recording.duration / sources->score.duration;
     bool whole_is_new = (whole > 1.7 && whole < 4) || (whole < 1 / 1.7 && whole > 0.25);
     g_auto(search) state = {.task = task,

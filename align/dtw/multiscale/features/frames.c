@@ -148,7 +148,7 @@ WT_VECTORIZED static void scale_and_centre(draft *made, double share) {
 
 static void measure_frames(const wt_sources *sources, const wt_source *source,
                            const wt_time_map *guide, wt_grid grid, draft *made) {
-    size_t steps = (size_t)fmax(fmin(round(grid.period / WT_PITCH_PERIOD), 2),
+    size_t steps = (size_t)fmax(fmin(round(grid.period / wt_spectrum_period(sources)), 2),
                                 ceil(grid.period / COARSEST_STEP));
     size_t at_once = MAX(CHUNK / steps, 1), lead = 1 + steps / 2;
     double step = grid.period / (double)steps;
@@ -180,6 +180,7 @@ static wt_sequence *frames_of(const wt_sources *sources, const wt_source *source
         made.sizes[part] = sizes + part * grid.frames;
         made.edges[part + 1] = part_start(sources, part + 1);
     }
+    wt_work_add(sources->work, WT_WORK_FRAMES, grid.frames);
     measure_frames(sources, source, guide, grid, &made);
     add_loudness(&made);
     const double quiet[PARTS] = {TONAL_QUIET, parameters->quiet, TONAL_QUIET, LOUDNESS_QUIET};

@@ -57,6 +57,7 @@ WT_VECTORIZED static void play_notes(const wt_sources *sources, const wt_time_ma
 void wt_source_spectra(const wt_sources *sources, const wt_source *source, const wt_time_map *guide,
                        wt_sequence *spectra) {
     memset(spectra->values, 0, spectra->frames * WT_PITCH_BINS * sizeof(float));
+    wt_work_add(sources->work, WT_WORK_SPECTRA, spectra->frames);
     if (source->notes)
         play_notes(sources, guide, spectra);
     else
@@ -157,8 +158,9 @@ wt_threshold wt_match_threshold(const wt_sources *sources, double time, double s
                           (float)in_a_rest};
 }
 
-static bool open_sound(wt_source *source, wt_input *input, double compression, wt_error *error) {
-    source->analysis = wt_input_analysis(input, WT_PITCH_SPECTRUM, error);
+static bool open_sound(wt_source *source, wt_input *input, const wt_design *design,
+                       wt_error *error) {
+    source->analysis = wt_input_analysis(input, wt_design_transform(design), error);
     if (!source->analysis)
         return false;
     if (source->analysis->bins < WT_PAPER_BINS)
@@ -167,7 +169,7 @@ static bool open_sound(wt_source *source, wt_input *input, double compression, w
             wt_input_path(input));
     source->duration = source->analysis->duration;
     double peak = wt_analysis_peak(source->analysis, source->analysis->bins);
-    double exponent = compression * G_LN10 / WT_LEVELS_PER_DB / 20;
+    double exponent = design->multiscale.compression * G_LN10 / WT_LEVELS_PER_DB / 20;
     double gain = exp(-peak * exponent), ratio = exp(LEVELS_PER_STEP * exponent);
     for (int step = 0; step < WT_GAIN_STEPS; step++, gain *= ratio)
         source->compressed[step] = (float)MIN(gain, 1);
@@ -194,18 +196,22 @@ wt_sources *wt_sources_new(const wt_alignment_task *task, wt_error *error) {
     const wt_midi *midi = wt_input_midi(task->score);
     WT_AUTO(wt_sources) sources = g_new0(wt_sources, 1);
     sources->parameters = parameters;
+    sources->work = task->work;
     sources->bins = WT_PITCH_BINS;
     sources->loudness_weight = parameters->loudness_weight;
     sources->onset_weight = parameters->onset_weight;
     sources->chroma_weight = parameters->chroma_weight;
     sources->gap_share = parameters->gap_similarity;
-    if (!open_sound(&sources->recording, task->recording, parameters->compression, error) ||
-        (!midi && !open_sound(&sources->score, task->score, parameters->compression, error)))
+    if (!open_sound(&sources->recording, task->recording, task->design, error) ||
+        (!midi && !open_sound(&sources->score, task->score, task->design, error)))
         return NULL;
     narrow_bins(sources, sources->recording.analysis);
     if (midi) {
-        sources->score.notes = wt_note_model_new(midi, &parameters->timbre,
-                                                 sources->recording.analysis->hop == WT_PAPER_HOP);
+        /* A feature matrix in place of the recording has fewer bins. */
+        sources->score.notes = wt_note_model_for(midi, &parameters->timbre,
+                                                 sources->recording.analysis->bins == WT_PITCH_BINS
+                                                     ? wt_design_transform(task->design)
+                                                     : WT_CONSTANT_Q);
         sources->unpitched = unpitched_in(midi);
         sources->score.duration = fmax(wt_midi_duration(midi), WT_PITCH_PERIOD);
     } else {

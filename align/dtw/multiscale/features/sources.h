@@ -5,7 +5,6 @@
 #include "align/dtw/method.h"
 
 #define WT_PITCH_PERIOD ((double)WT_PITCH_HOP / WT_SAMPLE_RATE)
-#define WT_FINEST_PERIOD (2 * WT_PITCH_PERIOD)
 enum { WT_GAIN_STEPS = 4096 };
 
 /* Where frames come from: the analysis of a sound, or the notes of a MIDI score. */
@@ -18,6 +17,7 @@ typedef struct wt_source {
 
 typedef struct wt_sources {
     const wt_multiscale_parameters *parameters;
+    wt_work *work; /* of the task */
     wt_source score, recording;
     size_t first_bin, bins; /* of the pitch spectrum, that both have */
     float *silence; /* of the recording, ten times a second: 0 for music, 1 or more for none */
@@ -34,9 +34,16 @@ wt_sources *wt_sources_new(const wt_alignment_task *task, wt_error *error);
 void wt_sources_free(wt_sources *sources);
 WT_DEFINE_AUTO(wt_sources)
 
-/* Of the shortest frames that this recording allows. */
+/* Between the spectra of the design's front end. */
+static inline double wt_spectrum_period(const wt_sources *sources) {
+    return (double)wt_pitch_hop(sources->parameters->front_end) / WT_SAMPLE_RATE;
+}
+
+/* Of the shortest frames that the design and this recording allow. */
 static inline double wt_finest_period(const wt_sources *sources) {
-    return fmax(WT_FINEST_PERIOD, wt_analysis_period(sources->recording.analysis));
+    double hop = wt_spectrum_period(sources);
+    return fmax(round(sources->parameters->finest_period / hop) * hop,
+                wt_analysis_period(sources->recording.analysis));
 }
 
 static inline bool wt_within_sources(const wt_sources *sources, wt_time_point point) {

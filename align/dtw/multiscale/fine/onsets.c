@@ -6,7 +6,6 @@
 
 #include <gsl/gsl_statistics_double.h>
 
-static const double FLUX_PERIOD = (double)WT_FLUX_HOP / WT_SAMPLE_RATE;
 static const double WIDEST_FIT = 12, NARROWEST_FIT = 2.5, FIT_SPACING = 1; /* seconds */
 enum { FEWEST_FITTED = 8, FIT_ROUNDS = 4, TERMS = 3 };
 
@@ -15,13 +14,17 @@ typedef struct onset {
 } onset;
 
 /* Moves towards the peak by as much as it stands out, and takes that as the onset's weight. */
-static void snap(onset *event, const GArray *strength, const wt_multiscale_parameters *parameters) {
-    const float *flux = &g_array_index(strength, float, 0);
-    double centre = (event->audio + parameters->latency) / FLUX_PERIOD,
-           reach = parameters->snap / FLUX_PERIOD;
+static void snap(onset *event, const wt_analysis *recording,
+                 const wt_multiscale_parameters *parameters) {
+    const double AROUND =
+        6.0 * WT_FLUX_HOP / recording->flux_hop; /* frames, past twice the reach */
+    const float *flux = &g_array_index(recording->flux, float, 0);
+    double period = (double)recording->flux_hop / WT_SAMPLE_RATE;
+    double centre = (event->audio + parameters->latency) / period,
+           reach = parameters->snap / period;
     double best = 0, place = centre, peak = 0, sum = 0, frames = 0;
-    ptrdiff_t first = (ptrdiff_t)fmax(centre - 2 * reach - 6, 1),
-              end = (ptrdiff_t)fmin(centre + 2 * reach + 6, (double)strength->len - 1);
+    ptrdiff_t first = (ptrdiff_t)fmax(centre - 2 * reach - AROUND, 1),
+              end = (ptrdiff_t)fmin(centre + 2 * reach + AROUND, (double)recording->flux->len - 1);
     for (ptrdiff_t i = first; i < end; i++, frames++) {
         double distance = ((double)i - centre) / reach,
                merit = flux[i] * exp(-0.5 * distance * distance);
@@ -33,7 +36,7 @@ static void snap(onset *event, const GArray *strength, const wt_multiscale_param
         }
     }
     double clarity = peak > 0 ? fmax(1 - sum / frames / peak, 0) : 0;
-    event->audio += fmin(clarity / 0.5, 1) * (place - centre) * FLUX_PERIOD;
+    event->audio += fmin(clarity / 0.5, 1) * (place - centre) * period;
     event->weight = clarity * clarity + 0.01;
 }
 
@@ -215,7 +218,7 @@ wt_time_map *wt_time_onsets(const wt_sources *sources, const GArray *all,
         if (i < first || i >= end)
             events[i].weight = 1e-6;
         else if (recording->flux->len > 0)
-            snap(&events[i], recording->flux, parameters);
+            snap(&events[i], recording, parameters);
     }
     hold_steady(heard, onsets, first, end, parameters, times);
     wt_time_map *timed = wt_time_map_new();

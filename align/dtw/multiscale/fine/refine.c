@@ -11,8 +11,7 @@
 
 #include <string.h>
 
-enum { BLOCK = 4096, RADIUS = 48, OVERLAP = 3 * RADIUS }; /* frames */
-static const double LEVEL_RATIO = 4;     /* at most, between one level's period and the next's */
+enum { BLOCK = 4096 };                   /* frames */
 static const double FINAL_SMOOTHING = 2; /* steps */
 
 /* The frames from `first` to `end` of one segment's grid. */
@@ -49,6 +48,7 @@ static void profile_onsets(const level *job, const block *part, wt_grid grid,
            end = wt_onset_from(
                job->onsets, wt_time_map_to_midi(part->guide, start + (double)part->end * period));
     const wt_cell *cell = path->cells;
+    const ptrdiff_t radius = job->sources->parameters->band_radius;
     for (size_t i = MAX(first, segment->first_onset); i < MIN(end, segment->end_onset); i++) {
         double time =
             wt_time_map_to_audio(part->guide, g_array_index(job->onsets, wt_onset, i).mean);
@@ -59,8 +59,8 @@ static void profile_onsets(const level *job, const block *part, wt_grid grid,
         wt_onset_profile *profile = &segment->profiles[i - segment->first_profiled];
         profile->centre = time + (cell->column - cell->row) * period;
         for (ptrdiff_t row = MAX(middle - 1, 0); row <= MIN(middle + 1, last); row++)
-            for (ptrdiff_t lag = MAX(lowest, -MIN(RADIUS, row));
-                 lag <= MIN(lowest + 2 * (ptrdiff_t)WT_PROFILE_REACH, MIN(RADIUS, last - row));
+            for (ptrdiff_t lag = MAX(lowest, -MIN(radius, row));
+                 lag <= MIN(lowest + 2 * (ptrdiff_t)WT_PROFILE_REACH, MIN(radius, last - row));
                  lag++)
                 profile->similarity[lag - lowest] -= wt_matrix_at(matrix, row, row + lag);
     }
@@ -70,8 +70,9 @@ static void profile_onsets(const level *job, const block *part, wt_grid grid,
 static void refine_block(void *context, size_t index, size_t worker) {
     const level *job = context;
     block *part = &g_array_index(job->blocks, block, index);
-    size_t from = part->first - MIN(part->first, OVERLAP),
-           to = MIN(part->end + OVERLAP, part->grid.frames);
+    const ptrdiff_t radius = job->sources->parameters->band_radius;
+    size_t overlap = 3 * (size_t)radius, from = part->first - MIN(part->first, overlap),
+           to = MIN(part->end + overlap, part->grid.frames);
     wt_grid grid = {part->grid.start + (double)from * part->grid.period, part->grid.period,
                     to - from};
     const wt_segment *segment = wt_segment_at(job->form, part->segment);
@@ -83,8 +84,10 @@ static void refine_block(void *context, size_t index, size_t worker) {
     silence_outside(columns, segment->open_start ? -HUGE_VAL : segment->start.audio - grid.period,
                     segment->open_end ? HUGE_VAL : segment->end.audio + grid.period);
     WT_AUTO(wt_region) region = wt_region_new(grid.frames, grid.frames);
-    wt_region_keep_diagonals(region, -RADIUS, RADIUS);
+    wt_region_keep_diagonals(region, -radius, radius);
     wt_region_obey_anchors(region, segment->anchors, rows, columns);
+    wt_count_matrix(job->task->work, grid.frames * (size_t)(2 * radius + WT_STRIP),
+                    rows->dimensions);
     wt_matrix *matrix = wt_matrix_of_worker(job->task->matrix, worker);
     wt_path_rules rules = {job->form->stiffness.penalty, job->sources->parameters->diagonal_weight,
                            0, NULL};
@@ -119,14 +122,16 @@ static wt_time_map *guide_from(const wt_timed_path *path, const wt_time_map *anc
     return guide;
 }
 
-/* The segment's frames, within both score and recording, and RADIUS more at either end. */
+/* The segment's frames, within both score and recording, and the band's radius more at either end.
+ */
 static wt_grid grid_of(const wt_sources *sources, const wt_segment *segment,
                        const wt_time_map *guide, double period) {
+    int radius = sources->parameters->band_radius;
     double start = fmax(wt_time_map_to_audio(guide, 0), fmax(segment->start.audio, 0));
     double end = fmin(wt_time_map_to_audio(guide, sources->score.duration),
                       fmin(segment->end.audio, sources->recording.duration));
-    return (wt_grid){(floor(fmin(start, end) / period) - RADIUS) * period, period,
-                     (size_t)(fabs(end - start) / period) + 2 * (size_t)RADIUS + 2};
+    return (wt_grid){(floor(fmin(start, end) / period) - radius) * period, period,
+                     (size_t)(fabs(end - start) / period) + 2 * (size_t)radius + 2};
 }
 
 static bool join_blocks(const GArray *blocks, wt_form *form) {
@@ -225,7 +230,7 @@ bool wt_refine_form(const wt_alignment_task *task, wt_sources *sources, const GA
     }
     double finest = wt_finest_period(sources),
            ratio = wt_segment_at(form, 0)->path->period / finest;
-    int levels = (int)ceil(log(ratio) / log(LEVEL_RATIO));
+    int levels = (int)fmax(ceil(log(ratio) / log(sources->parameters->level_ratio)), 1);
     for (int done = 1; done <= levels; done++)
         if (!refine_level((level){task, sources, onsets, form, done == levels, NULL},
                           finest * pow(ratio, 1 - (double)done / levels)))
