@@ -22,7 +22,7 @@ endfunction()
 set(linked glib-2.0>=2.70:libglib2.0-dev jansson:libjansson-dev sndfile:libsndfile1-dev flac:libflac-dev
   ogg:libogg-dev vorbis:libvorbis-dev opus:libopus-dev libmpg123:libmpg123-dev soxr:libsoxr-dev
   libxxhash:libxxhash-dev fftw3f:libfftw3-dev smf:libsmf-dev fluidsynth>=2.2:libfluidsynth-dev
-  libxml-2.0:libxml2-dev libzip:libzip-dev)
+  libxml-2.0:libxml2-dev libzip:libzip-dev zlib:zlib1g-dev)
 require_modules(${linked} gsl:libgsl-dev)
 if(SKBUILD)
   find_package(Python COMPONENTS Interpreter Development.Module)

@@ -2,7 +2,6 @@
 
 #include "align/base/files.h"
 #include "align/base/text.h"
-#include "reports/compact_svg.h"
 #include "reports/plot.h"
 
 #include <math.h>
@@ -162,18 +161,11 @@ void wt_document_estimate(wt_document *document, const json_t *estimate, double 
                          scale, decimals);
 }
 
-void wt_document_figure(wt_document *document, const char *name, GString *script,
-                        const char *caption, ...) {
+void wt_document_image(wt_document *document, const char *name, GString *svg, const char *caption,
+                       ...) {
     FORMAT_TEXT(caption);
-    wt_error error = {0};
-    GString *svg = script ? wt_plot_render(script, &error) : NULL;
-    if (script && !svg) {
-        wt_warn(document->warnings, "left out the figure %s: %s", name, error.message);
-        wt_document_paragraph(document, "The figure %s could not be drawn.", name);
-    }
     if (!svg)
         return;
-    wt_compact_svg(svg);
     close_table(document);
     g_ptr_array_add(document->names, g_strconcat(name, ".svg", NULL));
     g_ptr_array_add(document->figures, svg);
@@ -185,6 +177,18 @@ void wt_document_figure(wt_document *document, const char *name, GString *script
     g_string_append_printf(document->markdown, "\n![%s](figures/%s.svg)\n", name, name);
     append_element(document, "figcaption", "\n", text, "\n");
     g_string_append(document->html, "</figure>\n");
+}
+
+void wt_document_figure(wt_document *document, const char *name, GString *script,
+                        const char *caption, ...) {
+    FORMAT_TEXT(caption);
+    wt_error error = {0};
+    GString *svg = script ? wt_plot_render(script, &error) : NULL;
+    if (script && !svg) {
+        wt_warn(document->warnings, "left out the figure %s: %s", name, error.message);
+        wt_document_paragraph(document, "The figure %s could not be drawn.", name);
+    }
+    wt_document_image(document, name, svg, "%s", text);
 }
 
 static bool add_file(wt_outputs *outputs, const char *folder, const char *name, const GString *text,

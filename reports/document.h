@@ -33,6 +33,10 @@ void wt_document_estimate(wt_document *document, const json_t *estimate, double 
 void wt_document_figure(wt_document *document, const char *name, GString *script,
                         const char *caption, ...) WT_PRINTF(4, 5);
 
+/* The same for a figure that is SVG already. */
+void wt_document_image(wt_document *document, const char *name, GString *svg, const char *caption,
+                       ...) WT_PRINTF(4, 5);
+
 /* The closing line of a report, from the "warptune" and "processor" of its results. */
 void wt_document_provenance(wt_document *document, const json_t *results, double seed,
                             const char *data);

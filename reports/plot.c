@@ -4,6 +4,7 @@
 
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
+#include <string.h>
 #include <unistd.h>
 
 GString *wt_plot_new(int width, int height) {
@@ -32,6 +33,85 @@ size_t wt_plot_data(GString *script, const char *name, wt_values x, wt_values y)
     return rows;
 }
 
+/* gnuplot draws each dot as an element of its own. Its groups are x, y, radius and colour. */
+#define DOT                                                                                        \
+    "<use xlink:href='#gpPt6' transform='translate\\(([-0-9.]+),([-0-9.]+)\\) "                    \
+    "scale\\(([0-9.]+)\\)' color='([^']*)'/>\\s*"
+
+static const char *const REWRITES[][2] = {
+    {" (stroke-linecap=\"butt\"|stroke-linejoin=\"miter\"|stroke-width=\"1.00\"|color=\"black\")",
+     ""},
+    {"<g [^>/]*>\\s*</g>", ""},
+    {"<desc>[^<]*</desc>", ""},
+    {"(?<=[ML,(])(-?\\d+\\.\\d)\\d(?=[ ,)][^<>]*>)", "\\1"}, /* tenths of a pixel, inside tags */
+    {"rgb\\( *(\\d+), *(\\d+), *(\\d+)\\)", "rgb(\\1,\\2,\\3)"},
+    {"\\s+", " "},
+    {"> <(?!/?tspan)", "><"},
+};
+
+typedef gboolean rewriter(const GMatchInfo *match, GString *result, gpointer data);
+
+static void rewrite(GString *svg, const char *pattern, rewriter *function, const void *data) {
+    g_autoptr(GRegex) regex = g_regex_new(pattern, G_REGEX_RAW, 0, NULL);
+    g_autofree char *text =
+        g_regex_replace_eval(regex, svg->str, -1, 0, 0, function, (gpointer)data, NULL);
+    if (text)
+        g_string_assign(svg, text);
+}
+
+static gboolean expand(const GMatchInfo *match, GString *result, gpointer replacement) {
+    g_autofree char *text = g_match_info_expand_references(match, replacement, NULL);
+    g_string_append(result, text);
+    return FALSE;
+}
+
+/* Neighbouring dots of one style, as one path of empty strokes with round caps. */
+typedef struct dots {
+    char *opening;     /* of the path that the result ends with */
+    size_t end;        /* of that path in the result */
+    GHashTable *drawn; /* its dots, of which those on the same pixel are one */
+} dots;
+
+static gboolean merge_dot(const GMatchInfo *match, GString *result, gpointer data) {
+    static const char CLOSING[] = "'/>";
+    dots *run = data;
+    g_auto(GStrv) parts = g_match_info_fetch_all(match);
+    char width[G_ASCII_DTOSTR_BUF_SIZE];
+    g_ascii_formatd(width, sizeof width, "%.1f", 2 * g_ascii_strtod(parts[3], NULL));
+    char *opening = g_strdup_printf(
+        "<path stroke='%s' stroke-width='%s' stroke-linecap='round' d='", parts[4], width);
+    if (result->len == run->end && g_strcmp0(opening, run->opening) == 0) {
+        g_string_truncate(result, result->len - strlen(CLOSING));
+    } else {
+        g_string_append(result, opening);
+        g_hash_table_remove_all(run->drawn);
+    }
+    g_free(run->opening);
+    run->opening = opening;
+    g_autofree char *stroke = g_strdup_printf("M%ld %ldh0", lround(g_ascii_strtod(parts[1], NULL)),
+                                              lround(g_ascii_strtod(parts[2], NULL)));
+    if (g_hash_table_add(run->drawn, g_strdup(stroke)))
+        g_string_append(result, stroke);
+    run->end = g_string_append(result, CLOSING)->len;
+    return FALSE;
+}
+
+/* gnuplot's SVG, made several times smaller with no visible change. What is not recognized stays.
+ */
+static GString *compact(GString *svg) {
+    g_autoptr(GHashTable) drawn = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    dots run = {NULL, 0, drawn};
+    rewrite(svg, DOT, merge_dot, &run);
+    g_free(run.opening);
+    if (!strstr(svg->str, "' transform='translate")) /* no other point symbol is used */
+        rewrite(svg, "<\\w+ [^>]*id='gpPt\\d+'[^>]*/>", expand, "");
+    if (!strstr(svg->str, "filter="))
+        rewrite(svg, "(?s)<filter .*?</filter>", expand, "");
+    for (size_t i = 0; i < G_N_ELEMENTS(REWRITES); i++)
+        rewrite(svg, REWRITES[i][0], expand, REWRITES[i][1]);
+    return svg;
+}
+
 GString *wt_plot_render(GString *script, wt_error *error) {
     g_autoptr(GString) owned = script;
     g_autoptr(GError) fault = NULL;
@@ -51,7 +131,7 @@ GString *wt_plot_render(GString *script, wt_error *error) {
                                        NULL, &svg, &complaint, &status, NULL);
     unlink(path);
     if (ran && status == 0)
-        return g_string_new(svg);
+        return compact(g_string_new(svg));
     if (ran)
         wt_fail(error, "gnuplot failed: %s", g_strstrip(complaint));
     else
@@ -134,45 +214,4 @@ void wt_plot_roc_data(GString *script, const char *name, wt_values positives, wt
     }
     wt_plot_data(script, name, (wt_values){false_rates, STEPS + 2},
                  (wt_values){true_rates, STEPS + 2});
-}
-
-/* A null among the points becomes a blank row, at which gnuplot lifts its pen. */
-static void line_data(GString *script, const char *name, const json_t *line) {
-    g_string_append_printf(script, "$%s << END\n", name);
-    for (size_t i = 0; i < json_array_size(line); i++) {
-        const json_t *point = json_array_get(line, i);
-        if (json_is_array(point))
-            g_string_append_printf(script, "%.6g %.6g", json_number_value(json_array_get(point, 1)),
-                                   json_number_value(json_array_get(point, 0)));
-        g_string_append_c(script, '\n');
-    }
-    g_string_append(script, "END\n");
-}
-
-GString *wt_plot_picture(const json_t *picture) {
-    gsize count = 0;
-    g_autofree guchar *pixels = g_base64_decode(wt_json_get_text(picture, "pixels"), &count);
-    size_t columns = (size_t)json_integer_value(json_object_get(picture, "columns"));
-    if (columns < 2 || count < 2 * columns || count % columns != 0)
-        return NULL;
-    GString *script = g_string_append(wt_plot_new(560, 500), "$cells << END\n");
-    for (size_t i = 0; i < count; i++)
-        g_string_append_printf(script, "%d%c", pixels[i], (i + 1) % columns ? ' ' : '\n');
-    g_string_append(script, "END\n");
-    const json_t *truth = json_object_get(picture, "truth");
-    line_data(script, "path", json_object_get(picture, "path"));
-    line_data(script, "truth", truth);
-    double width = wt_json_get_number(picture, "recording_seconds"),
-           height = wt_json_get_number(picture, "score_seconds");
-    size_t rows = count / columns;
-    g_string_append_printf(
-        script,
-        "set xlabel 'recording (s)'\nset ylabel 'score (s)'\nset xrange [0:%g]\nset yrange "
-        "[0:%g]\nunset colorbox\nunset grid\n"
-        "set key above right\nset palette defined (0 '#202020', 20 '#909090', 255 'white')\n"
-        "plot $cells matrix using (($1+0.5)*%g):(($2+0.5)*%g):3 with image notitle, %s$path with "
-        "lines lc rgb '#e02020' lw 1.5 title 'alignment'\n",
-        width, height, width / (double)columns, height / (double)rows,
-        truth ? "$truth with lines lc rgb '#30b0ff' lw 4 title 'truth', " : "");
-    return script;
 }

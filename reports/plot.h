@@ -1,9 +1,10 @@
-/* Figures as SVG, drawn by gnuplot. Users' text never enters a script: it goes in captions. */
+/* Charts as SVG, drawn by gnuplot. Users' text never enters a script: it goes in captions. */
 #ifndef WT_REPORTS_PLOT_H
 #define WT_REPORTS_PLOT_H
 
-#include "align/base/json.h"
 #include "eval/metrics/statistics.h"
+
+#include <warptune/error.h>
 
 /* A script with the house style. Line types 1, 2 and 3 are blue, gold and grey. */
 GString *wt_plot_new(int width, int height);
@@ -25,8 +26,5 @@ GString *wt_plot_violins(const wt_group *groups, size_t count, const char *axis)
 
 /* Appends the data block of an ROC curve. */
 void wt_plot_roc_data(GString *script, const char *name, wt_values positives, wt_values negatives);
-
-/* A wt_picture_draw, and its "truth" if it has one. NULL if it is malformed. */
-GString *wt_plot_picture(const json_t *picture);
 
 #endif

@@ -238,25 +238,6 @@ GString *wt_figure_roc(const wt_results *results) {
     return script;
 }
 
-/* Pixels are ranks of distances, whose fine steps are noise that PNG cannot compress. So they are
- * cut to a few shades, most of them among the nearest cells. */
-GString *wt_figure_exhibit(const json_t *picture) {
-    static const guchar SHADES[] = {0, 8, 20, 64, 160, 255};
-    gsize count = 0;
-    g_autofree guchar *pixels = g_base64_decode(wt_json_get_text(picture, "pixels"), &count);
-    for (gsize i = 0; i < count; i++) {
-        size_t shade = 0;
-        while (shade + 1 < G_N_ELEMENTS(SHADES) &&
-               2 * pixels[i] > SHADES[shade] + SHADES[shade + 1])
-            shade++;
-        pixels[i] = SHADES[shade];
-    }
-    g_autofree char *encoded = g_base64_encode(pixels, count);
-    json_auto_t *plain = json_copy((json_t *)picture);
-    json_object_set_new(plain, "pixels", json_string(encoded));
-    return wt_plot_picture(plain);
-}
-
 GString *wt_figure_outcomes(const wt_results *results) {
     outcomes costs = outcomes_of(results, WT_BEST);
     wt_group groups[] = {{"success", wt_values_of(costs.successes)},

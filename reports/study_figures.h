@@ -18,7 +18,4 @@ GString *wt_figure_confidence(const wt_results *results);
 GString *wt_figure_roc(const wt_results *results);
 GString *wt_figure_outcomes(const wt_results *results);
 
-/* One of the stored pictures of the worst alignments. */
-GString *wt_figure_exhibit(const json_t *picture);
-
 #endif

@@ -1,5 +1,6 @@
 #include "reports/study_sections.h"
 
+#include "align/dtw/picture.h"
 #include "reports/study_figures.h"
 
 #include <math.h>
@@ -216,8 +217,9 @@ void wt_write_confidence(wt_document *page, const wt_results *results) {
 
 void wt_write_exhibits(wt_document *page, const wt_results *results) {
     wt_document_heading(page, "The worst alignments");
-    wt_document_paragraph(page, "The winner's, among the unseen pairs, over their distance "
-                                "matrices. Darker is nearer.");
+    wt_document_paragraph(page,
+                          "The winner's, among the unseen pairs, over their distance "
+                          "matrices. Darker is nearer. The alignment is red, and the truth blue.");
     for (size_t i = 0; i < json_array_size(results->exhibits); i++) {
         const json_t *picture = json_array_get(results->exhibits, i);
         size_t id = (size_t)json_integer_value(json_object_get(picture, "pair"));
@@ -226,10 +228,10 @@ void wt_write_exhibits(wt_document *page, const wt_results *results) {
         const wt_pair_record *pair = &g_array_index(results->pairs, wt_pair_record, id);
         g_autofree char *name = g_strdup_printf("worst-%zu", i + 1);
         g_autofree char *conditions = g_strjoinv(", ", pair->conditions);
-        wt_document_figure(page, name, wt_figure_exhibit(picture),
-                           "Event error %.0f ms and cost %.2f: %s (%s%s%s).",
-                           1000 * pair->outcomes[WT_BEST].event_error, pair->outcomes[WT_BEST].cost,
-                           pair->name, pair->collection, *conditions ? ": " : "", conditions);
+        wt_document_image(page, name, wt_picture_svg(picture),
+                          "Event error %.0f ms and cost %.2f: %s (%s%s%s).",
+                          1000 * pair->outcomes[WT_BEST].event_error, pair->outcomes[WT_BEST].cost,
+                          pair->name, pair->collection, *conditions ? ": " : "", conditions);
     }
 }
 
