@@ -1,7 +1,7 @@
 /* Parses a command's arguments, and sets up what the shared options describe. */
-#include "cli/arguments.h"
 #include "align/dtw/method.h"
 #include "align/features/cache_limit.h"
+#include "cli/run.h"
 
 #include <warptune/limits.h>
 

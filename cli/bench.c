@@ -1,6 +1,5 @@
 #include "cli/commands.h"
 #include "eval/bench/kernels.h"
-#include "eval/bench/scans.h"
 #include "eval/metrics/statistics.h"
 #include "search/optimizer/test_functions.h"
 

@@ -2,7 +2,7 @@
 #ifndef WT_CLI_COMMANDS_H
 #define WT_CLI_COMMANDS_H
 
-#include "cli/arguments.h"
+#include "cli/run.h"
 
 int cli_index(cli *run);
 int cli_query(cli *run);

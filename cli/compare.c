@@ -1,6 +1,6 @@
 #include "cli/commands.h"
 #include "eval/alignment/pairs.h"
-#include "eval/results/comparison.h"
+#include "eval/results/results.h"
 
 static json_t *rows_of(cli *run, const char *operand, const char *pairs) {
     if (!pairs)

@@ -1,8 +1,8 @@
 /* Everything that is printed for a person. Threads share standard error. */
-#include "cli/console.h"
 #include "align/base/guard.h"
 #include "align/base/text.h"
 #include "align/media/sound_source.h"
+#include "cli/run.h"
 
 #include <stdarg.h>
 #include <unistd.h>

@@ -1,6 +1,5 @@
 /* eval match, eval melody and eval cover. */
 #include "cli/commands.h"
-#include "cli/retrieval.h"
 #include "eval/alignment/wrong_pairs.h"
 #include "eval/retrieval/results.h"
 #include "reports/retrieval_report.h"

@@ -1,7 +1,6 @@
 #include "align/base/text.h"
 #include "align/retrieval/engine/batch.h"
 #include "cli/commands.h"
-#include "cli/retrieval.h"
 
 #include <string.h>
 #include <sys/stat.h>

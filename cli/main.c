@@ -1,7 +1,6 @@
 #include "align/base/draft.h"
 #include "align/base/guard.h"
 #include "cli/commands.h"
-#include "cli/ranks.h"
 
 #include <locale.h>
 #include <malloc.h>

@@ -2,7 +2,6 @@
 #include "align/base/text.h"
 #include "align/retrieval/retriever.h"
 #include "cli/commands.h"
-#include "cli/retrieval.h"
 
 static const char *const COLUMNS[] = {"score", "confidence",  "offset",    "transposition",
                                       "tempo", "query_start", "query_end", "start",

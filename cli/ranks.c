@@ -1,6 +1,6 @@
-#include "cli/ranks.h"
+/* The cluster of a process that mpirun or srun started. */
 
-#include "cli/console.h"
+#include "cli/run.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,6 @@
 /* What the commands of match, melody and cover retrieval share. */
-#include "cli/retrieval.h"
 #include "align/retrieval/retriever.h"
-#include "cli/console.h"
+#include "cli/run.h"
 
 char *cli_describe_retrieval(const char *kind) {
     GString *text = g_string_new(NULL);

@@ -1,6 +1,5 @@
 /* study and search, which differ only in where their pairs come from; and report. */
 #include "cli/commands.h"
-#include "cli/retrieval.h"
 #include "corrupt/corruption.h"
 #include "reports/retrieval_report.h"
 #include "reports/study_report.h"

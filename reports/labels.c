@@ -1,7 +1,7 @@
 #include "reports/labels.h"
 
 #include "align/base/text.h"
-#include "align/labels/timed_text.h"
+#include "align/labels/formats.h"
 
 typedef struct sheet {
     GString *text;

@@ -15,8 +15,13 @@ int wt_file_open(const char *path, size_t *size, wt_error *error);
 /* The whole file. One over `limit` bytes is refused unread. */
 GBytes *wt_file_read(const char *path, size_t limit, wt_error *error);
 
-/* A hexadecimal digest of the content. */
+/* Hexadecimal digests of the content. The first is many times as fast, and the second is the one
+ * that stored formats hold. Release with g_free. */
+char *wt_file_digest(const char *path, wt_error *error);
 char *wt_file_checksum(const char *path, wt_error *error);
+
+/* The wt_file_digest that a file of these bytes has. */
+char *wt_bytes_digest(const void *bytes, size_t size);
 
 bool wt_make_folder(const char *path, wt_error *error);
 

@@ -1,11 +1,92 @@
 #include "align/base/table.h"
 
-#include "align/base/csv.h"
 #include "align/base/guard.h"
 #include "align/base/text.h"
 
 #include <string.h>
 #include <warptune/limits.h>
+
+/* Splits delimited text into rows and cells. */
+typedef struct scanner {
+    const char *next;
+    char delimiter;        /* a space stands for any run of spaces */
+    size_t line, row_line; /* of `next`, and of the start of the last row */
+    const char *fault;
+} scanner;
+
+enum { MAX_CELLS_IN_ROW = 16384 };
+static const char NO_BREAK_SPACE[] = "\xC2\xA0";
+
+static bool ends_row(char character) {
+    return character == '\0' || character == '\n' || character == '\r';
+}
+
+static void scan_quoted(scanner *scan, GString *cell) {
+    for (scan->next++; *scan->next; scan->next++) {
+        if (*scan->next == '"' && *++scan->next != '"')
+            return;
+        scan->line += *scan->next == '\n';
+        g_string_append_c(cell, *scan->next);
+    }
+    scan->fault = "a quote is never closed";
+}
+
+static bool trim_suffix(GString *cell, size_t keep, const char *suffix) {
+    size_t length = strlen(suffix);
+    if (cell->len < keep + length || memcmp(cell->str + cell->len - length, suffix, length) != 0)
+        return false;
+    g_string_truncate(cell, cell->len - length);
+    return true;
+}
+
+static void trim_blanks(GString *cell, size_t keep) {
+    while (trim_suffix(cell, keep, " ") || trim_suffix(cell, keep, "\t") ||
+           trim_suffix(cell, keep, NO_BREAK_SPACE))
+        continue;
+}
+
+static char *scan_cell(scanner *scan) {
+    GString *cell = g_string_new(NULL);
+    while (*scan->next == ' ' || strncmp(scan->next, NO_BREAK_SPACE, 2) == 0)
+        scan->next += *scan->next == ' ' ? 1 : 2;
+    const char *start = scan->next;
+    if (*scan->next == '"')
+        scan_quoted(scan, cell);
+    size_t quoted = cell->len;
+    while (!ends_row(*scan->next) && *scan->next != scan->delimiter)
+        g_string_append_c(cell, *scan->next++);
+    trim_blanks(cell, quoted);
+    if (*start == '"' &&
+        cell->len > quoted) { /* the quotes enclose only a part, so they are text */
+        g_string_append_len(g_string_truncate(cell, 0), start, scan->next - start);
+        trim_blanks(cell, 0);
+    }
+    return g_string_free(cell, FALSE);
+}
+
+/* Fills `row`, which frees its strings, with the next that is not blank, without its empty last
+ * cells. False at the end or a fault. */
+static bool scan_row(scanner *scan, GPtrArray *row) {
+    g_ptr_array_set_size(row, 0);
+    while (row->len == 0 && *scan->next && !scan->fault) {
+        scan->row_line = scan->line;
+        if (*scan->next == '\n' || *scan->next == '\r') {
+            scan->next += scan->next[0] == '\r' && scan->next[1] == '\n' ? 2 : 1;
+            scan->line++;
+            continue;
+        }
+        g_ptr_array_add(row, scan_cell(scan));
+        while (*scan->next == scan->delimiter && row->len <= MAX_CELLS_IN_ROW) {
+            scan->next++;
+            g_ptr_array_add(row, scan_cell(scan));
+        }
+        if (row->len > MAX_CELLS_IN_ROW)
+            scan->fault = "too many cells";
+        while (row->len > 0 && !*(const char *)row->pdata[row->len - 1])
+            g_ptr_array_remove_index(row, row->len - 1);
+    }
+    return row->len > 0 && !scan->fault;
+}
 
 enum { MAX_TITLE_ROWS = 30, ABSENT = -1 };
 
@@ -106,32 +187,31 @@ static bool match_numbers(const wt_table *table, const GPtrArray *row, layout *f
 }
 
 /* Finds the delimiter under which the header appears, and leaves `scan` before the first row. */
-static bool find_layout(const wt_table *table, const char *text, wt_csv_scanner *scan,
-                        layout *found) {
+static bool find_layout(const wt_table *table, const char *text, scanner *scan, layout *found) {
     static const char DELIMITERS[] = "\t;,| ";
     g_autoptr(GPtrArray) row = g_ptr_array_new_with_free_func(g_free);
     for (const char *delimiter = DELIMITERS; *delimiter; delimiter++) {
-        *scan = (wt_csv_scanner){.next = text, .delimiter = *delimiter, .line = 1};
-        for (int title = 0; title <= MAX_TITLE_ROWS && wt_csv_next_row(scan, row); title++)
+        *scan = (scanner){.next = text, .delimiter = *delimiter, .line = 1};
+        for (int title = 0; title <= MAX_TITLE_ROWS && scan_row(scan, row); title++)
             if ((*delimiter != ' ' || words_may_be_header(table, row)) &&
                 match_header(table, row, found))
                 return true;
     }
     for (const char *delimiter = DELIMITERS; table->schema.header_optional && *delimiter;
          delimiter++) {
-        *scan = (wt_csv_scanner){.next = text, .delimiter = *delimiter, .line = 1};
-        wt_csv_scanner probe = *scan;
-        if (wt_csv_next_row(&probe, row) && match_numbers(table, row, found))
+        *scan = (scanner){.next = text, .delimiter = *delimiter, .line = 1};
+        scanner probe = *scan;
+        if (scan_row(&probe, row) && match_numbers(table, row, found))
             return true;
     }
     return false;
 }
 
-static bool read_rows(wt_table *table, wt_csv_scanner *scan, const layout *found, wt_error *error) {
+static bool read_rows(wt_table *table, scanner *scan, const layout *found, wt_error *error) {
     g_autoptr(GPtrArray) row = g_ptr_array_new_with_free_func(g_free);
     for (size_t column = 0; column < table->columns; column++)
         table->present[column] = found->place[column] != ABSENT;
-    while (wt_csv_next_row(scan, row)) {
+    while (scan_row(scan, row)) {
         if (row->len > found->width)
             return wt_fail(error,
                            "%s: line %zu has %u cells, and the table %zu columns; quote cells that "
@@ -171,7 +251,7 @@ wt_table *wt_table_parse(const char *text, const char *path, const wt_table_sche
                         .lines = g_array_new(FALSE, FALSE, sizeof(size_t))};
     while (table->columns < WT_TABLE_MAX_COLUMNS && schema->columns[table->columns])
         table->columns++;
-    wt_csv_scanner scan;
+    scanner scan;
     layout found;
     if (!find_layout(table, text, &scan, &found))
         fail_header(table, error);

@@ -80,12 +80,6 @@ static inline void *wt_matrix_cells(const wt_matrix *matrix, const wt_strip *str
            wt_strip_place(strip, step) * wt_matrix_step_bytes(matrix);
 }
 
-/* The cells of a step, after wt_matrix_fill. */
-static inline float *wt_matrix_step(const wt_matrix *matrix, const wt_strip *strip,
-                                    ptrdiff_t step) {
-    return (float *)matrix->cells.memory + wt_strip_place(strip, step) * WT_STRIP;
-}
-
 static inline float wt_matrix_lane(const wt_matrix *matrix, const void *step, ptrdiff_t lane) {
     return matrix->job.half ? matrix->unit * wt_half_value(((const wt_half *)step)[lane])
                             : ((const float *)step)[lane];

@@ -1,7 +1,6 @@
 #include "align/features/input_analysis.h"
 
 #include "align/base/cancellation.h"
-#include "align/base/digest.h"
 #include "align/base/files.h"
 #include "align/features/cache.h"
 #include "align/media/audio_file.h"

@@ -2,8 +2,8 @@
 #include "align/base/files.h"
 #include "align/base/guard.h"
 #include "align/base/text.h"
+#include "align/labels/formats.h"
 #include "align/labels/rows.h"
-#include "align/labels/timed_text.h"
 
 #include <string.h>
 #include <warptune/limits.h>

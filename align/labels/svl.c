@@ -1,6 +1,6 @@
 /* A .svl file has a <model> with a sample rate, and a <point> for each label, in sample frames. */
 #include "align/base/text.h"
-#include "align/labels/readers.h"
+#include "align/labels/formats.h"
 
 typedef struct svl_reader {
     wt_label_list *list;

@@ -1,6 +1,6 @@
 /* Reads LRC, SRT and WebVTT. Styles and the times of single words are dropped. */
 #include "align/base/text.h"
-#include "align/labels/timed_text.h"
+#include "align/labels/formats.h"
 
 #include <libxml/HTMLparser.h>
 #include <math.h>

@@ -1,6 +1,6 @@
 /* Writes LRC, SRT and WebVTT, in which a label's text never becomes markup or a timing. */
 #include "align/base/output.h"
-#include "align/labels/timed_text.h"
+#include "align/labels/formats.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 #include "align/base/table.h"
-#include "align/labels/readers.h"
+#include "align/labels/formats.h"
 
 #include <string.h>
 

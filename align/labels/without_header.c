@@ -1,7 +1,7 @@
 /* Decides what the columns of a file with no header mean. A program's own habits settle it:
  * Audacity writes times with six decimals, and Sonic Visualiser with nine. Otherwise the numbers
  * must. */
-#include "align/labels/readers.h"
+#include "align/labels/formats.h"
 #include "align/labels/rows.h"
 
 #include <math.h>

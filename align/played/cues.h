@@ -1,4 +1,5 @@
-/* The events of a file that is being put together from pieces of another. */
+/* The events of a file that is being put together from pieces of another, and what becomes of each.
+ */
 #ifndef WT_PLAYED_CUES_H
 #define WT_PLAYED_CUES_H
 
@@ -20,5 +21,17 @@ bool wt_cue_selects_port(const wt_cue *cue);
 /* Sorts `cues` by tick and adds them to `result`, so that other programs read them as they are
  * meant. A track that has come to play on another port selects it, as it does in `source`. */
 void wt_cues_add_to(wt_midi *result, GArray *cues, const wt_midi *source);
+
+typedef enum wt_role {
+    WT_ROLE_NOTE,    /* a key goes down or up */
+    WT_ROLE_SETTING, /* it holds until it is changed, so a jump must chase it */
+    WT_ROLE_HEADING, /* a title or a name, which opens the file once */
+    WT_ROLE_LYRIC,   /* a syllable, which appears whenever its place is played */
+    WT_ROLE_MARKER,  /* likewise, and it is also kept where it lies outside the music */
+    WT_ROLE_TIMING,  /* tempo, meter and the like, which are made anew */
+} wt_role;
+
+/* The role of each event. Release with g_free. */
+wt_role *wt_roles_of(const wt_midi *midi);
 
 #endif

@@ -31,7 +31,7 @@ uint32_t wt_slot_default(wt_slot where) {
     return where.kind == WT_SLOT_SELECTION ? NO_PARAMETER : where.kind == WT_SLOT_BEND ? CENTRE : 0;
 }
 
-uint32_t wt_settings_value(const wt_settings *settings, wt_slot where) {
+static uint32_t value_or_default(const wt_settings *settings, wt_slot where) {
     const wt_setting *found = wt_settings_find(settings, where);
     return found ? found->value : wt_slot_default(where);
 }
@@ -69,7 +69,7 @@ static void follow_control(wt_settings *settings, wt_slot channel, const wt_even
                            const wt_event *origin) {
     uint32_t controller = event->data[0], value = event->data[1];
     wt_slot selection = wt_slot_beside(channel, WT_SLOT_SELECTION, 0);
-    uint32_t selected = wt_settings_value(settings, selection);
+    uint32_t selected = value_or_default(settings, selection);
     if (controller >= WT_CC_NRPN_FINE && controller <= WT_CC_RPN) {
         bool coarse = controller == WT_CC_NRPN || controller == WT_CC_RPN;
         selected = coarse ? value << 8 | (selected & 0x7F) : (selected & 0x7F00) | value;
@@ -119,8 +119,8 @@ void wt_settings_follow(wt_settings *settings, const wt_event *event, const wt_e
         follow_control(settings, channel, event, origin);
     } else if (wt_event_kind(event) == WT_PROGRAM) { /* with the bank that it was taken from */
         uint32_t bank =
-            wt_settings_value(settings, wt_slot_beside(channel, WT_SLOT_CONTROL, WT_CC_BANK)) << 8 |
-            wt_settings_value(settings, wt_slot_beside(channel, WT_SLOT_CONTROL, WT_CC_BANK_FINE));
+            value_or_default(settings, wt_slot_beside(channel, WT_SLOT_CONTROL, WT_CC_BANK)) << 8 |
+            value_or_default(settings, wt_slot_beside(channel, WT_SLOT_CONTROL, WT_CC_BANK_FINE));
         set(settings, wt_slot_beside(channel, WT_SLOT_PROGRAM, 0), bank << 8 | first, origin);
     } else if (wt_event_kind(event) == WT_PITCH_BEND) {
         set(settings, wt_slot_beside(channel, WT_SLOT_BEND, 0), first << 8 | event->data[1],

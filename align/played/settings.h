@@ -57,9 +57,6 @@ void wt_settings_forget_keys(wt_settings *settings);
 /* NULL if nothing has set the slot. */
 const wt_setting *wt_settings_find(const wt_settings *settings, wt_slot where);
 
-/* The slot's value, or else its default. */
-uint32_t wt_settings_value(const wt_settings *settings, wt_slot where);
-
 /* What General MIDI starts with. */
 uint32_t wt_slot_default(wt_slot where);
 

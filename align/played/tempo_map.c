@@ -1,4 +1,5 @@
-#include "align/played/tempo_map.h"
+/* The tempo map that plays a layout at the recording's times. */
+#include "align/played/layout.h"
 
 #include "align/base/time_map_csv.h"
 

@@ -1,8 +1,8 @@
 /* Writes a MIDI file out as it was played: the events of each stretch in turn, at the ticks of a
  * layout, with the settings chased between them. */
 #include "align/played/chase.h"
-#include "align/played/roles.h"
-#include "align/played/tempo_map.h"
+#include "align/played/cues.h"
+#include "align/played/layout.h"
 
 #include <math.h>
 #include <warptune/keys.h>

@@ -4,7 +4,7 @@
 
 #include "align/dtw/confidence.h"
 #include "eval/alignment/pairs.h"
-#include "eval/metrics/estimate_json.h"
+#include "eval/results/results.h"
 
 /* One score's costs against its own recording and against wrong ones. */
 typedef struct wt_contest {

@@ -1,4 +1,5 @@
-/* The speed of the DTW kernels on one core, beside the peaks of that core. */
+/* The speed of kernels on one core and synthetic data: those of DTW beside the peaks of that core,
+ * and those of retrieval beside their textbook versions. */
 #ifndef WT_EVAL_BENCH_KERNELS_H
 #define WT_EVAL_BENCH_KERNELS_H
 
@@ -25,5 +26,10 @@ bool wt_bench_kernels(wt_kernel_timing *timing, int repeats, wt_error *error);
 
 const char *wt_kernel_stage_name(wt_kernel_stage stage);
 json_t *wt_kernel_timing_to_json(const wt_kernel_timing *timing);
+
+/* Each gives {"benchmark", "level", "scalar_us", "vector_us", "ratio", "equal"}, with times for one
+ * pair, the least of `repeats` in turns. */
+json_t *wt_bench_hash_scan(wt_cpu_level level, int repeats);
+json_t *wt_bench_local_alignment(wt_cpu_level level, int repeats);
 
 #endif

@@ -4,8 +4,7 @@
 #include "align/base/output.h"
 #include "align/base/text.h"
 #include "eval/check/cases.h"
-#include "eval/results/comparison.h"
-#include "eval/results/provenance.h"
+#include "eval/results/results.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "eval/likeness/likeness.h"
 
-#include "align/base/digest.h"
+#include "align/base/files.h"
 #include "align/dtw/method.h"
 #include "align/features/cache.h"
 #include "align/media/sound_source.h"

@@ -1,6 +1,6 @@
 #include "eval/retrieval/results.h"
 
-#include "eval/results/provenance.h"
+#include "eval/results/results.h"
 #include "eval/retrieval/findings.h"
 
 json_t *wt_retrieval_results_new(const wt_evaluation *evaluation, const wt_ground_truth *truth,

@@ -2,7 +2,7 @@
 
 #include "align/base/files.h"
 #include "align/media/sound_source.h"
-#include "eval/results/provenance.h"
+#include "eval/results/results.h"
 #include "search/engine/engine.h"
 #include "search/study/evaluation.h"
 #include "search/study/records.h"

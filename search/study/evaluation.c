@@ -3,7 +3,7 @@
 #include "align/dtw/picture.h"
 #include "eval/alignment/wrong_pairs.h"
 #include "eval/likeness/disagreement.h"
-#include "eval/results/provenance.h"
+#include "eval/results/results.h"
 #include "search/study/ablation.h"
 #include "search/study/records.h"
 #include "search/study/winner.h"

@@ -3,7 +3,7 @@
 #include "align/retrieval/hash/keys.h"
 #include "align/retrieval/hash/spectra.h"
 #include "eval/alignment/groups.h"
-#include "eval/results/provenance.h"
+#include "eval/results/results.h"
 
 #include <string.h>
 

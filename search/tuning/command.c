@@ -1,6 +1,5 @@
 #include "search/tuning/command.h"
 
-#include "search/tuning/last_number.h"
 #include "search/tuning/process.h"
 
 #include <math.h>

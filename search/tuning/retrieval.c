@@ -3,7 +3,7 @@
 #include "align/base/files.h"
 #include "align/retrieval/hash/model.h"
 #include "eval/metrics/statistics.h"
-#include "eval/results/provenance.h"
+#include "eval/results/results.h"
 #include "search/engine/circumstances.h"
 
 typedef struct trials {

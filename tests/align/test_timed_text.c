@@ -1,4 +1,4 @@
-#include "align/labels/timed_text.h"
+#include "align/labels/formats.h"
 #include "tests/align/recordings.h"
 
 #include <warptune/section_map.h>

@@ -1,6 +1,6 @@
 /* Timed text, and the lyrics of MIDI files. Whatever is read can be written in each format, and no
  * text there turns into a further cue, or takes one away. */
-#include "align/labels/timed_text.h"
+#include "align/labels/formats.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <warptune/limits.h>

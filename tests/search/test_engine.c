@@ -1,7 +1,7 @@
 /* Spaces, racing, and `tune`. */
 #include "search/engine/engine.h"
 #include "search/study/design_space.h"
-#include "search/tuning/last_number.h"
+#include "search/tuning/process.h"
 #include "tests/support.h"
 
 static bool narrow(const char *text, wt_design_space *space, wt_error *error) {

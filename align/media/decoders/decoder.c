@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 void wt_decoder_free(wt_decoder *decoder) {
-    if (decoder)
+    if (decoder && decoder->destroy)
         decoder->destroy(decoder);
     g_free(decoder);
 }

@@ -33,7 +33,7 @@ typedef struct wt_decoder wt_decoder;
 /* The first member of each kind of decoder. Decoding may change any of the facts. */
 struct wt_decoder {
     wt_block (*decode)(wt_decoder *decoder);
-    void (*destroy)(wt_decoder *decoder);
+    void (*destroy)(wt_decoder *decoder); /* or NULL */
     const wt_encoded_file *file;
     int64_t position; /* of wt_decoder_read, from the probe's start */
     int read_error;   /* an errno */

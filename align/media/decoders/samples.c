@@ -57,10 +57,6 @@ static wt_block decode(wt_decoder *base) {
         .floats = decoder->floats, .frames = frames, .channels = samples->channels, .time = NAN};
 }
 
-static void destroy(wt_decoder *base) {
-    (void)base;
-}
-
 wt_decoder *wt_decoder_samples(const wt_encoded_file *file, const wt_samples *samples,
                                wt_error *error) {
     bool known = (size_t)samples->type < G_N_ELEMENTS(CONVERTERS);
@@ -72,7 +68,7 @@ wt_decoder *wt_decoder_samples(const wt_encoded_file *file, const wt_samples *sa
     samples_decoder *decoder = g_new0(samples_decoder, 1);
     decoder->samples = *samples;
     decoder->base = (wt_decoder){.decode = decode,
-                                 .destroy = destroy,
+
                                  .file = file,
                                  .rate = samples->rate,
                                  .channels = samples->channels,

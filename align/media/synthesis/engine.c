@@ -1,7 +1,6 @@
 /* SoundFonts, and the synths that load them. */
 #include "align/media/synthesis/engine.h"
 
-#include "align/base/digest.h"
 #include "align/base/files.h"
 #include "align/media/sound_source.h"
 

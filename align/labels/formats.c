@@ -1,4 +1,4 @@
-#include "align/labels/readers.h"
+#include "align/labels/formats.h"
 
 #include <math.h>
 #include <warptune/limits.h>

@@ -1,10 +1,20 @@
-/* Paired statistics of two sets of results. */
-#ifndef WT_EVAL_RESULTS_COMPARISON_H
-#define WT_EVAL_RESULTS_COMPARISON_H
+/* What files of results share: estimates, what they were measured on, and rows to compare. */
+#ifndef WT_EVAL_RESULTS_RESULTS_H
+#define WT_EVAL_RESULTS_RESULTS_H
 
 #include "align/base/json.h"
+#include "eval/metrics/statistics.h"
 
 #include <stdint.h>
+
+/* {"value", "low", "high"}, each null where it is NaN. The caller owns it. */
+json_t *wt_estimate_to_json(wt_estimate estimate);
+
+/* {"name", "kernels"}: the model of the processor, and the CPU level that runs. */
+json_t *wt_describe_processor(void);
+
+/* One digest of the contents of many files, in any order. One that cannot be read adds nothing. */
+json_t *wt_data_checksum(const GPtrArray *paths);
 
 enum { WT_NEWEST_BASELINE = 3 };
 

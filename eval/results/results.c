@@ -1,11 +1,39 @@
-#include "eval/results/comparison.h"
+#include "eval/results/results.h"
 
+#include "align/base/cpu.h"
+#include "align/base/files.h"
 #include "align/base/text.h"
-#include "eval/alignment/wrong_pairs.h"
 
 #include <math.h>
+#include <stdint.h>
 #include <string.h>
 #include <warptune/limits.h>
+
+json_t *wt_estimate_to_json(wt_estimate estimate) {
+    return json_pack("{so so so}", "value", wt_json_number(estimate.value), "low",
+                     wt_json_number(estimate.low), "high", wt_json_number(estimate.high));
+}
+
+json_t *wt_describe_processor(void) {
+    g_autofree char *facts = NULL;
+    g_file_get_contents("/proc/cpuinfo", &facts, NULL, NULL);
+    const char *line = facts ? strstr(facts, "model name") : NULL,
+               *value = line ? strchr(line, ':') : NULL;
+    g_autofree char *name =
+        value ? g_strndup(value + 1, strcspn(value + 1, "\n")) : g_strdup("unknown");
+    return json_pack("{so ss}", "name", wt_json_text(g_strstrip(name)), "kernels",
+                     wt_cpu_name(wt_cpu_chosen()));
+}
+
+json_t *wt_data_checksum(const GPtrArray *paths) {
+    uint64_t sum = 0;
+    for (guint i = 0; i < paths->len; i++) {
+        g_autofree char *digest = wt_file_checksum(paths->pdata[i], &(wt_error){0});
+        g_autofree char *start = g_strndup(digest ? digest : "0", 2 * sizeof sum);
+        sum += g_ascii_strtoull(start, NULL, 16);
+    }
+    return json_sprintf("%016" G_GINT64_MODIFIER "x", sum);
+}
 
 static const struct {
     const char *name;
