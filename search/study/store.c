@@ -12,6 +12,13 @@
     "PRAGMA application_id = " G_STRINGIFY(APPLICATION_ID) "; PRAGMA user_version = " G_STRINGIFY( \
         VERSION) ";"
 
+/* A row of
+ *   facts          is a named JSON value: the settings, the plan, skipped files, costs, pictures;
+ *   pairs          is a pair, and whether the search saw its song;
+ *   trials         is a trial of the run "search" or "control", whose guide is its softened error;
+ *   trial_results  is one pair's errors in one trial;
+ *   evaluations    is one pair's errors and scores under "best" (the winner), "default" or "gold".
+ */
 static const char SCHEMA[] =
     "BEGIN;" MARKS "CREATE TABLE facts (key TEXT PRIMARY KEY, value JSON);"
     "CREATE TABLE pairs (id INTEGER PRIMARY KEY, collection TEXT, name TEXT, searched INTEGER,"
