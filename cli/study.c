@@ -11,7 +11,7 @@ typedef struct request {
     char *folder, *protocol, *method, *space, *start, *presets, *kind, *works;
     char *like, *room, *background;
     int trials, planned, songs, takes, search_songs, wrong_pairs;
-    gboolean control, no_control, balance;
+    gboolean control, no_control, balance, front;
     bool seeded;
 } request;
 
@@ -56,9 +56,9 @@ static int print_report(cli *run, const char *folder) {
 static int tune_retrieval(cli *run, const request *asked) {
     enum { USUAL_TRIALS = 150 };
     if (asked->method || asked->planned != WT_NOT_GIVEN || asked->search_songs != WT_NOT_GIVEN ||
-        asked->control || asked->no_control || asked->balance || run->jumps)
+        asked->control || asked->no_control || asked->balance || asked->front || run->jumps)
         return cli_usage(run, "--method, --planned, --search-songs, --control, --no-control, "
-                              "--balance and --jumps are for alignment, not --kind");
+                              "--balance, --front and --jumps are for alignment, not --kind");
     WT_AUTO(wt_retrieval_design) design = NULL;
     int status = cli_choose_retrieval(run, asked->kind, asked->start, NULL, &design);
     if (status != CLI_SUCCESS)
@@ -123,6 +123,7 @@ static int conduct(cli *run, const request *asked, bool corrupting) {
                               .no_control = asked->no_control,
                               .jumps = run->jumps,
                               .balance = asked->balance,
+                              .front = asked->front,
                               .workers = run->workers,
                               .recording_soundfont = run->recording_font};
     return wt_study_conduct(&study, &run->error) ? print_report(run, asked->folder) : cli_fail(run);
@@ -150,6 +151,7 @@ static int parse(cli *run, cli_syntax syntax, bool corrupting, request *asked) {
     const GOptionEntry of_both[] = {
         CLI_TEXT("output", 'o', &asked->folder,
                  "The study's folder; one that exists resumes with its stored settings", "DIR"),
+        CLI_FLAG("front", &asked->front, "Minimize work too, and save each design on the front"),
         CLI_COUNT("trials", &asked->trials, "Designs to try (150)"),
         CLI_COUNT("planned", &asked->planned, "Trials to plan for, if you will go on later"),
         CLI_COUNT("search-songs", &asked->search_songs,
@@ -206,7 +208,7 @@ int cli_study(cli *run) {
                          "with the\ndefaults above. The protocol real tunes the aligner that "
                          "warptune ships. It stands for\n  --presets real --method multiscale "
                          "--start default --trials 80 --rivals 3 --no-control\n"
-                         "--like, --room and --background imply it.\n",
+                         "--like, --room, --background and --front imply it.\n",
                      .fewest = 0,
                      .most = -1},
         true);

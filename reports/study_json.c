@@ -1,5 +1,7 @@
 #include "reports/study_json.h"
 
+#include "reports/study_front.h"
+
 enum { VERSION = 2 };
 
 static void put(json_t *object, const char *key, json_t *value) {
@@ -150,8 +152,9 @@ json_t *wt_results_to_json(const wt_results *results) {
     put_count(json, "version", VERSION);
     json_object_update(json, results->provenance);
     put(json, "recommendation", verdict_json(results));
-    json_object_update_new(json, json_pack("{sO* sO* sO*}", "changes", results->changes, "places",
-                                           results->places, "recordings", results->recordings));
+    json_object_update_new(json, json_pack("{so* sO* sO* sO*}", "front", wt_front_to_json(results),
+                                           "changes", results->changes, "places", results->places,
+                                           "recordings", results->recordings));
     json_object_set(json, "settings", results->settings);
     json_object_set(json, "designs", results->designs);
     put_count(json, "best_trial", results->best_trial);

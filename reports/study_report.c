@@ -1,7 +1,9 @@
 #include "reports/study_report.h"
 
+#include "align/base/files.h"
 #include "eval/likeness/description.h"
 #include "reports/paper_findings.h"
+#include "reports/study_front.h"
 #include "reports/study_gain.h"
 #include "reports/study_json.h"
 #include "reports/study_sections.h"
@@ -119,12 +121,27 @@ static bool add_json(wt_outputs *outputs, const char *folder, const char *name, 
                            wt_json_format(json, JSON_INDENT(2) | JSON_REAL_PRECISION(10)), error);
 }
 
+static bool add_front(wt_outputs *outputs, const char *folder, const wt_results *results,
+                      wt_error *error) {
+    const json_t *designs = json_object_get(results->front, "designs");
+    g_autofree char *inner = g_build_filename(folder, WT_FRONT_FOLDER, NULL);
+    bool added = !designs || wt_make_folder(inner, error);
+    for (size_t i = 0; added && i < json_array_size(designs); i++) {
+        g_autofree char *file = wt_front_file(json_array_get(designs, i));
+        added = add_json(outputs, folder, file,
+                         json_object_get(json_array_get(designs, i), "design"), error);
+    }
+    return added;
+}
+
 char *wt_study_report(const char *folder, wt_error *error) {
     WT_AUTO(wt_results) results = wt_results_read(folder, error);
     if (!results)
         return NULL;
     g_autofree char *answer = answer_of(results);
+    g_autofree char *front = wt_describe_front(results);
     WT_AUTO(wt_document) page = wt_document_new("warptune design study", error);
+    wt_write_front(page, results);
     wt_document_paragraph(page, "%s", answer);
     wt_write_gain(page, results);
     wt_write_severities(page, results);
@@ -146,11 +163,15 @@ char *wt_study_report(const char *folder, wt_error *error) {
                    add_json(outputs, folder, "winner.json",
                             json_object_get(results->designs, "best"), error) &&
                    add_json(outputs, folder, "results.json", summary, error) &&
+                   add_front(outputs, folder, results, error) &&
                    wt_document_write(page, folder, outputs, error) &&
                    wt_outputs_commit(outputs, error);
+    if (!written)
+        return NULL;
+    wt_remove_beaten_designs(results, folder);
     g_autofree char *heard = results->places ? wt_describe_places(results->places) : NULL;
     g_autofree char *compared = wt_describe_disagreement(results->recordings);
-    return !written ? NULL
-           : heard  ? g_strjoin("\n", heard, answer, compared, NULL)
-                    : g_steal_pointer(&answer);
+    g_autofree char *advice =
+        g_strconcat(front ? front : "", front ? "\nFor accuracy alone: " : "", answer, NULL);
+    return heard ? g_strjoin("\n", heard, advice, compared, NULL) : g_steal_pointer(&advice);
 }

@@ -111,8 +111,11 @@ void wt_pair_close(wt_pair *pair) {
 }
 
 wt_outcome wt_failed_outcome(void) {
-    wt_outcome outcome = {
-        .event_error = WT_ERROR_CLIP, .path_error = WT_ERROR_CLIP, .cost = NAN, .confidence = NAN};
+    wt_outcome outcome = {.event_error = WT_ERROR_CLIP,
+                          .path_error = WT_ERROR_CLIP,
+                          .cost = NAN,
+                          .confidence = NAN,
+                          .work = NAN};
     for (int variant = 0; variant < WT_SCORES; variant++)
         outcome.scores[variant] = NAN;
     return outcome;
@@ -149,6 +152,7 @@ bool wt_pair_score(wt_pair *pair, const wt_design *design, const wt_worker_pool 
         measure(pair, alignment->sections, alignment->path, outcome);
         outcome->cost = alignment->cost;
         outcome->confidence = alignment->confidence;
+        outcome->work = alignment->work;
         memcpy(outcome->scores, alignment->scores, sizeof outcome->scores);
     }
     if (!was_open)
@@ -178,10 +182,11 @@ wt_failures *wt_pairs_score(wt_pair *const *pairs, size_t count, const wt_design
 }
 
 json_t *wt_outcome_to_json(const wt_outcome *outcome, const char *name) {
-    return json_pack("{so so so sf sf sf}", "pair", wt_json_text(name), "cost",
+    return json_pack("{so so so sf sf sf so}", "pair", wt_json_text(name), "cost",
                      wt_json_number(outcome->cost), "confidence",
                      wt_json_number(outcome->confidence), "event_error", outcome->event_error,
-                     "within_50ms", outcome->on_time, "path_error", outcome->path_error);
+                     "within_50ms", outcome->on_time, "path_error", outcome->path_error, "work",
+                     wt_json_number(outcome->work));
 }
 
 json_t *wt_pairs_results(const char *path, const wt_design *design, const wt_worker_pool *workers,

@@ -36,6 +36,7 @@ void wt_pair_close(wt_pair *pair);
 typedef struct wt_outcome {
     double event_error, path_error, on_time;
     double cost, confidence, scores[WT_SCORES]; /* NaN if the pair failed */
+    double work;                                /* the alignment's; NaN likewise */
 } wt_outcome;
 
 /* What a pair that cannot be aligned counts as: the clip, everywhere. */
@@ -53,7 +54,7 @@ wt_failures *wt_pairs_score(wt_pair *const *pairs, size_t count, const wt_design
                             const wt_worker_pool *workers, const char *stage, wt_outcome *outcomes,
                             const wt_error *warnings);
 
-/* {"pair", "cost", "confidence", "event_error", "within_50ms", "path_error"} */
+/* {"pair", "cost", "confidence", "event_error", "within_50ms", "path_error", "work"} */
 json_t *wt_outcome_to_json(const wt_outcome *outcome, const char *name);
 
 /* Those of every pair in a file. One that fails gets a warning. */

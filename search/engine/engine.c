@@ -19,7 +19,7 @@ static double softened_mean(const wt_objective *objective, const wt_trial *trial
 
 static bool race(const wt_objective *objective, const wt_trial *leader, wt_trial *trial,
                  wt_error *error) {
-    wt_values best = leader ? wt_values_of(leader->losses) : (wt_values){0};
+    wt_values best = leader && !objective->work ? wt_values_of(leader->losses) : (wt_values){0};
     while (trial->scored < objective->cases && !wt_is_hopeless(wt_values_of(trial->losses), best)) {
         size_t round = MIN(round_after(trial->scored), objective->cases - trial->scored);
         g_array_set_size(trial->losses, (guint)(trial->scored + round));
@@ -38,7 +38,13 @@ static bool race(const wt_objective *objective, const wt_trial *leader, wt_trial
         objective->soften ? softened_mean(objective, trial, trial->scored) : trial->value;
     if (objective->soften && trial->stopped && leader)
         trial->guide += leader->guide - softened_mean(objective, leader, trial->scored);
+    trial->work = objective->work ? objective->work(objective->context) : (double)NAN;
     return true;
+}
+
+static bool tell(wt_optimizer *optimizer, const wt_trial *trial, wt_error *error) {
+    wt_observation seen = wt_trial_observation(trial);
+    return wt_optimizer_tell(optimizer, &seen, error);
 }
 
 /* Only the leading rank asks, since BLAS rounds differently on different processors. */
@@ -55,11 +61,12 @@ static bool ask_together(wt_optimizer *optimizer, wt_cluster *cluster, wt_point 
 bool wt_search_run(const wt_search *search, GArray *trials, wt_error *error) {
     const wt_objective *objective = &search->objective;
     wt_cluster *cluster = search->workers->cluster;
-    WT_AUTO(wt_optimizer) optimizer = wt_optimizer_new(search->space, &search->strategy, error);
+    wt_strategy strategy = search->strategy;
+    strategy.front = objective->work;
+    WT_AUTO(wt_optimizer) optimizer = wt_optimizer_new(search->space, &strategy, error);
     bool going = optimizer;
     for (guint i = 0; going && i < trials->len; i++)
-        going = wt_optimizer_tell(optimizer, &wt_trial_at(trials, i)->point,
-                                  wt_trial_at(trials, i)->guide, error);
+        going = tell(optimizer, wt_trial_at(trials, i), error);
     while (going && trials->len < search->trials) {
         wt_worker_pool_report(search->workers, search->stage, trials->len, search->trials);
         wt_trial trial = {.number = trials->len};
@@ -73,7 +80,7 @@ bool wt_search_run(const wt_search *search, GArray *trials, wt_error *error) {
         trial.losses = wt_doubles_new();
         going = race(objective, wt_trials_leader(trials), &trial, error) &&
                 objective->keep(objective->context, &trial, error) &&
-                wt_optimizer_tell(optimizer, &trial.point, trial.guide, error);
+                tell(optimizer, &trial, error);
         going = wt_cluster_agree(cluster, going, error);
         g_array_append_val(trials, trial);
     }

@@ -19,6 +19,9 @@ typedef struct wt_objective {
     /* NULL, or a loss on a scale with lighter tails. The optimizer follows the mean of those, which
      * is smoother, and owes less to whether one case happens to fail. */
     double (*soften)(void *context, size_t index, double loss);
+    /* NULL, or the work of the trial whose cases were just scored. The search is then for the front
+     * of loss and work. It stops no trial, as one that trails the leader may be cheaper. */
+    double (*work)(void *context);
     /* Stores a trial that has ended, so that a kill loses only the one that is running. */
     bool (*keep)(void *context, const wt_trial *trial, wt_error *error);
     void *context;

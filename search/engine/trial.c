@@ -28,8 +28,18 @@ const wt_trial *wt_trials_leader(const GArray *trials) {
 wt_observation *wt_trials_history(const GArray *trials) {
     wt_observation *history = g_new(wt_observation, trials->len);
     for (guint i = 0; i < trials->len; i++)
-        history[i] = (wt_observation){wt_trial_at(trials, i)->point, wt_trial_at(trials, i)->guide};
+        history[i] = wt_trial_observation(wt_trial_at(trials, i));
     return history;
+}
+
+GArray *wt_trials_front(const GArray *trials) {
+    GArray *front = g_array_new(FALSE, FALSE, sizeof(wt_tradeoff));
+    for (guint i = 0; i < trials->len; i++) {
+        const wt_trial *trial = wt_trial_at(trials, i);
+        g_array_append_vals(front, &(wt_tradeoff){trial->value, trial->work, i}, 1);
+    }
+    wt_keep_front(front);
+    return front;
 }
 
 static int compare_equivalents(gconstpointer first, gconstpointer second) {

@@ -10,6 +10,7 @@ typedef struct wt_trial {
     wt_point point;
     double value;   /* the mean loss; an estimate of it if stopped, and NaN if it failed */
     double guide;   /* what the optimizer is told: the same of the softened losses */
+    double work;    /* in a search for a front; otherwise NaN or 0 */
     bool stopped;   /* before its last case, as hopeless */
     size_t scored;  /* cases */
     GArray *losses; /* of those, in order. Of earlier runs' trials only the leader needs them. */
@@ -25,8 +26,16 @@ static inline wt_trial *wt_trial_at(const GArray *trials, size_t number) {
 /* The first of the finished trials with the lowest value, or NULL if there is none. */
 const wt_trial *wt_trials_leader(const GArray *trials);
 
+static inline wt_observation wt_trial_observation(const wt_trial *trial) {
+    return (wt_observation){trial->point, trial->guide, trial->work};
+}
+
 /* What the optimizer was told of each trial. The caller frees it. */
 wt_observation *wt_trials_history(const GArray *trials);
+
+/* The trials that no other beats in both value and work, the cheapest first. The caller owns the
+ * array of wt_tradeoff. */
+GArray *wt_trials_front(const GArray *trials);
 
 typedef struct wt_equivalent {
     const wt_trial *trial;

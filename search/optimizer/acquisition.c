@@ -27,17 +27,62 @@ double wt_log_expected_improvement(wt_prediction value, double best, wt_predicti
     return log(improvement) - (tail ? (z * z + log(2 * G_PI)) / 2 : 0);
 }
 
+typedef struct improvement {
+    double amount;
+    wt_prediction slope;
+} improvement;
+
+static improvement expected_improvement(wt_prediction value, double best) {
+    wt_prediction by;
+    double amount = exp(wt_log_expected_improvement(value, best, &by));
+    return (improvement){amount, {amount * by.mean, amount * by.deviation}};
+}
+
+/* The area is a sum of strips, one under each step of the front. A strip's expected width is the
+ * difference of the work's expected improvements on its two edges. */
+double wt_log_expected_hypervolume(wt_prediction value, wt_prediction work, const GArray *front,
+                                   wt_tradeoff limit, wt_prediction slopes[2]) {
+    double area = 1e-100, top = limit.value;
+    improvement left = {0};
+    slopes[0] = slopes[1] = (wt_prediction){0};
+    for (guint i = 0; i <= front->len; i++) {
+        wt_tradeoff step = i < front->len ? g_array_index(front, wt_tradeoff, i) : limit;
+        improvement right = expected_improvement(work, fmin(step.work, limit.work));
+        improvement height = expected_improvement(value, top);
+        double width = fmax(right.amount - left.amount, 0);
+        area += width * height.amount;
+        slopes[0].mean += width * height.slope.mean;
+        slopes[0].deviation += width * height.slope.deviation;
+        slopes[1].mean += height.amount * (right.slope.mean - left.slope.mean);
+        slopes[1].deviation += height.amount * (right.slope.deviation - left.slope.deviation);
+        left = right;
+        top = fmin(top, step.value);
+    }
+    for (int i = 0; i < 2; i++)
+        slopes[i] = (wt_prediction){slopes[i].mean / area, slopes[i].deviation / area};
+    return log(area);
+}
+
 /* `gradient` is NULL, or gets the merit's. */
 static candidate assess(const wt_acquisition *task, wt_position position, double *gradient) {
-    wt_prediction slopes[WT_MAX_DIMENSIONS], by;
-    wt_prediction prediction = wt_gp_predict(task->gp, &position, gradient ? slopes : NULL);
-    double merit = wt_log_expected_improvement(prediction, task->incumbent.value, &by);
+    wt_gp *models[2] = {task->gp, task->work};
+    wt_prediction predicted[2], slopes[2][WT_MAX_DIMENSIONS], by[2];
+    size_t count = task->work ? 2 : 1;
+    for (size_t i = 0; i < count; i++)
+        predicted[i] = wt_gp_predict(models[i], &position, gradient ? slopes[i] : NULL);
+    double merit =
+        task->work
+            ? wt_log_expected_hypervolume(predicted[0], predicted[1], task->front, task->limit, by)
+            : wt_log_expected_improvement(predicted[0], task->incumbent.value, by);
     for (size_t k = 0; k < task->space->count; k++) {
         double away = wt_is_category(task->space, k) ? 0 : position.at[k] - task->home.at[k];
         merit -= task->pull * away * away;
-        if (gradient)
-            gradient[k] = by.mean * slopes[k].mean + by.deviation * slopes[k].deviation -
-                          2 * task->pull * away;
+        if (!gradient)
+            continue;
+        gradient[k] = -2 * task->pull * away;
+        for (size_t i = 0; i < count; i++)
+            gradient[k] +=
+                by[i].mean * slopes[i][k].mean + by[i].deviation * slopes[i][k].deviation;
     }
     return (candidate){position, merit};
 }

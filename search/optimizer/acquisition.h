@@ -2,9 +2,7 @@
 #ifndef WT_SEARCH_OPTIMIZER_ACQUISITION_H
 #define WT_SEARCH_OPTIMIZER_ACQUISITION_H
 
-#include "search/optimizer/gaussian_process.h"
-
-#include <glib.h>
+#include "search/optimizer/model.h"
 
 typedef struct wt_acquisition {
     const wt_space *space;
@@ -15,6 +13,10 @@ typedef struct wt_acquisition {
      * its numbers from `home`. */
     wt_position home;
     double pull;
+    /* NULL, or a model of the work. The improvement is then that of the front's hypervolume. */
+    wt_gp *work;
+    const GArray *front; /* wt_tradeoff, as wt_keep_front leaves them */
+    wt_tradeoff limit;   /* from which the hypervolume is measured */
 } wt_acquisition;
 
 /* Points of the space, the highest merit first. The caller owns the array of wt_point. */
@@ -24,5 +26,11 @@ GArray *wt_acquisition_candidates(const wt_acquisition *acquisition, gsl_rng *ra
  * its slope where the mean itself underflows (Ament et al. 2023). `slope` gets its derivatives by
  * the mean and by the deviation. */
 double wt_log_expected_improvement(wt_prediction value, double best, wt_prediction *slope);
+
+/* The same of the area, under `limit`, that a point with independent normal value and work would
+ * dominate and the front does not (Emmerich et al. 2011). `slopes` gets both pairs of derivatives.
+ */
+double wt_log_expected_hypervolume(wt_prediction value, wt_prediction work, const GArray *front,
+                                   wt_tradeoff limit, wt_prediction slopes[2]);
 
 #endif

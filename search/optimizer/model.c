@@ -12,6 +12,25 @@ static int compare_samples(gconstpointer first, gconstpointer second) {
     return (a->value > b->value) - (a->value < b->value);
 }
 
+static int compare_tradeoffs(gconstpointer first, gconstpointer second) {
+    const wt_tradeoff *a = first, *b = second;
+    return a->work != b->work ? (a->work > b->work) - (a->work < b->work)
+                              : (a->value > b->value) - (a->value < b->value);
+}
+
+void wt_keep_front(GArray *tradeoffs) {
+    wt_tradeoff *all = (wt_tradeoff *)(void *)tradeoffs->data;
+    guint finite = 0, kept = 0;
+    for (guint i = 0; i < tradeoffs->len; i++)
+        if (isfinite(all[i].value) && isfinite(all[i].work))
+            all[finite++] = all[i];
+    g_array_sort(g_array_set_size(tradeoffs, finite), compare_tradeoffs);
+    for (guint i = 0; i < finite; i++)
+        if (kept == 0 || all[i].value < all[kept - 1].value)
+            all[kept++] = all[i];
+    g_array_set_size(tradeoffs, kept);
+}
+
 /* Keeps a third each of the latest, the best and the others. */
 static void thin_out(GArray *samples, size_t most, gsl_rng *random) {
     size_t third = most / 3, earlier = samples->len - third;

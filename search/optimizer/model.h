@@ -10,7 +10,17 @@
 typedef struct wt_observation {
     wt_point point;
     double value; /* lower is better; one that is not finite is a trial that failed */
+    double work;  /* what a search for a front minimizes too */
 } wt_observation;
+
+typedef struct wt_tradeoff {
+    double value, work;
+    size_t index; /* of its trial */
+} wt_tradeoff;
+
+/* Leaves the Pareto front of an array of wt_tradeoff, the cheapest first: those that are finite,
+ * and that no other equals or beats in both numbers. Of a tie it keeps the first. */
+void wt_keep_front(GArray *tradeoffs);
 
 /* The observations as wt_samples for a Gaussian process, best first; the caller owns the array.
  * Values are heavy-tailed and of any sign and scale, so each becomes

@@ -2,7 +2,6 @@
 
 #include "align/base/random.h"
 #include "search/optimizer/acquisition.h"
-#include "search/optimizer/model.h"
 
 #include <math.h>
 
@@ -103,11 +102,12 @@ static bool take_if_new(const wt_optimizer *optimizer, wt_position position, wt_
     return is_new(optimizer, point);
 }
 
-/* A row of a Latin hypercube. Given a start, the hypercube is shrunk towards it. */
+/* A row of a Latin hypercube. It shrinks towards a start, unless a whole front is wanted. */
 static wt_position opening_position(const wt_optimizer *optimizer, gsl_rng *random) {
     const wt_space *space = &optimizer->space;
     size_t rows = optimizer->strategy.schedule.random_trials - 1, row = optimizer->history->len - 1;
-    double spread = optimizer->strategy.start ? SPREAD_AROUND_START : 1;
+    double spread =
+        optimizer->strategy.start && !optimizer->strategy.front ? SPREAD_AROUND_START : 1;
     g_autoptr(gsl_rng) shuffler = wt_random_stream(optimizer->strategy.seed, "hypercube");
     g_autofree size_t *strata = g_new(size_t, rows);
     for (size_t i = 0; i < rows; i++)
@@ -186,6 +186,61 @@ static double trust_radius(const wt_optimizer *optimizer, size_t guided) {
            sqrt((double)optimizer->space.count);
 }
 
+static bool take_best_new(const wt_optimizer *optimizer, const wt_acquisition *acquisition,
+                          gsl_rng *random, wt_point *point) {
+    g_autoptr(GArray) candidates = wt_acquisition_candidates(acquisition, random);
+    for (guint i = 0; i < candidates->len; i++) {
+        *point = g_array_index(candidates, wt_point, i);
+        if (is_new(optimizer, point))
+            return true;
+    }
+    return false;
+}
+
+static wt_gp *fit_objective(const wt_optimizer *optimizer, bool work, gsl_rng *random) {
+    size_t count = optimizer->history->len;
+    g_autofree wt_observation *history =
+        g_memdup2(optimizer->history->data, count * sizeof *history);
+    for (size_t i = 0; work && i < count; i++)
+        history[i].value = history[i].work;
+    g_autoptr(GArray) samples =
+        wt_model_samples(&optimizer->space, history, count, MODELLED, random);
+    return wt_gp_fit(&optimizer->space, &g_array_index(samples, wt_sample, 0), samples->len);
+}
+
+/* The hypervolume is measured from beyond the front's end, so that this can move too, and from
+ * beyond the median trial, which a model's scale puts at log 2, so that a front of one point can
+ * grow. */
+static double limit_beyond(double end) {
+    const double MARGIN = 0.3;
+    return fmax(end, G_LN2) + MARGIN;
+}
+
+/* Improves on the front that the two models see among the trials, from one of its points. */
+static bool propose_for_front(const wt_optimizer *optimizer, gsl_rng *random, wt_point *point) {
+    WT_AUTO(wt_gp) value = fit_objective(optimizer, false, random);
+    WT_AUTO(wt_gp) work = fit_objective(optimizer, true, random);
+    g_autoptr(GArray) front = g_array_new(FALSE, FALSE, sizeof(wt_tradeoff));
+    for (size_t i = 0; i < optimizer->history->len; i++) {
+        wt_position at = wt_position_of(&optimizer->space, &observation_at(optimizer, i)->point);
+        wt_tradeoff seen = {wt_gp_mean(value, &at), wt_gp_mean(work, &at), i};
+        g_array_append_val(front, seen);
+    }
+    wt_keep_front(front);
+    const wt_tradeoff *steps = &g_array_index(front, wt_tradeoff, 0);
+    size_t centre = steps[gsl_rng_uniform_int(random, front->len)].index;
+    wt_acquisition acquisition = {.space = &optimizer->space,
+                                  .gp = value,
+                                  .incumbent.position = wt_position_of(
+                                      &optimizer->space, &observation_at(optimizer, centre)->point),
+                                  .radius = 1,
+                                  .work = work,
+                                  .front = front,
+                                  .limit = {.value = limit_beyond(steps[0].value),
+                                            .work = limit_beyond(steps[front->len - 1].work)}};
+    return take_best_new(optimizer, &acquisition, random, point);
+}
+
 static bool propose_guided(const wt_optimizer *optimizer, gsl_rng *random, wt_point *point) {
     const wt_space *space = &optimizer->space;
     size_t count = optimizer->history->len;
@@ -209,13 +264,7 @@ static bool propose_guided(const wt_optimizer *optimizer, gsl_rng *random, wt_po
         .radius = trust_radius(optimizer, guided),
         .home = wt_position_of(space, &optimizer->first),
         .pull = (optimizer->strategy.start ? PULL_TO_START : PULL_TO_CENTRE) / (double)count};
-    g_autoptr(GArray) candidates = wt_acquisition_candidates(&acquisition, random);
-    for (guint i = 0; i < candidates->len; i++) {
-        *point = g_array_index(candidates, wt_point, i);
-        if (is_new(optimizer, point))
-            return true;
-    }
-    return false;
+    return take_best_new(optimizer, &acquisition, random, point);
 }
 
 /* At random, or in order once so few are left that chance does not find them. */
@@ -240,7 +289,8 @@ static bool propose(const wt_optimizer *optimizer, wt_point *point) {
     bool found = !strategy->random &&
                  (count < strategy->schedule.random_trials
                       ? take_if_new(optimizer, opening_position(optimizer, random), point)
-                      : propose_guided(optimizer, random, point));
+                  : strategy->front ? propose_for_front(optimizer, random, point)
+                                    : propose_guided(optimizer, random, point));
     return found || propose_any(optimizer, random, point);
 }
 
@@ -248,23 +298,22 @@ bool wt_optimizer_ask(wt_optimizer *optimizer, wt_point *point) {
     if (!propose(optimizer, point))
         return false;
     g_array_append_val(optimizer->awaited, optimizer->history->len);
-    g_array_append_vals(optimizer->history, &(wt_observation){*point, NAN}, 1);
+    g_array_append_vals(optimizer->history, &(wt_observation){*point, NAN, NAN}, 1);
     return true;
 }
 
-bool wt_optimizer_tell(wt_optimizer *optimizer, const wt_point *point, double value,
-                       wt_error *error) {
-    if (!check_point(&optimizer->space, point, error))
+bool wt_optimizer_tell(wt_optimizer *optimizer, const wt_observation *seen, wt_error *error) {
+    if (!check_point(&optimizer->space, &seen->point, error))
         return false;
     for (guint i = 0; i < optimizer->awaited->len; i++) {
         wt_observation *asked =
             observation_at(optimizer, g_array_index(optimizer->awaited, guint, i));
-        if (wt_points_equal(&optimizer->space, &asked->point, point)) {
-            asked->value = value;
+        if (wt_points_equal(&optimizer->space, &asked->point, &seen->point)) {
+            *asked = *seen;
             g_array_remove_index(optimizer->awaited, i);
             return true;
         }
     }
-    g_array_append_vals(optimizer->history, &(wt_observation){*point, value}, 1);
+    g_array_append_vals(optimizer->history, seen, 1);
     return true;
 }

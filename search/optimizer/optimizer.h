@@ -3,7 +3,7 @@
 #ifndef WT_SEARCH_OPTIMIZER_OPTIMIZER_H
 #define WT_SEARCH_OPTIMIZER_OPTIMIZER_H
 
-#include "search/optimizer/space.h"
+#include "search/optimizer/model.h"
 
 #include <stdint.h>
 #include <warptune/error.h>
@@ -22,6 +22,7 @@ typedef struct wt_strategy {
     wt_schedule schedule;
     const wt_point *start; /* tried first and searched around; NULL for the centre of the space */
     bool random;           /* draw every point but `start` uniformly, as a control */
+    bool front;            /* minimize value and work together */
 } wt_strategy;
 
 typedef struct wt_optimizer wt_optimizer;
@@ -37,9 +38,8 @@ WT_DEFINE_AUTO(wt_optimizer)
  * the same goes on the same. A point whose value is still awaited counts as a failure till then. */
 bool wt_optimizer_ask(wt_optimizer *optimizer, wt_point *point);
 
-/* Records the value at a point, whether or not it was asked for. Lower is better, and NaN is a
- * trial that failed. Fails, and records nothing, if the point lies outside the space. */
-bool wt_optimizer_tell(wt_optimizer *optimizer, const wt_point *point, double value,
-                       wt_error *error);
+/* Records a trial, whether or not its point was asked for. Fails, and records nothing, if the point
+ * lies outside the space. */
+bool wt_optimizer_tell(wt_optimizer *optimizer, const wt_observation *seen, wt_error *error);
 
 #endif

@@ -50,14 +50,16 @@ double wt_test_function_minimize(const wt_test_function *function, bool guided, 
     wt_space space = {.count = function->dimensions};
     for (size_t k = 0; k < space.count; k++)
         space.dimensions[k] = (wt_dimension){WT_DIMENSION_REAL, 0, 1, false};
-    wt_strategy strategy = {seed, wt_schedule_for(function->evaluations), NULL, !guided};
+    wt_strategy strategy = {
+        .seed = seed, .schedule = wt_schedule_for(function->evaluations), .random = !guided};
     wt_error impossible = {0};
     WT_AUTO(wt_optimizer) optimizer = wt_optimizer_new(&space, &strategy, &impossible);
     double best = HUGE_VAL;
     wt_point point;
     for (size_t i = 0; i < function->evaluations && wt_optimizer_ask(optimizer, &point); i++) {
         double value = function->value(&point);
-        wt_optimizer_tell(optimizer, &point, value, &impossible);
+        wt_optimizer_tell(optimizer, &(wt_observation){.point = point, .value = value},
+                          &impossible);
         best = fmin(best, value);
     }
     return best;

@@ -1,6 +1,5 @@
 #include "search/study/ablation.h"
 
-#include "eval/metrics/alignment.h"
 #include "search/engine/trial.h"
 
 #include <gsl/gsl_sort_double.h>
@@ -9,30 +8,9 @@
  * seldom earn anything on others. */
 static const double NOTHING = 0.008, ALL_TOGETHER = 0.025;
 
-typedef struct errors {
-    double plain, softened;
-} errors;
-
-static errors measure(const wt_study *study, bool searched, const wt_point *point) {
-    g_autoptr(GPtrArray) pairs = g_ptr_array_new();
-    g_autoptr(GArray) weights = wt_doubles_new();
-    for (guint id = 0; id < study->pairs->len; id++) {
-        const wt_study_pair *entry = wt_study_pair_at(study, id);
-        if (searched ? entry->searched : !entry->song_searched) {
-            g_ptr_array_add(pairs, entry->pair);
-            wt_doubles_add(weights, entry->weight);
-        }
-    }
-    g_autofree wt_outcome *outcomes = g_new0(wt_outcome, pairs->len + 1);
-    wt_study_score(study, pairs, point, outcomes);
-    errors mean = {0};
-    double total = wt_mean(wt_values_of(weights)) * weights->len;
-    for (guint i = 0; i < pairs->len; i++) {
-        double share = g_array_index(weights, double, i) / total;
-        mean.plain += share * outcomes[i].event_error;
-        mean.softened += share * wt_softened_error(outcomes[i].event_error);
-    }
-    return mean;
+static wt_means measure(const wt_study *study, bool searched, const wt_point *point) {
+    wt_design design = wt_study_design_at(study, point);
+    return wt_study_measure(study, searched, &design);
 }
 
 typedef struct pruning {
@@ -96,13 +74,13 @@ static json_t *trace_gain(const pruning *state) {
     gsl_sort_index(order, state->losses, 1, axes->space.count);
     json_t *changes = json_array();
     wt_point point = study->settings.start;
-    double before = measure(study, false, &point).plain;
+    double before = measure(study, false, &point).error;
     for (size_t i = axes->space.count; i-- > 0 && state->losses[order[i]] > 0;) {
         size_t k = order[i];
         const wt_option *option = axes->axes[k].option;
         json_t *start = wt_option_to_json(option, wt_option_space_value(axes, &point, k));
         point.at[k] = state->point.at[k];
-        double after = measure(study, false, &point).plain;
+        double after = measure(study, false, &point).error;
         json_array_append_new(
             changes, json_pack("{ss so so sf}", "parameter", option->name, "start", start, "value",
                                wt_option_to_json(option, wt_option_space_value(axes, &point, k)),

@@ -149,11 +149,12 @@ static bool begin_or_resume(wt_study *study, json_t *settings, wt_error *error) 
     return wt_cluster_agree(study->workers->cluster, wt_store_check(store, error), error);
 }
 
-/* Their features then stay in memory. */
+/* Their features then stay in memory. The search for a front tries too many front ends for that,
+ * and leaves them to the cache. */
 static bool open_searched(const wt_study *study, wt_error *error) {
     wt_error quiet = {0};
     bool opened = true;
-    for (size_t id = 0; opened && id < study->searched; id++)
+    for (size_t id = 0; opened && !study->settings.front && id < study->searched; id++)
         opened = wt_pair_open(wt_study_pair_at(study, id)->pair, study->workers, &quiet) ||
                  wt_fail(error, "%s", quiet.message);
     return wt_cluster_agree(study->workers->cluster, opened, error);

@@ -1,5 +1,7 @@
 #include "search/study/design_space.h"
 
+#include "align/dtw/multiscale/options.h"
+
 #include <string.h>
 
 /* The parameters of all methods when spaces had version 1. */
@@ -15,18 +17,22 @@ static const char VERSION_1_PARAMETERS[] =
 static const char ABILITIES[] =
     " transpose octaves gaps bends clarity jump_margin bar_penalty key_penalty groove fermata ";
 
-/* Fixes the parameters that are in the list, or that are not, unless `members` names them. */
-static void fix_parameters(const wt_design *base, const char *list, bool listed, json_t *members) {
-    for (const wt_option *option = base->method->options; option->name; option++) {
-        g_autofree char *word = g_strdup_printf(" %s ", option->name);
-        if ((strstr(list, word) != NULL) == listed && !json_object_get(members, option->name))
-            json_object_set_new(members, option->name,
-                                wt_option_to_json(option, wt_option_get(option, base)));
-    }
+static bool is_listed(const char *list, const char *name) {
+    g_autofree char *word = g_strdup_printf(" %s ", name);
+    return strstr(list, word);
 }
 
-bool wt_design_space_from_json(const char *method, const json_t *narrowing, wt_design_space *space,
-                               wt_error *error) {
+static bool is_searched(const wt_method *method, const char *name, bool released, bool front) {
+    bool buys_time =
+        method == &wt_multiscale_method && g_strv_contains(WT_MULTISCALE_SPEED_OPTIONS, name);
+    return front      ? buys_time
+           : released ? is_listed(VERSION_1_PARAMETERS, name)
+                      : !buys_time && !is_listed(ABILITIES, name);
+}
+
+/* `start` is NULL, but for a front. */
+static bool read_space(const char *method, const json_t *narrowing, const wt_design *start,
+                       wt_design_space *space, wt_error *error) {
     json_auto_t *members = narrowing ? json_deep_copy(narrowing) : json_object();
     const char *named =
         json_object_get(members, "method") ? wt_json_get_text(members, "method") : method;
@@ -35,11 +41,29 @@ bool wt_design_space_from_json(const char *method, const json_t *narrowing, wt_d
     const wt_method *found = named ? wt_method_find(named, error) : &wt_paper_method;
     if (!found)
         return false;
+    if (start && found != &wt_multiscale_method)
+        return wt_fail(error, "a front needs the method multiscale, as %s does not count its work",
+                       found->name);
     json_object_del(members, "method");
     bool released = wt_json_get_number(members, "version") == 1;
     space->base = released ? wt_method_released_design(found) : wt_method_design(found);
-    fix_parameters(&space->base, released ? VERSION_1_PARAMETERS : ABILITIES, !released, members);
+    const wt_design *fixed = start && start->method == found ? start : &space->base;
+    for (const wt_option *option = found->options; option->name; option++)
+        if (!is_searched(found, option->name, released, start) &&
+            !json_object_get(members, option->name))
+            json_object_set_new(members, option->name,
+                                wt_option_to_json(option, wt_option_get(option, fixed)));
     return wt_option_space_from_json(found->options, members, &space->base, &space->options, error);
+}
+
+bool wt_design_space_from_json(const char *method, const json_t *narrowing, wt_design_space *space,
+                               wt_error *error) {
+    return read_space(method, narrowing, NULL, space, error);
+}
+
+bool wt_design_space_for_front(const char *method, const json_t *narrowing, const wt_design *start,
+                               wt_design_space *space, wt_error *error) {
+    return read_space(method, narrowing, start, space, error);
 }
 
 json_t *wt_design_space_to_json(const wt_design_space *space) {

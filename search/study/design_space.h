@@ -12,10 +12,16 @@ typedef struct wt_design_space {
 
 /* The method's whole space, narrowed as wt_option_space_from_json describes. `narrowing` may be
  * NULL, and may name the method too; `method` is NULL if the user did not. Abilities, such as
- * `transpose`, stay on unless it names them. One of version 1 leaves
- * newer parameters fixed at the values that kept that release's results. */
+ * `transpose`, and the parameters that buy time stay as they are unless it names them. One of
+ * version 1 leaves newer parameters fixed at the values that kept that release's results. */
 bool wt_design_space_from_json(const char *method, const json_t *narrowing, wt_design_space *space,
                                wt_error *error);
+
+/* The same for a front. Only the parameters that buy time and those that `narrowing` names are
+ * searched, and the others are those of `start`. Fails for a method that does not count its work.
+ */
+bool wt_design_space_for_front(const char *method, const json_t *narrowing, const wt_design *start,
+                               wt_design_space *space, wt_error *error);
 
 /* In the same form, with every parameter. The caller owns it. */
 json_t *wt_design_space_to_json(const wt_design_space *space);

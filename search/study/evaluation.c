@@ -29,14 +29,13 @@ static void score_all(const wt_study *study, int compared, const wt_design *desi
 }
 
 /* Right against wrong songs, among the unseen pairs of the first collection. */
-static GArray *hold_contests(const wt_study *study, int compared, const wt_design *design) {
+static GArray *hold_contests(const wt_study *study, const char *stage, const wt_design *design) {
     g_autoptr(GPtrArray) queries = g_ptr_array_new();
     for (guint id = 0; id < study->pairs->len && queries->len < MOST_QUERIES; id++) {
         const wt_study_pair *entry = wt_study_pair_at(study, id);
         if (entry->collection == 0 && !entry->song_searched)
             g_ptr_array_add(queries, entry->pair);
     }
-    g_autofree char *stage = g_strdup_printf("wrong pairs for %s", WT_DESIGN_LABELS[compared]);
     return wt_wrong_pairs_align((wt_pair *const *)queries->pdata, queries->len,
                                 study->settings.wrong_pairs, design, study->workers, stage,
                                 &(wt_error){0});
@@ -109,6 +108,39 @@ static bool calibrate(wt_design *design, const GArray *contests) {
     return true;
 }
 
+static json_t *describe_tradeoff(wt_means searched, wt_means unseen) {
+    return wt_rounded_measurements(
+        json_pack("{so so so so}", "error", wt_json_number(searched.error), "work",
+                  wt_json_number(searched.work), "unseen_error", wt_json_number(unseen.error),
+                  "unseen_work", wt_json_number(unseen.work)));
+}
+
+/* Costs change with the frames, so each design of the front is calibrated as the winner is. */
+static json_t *evaluate_front(const wt_study *study, const wt_design *usual) {
+    g_autoptr(GArray) front = wt_trials_front(study->trials);
+    json_t *designs = json_array();
+    for (guint i = 0; i < front->len; i++) {
+        wt_worker_pool_report(study->workers, "evaluating the front", i, front->len);
+        const wt_trial *trial =
+            wt_trial_at(study->trials, g_array_index(front, wt_tradeoff, i).index);
+        wt_design design = wt_study_design_at(study, &trial->point);
+        json_t *entry = describe_tradeoff((wt_means){.error = trial->value, .work = trial->work},
+                                          wt_study_measure(study, false, &design));
+        g_autoptr(GArray) contests = hold_contests(study, NULL, &design);
+        bool calibrated = calibrate(&design, contests);
+        json_object_update_new(entry, json_pack("{sI sb so}", "trial", (json_int_t)trial->number,
+
+                                                "calibrated", calibrated, "design",
+                                                wt_design_to_json(&design)));
+        json_array_append_new(designs, entry);
+    }
+    wt_worker_pool_report(study->workers, "evaluating the front", front->len, front->len);
+    wt_means searched = wt_study_measure(study, true, usual);
+    return json_pack("{so so}", "default",
+                     describe_tradeoff(searched, wt_study_measure(study, false, usual)), "designs",
+                     designs);
+}
+
 static void compare_designs(const wt_study *study, wt_point winner, const wt_error *warnings) {
     if (study->settings.started)
         wt_store_put(study->store, "changes", wt_study_prune(study, &winner));
@@ -119,7 +151,8 @@ static void compare_designs(const wt_study *study, wt_point winner, const wt_err
     json_t *all_contests = json_object(), *all_designs = json_object();
     for (int compared = 0; compared < WT_COMPARED; compared++) {
         score_all(study, compared, &designs[compared], warnings);
-        g_autoptr(GArray) contests = hold_contests(study, compared, &designs[compared]);
+        g_autofree char *stage = g_strdup_printf("wrong pairs for %s", WT_DESIGN_LABELS[compared]);
+        g_autoptr(GArray) contests = hold_contests(study, stage, &designs[compared]);
         if (compared == WT_BEST)
             wt_store_put(study->store, "calibration",
                          json_pack("{sb}", "fitted", calibrate(&designs[compared], contests)));
@@ -134,6 +167,8 @@ static void compare_designs(const wt_study *study, wt_point winner, const wt_err
             study->store, "recordings",
             wt_rounded_measurements(wt_find_disagreements(study->likeness, &designs[WT_DEFAULT],
                                                           &designs[WT_BEST], study->workers)));
+    if (study->settings.front)
+        wt_store_put(study->store, "front", evaluate_front(study, &designs[WT_DEFAULT]));
     wt_store_put(study->store, "designs", all_designs);
     wt_store_put(study->store, "exhibits",
                  wt_rounded_measurements(draw_exhibits(study, &designs[WT_BEST])));

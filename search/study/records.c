@@ -22,7 +22,8 @@ static wt_outcome outcome_from_row(const json_t *row) {
                           .path_error = wt_json_get_number(row, "path_error"),
                           .on_time = wt_json_get_number(row, "on_time"),
                           .cost = wt_json_get_number(row, "cost"),
-                          .confidence = NAN};
+                          .confidence = NAN,
+                          .work = NAN};
     for (size_t variant = 0; variant < WT_SCORES; variant++) {
         const json_t *score = json_array_get(json_object_get(row, "scores"), variant);
         outcome.scores[variant] = json_is_number(score) ? json_number_value(score) : (double)NAN;
@@ -95,6 +96,7 @@ bool wt_read_trials(wt_store *store, const char *run, const wt_design_space *spa
         const json_t *row = json_array_get(rows, i);
         wt_trial trial = {.number = i,
                           .value = wt_json_get_number(row, "error"),
+                          .work = wt_json_get_number(row, "work"),
                           .stopped = count_at(row, "stopped") != 0,
                           .scored = count_at(row, "scored")};
         if (!wt_option_space_locate_json(&space->options, json_object_get(row, "design"),
@@ -117,11 +119,12 @@ void wt_write_trial(wt_store *store, const char *run, const wt_design_space *spa
                     const wt_trial *trial, const wt_outcome *outcomes) {
     json_int_t number = (json_int_t)trial->number;
     wt_store_run(store, "BEGIN", NULL);
-    wt_store_run(store, "INSERT INTO trials VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-                 json_pack("[sIoofIbf]", run, number,
+    wt_store_run(store, "INSERT INTO trials VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                 json_pack("[sIoofIbfo]", run, number,
                            wt_position_to_json(&space->options.space, &trial->point),
                            wt_design_values_at(space, &trial->point), trial->value,
-                           (json_int_t)trial->scored, trial->stopped, trial->guide));
+                           (json_int_t)trial->scored, trial->stopped, trial->guide,
+                           wt_json_number(trial->work)));
     for (size_t pair = 0; pair < trial->scored; pair++)
         wt_store_run(store, "INSERT INTO trial_results VALUES (?, ?, ?, ?, ?)",
                      json_pack("[sIIff]", run, number, (json_int_t)pair, outcomes[pair].event_error,

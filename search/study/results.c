@@ -49,6 +49,7 @@ static bool read_facts(wt_store *store, const json_t *evaluated, wt_results *res
     results->skipped = wt_store_get(store, "skipped");
     results->exhibits = wt_store_get(store, "exhibits");
     results->changes = wt_store_get(store, "changes");
+    results->front = wt_store_get(store, "front");
     results->places = wt_store_get(store, "places");
     results->recordings = wt_store_get(store, "recordings");
     results->collection_list = wt_store_get(store, "collections");
@@ -175,7 +176,8 @@ void wt_results_free(wt_results *results) {
         return;
     json_t *documents[] = {results->settings,   results->designs,  results->skipped,
                            results->provenance, results->exhibits, results->collection_list,
-                           results->changes,    results->places,   results->recordings};
+                           results->changes,    results->places,   results->recordings,
+                           results->front};
     GArray *arrays[] = {results->pairs,         results->collections,    results->conditions,
                         results->search.trials, results->control.trials, results->equivalents};
     for (size_t i = 0; i < G_N_ELEMENTS(documents); i++)

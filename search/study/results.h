@@ -38,6 +38,7 @@ typedef struct wt_results {
     json_t *settings, *designs, *skipped, *provenance, *exhibits, *collection_list;
     json_t *changes;             /* of the winner from the start; NULL without one */
     json_t *places, *recordings; /* of a study like some recordings; otherwise NULL */
+    json_t *front;               /* of a search for one; otherwise NULL */
     uint64_t seed;
     bool jumps, balance, by_takes;
     bool uncalibrated; /* the wrong pairs were too few to fit the winner's confidence */

@@ -8,14 +8,17 @@
 #include <math.h>
 
 typedef struct protocol {
-    const char *name, *method, *start, *presets;
+    const char *name;
+    const wt_method *method;
+    const char *start, *presets;
     int trials, wrong_pairs;
     bool control;
 } protocol;
 
 /* The numbers of `real` let a study of 84 songs end in about three minutes on two cores. */
-static const protocol PROTOCOLS[] = {{"paper", "paper", NULL, "easy,hard", 150, 9, true},
-                                     {"real", "multiscale", "default", "real", 80, 3, false}};
+static const protocol PROTOCOLS[] = {
+    {"paper", &wt_paper_method, NULL, "easy,hard", 150, 9, true},
+    {"real", &wt_multiscale_method, "default", "real", 80, 3, false}};
 
 /* What is asked for, and the facts of the study that the folder holds. */
 typedef struct origins {
@@ -90,14 +93,27 @@ void wt_study_settings_clear(wt_study_settings *settings) {
     g_clear_pointer(&settings->assignments, g_strfreev);
 }
 
-static bool read_space(const origins *from, const char *otherwise, json_t **narrowing,
+static bool names_design(const char *start) {
+    return start && !g_str_equal(start, "none");
+}
+
+/* `usual` has the method that applies unless another is named, and for a front likewise the start.
+ */
+static bool read_space(const origins *from, wt_design usual, bool front, json_t **narrowing,
                        wt_design_space *space, wt_error *error) {
     const wt_study_request *request = from->request;
+    bool starts = front && names_design(request->start);
+    WT_AUTO(wt_design) start = starts ? wt_design_load(request->start, error) : NULL;
+    if (starts && !start)
+        return false;
     *narrowing = request->space_path ? wt_json_read(request->space_path, error) : json_object();
-    const char *method =
-        request->method || json_object_get(*narrowing, "method") ? request->method : otherwise;
+    const char *method = request->method || json_object_get(*narrowing, "method")
+                             ? request->method
+                             : usual.method->name;
     return *narrowing &&
-           (wt_design_space_from_json(method, *narrowing, space, error) ||
+           ((front ? wt_design_space_for_front(method, *narrowing, start ? start : &usual, space,
+                                               error)
+                   : wt_design_space_from_json(method, *narrowing, space, error)) ||
             wt_fail(error, "%s: %s", request->space_path ? request->space_path : "--method",
                     error->message));
 }
@@ -109,7 +125,7 @@ static bool resume_space(const origins *from, wt_study_settings *settings, wt_er
         return wt_fail(error, "%s: %s", from->path, error->message);
     json_auto_t *narrowing = NULL;
     wt_design_space asked;
-    if (!read_space(from, settings->space.base.method->name, &narrowing, &asked, error))
+    if (!read_space(from, settings->space.base, settings->front, &narrowing, &asked, error))
         return false;
     json_auto_t *wanted = wt_design_space_to_json(&asked);
     json_auto_t *stored = wt_design_space_to_json(&settings->space);
@@ -121,7 +137,10 @@ static bool resume_space(const origins *from, wt_study_settings *settings, wt_er
     json_t *value = NULL;
     json_object_foreach (wanted, key, value) {
         bool known = json_object_get(json_object_get(from->stored, "space"), key);
-        if (((whole && known) || g_str_equal(key, "method") || json_object_get(narrowing, key)) &&
+        bool from_start =
+            settings->front && from->request->start && !json_is_array(json_object_get(stored, key));
+        if ((((whole || from_start) && known) || g_str_equal(key, "method") ||
+             json_object_get(narrowing, key)) &&
             !json_equal(value, json_object_get(stored, key)))
             return wt_refuse_other_problem("space", from->path, "study", error);
     }
@@ -132,9 +151,11 @@ static bool choose_space(const origins *from, wt_study_settings *settings, wt_er
     bool must_jump = from->request->jumps || g_strcmp0(settings->presets[0], "repeats") == 0 ||
                      g_strcmp0(settings->presets[0], "playing") == 0;
     json_auto_t *narrowing = NULL;
+    const wt_method *usual =
+        must_jump || settings->front ? &wt_multiscale_method : from->protocol->method;
     if (!(from->stored ? resume_space(from, settings, error)
-                       : read_space(from, must_jump ? "multiscale" : from->protocol->method,
-                                    &narrowing, &settings->space, error)))
+                       : read_space(from, wt_method_design(usual), settings->front, &narrowing,
+                                    &settings->space, error)))
         return false;
     wt_design design = settings->space.base;
     return wt_design_allow_jumps(&design, from->request->jumps, error) ||
@@ -143,7 +164,7 @@ static bool choose_space(const origins *from, wt_study_settings *settings, wt_er
 
 static bool locate_start(const char *name, wt_study_settings *settings, wt_error *error) {
     settings->started = false;
-    if (!name || g_str_equal(name, "none"))
+    if (!names_design(name))
         return true;
     WT_AUTO(wt_design) design = wt_design_load(name, error);
     if (design && settings->released && g_str_equal(name, design->method->named_design))
@@ -200,10 +221,10 @@ static json_t *infer_plan(wt_store *store) {
 
 static bool choose_protocol(origins *from, bool released, wt_error *error) {
     const wt_study_request *request = from->request;
-    bool placed = request->like || request->room || request->background;
-    const char *given = request->protocol         ? request->protocol
-                        : placed && !from->stored ? "real"
-                                                  : NULL;
+    bool real = request->front || request->like || request->room || request->background;
+    const char *given = request->protocol       ? request->protocol
+                        : real && !from->stored ? "real"
+                                                : NULL;
     if (given && !wt_check_protocol(given, error))
         return false;
     const protocol *stored = find_protocol(wt_json_get_text(from->stored, "protocol"));
@@ -242,9 +263,11 @@ static bool resolve(origins from, wt_study_settings *settings, wt_error *error) 
         .control = request->control || (usual_control && !request->no_control),
         .jumps = request->jumps || json_is_true(json_object_get(stored, "jumps")),
         .balance = request->balance || json_is_true(json_object_get(stored, "balance")),
+        .front = request->front || json_is_true(json_object_get(stored, "front")),
         .resuming = stored,
         .released = released};
-    if (released && (request->jumps || request->balance))
+    if ((released && (request->jumps || request->balance)) ||
+        (stored && settings->front && !json_is_true(json_object_get(stored, "front"))))
         return wt_refuse_other_problem("objective", from.path, "study", error);
     return choose_presets(&from, settings, error) && choose_space(&from, settings, error) &&
            choose_start(&from, settings, error);
@@ -299,11 +322,11 @@ static json_t *checksum_of(const char *path) {
 json_t *wt_study_settings_to_json(const wt_study_settings *settings,
                                   const wt_study_request *request) {
     json_t *json = json_pack(
-        "{sI ss so so so so sb sb so}", "seed", (json_int_t)settings->seed, "protocol",
+        "{sI ss so so so so sb sb sb so}", "seed", (json_int_t)settings->seed, "protocol",
         settings->protocol, "presets", texts_to_json(settings->presets), "changes",
         texts_to_json(settings->assignments), "room", checksum_of(request->room), "background",
         checksum_of(request->background), "jumps", settings->jumps, "balance", settings->balance,
-        "soundfonts", wt_describe_soundfonts(request->workers));
+        "front", settings->front, "soundfonts", wt_describe_soundfonts(request->workers));
     if (!settings->resuming) { /* otherwise they are the stored ones, in their stored version */
         json_object_set_new(json, "space", wt_design_space_to_json(&settings->space));
         json_object_set_new(json, "start",

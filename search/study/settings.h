@@ -22,7 +22,7 @@ typedef struct wt_study_request {
     const char *start;                    /* a design, or "none" */
     const uint64_t *seed;
     int trials, planned, songs, takes, search_songs, wrong_pairs;
-    bool control, no_control, jumps, balance;
+    bool control, no_control, jumps, balance, front;
     const wt_worker_pool *workers;
     wt_soundfont *recording_soundfont; /* for presets that render; NULL for the usual other one */
 } wt_study_request;
@@ -43,6 +43,7 @@ typedef struct wt_study_settings {
     bool control;       /* also run a random search of as many trials */
     bool jumps;
     bool balance;  /* each collection counts once, whatever its size */
+    bool front;    /* work is minimized too */
     bool resuming; /* the folder has a study that has begun */
     bool released; /* version 1 began it, which split the pairs by their scores alone */
 } wt_study_settings;

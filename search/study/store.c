@@ -6,7 +6,7 @@
 #include <string.h>
 
 #define APPLICATION_ID 1465144148 /* "WTST" */
-#define VERSION 2
+#define VERSION 3
 
 #define MARKS                                                                                      \
     "PRAGMA application_id = " G_STRINGIFY(APPLICATION_ID) "; PRAGMA user_version = " G_STRINGIFY( \
@@ -24,7 +24,7 @@ static const char SCHEMA[] =
     "CREATE TABLE pairs (id INTEGER PRIMARY KEY, collection TEXT, name TEXT, searched INTEGER,"
     " song INTEGER, weight REAL, conditions TEXT);"
     "CREATE TABLE trials (run TEXT, number INTEGER, point JSON, design JSON, error REAL,"
-    " scored INTEGER, stopped INTEGER, guide REAL, PRIMARY KEY (run, number));"
+    " scored INTEGER, stopped INTEGER, guide REAL, work REAL, PRIMARY KEY (run, number));"
     "CREATE TABLE trial_results (run TEXT, number INTEGER, pair INTEGER, event_error REAL,"
     " path_error REAL, PRIMARY KEY (run, number, pair)) WITHOUT ROWID;"
     "CREATE TABLE evaluations (design TEXT, pair INTEGER, event_error REAL, path_error REAL,"
@@ -206,11 +206,15 @@ void wt_store_free(wt_store *store) {
 
 void wt_store_upgrade(wt_store *store) {
     json_auto_t *rows = wt_store_query(store, "PRAGMA user_version", NULL);
-    if (wt_json_get_number(json_array_get(rows, 0), "user_version") != 1)
+    double version = wt_json_get_number(json_array_get(rows, 0), "user_version");
+    if (version == VERSION)
         return;
-    wt_store_run(store, "ALTER TABLE pairs ADD COLUMN song INTEGER", NULL);
-    wt_store_run(store, "ALTER TABLE pairs ADD COLUMN weight REAL", NULL);
-    wt_store_run(store, "ALTER TABLE pairs ADD COLUMN conditions TEXT", NULL);
-    wt_store_run(store, "ALTER TABLE trials ADD COLUMN guide REAL", NULL);
+    if (version == 1) {
+        wt_store_run(store, "ALTER TABLE pairs ADD COLUMN song INTEGER", NULL);
+        wt_store_run(store, "ALTER TABLE pairs ADD COLUMN weight REAL", NULL);
+        wt_store_run(store, "ALTER TABLE pairs ADD COLUMN conditions TEXT", NULL);
+        wt_store_run(store, "ALTER TABLE trials ADD COLUMN guide REAL", NULL);
+    }
+    wt_store_run(store, "ALTER TABLE trials ADD COLUMN work REAL", NULL);
     wt_store_run(store, "PRAGMA user_version = " G_STRINGIFY(VERSION), NULL);
 }

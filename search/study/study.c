@@ -1,8 +1,10 @@
 #include "search/study/study.h"
 
 #include "align/base/files.h"
+#include "eval/metrics/alignment.h"
 #include "search/engine/trial.h"
 
+#include <math.h>
 #include <string.h>
 
 static void clear_collection(gpointer pointer) {
@@ -75,9 +77,39 @@ wt_design wt_study_design_at(const wt_study *study, const wt_point *point) {
     return design;
 }
 
-void wt_study_score(const wt_study *study, const GPtrArray *pairs, const wt_point *point,
+void wt_study_score(const wt_study *study, const GPtrArray *pairs, const wt_design *design,
                     wt_outcome *outcomes) {
-    wt_design design = wt_study_design_at(study, point);
-    wt_failures_free(wt_pairs_score((wt_pair *const *)pairs->pdata, pairs->len, &design,
+    wt_failures_free(wt_pairs_score((wt_pair *const *)pairs->pdata, pairs->len, design,
                                     study->workers, NULL, outcomes, &(wt_error){0}));
+}
+
+static bool is_on_side(const wt_study_pair *entry, bool searched) {
+    return searched ? entry->searched : !entry->song_searched;
+}
+
+wt_means wt_study_means(const wt_study *study, bool searched, const wt_outcome *outcomes) {
+    wt_means sums = {0};
+    double all = 0, aligned = 0;
+    for (guint id = 0; id < study->pairs->len; id++) {
+        const wt_study_pair *entry = wt_study_pair_at(study, id);
+        if (!is_on_side(entry, searched))
+            continue;
+        const wt_outcome *outcome = outcomes++;
+        all += entry->weight;
+        sums.error += entry->weight * outcome->event_error;
+        sums.softened += entry->weight * wt_softened_error(outcome->event_error);
+        aligned += isnan(outcome->work) ? 0 : entry->weight;
+        sums.work += isnan(outcome->work) ? 0 : entry->weight * outcome->work;
+    }
+    return (wt_means){sums.error / all, sums.softened / all, sums.work / aligned};
+}
+
+wt_means wt_study_measure(const wt_study *study, bool searched, const wt_design *design) {
+    g_autoptr(GPtrArray) pairs = g_ptr_array_new();
+    for (guint id = 0; id < study->pairs->len; id++)
+        if (is_on_side(wt_study_pair_at(study, id), searched))
+            g_ptr_array_add(pairs, wt_study_pair_at(study, id)->pair);
+    g_autofree wt_outcome *outcomes = g_new0(wt_outcome, pairs->len + 1);
+    wt_study_score(study, pairs, design, outcomes);
+    return wt_study_means(study, searched, outcomes);
 }

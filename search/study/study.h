@@ -63,8 +63,17 @@ char *wt_study_order(const wt_study *study, const char *checksum);
 wt_design wt_study_design_at(const wt_study *study, const wt_point *point);
 
 /* Writes the outcome of each of those pairs. One that fails counts as wholly wrong. */
-void wt_study_score(const wt_study *study, const GPtrArray *pairs, const wt_point *point,
+void wt_study_score(const wt_study *study, const GPtrArray *pairs, const wt_design *design,
                     wt_outcome *outcomes);
+
+/* Weighted means of some pairs' event errors, and of the work of those that could be aligned. */
+typedef struct wt_means {
+    double error, softened, work;
+} wt_means;
+
+/* Of the searched pairs, or of the unseen ones. `outcomes` has those alone, in order. */
+wt_means wt_study_means(const wt_study *study, bool searched, const wt_outcome *outcomes);
+wt_means wt_study_measure(const wt_study *study, bool searched, const wt_design *design);
 
 static inline wt_study_pair *wt_study_pair_at(const wt_study *study, size_t id) {
     return &g_array_index(study->pairs, wt_study_pair, id);

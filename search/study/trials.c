@@ -31,6 +31,11 @@ static double soften_error(void *context, size_t id, double loss) {
     return weight * wt_softened_error(loss / weight);
 }
 
+static double count_work(void *context) {
+    const study_run *run = context;
+    return wt_study_means(run->study, true, run->outcomes).work;
+}
+
 /* The start, with the score imagined in the place of the pairs. False if that is nothing new. */
 static bool start_in_place(const wt_study *study, wt_point *point) {
     const double NOISE_IN_A_BAND =
@@ -76,16 +81,18 @@ static bool complete_run(study_run run, bool control, GArray *trials, wt_error *
     bool suggested = !control && settings->started && start_in_place(study, &placed);
     wt_search search = {.space = &settings->space.options.space,
                         .reference = suggested ? &settings->start : NULL,
-                        .strategy = {settings->seed, study->schedule,
-                                     suggested           ? &placed
-                                     : settings->started ? &settings->start
-                                                         : NULL,
-                                     control},
+                        .strategy = {.seed = settings->seed,
+                                     .schedule = study->schedule,
+                                     .start = suggested           ? &placed
+                                              : settings->started ? &settings->start
+                                                                  : NULL,
+                                     .random = control},
                         .trials = settings->trials,
                         .objective = {.cases = study->searched,
                                       .worst = WT_ERROR_CLIP,
                                       .score = score_pairs,
                                       .soften = settings->released ? NULL : soften_error,
+                                      .work = settings->front ? count_work : NULL,
                                       .keep = keep_trial,
                                       .context = &run},
                         .workers = study->workers,

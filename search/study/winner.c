@@ -27,7 +27,8 @@ static const wt_trial *best_on_others(const wt_study *study, const GArray *equiv
         const wt_trial *trial =
             g_array_index(equivalents, wt_equivalent, i * equivalents->len / finalists).trial;
         wt_worker_pool_report(study->workers, "choosing among equals", i, finalists);
-        wt_study_score(study, others, &trial->point, outcomes);
+        wt_design design = wt_study_design_at(study, &trial->point);
+        wt_study_score(study, others, &design, outcomes);
         double total = trial->value * (double)study->searched;
         for (guint k = 0; k < others->len; k++)
             total += outcomes[k].event_error;

@@ -190,7 +190,9 @@ bool wt_tune(const wt_tuning *tuning, wt_measurement *best, wt_error *error) {
         (size_t)CLAMP(json_integer_value(json_object_get(record, "planned")), 1, G_MAXINT);
     wt_search search = {
         .space = &run.axes.space,
-        .strategy = {request->seed, wt_schedule_for(planned), started ? &start : NULL, false},
+        .strategy = {.seed = request->seed,
+                     .schedule = wt_schedule_for(planned),
+                     .start = started ? &start : NULL},
         .trials = request->trials,
         .objective = {.cases = 1, .score = measure_trial, .keep = keep_trial, .context = &run},
         .workers = request->workers,

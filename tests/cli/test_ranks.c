@@ -36,6 +36,16 @@ TEST(ranks_give_the_study_of_one_process_even_after_a_kill) {
     assert_true(same_content("alone/results.json", "three/results.json"));
 }
 
+#define FRONT(folder) STUDY(folder, "11"), "--front", "--songs", "3"
+
+TEST(ranks_give_the_front_of_one_process) {
+    make_songs();
+    assert_int_equal(warptune(FRONT("front-1")), 0);
+    assert_int_equal(ranks("2", FRONT("front-2")), 0);
+    assert_true(same_content("front-1/results.json", "front-2/results.json"));
+    assert_contains(last_stdout, "The front has ");
+}
+
 TEST(ranks_give_the_index_and_the_answers_of_one_process) {
     make_songs();
     write_text("songs/bad.mid", "?");
@@ -58,6 +68,7 @@ TEST(ranks_give_the_index_and_the_answers_of_one_process) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(ranks_give_the_study_of_one_process_even_after_a_kill),
+        cmocka_unit_test(ranks_give_the_front_of_one_process),
         cmocka_unit_test(ranks_give_the_index_and_the_answers_of_one_process),
     };
     return RUN_TESTS(tests);

@@ -26,6 +26,10 @@ static wt_optimizer *new_optimizer(const wt_space *space, size_t trials, uint64_
     return wt_optimizer_new(space, &strategy, &(wt_error){0});
 }
 
+static bool tell(wt_optimizer *optimizer, const wt_point *point, double value, wt_error *error) {
+    return wt_optimizer_tell(optimizer, &(wt_observation){*point, value, 0}, error);
+}
+
 TEST(gradients_agree_with_finite_differences) {
     const double STEP = 1e-5;
     wt_sample samples[20];
@@ -68,7 +72,8 @@ TEST(the_fit_predicts_unseen_points_and_finds_the_idle_parameter) {
         wt_prediction predicted = wt_gp_predict(gp, &samples[i].position, NULL);
         assert_near(predicted.mean, samples[i].value, 0.05);
         assert_below(predicted.deviation, 0.05);
-        history[i] = (wt_observation){wt_point_at(&MIXED, &samples[i].position), samples[i].value};
+        history[i] =
+            (wt_observation){wt_point_at(&MIXED, &samples[i].position), samples[i].value, 0};
     }
     double importance[3];
     wt_parameter_importance(&MIXED, history, 80, 1, importance);
@@ -91,7 +96,7 @@ TEST(log_expected_improvement_has_known_values_far_into_the_tail) {
 TEST(a_long_search_models_its_best_and_latest_trials) {
     static wt_observation history[400];
     for (int i = 0; i < 400; i++)
-        history[i] = (wt_observation){{{i / 400.0}}, i == 399 ? (double)NAN : fabs(i - 100.2)};
+        history[i] = (wt_observation){{{i / 400.0}}, i == 399 ? (double)NAN : fabs(i - 100.2), 0};
     g_autoptr(gsl_rng) random = wt_random_stream(1, "model");
     g_autoptr(GArray) samples = wt_model_samples(&(wt_space){1, {UNIT}}, history, 400, 30, random);
     assert_int_equal(samples->len, 30);
@@ -121,7 +126,7 @@ TEST(every_point_of_a_small_space_comes_once_whatever_the_values) {
             assert_int_equal(++visits[(int)point.at[0]][(int)point.at[1]], 1);
             double values[] = {pow(point.at[0] - 4, 2) + point.at[1], 0.5, NAN,
                                trials % 2 ? 1e308 : -1e308};
-            assert_true(wt_optimizer_tell(optimizer, &point, values[kind], &(wt_error){0}));
+            assert_true(tell(optimizer, &point, values[kind], &(wt_error){0}));
         }
         assert_int_equal(trials, 27);
     }
@@ -131,8 +136,7 @@ TEST(each_category_of_the_best_trial_is_switched_after_the_opening) {
     WT_AUTO(wt_optimizer) optimizer = new_optimizer(&MIXED, 30, 1);
     wt_error error = {0};
     for (int i = 0; i < 10; i++) /* level 1 has had bad luck */
-        assert_true(wt_optimizer_tell(optimizer, &(wt_point){{i / 10.0, 0.5, i % 2}},
-                                      i % 2 ? 99 : i, &error));
+        assert_true(tell(optimizer, &(wt_point){{i / 10.0, 0.5, i % 2}}, i % 2 ? 99 : i, &error));
     wt_point point;
     assert_true(wt_optimizer_ask(optimizer, &point));
     assert_true(wt_points_equal(&MIXED, &point, &(wt_point){{0, 0.5, 1}}));
@@ -145,13 +149,13 @@ TEST(a_new_optimizer_that_is_told_the_same_goes_on_the_same) {
     wt_point point, other;
     for (int i = 0; i < 20; i++)
         assert_true(wt_optimizer_ask(first, &point) &&
-                    wt_optimizer_tell(first, &point, mixed_value(point.at), &error) &&
-                    wt_optimizer_tell(second, &point, mixed_value(point.at), &error));
+                    tell(first, &point, mixed_value(point.at), &error) &&
+                    tell(second, &point, mixed_value(point.at), &error));
     assert_true(wt_optimizer_ask(first, &point) && wt_optimizer_ask(second, &other));
     assert_true(wt_points_equal(&MIXED, &point, &other));
     assert_true(wt_optimizer_ask(second, &other)); /* while the first is awaited */
     assert_false(wt_points_equal(&MIXED, &point, &other));
-    assert_false(wt_optimizer_tell(first, &(wt_point){{0.5, 1.5, 0}}, 1, &error));
+    assert_false(tell(first, &(wt_point){{0.5, 1.5, 0}}, 1, &error));
     assert_contains(error.message, "parameter 2 is 1.5");
     assert_null(new_optimizer(&(wt_space){1, {{WT_DIMENSION_REAL, 0, 1, true}}}, 10, 1));
 }
