@@ -73,7 +73,7 @@ const wt_option WT_MULTISCALE_OPTIONS[] = {
     {FIELD(strict_loss), WT_REAL(0, 0.3), "share of a clear match that strict time may lose"},
     {FIELD(faint_loss), WT_REAL(0, 0.6), "share of a faint match that strict time may lose"},
     {FIELD(slowing_relief), WT_REAL(0, 0.9),
-     "share of survey_penalty that free time waives for slowing down"},
+     "share of survey_penalty that free time waives for holding a note"},
     {FRONT_END(hop, hop_doublings), WT_CHOICE("256", "512", "1024"), "samples between spectra"},
     {FRONT_END(window, window_halvings), WT_CHOICE("2048", "1024"), "samples in a spectrum"},
     {FRONT_END(flux_hop, flux_doublings), WT_CHOICE("128", "256", "none"),
@@ -116,7 +116,7 @@ static void set_playing(wt_multiscale_parameters *parameters) {
     parameters->bar_penalty = 0.4;
     parameters->key_penalty = 0.9;
     parameters->fermata = 5;
-    parameters->slowing_relief = 0.6;
+    parameters->slowing_relief = 0.75;
     parameters->faint_contrast = 1.6;
     parameters->contrast_range = 1;
     parameters->strict_loss = 0.06;
