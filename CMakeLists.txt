@@ -71,6 +71,8 @@ file(GLOB_RECURSE avx2 align/*_avx2.c)
 file(GLOB_RECURSE avx512 align/*_avx512.c)
 set_source_files_properties(${avx2} PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma;-mf16c")
 set_source_files_properties(${avx512} PROPERTIES COMPILE_OPTIONS "-mavx512f;-mavx512bw")
+# The front end's levels differ in their last bits anyway.
+set_property(SOURCE align/features/fft/kernels_avx2.c APPEND PROPERTY COMPILE_OPTIONS -ffp-contract=fast)
 if(WARPTUNE_SANITIZE) # unless their loops are unrolled, every sum lies in checked memory
   set_property(SOURCE align/dtw/kernels_avx2.c align/dtw/kernels_avx512.c APPEND PROPERTY COMPILE_OPTIONS -O3)
 endif()

@@ -16,10 +16,10 @@
 
 WT_INLINED float wt_ordered_dot(const float *a, const float *b, size_t count) {
     typedef float lanes __attribute__((vector_size(32), aligned(4), may_alias));
-    enum { LANES = sizeof(lanes) / sizeof(float) };
+    enum { WIDTH = sizeof(lanes) / sizeof(float) };
     lanes sums = {0};
     size_t done = 0;
-    for (; done + LANES <= count; done += LANES)
+    for (; done + WIDTH <= count; done += WIDTH)
         sums += *(const lanes *)(a + done) * *(const lanes *)(b + done);
     float sum =
         ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));

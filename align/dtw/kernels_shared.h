@@ -1,13 +1,11 @@
 /* Kernels that the compiler vectorizes well by itself. Each level's file includes them. */
+#include "align/base/vectorized.h"
 #include "align/dtw/kernels.h"
 
 static float largest_squared_norm(const float *values, size_t frames, size_t dimensions) {
     float largest = 0;
     for (size_t frame = 0; frame < frames; frame++, values += dimensions) {
-        float sum = 0;
-#pragma omp simd reduction(+ : sum)
-        for (size_t k = 0; k < dimensions; k++)
-            sum += values[k] * values[k];
+        float sum = wt_ordered_dot(values, values, dimensions);
         largest = sum > largest ? sum : largest;
     }
     return largest;

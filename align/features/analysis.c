@@ -1,5 +1,7 @@
 #include "align/features/analysis.h"
 
+#include "align/base/vectorized.h"
+
 enum { HOPS = 3, WINDOWS = 2, FLUXES = WT_NO_FLUX + 1 };
 _Static_assert(WT_ALL_TRANSFORMS == WT_TRANSFORMS + HOPS * WINDOWS * FLUXES * 2 - 1,
                "each front end has a number");
@@ -51,7 +53,7 @@ void wt_analysis_clip(wt_analysis *analysis, double start, double end) {
     analysis->duration = fmax(fmin(end, analysis->duration) - start, 0);
 }
 
-uint16_t wt_analysis_peak(const wt_analysis *analysis, size_t bins) {
+WT_VECTORIZED uint16_t wt_analysis_peak(const wt_analysis *analysis, size_t bins) {
     uint16_t peak = 0;
     for (size_t frame = 0, frames = wt_analysis_frames(analysis); frame < frames; frame++) {
         const uint16_t *levels = wt_analysis_frame(analysis, frame);

@@ -1,6 +1,9 @@
 #include "align/media/mixer.h"
 
+#include "align/base/vectorized.h"
+
 #include <gsl/gsl_sort_float.h>
+#include <string.h>
 
 static const float SHORT_SCALE = 1.0F / 32768;
 /* A sample is wild if it is above both USUAL_CEILING and CREST times the level of the sound. Float
@@ -53,7 +56,7 @@ static float quantile(const float *samples, size_t count, double share) {
     return magnitudes[(size_t)(share * TAKEN)];
 }
 
-static void silence_wild_samples(wt_mixer *mixer, float *samples, size_t count) {
+WT_VECTORIZED static void silence_wild_samples(wt_mixer *mixer, float *samples, size_t count) {
     float ceiling = mixer->ceiling;
     int any = 0;
 #pragma omp simd reduction(| : any)
@@ -120,7 +123,7 @@ static void choose_signs(wt_mixer *mixer, size_t frames, int rate) {
     mixer->inverted_energy += any_inverted ? energy : 0;
 }
 
-static void mix_stereo(const wt_block *block, float sign, float *restrict mono) {
+WT_VECTORIZED static void mix_stereo(const wt_block *block, float sign, float *restrict mono) {
     const int16_t *shorts = block->shorts;
     const float *floats = block->floats;
     size_t frames = block->frames;
@@ -170,7 +173,9 @@ void wt_mixer_run(wt_mixer *mixer, const wt_block *block, int rate, float *mono)
         measure_channels(mixer, block);
         choose_signs(mixer, block->frames, rate);
     }
-    if (mixer->channels == 2)
+    if (mixer->channels == 1 && !block->shorts)
+        memcpy(mono, block->floats, block->frames * sizeof *mono);
+    else if (mixer->channels == 2)
         mix_stereo(block, mixer->of[1].sign, mono);
     else
         mix_any(mixer, block, mono);

@@ -41,6 +41,8 @@ typedef struct wt_fft_work {
 
 typedef struct wt_fft_kernels {
     size_t lanes;
+    /* Lane l gets `count` samples, a multiple of 4, from samples[l * stride] on. */
+    void (*interleave)(const float *samples, size_t stride, size_t count, float *signal);
     void (*transform)(const wt_fft_plan *plan, const float *signal, wt_fft_work *work,
                       wt_spectrum_form form, float *spectrum);
     void (*sum_bands)(const wt_bands *bands, const float *spectrum, float *sums);

@@ -142,6 +142,23 @@ static void transform(const wt_fft_plan *plan, const float *signal, wt_fft_work 
         finish(plan, points, WT_COMPLEX_PARTS, (vector *)spectrum);
 }
 
+/* Loading the halves apart leaves two rounds of shuffles, where a whole transposition has three. */
+static void interleave(const float *samples, size_t stride, size_t count, float *signal) {
+    enum { HALF = LANES / 2 };
+    for (vector *out = (vector *)signal; count > 0; count -= HALF, samples += HALF, out += HALF) {
+        __m256 rows[HALF];
+        for (size_t i = 0; i < HALF; i++)
+            rows[i] = _mm256_loadu2_m128(samples + (HALF + i) * stride, samples + i * stride);
+        __m256 low[] = {_mm256_unpacklo_ps(rows[0], rows[2]), _mm256_unpacklo_ps(rows[1], rows[3])},
+               high[] = {_mm256_unpackhi_ps(rows[0], rows[2]),
+                         _mm256_unpackhi_ps(rows[1], rows[3])};
+        out[0] = _mm256_unpacklo_ps(low[0], low[1]);
+        out[1] = _mm256_unpackhi_ps(low[0], low[1]);
+        out[2] = _mm256_unpacklo_ps(high[0], high[1]);
+        out[3] = _mm256_unpackhi_ps(high[0], high[1]);
+    }
+}
+
 static void sum_bands(const wt_bands *bands, const float *spectrum, float *sums) {
     const float *weights = bands->weights;
     for (size_t band = 0; band < bands->count; band++) {
@@ -191,5 +208,5 @@ static void take_logarithms(const float *powers, size_t count, float scale, floa
     }
 }
 
-const wt_fft_kernels wt_fft_kernels_avx2 = {LANES, transform, sum_bands, sum_growth,
-                                            take_logarithms};
+const wt_fft_kernels wt_fft_kernels_avx2 = {LANES,     interleave, transform,
+                                            sum_bands, sum_growth, take_logarithms};

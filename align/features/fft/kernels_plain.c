@@ -3,6 +3,7 @@
 
 #include <glib.h>
 #include <math.h>
+#include <string.h>
 
 static void transform(const wt_fft_plan *plan, const float *signal, wt_fft_work *work,
                       wt_spectrum_form form, float *restrict spectrum) {
@@ -24,6 +25,11 @@ static void transform(const wt_fft_plan *plan, const float *signal, wt_fft_work 
     if (form == WT_ROOT_MAGNITUDES)
         for (size_t i = 0; i < count; i++)
             spectrum[i] = sqrtf(sqrtf(spectrum[i]));
+}
+
+static void interleave(const float *samples, size_t stride, size_t count, float *signal) {
+    (void)stride;
+    memcpy(signal, samples, count * sizeof *samples);
 }
 
 static void sum_bands(const wt_bands *bands, const float *spectrum, float *sums) {
@@ -55,4 +61,5 @@ static void take_logarithms(const float *powers, size_t count, float scale, floa
     }
 }
 
-const wt_fft_kernels wt_fft_kernels_plain = {1, transform, sum_bands, sum_growth, take_logarithms};
+const wt_fft_kernels wt_fft_kernels_plain = {1,         interleave, transform,
+                                             sum_bands, sum_growth, take_logarithms};

@@ -1,7 +1,6 @@
 #include "align/features/fft/stft.h"
 
 #include "align/base/cpu.h"
-#include "align/base/transpose.h"
 
 #include <glib.h>
 #include <stdlib.h>
@@ -66,10 +65,7 @@ static bool start_runs(wt_stft *stft) {
     stft->step = 0;
     const float *start = job->samples + stft->first * job->hop - (lead * job->hop + size / 2);
     size_t length = (lead + stft->run - 1) * job->hop + size;
-    if (lanes == 1)
-        memcpy(stft->signal, start, length * sizeof *start);
-    else
-        wt_transpose(start, (ptrdiff_t)(stft->run * job->hop), lanes, length, stft->signal, lanes);
+    stft->kernels->interleave(start, stft->run * job->hop, length, stft->signal);
     if (job->with_previous)
         transform(stft, 0);
     return true;

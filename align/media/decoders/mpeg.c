@@ -3,6 +3,7 @@
 
 #include <mpg123.h>
 #include <stdio.h>
+#include <string.h>
 
 /* Samples. Layer 3 has LAME's 576 and the decoder's 529; the others only their filter bank's. */
 enum { LAYER_3_DELAY = 1105, FILTER_BANK_DELAY = 481 };
@@ -16,10 +17,26 @@ typedef struct mpeg_decoder {
     double time;           /* of the next block */
     off_t next_frame;      /* where the next MPEG frame should start; 0 before the first */
     double bytes, seconds; /* of the MPEG frames so far */
+    /* libmpg123 reads each frame's header and body apart, which would be two system calls. */
+    int64_t buffer_start;
+    size_t buffered;
+    unsigned char buffer[1 << 15];
 } mpeg_decoder;
 
-static mpg123_ssize_t view_read(void *decoder, void *bytes, size_t count) {
-    return (mpg123_ssize_t)wt_decoder_read(decoder, bytes, count);
+static mpg123_ssize_t view_read(void *context, void *bytes, size_t count) {
+    mpeg_decoder *decoder = context;
+    int64_t position = decoder->base.position;
+    if (position < decoder->buffer_start ||
+        position >= decoder->buffer_start + (int64_t)decoder->buffered) {
+        decoder->buffer_start = position;
+        decoder->buffered =
+            wt_decoder_read(&decoder->base, decoder->buffer, sizeof decoder->buffer);
+    }
+    size_t used = (size_t)(position - decoder->buffer_start);
+    count = MIN(count, decoder->buffered - used);
+    memcpy(bytes, decoder->buffer + used, count);
+    decoder->base.position = position + (int64_t)count;
+    return (mpg123_ssize_t)count;
 }
 
 static off_t view_seek(void *decoder, off_t offset, int whence) {

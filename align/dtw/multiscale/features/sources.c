@@ -6,7 +6,13 @@
 
 #include <string.h>
 
-enum { LEVELS_PER_STEP = (UINT16_MAX + 1) / WT_GAIN_STEPS };
+/* 2 to the power of `biased` - 127, within 0.01%, through the bits of the float. */
+WT_INLINED float power_of_two(float biased) {
+    int32_t whole = (int32_t)biased, bits = whole << 23;
+    float fraction = biased - (float)whole, power = 0;
+    memcpy(&power, &bits, sizeof power);
+    return power * (1 + fraction * (0.6951F + fraction * (0.2276F + fraction * 0.0771F)));
+}
 
 /* Within 2%, through the bits of the float, and far faster than powf. */
 WT_INLINED float rough_power(float base, float exponent) {
@@ -28,6 +34,7 @@ WT_VECTORIZED static void read_sound(const wt_source *source, const wt_time_map 
     ptrdiff_t offset = analysis->first_note - WT_PITCH_FIRST_NOTE + transposition;
     ptrdiff_t first = MAX(offset, 0), end = MIN(offset + (ptrdiff_t)analysis->bins, WT_PITCH_BINS);
     double period = wt_analysis_period(analysis), frames = (double)wt_analysis_frames(analysis);
+    float slope = source->doublings, bias = 127 - source->peak * slope;
     for (size_t i = 0; i < spectra->frames; i++) {
         double time = guide ? wt_time_map_to_midi(guide, spectra->times[i]) : spectra->times[i];
         double place = time / period + 1e-6;
@@ -37,10 +44,9 @@ WT_VECTORIZED static void read_sound(const wt_source *source, const wt_time_map 
                        *after = before + analysis->bins;
         float *out = wt_sequence_frame(spectra, i), share = (float)(place - floor(place));
         for (ptrdiff_t bin = first; bin < end; bin++)
-            out[bin] = source->compressed[before[bin - offset] / LEVELS_PER_STEP];
+            out[bin] = power_of_two(before[bin - offset] * slope + bias);
         for (ptrdiff_t bin = first; share > 0.01F && bin < end; bin++)
-            out[bin] +=
-                share * (source->compressed[after[bin - offset] / LEVELS_PER_STEP] - out[bin]);
+            out[bin] += share * (power_of_two(after[bin - offset] * slope + bias) - out[bin]);
     }
 }
 
@@ -168,11 +174,9 @@ static bool open_sound(wt_source *source, wt_input *input, const wt_design *desi
             error, "%s: holds chroma, which needs a design with method=paper and features=chroma",
             wt_input_path(input));
     source->duration = source->analysis->duration;
-    double peak = wt_analysis_peak(source->analysis, source->analysis->bins);
-    double exponent = design->multiscale.compression * G_LN10 / WT_LEVELS_PER_DB / 20;
-    double gain = exp(-peak * exponent), ratio = exp(LEVELS_PER_STEP * exponent);
-    for (int step = 0; step < WT_GAIN_STEPS; step++, gain *= ratio)
-        source->compressed[step] = (float)MIN(gain, 1);
+    source->peak = wt_analysis_peak(source->analysis, source->analysis->bins);
+    source->doublings =
+        (float)(design->multiscale.compression * G_LN10 / G_LN2 / WT_LEVELS_PER_DB / 20);
     return true;
 }
 

@@ -5,14 +5,13 @@
 #include "align/dtw/method.h"
 
 #define WT_PITCH_PERIOD ((double)WT_PITCH_HOP / WT_SAMPLE_RATE)
-enum { WT_GAIN_STEPS = 4096 };
 
 /* Where frames come from: the analysis of a sound, or the notes of a MIDI score. */
 typedef struct wt_source {
     const wt_analysis *analysis;
     wt_note_model *notes;
     double duration;
-    float compressed[WT_GAIN_STEPS]; /* magnitudes to the power of `compression`, by level */
+    float peak, doublings; /* the highest level; of a compressed magnitude, for each level */
 } wt_source;
 
 typedef struct wt_sources {
