@@ -27,12 +27,16 @@ WT_INLINED void wt_halve_group(const wt_halver *filter, const float *even, const
     lanes sums[VECTORS];
     for (size_t i = 0; i < VECTORS; i++)
         sums[i] = filter->weights[0] * ((const lanes *)even)[i];
-    for (size_t lag = 1; lag <= filter->reach; lag += filter->step) {
-        const float *phase = lag % 2 ? odd : even;
-        const lanes *before = (const lanes *)(phase - (lag + 1) / 2),
-                    *after = (const lanes *)(phase + lag / 2);
+    for (size_t half = 1; 2 * half <= filter->reach; half++) {
+        const lanes *before = (const lanes *)(odd - half), *after = (const lanes *)(odd + half - 1);
         for (size_t i = 0; i < VECTORS; i++)
-            sums[i] += filter->weights[lag] * (before[i] + after[i]);
+            sums[i] += filter->weights[2 * half - 1] * (before[i] + after[i]);
+        if (filter->step == 2)
+            continue;
+        before = (const lanes *)(even - half);
+        after = (const lanes *)(even + half);
+        for (size_t i = 0; i < VECTORS; i++)
+            sums[i] += filter->weights[2 * half] * (before[i] + after[i]);
     }
     for (size_t i = 0; i < VECTORS; i++)
         ((lanes *)halved)[i] = sums[i];

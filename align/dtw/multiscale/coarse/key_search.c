@@ -212,7 +212,11 @@ wt_key_guesses wt_search_keys(const wt_alignment_task *task, const wt_sources *s
     bool searched = parameters->transpose && parameters->octaves
                         ? try_pitch_classes(&state) && try_octaves(&state)
                         : try_shifts(&state, parameters->transpose ? NEAR_SHIFT : 0);
-    return searched ? list_guesses(&state) : (wt_key_guesses){0};
+    wt_key_guesses guesses = searched ? list_guesses(&state) : (wt_key_guesses){0};
+    /* Drums have no key, so the guesses only give their tempos. */
+    for (size_t i = 0; sources->unpitched == 1 && i < guesses.count; i++)
+        guesses.at[i].shift = 0;
+    return guesses;
 }
 
 /* The pitch classes of every `pooled` frames, less their mean, which is that of another key. */

@@ -7,11 +7,14 @@ static const double COARSEST_STEP = 0.1; /* between the spectra that a frame poo
 static const double LOUDNESS_SECONDS =
     3; /* on each side, against which an onset is strong or weak */
 
-/* Sums `steps` spectra, and their growth. There is a spare spectrum before and after them. */
+/* Sums `steps` spectra, and their growth. There is a spare spectrum before and after them. A frame
+ * of one step lies between two spectra instead, as growth over both its neighbours would blur. */
 WT_INLINED void pool(const float *restrict before, size_t steps, size_t bins, float fall_weight,
                      float *restrict pitches, float *restrict onsets) {
+    for (size_t bin = 0; steps == 1 && bin < bins; bin++)
+        pitches[bin] = before[bin];
     for (size_t step = 0; step < steps; step++, before += WT_PITCH_BINS) {
-        const float *now = before + WT_PITCH_BINS, *after = now + WT_PITCH_BINS;
+        const float *now = before + WT_PITCH_BINS, *after = steps == 1 ? now : now + WT_PITCH_BINS;
         for (size_t bin = 0; bin < bins; bin++) {
             pitches[bin] += now[bin];
             float growth = after[bin] - before[bin];
@@ -162,7 +165,7 @@ static void measure_frames(const wt_sources *sources, const wt_source *source,
         wt_source_spectra(sources, source, guide, spectra);
         pool_frames(sources, spectra, steps, first, made);
         for (size_t i = 0; i < count; i++) {
-            double time = (spectra->times[i * steps + 1] + spectra->times[(i + 1) * steps]) / 2;
+            double time = (spectra->times[i * steps + (steps > 1)] + spectra->times[(i + 1) * steps]) / 2;
             made->frames->times[first + i] = guide ? wt_time_map_to_midi(guide, time) : time;
         }
     }
