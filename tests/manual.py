@@ -75,7 +75,8 @@ def run_commands(page: Path, program: Path, preparation: str = "") -> None:
     )
     script = re.sub(r"^(.*) && (.*)$", r"\1\n\2", script.replace("./run ", "run "), flags=re.M)
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "reports").symlink_to(ROOT / "reports")
+        for name in ("examples", "reports"):
+            Path(folder, name).symlink_to(ROOT / name)
         variables = {
             "ROOT": str(ROOT),
             "PROGRAM": str(program),
