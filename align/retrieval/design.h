@@ -13,11 +13,10 @@ typedef struct wt_retriever wt_retriever;
  * file of that version lacks. */
 #define WT_VERSION_1_DESIGN "version-1"
 
-/* The level of wrong scores at which the midpoint of confidence is the design's, the least that
- * such a level rises as the index grows by e, and how far the midpoint follows it. The values of
- * each `default`, and its width, come from `reports/publish_retrieval.sh DATA confidence`. */
+/* How the midpoint of confidence moves; WT_RETRIEVAL_OPTIONS describes the fields. The values of
+ * each `default`, and its width, come from `eval/peers/confidence.py ... fit`. */
 typedef struct wt_background_model {
-    double usual, per_size, weight;
+    double usual, per_size, weight, small_index_doubt;
 } wt_background_model;
 
 struct wt_retrieval_design {
@@ -47,10 +46,13 @@ struct wt_retrieval_design {
         WT_RETRIEVAL_ROW("background_per_size", background.per_size, WT_REAL(-1000, 1000),         \
                          "its least rise over that of the decoys, as the index grows by e"),       \
         WT_RETRIEVAL_ROW("background_weight", background.weight, WT_REAL(0, 3),                    \
-                         "how far the midpoint follows it; 0 keeps that fixed")
+                         "how far the midpoint follows it; 0 keeps that fixed"),                   \
+        WT_RETRIEVAL_ROW("small_index_doubt", background.small_index_doubt, WT_REAL(0, 3),         \
+                         "exponent with which the odds of a match fall below 1,000 entries")
 
 /* They change no rank, so every kind lists them as untuned. */
-#define WT_BACKGROUND_NAMES "background", "background_per_size", "background_weight"
+#define WT_BACKGROUND_NAMES                                                                        \
+    "background", "background_per_size", "background_weight", "small_index_doubt"
 
 /* NULL-terminated. */
 extern const wt_retriever *const WT_RETRIEVERS[];

@@ -92,6 +92,9 @@ struct wt_retriever {
     /* What each decoy scores against the candidate's entry, by a search as free as the query's. */
     bool (*score_decoys)(const wt_lookup *lookup, const wt_candidate *candidate,
                          double scores[WT_DECOYS], wt_error *error);
+
+    /* How many times as widely as usual its wrong scores scatter against an entry. Optional. */
+    double (*scatter)(const wt_lookup *lookup, wt_blob entry);
 };
 
 extern const wt_retriever wt_match_retriever, wt_melody_retriever, wt_cover_retriever;

@@ -3,7 +3,8 @@
 #ifndef WT_RETRIEVAL_SPAN_H
 #define WT_RETRIEVAL_SPAN_H
 
-#include <stddef.h>
+#include "align/features/sequence.h"
+
 #include <warptune/retrieval.h>
 
 /* Two frames on a path. */
@@ -20,5 +21,16 @@ double wt_agreement(const float *strided, size_t stride, const float *plain, siz
  * the usual agreement on a path through unrelated music. Returns how clearly, or 0 if none does,
  * and the span is then the whole path. There must be a pair. */
 double wt_set_span(const wt_frame_pair *path, size_t count, double chance, wt_hit *hit);
+
+/* Frames of each side that keep what a passage has throughout, such as its key. */
+typedef struct wt_plain_frames {
+    const wt_sequence *query, *entry;
+    size_t first_bin; /* of the query, which meets the entry's first; its bins wrap around */
+    double period;
+} wt_plain_frames;
+
+/* After wt_set_span, moves each end of the span by up to 3 s to where these stop agreeing. The
+ * features that tell songs apart leave the key out, but it best tells where another song starts. */
+void wt_refine_span(const wt_frame_pair *path, size_t count, wt_plain_frames frames, wt_hit *hit);
 
 #endif

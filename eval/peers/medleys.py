@@ -14,6 +14,7 @@ import csv
 import json
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -58,6 +59,7 @@ def pop_songs(features: str) -> list[Song]:
     return [Song(a, b, a.stem) for a, b in zip(tracks[::2], tracks[1::2], strict=True)][HALF::2]
 
 
+@cache
 def load(path: Path) -> tuple[NDArray[Any], float]:
     """Frames or samples, and how many there are in a second."""
     if path.suffix == ".npy":

@@ -10,6 +10,8 @@ static const float UNIT = WT_SIMILARITY_UNIT; /* a score of 1 as an integer */
 /* These were chosen with `eval/peers/medleys.py ... tuning`. */
 static const double CHANCE_AGREEMENT = 0.15, STRICT_THRESHOLD = 1.5, STRICT_CEILING = 2.5,
                     STRICT_GAP = 1, OUTSTANDING = 2.5;
+static const wt_harmony_style PLAIN_STYLE = {
+    .power = 0.5, .smoothing = 1, .memory = 1, .sharpening = 0.4, .quiet = 0.1};
 static const double LEAST_PASSAGE = 16; /* a strict sum that a shared cadence or scale reaches */
 
 /* 1 for equal letters, and -1 for others. */
@@ -61,15 +63,20 @@ wt_cover_track *wt_cover_track_new(const wt_cover_parameters *parameters, wt_blo
             data, &parameters->style,
             parameters->step * (query ? wt_cover_stretch(parameters, tempo) : 1),
             parameters->features);
-    if (role != WT_COVER_CANDIDATE)
+    if (role != WT_COVER_CANDIDATE) {
         wt_mean_chroma(data, track->mean_chroma);
+        track->plain = wt_harmony_vectors(data, &PLAIN_STYLE, 1);
+    }
     track->length_discount = wt_length_discount(parameters, data);
     return track;
 }
 
 void wt_cover_track_free(wt_cover_track *track) {
-    for (int tempo = 0; track && tempo < WT_MOST_TEMPOS; tempo++)
+    if (!track)
+        return;
+    for (int tempo = 0; tempo < WT_MOST_TEMPOS; tempo++)
         wt_sequence_free(track->features[tempo]);
+    wt_sequence_free(track->plain);
     g_free(track);
 }
 
@@ -187,8 +194,14 @@ static double describe_path(wt_cover_pair pair, wt_cover_fit fit, wt_hit *hit) {
     }
     hit->transposition =
         (fit.key + g_array_index(path, wt_local_cell, cells - 1).layer + 5) % WT_OCTAVE - 5;
-    return wt_set_span(&g_array_index(pairs, wt_frame_pair, 0), pairs->len,
-                       trimmed ? CHANCE_AGREEMENT : 1, hit);
+    const wt_frame_pair *first = &g_array_index(pairs, wt_frame_pair, 0);
+    double clarity = wt_set_span(first, pairs->len, trimmed ? CHANCE_AGREEMENT : 1, hit);
+    if (trimmed && pair.parameters->jump == 0)
+        wt_refine_span(first, pairs->len,
+                       (wt_plain_frames){pair.query->plain, pair.track->plain, (size_t)fit.key,
+                                         WT_HARMONY_PERIOD},
+                       hit);
+    return clarity;
 }
 
 /* The path that scored can pass the song by, or take its tempo from the music around it. So a

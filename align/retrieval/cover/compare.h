@@ -10,7 +10,8 @@ enum { WT_MOST_TEMPOS = 7 };
 /* What comparisons need of one track. */
 typedef struct wt_cover_track {
     wt_sequence *features[WT_MOST_TEMPOS]; /* by tempo */
-    double mean_chroma[WT_OCTAVE];         /* zeros for the role WT_COVER_CANDIDATE */
+    wt_sequence *plain;                    /* for the ends of a span; NULL for a candidate */
+    double mean_chroma[WT_OCTAVE];         /* zeros for a candidate */
     double length_discount;
 } wt_cover_track;
 

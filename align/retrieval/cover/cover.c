@@ -135,6 +135,7 @@ static bool refine(const wt_lookup *lookup, const wt_candidate *candidate, wt_al
     return true;
 }
 
+/* No passage is sought, as unrelated music has none that stands out. */
 static bool score_decoys(const wt_lookup *lookup, const wt_candidate *candidate,
                          double scores[WT_DECOYS], wt_error *error) {
     g_auto(opened_track) opened = {0};
@@ -142,12 +143,21 @@ static bool score_decoys(const wt_lookup *lookup, const wt_candidate *candidate,
         return false;
     g_auto(wt_local) local = {.kernels = lookup->kernels};
     for (size_t i = 0; i < WT_DECOYS; i++) {
-        scores[i] =
-            compare(lookup, pair_with(lookup, i + 1, &opened, &local), -1).score / opened.discount;
+        scores[i] = wt_compare_tracks(pair_with(lookup, i + 1, &opened, &local), -1).score /
+                    opened.discount;
         if (scores[i] < 0)
             return out_of_memory(&opened, error);
     }
     return true;
+}
+
+/* Short tracks' sums are scaled up, and chance with them. On piano and pop, the best wrong score's
+ * lead over the next grows about as the root of that scale. */
+static double scatter(const wt_lookup *lookup, wt_blob entry) {
+    const cover_query *query = lookup->prepared;
+    double discount =
+        query->tracks[0]->length_discount * wt_length_discount(&lookup->design->cover, entry);
+    return 1 / sqrt(fmin(discount, 1));
 }
 
 static bool scan(const wt_lookup *lookup, const wt_segment *segment, wt_part part,
@@ -255,4 +265,5 @@ const wt_retriever wt_cover_retriever = {
     .sift = sift,
     .refine = refine,
     .score_decoys = score_decoys,
+    .scatter = scatter,
 };

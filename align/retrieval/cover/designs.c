@@ -130,7 +130,7 @@ void wt_set_cover_design(wt_retrieval_design *design, const char *name) {
         design->cover.method = WT_COVER_SCAN;
         design->shortlist = 40;
         design->calibration = (wt_calibration){72, 5.28};
-        design->background = (wt_background_model){49.2, 0.894, 1.12};
+        design->background = (wt_background_model){49.2, 0.894, 1.12, 0};
     }
     if (g_str_has_prefix(name, "paper"))
         set_paper(design);

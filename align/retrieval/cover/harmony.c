@@ -83,7 +83,7 @@ static wt_analysis *predict_classes(const wt_input *input) {
         spectra->times[i] = start + (double)i * period;
     WT_AUTO(wt_time_map) as_written = wt_time_map_new();
     wt_time_map_add(as_written, 0, 0);
-    WT_AUTO(wt_note_model) notes = wt_note_model_new(wt_input_midi(input), &TIMBRE, true);
+    WT_AUTO(wt_note_model) notes = wt_note_model_for(wt_input_midi(input), &TIMBRE, WT_CONSTANT_Q);
     wt_note_model_play(notes, as_written, 0, spectra);
     g_array_set_size(analysis->levels, (guint)spectra->frames * WT_OCTAVE);
     for (size_t i = 0; i < spectra->frames; i++)

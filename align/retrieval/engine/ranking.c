@@ -66,6 +66,30 @@ static void score_unrefined(wt_hit *hits, size_t count) {
         hits[i].score = hits[i].scan_score - lowering;
 }
 
+/* No hit is less confident than one that it outranks. */
+static bool set_confidence(const wt_lookup *lookup, const wt_findings *found, wt_hit *hits,
+                           size_t count, wt_null_model *null, wt_error *error) {
+    const wt_retriever *retriever = lookup->design->retriever;
+    g_autofree wt_scored_result *results = g_new(wt_scored_result, count + 1);
+    for (size_t i = 0; i < count; i++) {
+        wt_entry entry;
+        if (retriever->scatter &&
+            !wt_index_entry(lookup->index, hits[i].entry, true, &entry, error))
+            return false;
+        results[i] = (wt_scored_result){
+            hits[i].score, retriever->scatter ? retriever->scatter(lookup, entry.data) : 1};
+    }
+    *null = wt_null_model_fit(lookup->design,
+                              (wt_query_scores){wt_index_size(lookup->index), found->decoy_scores,
+                                                results, found->decoyed * WT_DECOYS, count,
+                                                found->traits.doubt});
+    double confidence = 0;
+    for (size_t i = count; i-- > 0;)
+        hits[i].confidence = confidence =
+            fmax(confidence, wt_null_model_confidence(*null, results[i]));
+    return true;
+}
+
 wt_hits *wt_rank_hits(const wt_lookup *lookup, const wt_findings *found, size_t top,
                       wt_null_model *null, wt_error *error) {
     size_t candidates = found->best.candidates->len,
@@ -74,14 +98,10 @@ wt_hits *wt_rank_hits(const wt_lookup *lookup, const wt_findings *found, size_t 
     size_t entries_listed = merge_by_entry(&found->best, found->refined, found->listed, top, hits),
            scored = 0;
     qsort(hits->at, entries_listed, sizeof(wt_hit), compare_hits);
-    g_autofree double *scores = g_new(double, entries_listed + 1);
-    for (; scored < entries_listed && hits->at[scored].refined; scored++)
-        scores[scored] = hits->at[scored].score;
-    *null = wt_null_model_fit(
-        lookup->design, (wt_query_scores){wt_index_size(lookup->index), found->decoy_scores, scores,
-                                          found->decoyed * WT_DECOYS, scored, found->traits.doubt});
-    for (size_t i = 0; i < scored; i++)
-        hits->at[i].confidence = wt_null_model_confidence(*null, scores[i]);
+    while (scored < entries_listed && hits->at[scored].refined)
+        scored++;
+    if (!set_confidence(lookup, found, hits->at, scored, null, error))
+        return NULL;
     restore_unrefined(hits->at, scored, entries_listed);
     score_unrefined(hits->at, hits->count);
     hits->count = MIN(hits->count, top);

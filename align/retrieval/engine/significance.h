@@ -4,14 +4,18 @@
 
 #include "align/retrieval/retriever.h"
 
-enum {
-    WT_DECOYED_ENTRIES = 10
-}; /* the best of the short list, which the decoys are aligned with */
+/* The best of the short list, which the decoys are aligned with. */
+enum { WT_DECOYED_ENTRIES = 10 };
+
+typedef struct wt_scored_result {
+    double score, scatter; /* the second as the retriever gives it */
+} wt_scored_result;
 
 /* The scores of one query in an index of `entries`. */
 typedef struct wt_query_scores {
     size_t entries;
-    const double *decoys, *results; /* the results are best first */
+    const double *decoys;
+    const wt_scored_result *results; /* best first */
     size_t decoy_count, result_count;
     double doubt; /* as in its traits */
 } wt_query_scores;
@@ -19,6 +23,6 @@ typedef struct wt_query_scores {
 /* Without decoys, the levels are NaN and the midpoint is the design's. */
 wt_null_model wt_null_model_fit(const wt_retrieval_design *design, wt_query_scores scores);
 
-double wt_null_model_confidence(wt_null_model null, double score);
+double wt_null_model_confidence(wt_null_model null, wt_scored_result result);
 
 #endif

@@ -78,7 +78,7 @@ static void set_named_values(wt_retrieval_design *design, const char *name) {
         match->hash_weight = 0.25;
         design->shortlist = 20;
         design->calibration = (wt_calibration){0.22, 0.0113};
-        design->background = (wt_background_model){0.166, 0.00599, 1};
+        design->background = (wt_background_model){0.166, 0.00599, 1, 0.27};
     }
 }
 
@@ -90,13 +90,14 @@ static const char *lacks(const wt_retrieval_design *stored, const wt_retrieval_d
 
 typedef struct match_query {
     wt_hashed_query *hashes;
-    wt_sequence *features; /* NULL if files are aligned */
+    wt_sequence *features, *peaks; /* NULL if files are aligned */
 } match_query;
 
 static void release(void *prepared) {
     match_query *query = prepared;
     wt_hashed_query_free(query->hashes);
     wt_sequence_free(query->features);
+    wt_sequence_free(query->peaks);
     g_free(query);
 }
 
@@ -123,8 +124,10 @@ static void *prepare(const wt_lookup *lookup, wt_query_traits *traits, wt_error 
     traits->without_decoys = !wt_stores_spectrograms(design);
     match_query *query = g_new0(match_query, 1);
     query->hashes = wt_hashed_query_new(lookup, spectra, modality);
-    if (wt_stores_spectrograms(design))
+    if (wt_stores_spectrograms(design)) {
         query->features = wt_query_features(&design->match, even ? even : spectra);
+        query->peaks = wt_query_peaks(even ? even : spectra);
+    }
     return query;
 }
 
@@ -137,22 +140,23 @@ static bool scan(const wt_lookup *lookup, const wt_segment *segment, wt_part par
 /* Aligns the frames around the candidate's piece or, if `whole`, as many as can be. */
 static bool align_stored(const wt_lookup *lookup, const wt_candidate *candidate, double hash_score,
                          bool whole, unsigned decoy, wt_hit *hit, wt_error *error) {
-    const wt_sequence *query = ((const match_query *)lookup->prepared)->features;
+    const match_query *query = lookup->prepared;
     wt_entry entry;
     if (!wt_index_entry(lookup->index, candidate->entry, true, &entry, error))
         return false;
     wt_match_entry stored = wt_match_entry_of(lookup->index->design, entry.data);
     if (stored.frame_count == 0 || (size_t)candidate->part >= stored.piece_count)
         return wt_index_damaged(lookup->index, error);
-    size_t count = MIN(stored.frame_count, whole ? wt_steady_capacity(query) : PIECE_FRAMES);
+    size_t count =
+        MIN(stored.frame_count, whole ? wt_steady_capacity(query->features) : PIECE_FRAMES);
     size_t middle =
                (2 * (size_t)candidate->part + 1) * stored.frame_count / (2 * stored.piece_count),
            first = MIN(middle - MIN(middle, count / 2), stored.frame_count - count);
-    if (!wt_align_steadily(&(wt_steady_job){&lookup->design->match, lookup->kernels, query,
-                                            stored.frames + first, count, candidate->shift,
-                                            whole ? REFINED_TEMPOS : SIFTED_TEMPOS, whole && !decoy,
-                                            decoy},
-                           hit))
+    if (!wt_align_steadily(
+            &(wt_steady_job){&lookup->design->match, lookup->kernels, query->features, query->peaks,
+                             stored.frames + first, count, candidate->shift,
+                             whole ? REFINED_TEMPOS : SIFTED_TEMPOS, whole && !decoy, decoy},
+            hit))
         return wt_fail(error, "%s: out of memory while aligning it", entry.path);
     hit->score += lookup->design->match.hash_weight * hash_score;
     hit->start += entry.clip_start + (double)first * WT_SPECTROGRAM_PERIOD;

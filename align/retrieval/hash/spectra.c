@@ -78,7 +78,7 @@ wt_sequence *wt_hash_note_spectra(const wt_midi *midi, unsigned channels, const 
         (size_t)(g_array_index(grid, double, spectra->frames) / step) + 2, WT_PITCH_BINS);
     for (size_t i = 0; i < looks->frames; i++)
         looks->times[i] = ((double)i + 0.5) * step;
-    WT_AUTO(wt_note_model) notes = wt_note_model_new(midi, &TIMBRE, true);
+    WT_AUTO(wt_note_model) notes = wt_note_model_for(midi, &TIMBRE, WT_CONSTANT_Q);
     wt_note_model_keep_channels(notes, channels);
     wt_note_model_play(notes, map, 0, looks);
     for (size_t i = 0; i < spectra->frames; i++) {

@@ -175,9 +175,8 @@ static wt_sequence *decoy_of(const wt_sequence *features, unsigned decoy) {
     return changed;
 }
 
-wt_sequence *wt_recording_features(const wt_match_parameters *parameters,
-                                   const wt_stored_frame *frames, size_t count, unsigned decoy) {
-    WT_AUTO(wt_sequence) roots = wt_sequence_new(count, WT_WIDE_BINS);
+static wt_sequence *stored_roots(const wt_stored_frame *frames, size_t count) {
+    wt_sequence *roots = wt_sequence_new(count, WT_WIDE_BINS);
     for (size_t i = 0; i < count; i++) {
         float *out = wt_sequence_frame(roots, i);
         for (size_t pair = 0; pair < WT_WIDE_BINS / 2; pair++) {
@@ -185,13 +184,32 @@ wt_sequence *wt_recording_features(const wt_match_parameters *parameters,
             out[2 * pair + 1] = (float)(frames[i].peak * (frames[i].levels[pair] >> 4));
         }
     }
+    return roots;
+}
+
+static wt_sequence *query_roots(const wt_sequence *spectra, size_t hop) {
+    return compress(spectra, WT_FIRST_HASH_BIN - WT_FARTHEST_TRANSPOSITION, MOST_BINS, hop);
+}
+
+wt_sequence *wt_recording_peaks(const wt_stored_frame *frames, size_t count) {
+    WT_AUTO(wt_sequence) roots = stored_roots(frames, count);
+    return without_envelope(roots);
+}
+
+wt_sequence *wt_query_peaks(const wt_sequence *spectra) {
+    WT_AUTO(wt_sequence) roots = query_roots(spectra, WT_SPECTRA_PER_FRAME);
+    return without_envelope(roots);
+}
+
+wt_sequence *wt_recording_features(const wt_match_parameters *parameters,
+                                   const wt_stored_frame *frames, size_t count, unsigned decoy) {
+    WT_AUTO(wt_sequence) roots = stored_roots(frames, count);
     WT_AUTO(wt_sequence) features = features_of(parameters, roots, 1);
     return decoy ? decoy_of(features, decoy) : g_steal_pointer(&features);
 }
 
 wt_sequence *wt_query_features(const wt_match_parameters *parameters, const wt_sequence *spectra) {
-    WT_AUTO(wt_sequence) roots =
-        compress(spectra, WT_FIRST_HASH_BIN - WT_FARTHEST_TRANSPOSITION, MOST_BINS, 1);
+    WT_AUTO(wt_sequence) roots = query_roots(spectra, 1);
     WT_AUTO(wt_sequence) rows = features_of(parameters, roots, WT_SPECTRA_PER_FRAME);
     wt_sequence *columns = wt_sequence_new(rows->dimensions, rows->frames);
     for (size_t i = 0; i < rows->frames; i++)

@@ -33,4 +33,8 @@ wt_sequence *wt_recording_features(const wt_match_parameters *parameters,
 /* From wt_even_spectra. Each vector is a column. */
 wt_sequence *wt_query_features(const wt_match_parameters *parameters, const wt_sequence *spectra);
 
+/* For the ends of a span: each side's frames less their spectral envelope, with no overlap. */
+wt_sequence *wt_recording_peaks(const wt_stored_frame *frames, size_t count);
+wt_sequence *wt_query_peaks(const wt_sequence *spectra);
+
 #endif

@@ -88,6 +88,17 @@ static int sweep(const matrix *work, double tempo, bool whole) {
     return best;
 }
 
+static void set_times(const wt_steady_job *job, const wt_frame_pair *path, size_t count,
+                      wt_hit *hit) {
+    WT_AUTO(wt_sequence) peaks = wt_recording_peaks(job->frames, job->count);
+    wt_set_span(path, count, CHANCE_AGREEMENT, hit);
+    wt_refine_span(path, count,
+                   (wt_plain_frames){job->query_peaks, peaks,
+                                     (size_t)(WT_FARTHEST_TRANSPOSITION - job->transposition),
+                                     WT_SPECTROGRAM_PERIOD},
+                   hit);
+}
+
 static void trace(const matrix *work, double tempo, wt_hit *hit) {
     int best = sweep(work, tempo, true);
     ptrdiff_t column = 0, row = 0;
@@ -108,7 +119,7 @@ static void trace(const matrix *work, double tempo, wt_hit *hit) {
         ptrdiff_t even = column - advance_into((size_t)row, tempo);
         ptrdiff_t bent = above[even - 1] > above[even + 1] ? even - 1 : even + 1;
         if (above[even] == 0 && above[bent] <= work->penalty) {
-            wt_set_span(path + row, (size_t)(last + 1 - row), CHANCE_AGREEMENT, hit);
+            set_times(work->job, path + row, (size_t)(last + 1 - row), hit);
             return;
         }
         column = above[even] >= above[bent] - work->penalty ? even : bent;

@@ -11,7 +11,7 @@
 typedef struct wt_steady_job {
     const wt_match_parameters *parameters;
     const wt_scan_kernels *kernels;
-    const wt_sequence *query; /* from wt_query_features */
+    const wt_sequence *query, *query_peaks; /* from wt_query_features and wt_query_peaks */
     const wt_stored_frame *frames;
     size_t count;
     int transposition; /* semitones that the recording lies above the query */

@@ -46,7 +46,7 @@ static void set_named_values(wt_retrieval_design *design, const char *name) {
     design->background = (wt_background_model){0};
     if (strcmp(name, "default") == 0) {
         design->calibration = (wt_calibration){-0.585, 0.0399};
-        design->background = (wt_background_model){-0.753, 0.00723, 0.7};
+        design->background = (wt_background_model){-0.753, 0.00723, 0.7, 0.33};
     } else if (strcmp(name, "paper") == 0 || strcmp(name, "notes") == 0) {
         bool notes = strcmp(name, "notes") == 0;
         design->melody.method = notes ? WT_MELODY_NOTES : WT_MELODY_EXHAUSTIVE;
