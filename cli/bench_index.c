@@ -1,5 +1,5 @@
 #include "cli/commands.h"
-#include "eval/bench/index.h"
+#include "eval/bench/distractors.h"
 #include "eval/metrics/statistics.h"
 
 #include <sys/resource.h>

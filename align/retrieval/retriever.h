@@ -28,7 +28,7 @@ typedef struct wt_query_traits {
     bool without_decoys; /* the design cannot score any */
 } wt_query_traits;
 
-/* How wrong entries score for one query; see engine/significance.c. */
+/* How wrong entries score for one query; see engine/ranking.c. */
 typedef struct wt_null_model {
     double decoys;     /* the level of their best scores */
     double background; /* that of all the scores that are taken for wrong */
@@ -98,6 +98,10 @@ struct wt_retriever {
 };
 
 extern const wt_retriever wt_match_retriever, wt_melody_retriever, wt_cover_retriever;
+
+/* The cover kind's parameters, and their values in each named design. */
+extern const wt_option WT_COVER_OPTIONS[];
+void wt_set_cover_design(wt_retrieval_design *design, const char *name);
 
 /* What an evaluation changes in a query. The arrays hold entries' numbers, as size_t. Each of the
  * three may be NULL. */

@@ -1,7 +1,7 @@
 #include "eval/bench/distractors.h"
 
 #include "align/base/random.h"
-#include "align/retrieval/cover/background.h"
+#include "align/retrieval/cover/harmony.h"
 #include "align/retrieval/hash/codes.h"
 #include "align/retrieval/melody/contour.h"
 

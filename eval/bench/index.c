@@ -1,4 +1,3 @@
-#include "eval/bench/index.h"
 
 #include "align/base/random.h"
 #include "align/retrieval/cover/harmony.h"

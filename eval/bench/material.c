@@ -1,4 +1,4 @@
-#include "eval/bench/material.h"
+#include "eval/bench/distractors.h"
 
 #include "align/base/files.h"
 #include "align/retrieval/cover/harmony.h"

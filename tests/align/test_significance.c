@@ -1,5 +1,5 @@
 /* Confidence follows what the query's decoys score, and the results that are no match. */
-#include "align/retrieval/engine/significance.h"
+#include "align/retrieval/engine/ranking.h"
 #include "align/retrieval/span.h"
 #include "tests/support.h"
 

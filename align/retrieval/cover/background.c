@@ -1,5 +1,6 @@
-#include "align/retrieval/cover/background.h"
-
+/* Some tracks, such as those that loop a few chords, align well with almost anything. How well is
+ * measured on a background set of synthetic songs, when a track is indexed, and its scores are
+ * discounted by that. */
 #include "align/base/random.h"
 #include "align/retrieval/cover/codes.h"
 

@@ -24,8 +24,9 @@ enum { MOST_CODES = WT_MOST_HARMONY_FRAMES / WT_FRAMES_PER_CODE };
 enum { LARGEST_ENTRY = INT8_MAX / WT_CHROMA_NIBBLES };
 
 /* Coordinates on the harmonics, scaled to a mean square of 1. */
-wt_sequence *wt_project_chroma(wt_blob data, double stretch) {
-    WT_AUTO(wt_sequence) vectors = wt_harmony_vectors(data, &STYLE, WT_FRAMES_PER_CODE * stretch);
+wt_sequence *wt_project_chroma(wt_blob data, double tempo_ratio) {
+    WT_AUTO(wt_sequence) vectors =
+        wt_harmony_vectors(data, &STYLE, WT_FRAMES_PER_CODE * tempo_ratio);
     float basis[AXES][WT_OCTAVE];
     for (int axis = 0; axis < AXES; axis++)
         for (int k = 0, cycles = FIRST_HARMONIC + axis / 2; k < WT_OCTAVE; k++)
@@ -166,9 +167,9 @@ int8_t *wt_chroma_tables(const wt_sequence *points, int key, double threshold) {
 wt_coded_query *wt_coded_query_new(const wt_cover_parameters *parameters, wt_blob data) {
     wt_coded_query *query = g_new0(wt_coded_query, 1);
     for (int tempo = 0; tempo < parameters->scan_tempos; tempo++) {
-        query->stretches[tempo] =
+        query->tempo_ratios[tempo] =
             pow(parameters->scan_tempo_ratio, tempo - (parameters->scan_tempos - 1) / 2.0);
-        WT_AUTO(wt_sequence) points = wt_project_chroma(data, query->stretches[tempo]);
+        WT_AUTO(wt_sequence) points = wt_project_chroma(data, query->tempo_ratios[tempo]);
         query->rows[tempo] = points->frames;
         for (int key = 0; key < WT_OCTAVE; key++)
             query->tables[tempo][key] = wt_chroma_tables(points, key, parameters->scan_threshold);

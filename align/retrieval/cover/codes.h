@@ -18,8 +18,8 @@ void wt_spread_codes(const uint16_t *const *codes, const uint16_t *lengths, size
 /* A track's mean chroma, at a length of 1. */
 void wt_find_profile(wt_blob data, float profile[WT_OCTAVE]);
 
-/* What the codes stand for, one point for every `stretch` codes. */
-wt_sequence *wt_project_chroma(wt_blob data, double stretch);
+/* What the codes stand for, one point for every `tempo_ratio` codes. */
+wt_sequence *wt_project_chroma(wt_blob data, double tempo_ratio);
 
 /* A scan's tables for such points, taken `key` semitones lower. They gain from a similarity of
  * `threshold` up. */
@@ -40,7 +40,7 @@ const uint16_t *wt_read_codes(const wt_segment *segment, size_t number, wt_coded
 
 typedef struct wt_coded_query {
     size_t rows[WT_MOST_TEMPOS];
-    double stretches[WT_MOST_TEMPOS];
+    double tempo_ratios[WT_MOST_TEMPOS];
     int8_t *tables[WT_MOST_TEMPOS][WT_OCTAVE]; /* by the semitones that it is taken lower */
     int8_t gap;
     float profile[2 * WT_OCTAVE]; /* its mean chroma, at a length of 1, twice over */

@@ -59,10 +59,10 @@ wt_cover_track *wt_cover_track_new(const wt_cover_parameters *parameters, wt_blo
     bool query = role == WT_COVER_QUERY;
     wt_cover_track *track = g_new0(wt_cover_track, 1);
     for (int tempo = 0; tempo < (query ? parameters->tempos : 1); tempo++)
-        track->features[tempo] = wt_harmony_features(
-            data, &parameters->style,
-            parameters->step * (query ? wt_cover_stretch(parameters, tempo) : 1),
-            parameters->features);
+        track->features[tempo] =
+            wt_harmony_features(data, &parameters->style,
+                                parameters->step * (query ? wt_tempo_ratio(parameters, tempo) : 1),
+                                parameters->features);
     if (role != WT_COVER_CANDIDATE) {
         wt_mean_chroma(data, track->mean_chroma);
         track->plain = wt_harmony_vectors(data, &PLAIN_STYLE, 1);
@@ -111,7 +111,7 @@ static wt_cover_fit fit_pair(wt_cover_pair pair, int key, int tempo, bool jumps)
     pair.local->score_only = true;
     /* A slower query has more rows, which would otherwise score more. */
     return (wt_cover_fit){(float)align_pair(pair, key, tempo, jumps) / UNIT *
-                              sqrt(wt_cover_stretch(pair.parameters, tempo)) /
+                              sqrt(wt_tempo_ratio(pair.parameters, tempo)) /
                               pair.query->length_discount / pair.track->length_discount,
                           key, tempo};
 }

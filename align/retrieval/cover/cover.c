@@ -1,8 +1,8 @@
 /* Finding other versions of a song. See docs/covers.md. */
-#include "align/retrieval/cover/background.h"
 #include "align/retrieval/cover/blast.h"
 #include "align/retrieval/cover/codes.h"
-#include "align/retrieval/cover/designs.h"
+#include "align/retrieval/cover/harmony.h"
+#include "align/retrieval/retriever.h"
 
 /* Noise and speech have a tonality of up to 0.03, or more by chance in a few frames; the tracks of
  * covers80 have from 0.04. An untrained singer can have none either, so a clear result still

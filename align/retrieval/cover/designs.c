@@ -1,5 +1,4 @@
-#include "align/retrieval/cover/designs.h"
-
+/* The parameters of cover retrieval, and their values in each named design. */
 #include "align/retrieval/cover/blast.h"
 
 #include <string.h>

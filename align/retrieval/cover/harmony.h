@@ -58,14 +58,18 @@ static inline double wt_length_discount(const wt_cover_parameters *parameters, w
 }
 
 /* The i-th of a design's tempos, from the slowest: how much longer the query is taken to be. */
-static inline double wt_cover_stretch(const wt_cover_parameters *parameters, int i) {
+static inline double wt_tempo_ratio(const wt_cover_parameters *parameters, int i) {
     return pow(parameters->tempo_ratio, i - (parameters->tempos - 1) / 2.0);
 }
 
-static inline int wt_nearest_tempo(const wt_cover_parameters *parameters, double stretch) {
+static inline int wt_nearest_tempo(const wt_cover_parameters *parameters, double tempo_ratio) {
     long nearest =
-        lround(log(stretch) / log(parameters->tempo_ratio) + (parameters->tempos - 1) / 2.0);
+        lround(log(tempo_ratio) / log(parameters->tempo_ratio) + (parameters->tempos - 1) / 2.0);
     return (int)CLAMP(nearest, 0, parameters->tempos - 1);
 }
+
+/* Takes ownership of a track's frames, and returns its data, with its score by chance. `parameters`
+ * are the index's: one with codes measures on those, which is thirty times as fast. */
+GBytes *wt_add_chance(const wt_cover_parameters *parameters, GBytes *frames);
 
 #endif

@@ -45,8 +45,8 @@ static void scan_batch(scanner *work, int key) {
             &(wt_chroma_scan){query->tables[tempo][key], query->rows[tempo], columns, query->gap,
                               work->nibbles, work->scratch},
             highest);
-        float evening = (float)sqrt(query->stretches[tempo]);
-        int nearest = wt_nearest_tempo(parameters, query->stretches[tempo]);
+        float evening = (float)sqrt(query->tempo_ratios[tempo]);
+        int nearest = wt_nearest_tempo(parameters, query->tempo_ratios[tempo]);
         for (size_t lane = 0; lane < tracks->count; lane++) {
             wt_candidate *best = tracks->candidates[lane];
             float score = (float)highest[lane] * evening * tracks->weights[lane];

@@ -25,7 +25,7 @@ static void add_words(const wt_cover_parameters *parameters, const wt_letter *le
 static void list_seeds(const wt_cover_parameters *parameters, wt_blob data, wt_seed_query *query) {
     size_t reach = (size_t)(parameters->seed_length - 1) * (size_t)parameters->seed_spacing;
     for (int tempo = 0; tempo < parameters->tempos; tempo++) {
-        double step = parameters->step * wt_cover_stretch(parameters, tempo);
+        double step = parameters->step * wt_tempo_ratio(parameters, tempo);
         WT_AUTO(wt_sequence) vectors = wt_harmony_vectors(data, &parameters->seed_style, step);
         g_autofree wt_letter *letters = g_new(wt_letter, vectors->frames + 1);
         for (size_t i = 0; i < vectors->frames; i++)

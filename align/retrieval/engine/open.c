@@ -97,10 +97,10 @@ static wt_index *map_index(const char *path, wt_error *error) {
 }
 
 wt_index *wt_index_open(const char *path, wt_error *error) {
-    enum { ATTEMPTS = 3 };
+    enum { TRIES = 3 };
     wt_index *index = NULL;
     /* A commit between mapping the file and reading its header makes it seem cut short. */
-    for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+    for (int tried = 0; tried < TRIES; tried++) {
         uint64_t stamp = wt_file_stamp(path);
         if ((index = map_index(path, error)) || wt_file_stamp(path) == stamp)
             break;

@@ -56,11 +56,11 @@ wt_sequence *wt_key_profiles(const wt_sequence *features, size_t length) {
     return profiles;
 }
 
-wt_sequence *wt_fit_profiles(const wt_sequence *pieces, const wt_sequence *stretches) {
-    size_t columns = stretches->dimensions;
+wt_sequence *wt_fit_profiles(const wt_sequence *pieces, const wt_sequence *windows) {
+    size_t columns = windows->dimensions;
     g_autofree float *all = g_new(float, pieces->frames *columns);
-    wt_kernels_chosen()->multiply(&(wt_product_job){pieces->values, stretches->values,
-                                                    pieces->frames, WT_PROFILE_SIZE, columns},
+    wt_kernels_chosen()->multiply(&(wt_product_job){pieces->values, windows->values, pieces->frames,
+                                                    WT_PROFILE_SIZE, columns},
                                   all);
     wt_sequence *best = wt_sequence_new(pieces->frames, WT_OCTAVE);
     for (size_t piece = 0; piece < pieces->frames; piece++) {

@@ -20,12 +20,12 @@ static inline int wt_shift_from(int key) {
     return (WT_OCTAVE + 6 - key) % WT_OCTAVE - 6;
 }
 
-/* The profiles of overlapping stretches of `length` frames, each from all twelve keys in turn.
+/* The profiles of overlapping windows of `length` frames, each from all twelve keys in turn.
  * Each is a column. */
 wt_sequence *wt_key_profiles(const wt_sequence *features, size_t length);
 
-/* For each piece and key: the best correlation of the piece's profile with any stretch in that key.
+/* For each piece and key: the best correlation of the piece's profile with any window in that key.
  */
-wt_sequence *wt_fit_profiles(const wt_sequence *pieces, const wt_sequence *stretches);
+wt_sequence *wt_fit_profiles(const wt_sequence *pieces, const wt_sequence *windows);
 
 #endif

@@ -12,7 +12,7 @@ typedef struct paths {
     float *stays; /* what staying costs on top */
 } paths;
 
-/* A stretch of a contour. */
+/* A passage of a contour. */
 typedef struct window {
     double start, period;
     size_t columns;

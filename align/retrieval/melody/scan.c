@@ -131,7 +131,7 @@ static uint8_t key_at(const reader *from, size_t position) {
     return from->scan.labels[(OVERLAP + within % stride) * WT_LANES + within / stride];
 }
 
-/* Offers the best ending in each stretch as long as the query. Songs repeat themselves, so only one
+/* Offers the best ending in each passage as long as the query. Songs repeat themselves, so only one
  * that beats all earlier ones of its contour is offered. */
 static bool harvest_contour(reader *from, const place *where, size_t end, wt_shortlist *found,
                             wt_error *error) {
