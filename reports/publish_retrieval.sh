@@ -1,96 +1,40 @@
-#!/usr/bin/env bash
-# Makes the published results of retrieval again. Usage: publish_retrieval.sh DATA [REPORT...]
-# DATA has the folders that reports/published/README.md lists. Work in build/publish is resumed; delete
-# it to start afresh.
-set -euo pipefail
-REPORTS=(scale confidence medleys melody-search melody cover-folds cover ranks)
-root=$(cd "$(dirname "$0")/.." && pwd)
-[[ -d ${1:-} ]] || { echo "Usage: publish_retrieval.sh DATA [REPORT...], of: ${REPORTS[*]}" >&2 && exit 2; }
-published=$root/reports/published peers=$root/eval/peers source=$(realpath "$1")
-export WARPTUNE=${WARPTUNE:-$root/build/warptune}
-mkdir -p "${WORK:=$root/build/publish}/retrieval"
-cd "$WORK/retrieval"
+# The reports of retrieval, which publish.sh sources. Their indexes, which need 2 GiB, are kept for
+# every commit: delete build/publish after a change to what an index stores.
+REPORTS+=(retrieval false-matches medleys retrieval-papers)
 
-warptune() { "$WARPTUNE" "$@"; }
-scale() { "$peers/scale.sh" "$WARPTUNE" "$source" . "$@"; }
-# publish.sh has laid out the real sets in the folder above, and installed Python there.
-peer() { ../python/bin/python "$peers/$1.py" "$WARPTUNE" "${@:2}"; }
+scale() { "$root/eval/peers/scale.sh" "$WARPTUNE" "$@"; }
 
-# evaluate NAME KIND ARGUMENT...: leaves out the page, which `warptune report` can make from the rest.
-evaluate() {
-    warptune eval "${@:2}" -o "$published/$1"
-    rm "$published/$1/report.html"
+report_retrieval() {
+    save scale/accuracy.csv scale measure {match,cover}:{80,20000} {match,cover}-oracle:20000 midi-cover:80 \
+        melody:48 melody:1048:3 melody:20000:6 hum3:{48,1048}
 }
 
-report_scale() {
-    mkdir -p "$published/scale"
-    scale >accuracy.csv
-    "$peers/query_time.sh" "$WARPTUNE" . >time.csv
-    cp accuracy.csv time.csv "$published/scale/"
-}
-
-# If the constants differ from those of the designs `default`, copy them there and run this again.
-report_confidence() {
-    HALF=0 scale {match,cover}:20000 hum3:1048 >/dev/null
-    scale {match,cover}:20000 hum3:1048 melody:20000:3 >/dev/null
-    peer confidence .. fit >confidence.json
-    peer confidence .. test >absent.csv
-    cp confidence.json absent.csv "$published/scale/"
+# `fit` in place of `test` gives the constants of the designs `default`.
+report_false-matches() {
+    real_sets
+    ANSWERS=$commit save scale/absent.csv peer confidence "$WARPTUNE" . test
 }
 
 report_medleys() {
-    peer medleys data .. medleys >medleys.csv
-    cp medleys.csv "$published/scale/"
+    real_sets
+    save scale/medleys.csv peer medleys "$WARPTUNE" data . medleys
 }
 
-report_melody-search() {
-    warptune search --kind melody melody-0.csv data/qbsh/songs data/lakh/[A-B]* -o melody-search \
-        --space "$published/spaces/melody.json" --start "$published/spaces/melody-start.json" --trials 40
-    cp -r melody-search "$published/"
-}
-
-# The exhaustive matcher takes minutes for one query of the large index.
-report_melody() {
-    evaluate melody-48 melody melody-1.csv data/qbsh/songs --design version-1 --design paper --design notes
-    warptune index --kind melody data/qbsh/songs data/lakh -o melodies.index
-    evaluate melody-1048 melody melody-1.csv --index melodies.index --design version-1 --design notes
-    head -2 melody-1.csv >one-query.csv
-    evaluate melody-speed melody one-query.csv --index melodies.index --design version-1 --design paper
-}
-
-report_cover-folds() {
-    local stage fold
-    for stage in alignment index; do
-        for fold in 0 1; do
-            warptune search --kind cover "cover-$fold.csv" data/covers80/chroma -o "cover-folds/$stage-$fold" --trials 40 \
-                --space "$published/spaces/cover-$stage.json" --start "$published/spaces/cover-$stage-start.json"
-            warptune eval cover "cover-$((1 - fold)).csv" data/covers80/chroma \
-                --design "cover-folds/$stage-$fold/best.json" --json >"cover-folds/$stage-$fold/unseen.json"
-        done
+# compare_designs KIND TABLE INPUT DESIGN...: a summary of each, with an index of its own.
+compare_designs() {
+    local design
+    for design in "${@:4}"; do
+        warptune eval "$1" "$2" "$3" --design "$design" --json | tail -1 | sed "s/^{/{\"kind\": \"$1\", /"
     done
-    cp -r cover-folds "$published/"
 }
 
-report_cover() {
-    echo '{"version": 1, "shortlist": 7}' >shortlist-7
-    evaluate cover-covers80 cover data/covers80/tracks.csv --design version-1 --design exhaustive --design shortlist-7 \
-        --design paper-exhaustive --design paper --design paper-clusters
-    "$peers/cover_renderings.sh" "$WARPTUNE" data/lakh renderings
-    evaluate cover-mp3 cover renderings/mp3.csv --design version-1
-    python3 -m venv python
-    python/bin/pip install -q librosa
-    python/bin/python "$peers/librosa_chroma.py" renderings/mp3.csv renderings/chroma.csv
-    evaluate cover-librosa cover renderings/chroma.csv --design version-1
+compare_with_papers() {
+    awk 'NR % 6 == 1' melody-1.csv >few-hums.csv # as the paper's matcher is exhaustive
+    compare_designs melody few-hums.csv data/qbsh/songs default paper notes
+    compare_designs cover cover-1.csv data/covers80/chroma default paper-exhaustive paper
 }
 
-report_ranks() {
-    scale match:20000 >/dev/null
-    "$peers/ranks.sh" "$WARPTUNE" data . >ranks.csv
-    cp ranks.csv "$published/scale/"
+report_retrieval-papers() {
+    scale index
+    save scale/papers.json compare_with_papers
 }
-
-scale cover:80 >/dev/null # which links DATA here as `data`, and makes the tables of both halves
-(($# > 1)) && REPORTS=("${@:2}")
-for report in "${REPORTS[@]}"; do
-    "report_$report"
-done

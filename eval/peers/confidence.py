@@ -2,14 +2,13 @@
 
 Usage: confidence.py PROGRAM SETS fit|test [KIND...]
 
-Run it in the folder where scale.sh has worked; SETS is where real_sets.py has. Both steps ask each
-query of indexes of several sizes and styles, with its song left out. An index holds the half's own
-files, and then distractors that are cut from the other half. Answers in `absent/` are used again.
+Run it in a work folder with the link `data`; SETS is where real_sets.py has worked. Both steps ask
+indexes of several sizes and styles, with each query's song left out. An index holds the half's own
+files, and then distractors that are cut from the other half. Indexes in `absent/` are used again,
+and so are the answers in the folder that ANSWERS names, or there.
 
 fit    prints each kind's constants as JSON, for its design `default`
 test   prints as CSV how many queries get a match; sounds that are no music are asked too
-
-MOST_ENTRIES=100 in the environment leaves out the large indexes, which take most of the time.
 """
 
 import csv
@@ -29,6 +28,7 @@ from scipy.optimize import linprog
 PROGRAM, SETS, STEP = sys.argv[1], Path(sys.argv[2]).resolve(), sys.argv[3]
 HALF = int(STEP == "test")
 DATA, WORK = Path("data").resolve(), Path("absent").resolve()
+ANSWERS = Path(os.environ.get("ANSWERS", WORK))
 # The shares of queries that may get a false match, which leave room under 5% for other collections.
 # Melodies have the least, as many right answers to a short hum are near the threshold.
 FALSE_SHARES = {"match": 0.01, "cover": 0.01, "melody": 0.03}
@@ -40,8 +40,7 @@ MIDPOINTS = {"match": 0.22, "cover": 72, "melody": -0.585}  # which users raise 
 ABOVE = 16  # the fewest queries above the line, so that no one of them sets its slope
 MOST_QUERIES = 40
 LARGE = 20000
-MOST_ENTRIES = int(os.environ.get("MOST_ENTRIES", LARGE))
-DECOYED = 10  # as in align/retrieval/engine/significance.h
+DECOYED, SMALL = 10, 1000  # as in align/retrieval/engine/ranking.c
 ALSO_IN_MAPS = {"asap-Liszt_Transcendental_Etudes_5", "asap-Schumann_Kreisleriana_3"}
 SPEECH = "Please leave your name and number after the tone, and we will call you back on Monday."
 
@@ -58,6 +57,11 @@ def warptune(*arguments: object) -> str:
     if done.returncode != 0 and not done.stdout:
         sys.exit(f"failed: {' '.join(command[:4])}")
     return done.stdout
+
+
+def scale(*arguments: str) -> None:
+    command = [str(Path(__file__).with_name("scale.sh")), PROGRAM, *arguments]
+    subprocess.run(command, env=os.environ | {"HALF": str(HALF)}, check=True)
 
 
 def read_rows(path: Path) -> list[dict[str, str]]:
@@ -117,22 +121,28 @@ def material(kind: str, style: str) -> Path:
     return folder
 
 
+def index_files(kind: str, items: list[Item], clip: str, index: Path) -> Path:
+    options = ["--clip", clip] if clip and kind == "match" else []
+    warptune("index", "--kind", kind, *(item.path for item in items), *options, "-o", index)
+    return index
+
+
 def make_index(kind: str, style: str, entries: list[Item], size: int) -> Path:
     index = WORK / f"{kind}-{style}-{HALF}-{size}.index"
-    if style == "pop" and size > 1000:
+    if style == "pop" and size > SMALL:
+        scale("index", f"{kind}:{size}")
         return Path(f"{kind}-{HALF}-{size}.index")
     if index.exists():
         return index
-    draft = index.with_suffix(".new")
+    draft, real = index.with_suffix(".new"), index.with_suffix(".real")
     draft.unlink(missing_ok=True)
+    # Distractors are as long as the real entries, and to hash 20,000 whole pieces takes long.
+    clip = {"pop": "60:90", "piano": "0:30" if size > 25 else ""}.get(style, "")
     if size <= len(entries):
-        clips = {"pop": ["--clip", "60:90"], "piano": ["--clip", "0:30"] if size > 25 else []}
-        clip = clips.get(style, []) if kind == "match" else []
-        chosen = (item.path for item in spread(entries, size))
-        warptune("index", "--kind", kind, *chosen, *clip, "-o", draft)
+        index_files(kind, spread(entries, size), clip, draft)
     else:
-        real, others = make_index(kind, style, entries, len(entries)), material(kind, style)
-        warptune("bench", "index", real, "--from", others, "--entries", size, "-o", draft)
+        options = ["--from", material(kind, style), "--entries", size, "-o", draft]
+        warptune("bench", "index", index_files(kind, entries, clip, real), *options)
     return draft.rename(index)
 
 
@@ -152,7 +162,7 @@ def make_noises() -> list[Item]:
 
 def ask(kind: str, name: str, index: Path, queries: list[Item], entries: list[Item]) -> list[Any]:
     """The rows of `eval --absent`. A work that has no entry stands for itself."""
-    answers = WORK / f"{index.stem}-{name}.json"
+    answers = ANSWERS / f"{index.stem}-{name}.json"
     if not answers.exists():
         named = {item.work: item.path for item in queries + entries}
         with (WORK / "queries.csv").open("w") as asked, (WORK / "works.csv").open("w") as works:
@@ -169,7 +179,7 @@ def ask(kind: str, name: str, index: Path, queries: list[Item], entries: list[It
 def cases(kind: str) -> Iterator[tuple[str, int, str, list[Any]]]:
     """A style, a size, a sort of query and their rows."""
     noises = make_noises() if HALF else []
-    for style in "pop", "piano", "voice":
+    for turn, style in enumerate(("pop", "piano", "voice")):
         recordings, scores = music(kind, style, HALF)
         entries = scores if kind == "melody" else recordings
         asked = {"songs": scores if kind == "match" else recordings}
@@ -183,26 +193,30 @@ def cases(kind: str) -> Iterator[tuple[str, int, str, list[Any]]]:
                 asked = {name: [q for q in each if q.work in own] for name, each in asked.items()}
             if not HALF:
                 sizes = {"pop": [5, 100, 1048], "piano": [5, 100], "voice": [5, 25, 100]}[style]
-        for size in (size for size in sizes if size <= MOST_ENTRIES):
+        if noises:
+            asked["noises"] = noises[turn::3]
+        for size in sizes:
             index = make_index(kind, style, entries, size)
             held = entries
-            if kind == "melody" and style == "pop" and size > 1000:
+            if kind == "melody" and style == "pop" and size > SMALL:
                 held = music(kind, "voice", 0)[1] + music(kind, "voice", 1)[1]
-            for name, queries in (asked | {"noises": noises} if noises else asked).items():
+            for name, queries in asked.items():
                 quick = kind == "melody" and style == "voice" and size <= 25
-                chosen = queries if quick else spread(queries, MOST_QUERIES)
+                most = MOST_QUERIES // 2 if HALF and size == LARGE else MOST_QUERIES
+                chosen = queries if quick else spread(queries, most)
                 yield style, size, name, ask(kind, name, index, chosen, held)
 
 
 def fit(kind: str) -> dict[str, float]:
     """A quantile regression of the best wrong scores, and an exponential tail above that line."""
     found = [
-        (row["wrong"], row["decoys"], row["background"], math.log(max(size / DECOYED, 1)))
-        for _, size, _, rows in cases(kind)
+        (row["wrong"], row["decoys"], row["background"], size, case)
+        for case, (_, size, _, rows) in enumerate(cases(kind))
         for row in rows
         if "background" in row
     ]
-    scores, decoys, backgrounds, growths = np.array(found).T
+    scores, decoys, backgrounds, sizes, numbers = np.array(found).T
+    growths = np.log(np.maximum(sizes / DECOYED, 1))
     large = growths == growths.max()
     per_size = np.quantile((backgrounds - decoys)[large] / growths[large], 0.25)
     backgrounds = np.maximum(backgrounds, decoys + per_size * growths)
@@ -215,17 +229,27 @@ def fit(kind: str) -> dict[str, float]:
     ).x[:2]
     width = np.maximum(scores - intercept - weight * backgrounds, 0).mean() / tail
     intercept += width * math.log(tail / FALSE_SHARES[kind])
+    # The least doubt that keeps each small index to the share. Covers need none, as their false
+    # matches there are of short tracks, which the program allows for.
+    doubts = (scores - intercept - weight * backgrounds) / width / np.log(SMALL / sizes)
+    needed = [
+        np.quantile(doubts[numbers == case], 1 - FALSE_SHARES[kind], method="inverted_cdf")
+        for case in set(numbers[sizes < SMALL])
+        if np.sum(numbers == case) >= MOST_QUERIES // 2
+    ]
     fitted = {
         "confidence_width": width,
         "background": (MIDPOINTS[kind] - intercept) / weight,
         "background_per_size": per_size,
         "background_weight": weight,
+        "small_index_doubt": 0 if kind == "cover" else max(0, *needed),
     }
     return {name: float(f"{value:.3g}") for name, value in fitted.items()} | {"queries": count}
 
 
 def main() -> None:
     WORK.mkdir(exist_ok=True)
+    scale("index")
     kinds = sys.argv[4:] or ["match", "cover", "melody"]
     if STEP == "fit":
         print(json.dumps({kind: fit(kind) for kind in kinds}, indent=1))

@@ -2,19 +2,13 @@
 # Measures accuracy and time among distractors, and prints CSV. The queries are of one half of the works
 # and singers; the distractors are cut from the other half's recordings, rendered Lakh songs and the note
 # model's spectra of Lakh songs, in equal shares. HALF=0 gives the half that the designs were tuned on.
-# Usage: scale.sh PROGRAM DATA WORK [KIND:ENTRIES[:EVERY]...]
-#   KIND     match, cover, melody, or hum3 for melody with 3 s of each query;
-#            match-oracle and cover-oracle bound what aligning every entry would give
+# Usage: scale.sh PROGRAM measure|index KIND:ENTRIES[:EVERY]..., in a work folder with the link `data`
+#   index    makes only the tables of queries and the indexes, which are used again
+#   KIND     match, cover or melody; hum3 is melody with 3 s of each query, and midi-cover has all
+#            63 transcriptions as queries; KIND-oracle bounds what aligning every entry would give
 #   EVERY    uses every so many of the queries
-# Indexes and rows in WORK are used again. The largest sizes need 3 GiB of disk.
 set -euo pipefail
-program=$(realpath "$1") half=${HALF:-1}
-mkdir -p "$3"
-ln -sfn "$(realpath "$2")" "$3/data"
-cd "$3"
-cases=("${@:4}")
-(($# > 3)) || cases=({match,cover}:{80,1000,10000,20000,100000} {match,cover}-oracle:20000
-    {melody,hum3}:{48,1048} melody:20000:3)
+program=$1 half=${HALF:-1}
 
 warptune() { "$program" "$@" --threads "${THREADS:-2}"; }
 
@@ -76,9 +70,9 @@ make_other_songs() {
     (cd rendered-audio && ln -s ../rendered/*.flac .)
 }
 
-# make_index KIND ENTRIES: from the largest that there is, since a smaller one is its beginning.
+# make_index KIND ENTRIES
 make_index() {
-    local index=$1-$half-$2.index largest from=(--from others)
+    local index=$1-$half-$2.index real=80 from=(--from others)
     [[ -f $index ]] && return
     case $1:$2 in
     match:80) warptune index --kind match data/covers80/cqt --clip 60:90 -o "$index.new" ;;
@@ -87,13 +81,12 @@ make_index() {
     melody:1048) warptune index --kind melody data/qbsh/songs data/lakh -o "$index.new" ;;
     *)
         make_other_songs
-        if [[ $1 == melody ]]; then make_index melody 1048; else make_index "$1" 80; fi
+        [[ $1 == melody ]] && real=1048
+        make_index "$1" $real
         [[ $1 == match ]] && from=(--from "cqt-$((1 - half))" --from rendered-audio --from others)
         [[ $1 == cover ]] && from=(--from "chroma-$((1 - half))" --from rendered-audio --from others)
-        largest=$(printf '%s\n' "$1-$half"-*.index | sed 's/.*-//; s/.index//' | sort -n | tail -1)
-        ((largest > $2)) && from=()
         rm -f "$index.new"
-        warptune bench index "$1-$half-$largest.index" "${from[@]}" --entries "$2" -o "$index.new"
+        warptune bench index "$1-$half-$real.index" "${from[@]}" --entries "$2" -o "$index.new"
         ;;
     esac
     mv "$index.new" "$index"
@@ -101,19 +94,15 @@ make_index() {
 
 # measure NAME ENTRIES [EVERY]
 measure() {
-    local table=${1%-oracle} kind options=(--design default) summary key row=$1
-    kind=${table/hum3/melody}
-    [[ $table == hum3 ]] && make_short_hums
+    local table=${1%-oracle} options=(--design default) summary key row=$1
     [[ $1 == *-oracle ]] && options+=(--oracle)
-    [[ $kind == match ]] && options+=(--works data/covers80/tracks.csv)
-    make_index "$kind" "$2" >&2
-    awk -v every="${3:-1}" 'NR == 1 || (NR - 2) % every == 0' "$table-$half.csv" >"asked-$1-$2.csv"
+    [[ $table == match || $table == midi-cover ]] && options+=(--works data/covers80/tracks.csv)
+    awk -v every="${3:-1}" 'NR == 1 || (NR - 2) % every == 0' "$table-$half.csv" >asked.csv
     # A query that fails counts as a miss, and gives exit status 1.
-    warptune eval "$kind" "asked-$1-$2.csv" --index "$kind-$half-$2.index" "${options[@]}" --json \
-        >"results-$1-$half-$2.json" || true
-    summary=$(grep '"summary": true' "results-$1-$half-$2.json")
+    summary=$({ warptune eval "$kind" asked.csv --index "$kind-$half-$2.index" "${options[@]}" --json || true; } |
+        grep '"summary": true')
     for key in "${COLUMNS_OF_SUMMARY[@]}"; do
-        row+=,$(sed -E "s/.*\"$key\": (\{\"value\": )?([^,}]*).*/\2/" <<<"$summary" | awk '{ print $1 < 1 ? sprintf("%.3f", $1) : $1 + 0 }')
+        row+=,$(sed -E "s/.*\"$key\": (\{\"value\": )?([^,}]*).*/\2/" <<<"$summary" | awk '{ printf "%.5g", $1 }')
     done
     echo "$row"
 }
@@ -121,12 +110,12 @@ measure() {
 COLUMNS_OF_SUMMARY=(entries queries failed mrr map accepted_right accepted_first accepted_wrong precision
     median_processor_seconds)
 [[ -f match-1.csv ]] || make_tables
-(IFS=, && echo "kind,${COLUMNS_OF_SUMMARY[*]}")
-for case in "${cases[@]}"; do
+make_short_hums
+sed '1!{s|^|data/covers80/|; s|,cqt/|,data/covers80/chroma/|}' data/covers80/queries.csv >"midi-cover-$half.csv"
+[[ $2 == index ]] || (IFS=, && echo "kind,${COLUMNS_OF_SUMMARY[*]}")
+for case in "${@:3}"; do
     IFS=: read -r name entries every <<<"$case"
-    if [[ ! -f row-$name-$half-$entries ]]; then
-        measure "$name" "$entries" "$every" >"row.$$"
-        mv "row.$$" "row-$name-$half-$entries"
-    fi
-    cat "row-$name-$half-$entries"
+    kind=$(sed 's/hum3/melody/; s/midi-//; s/-oracle//' <<<"$name")
+    make_index "$kind" "$entries" >&2
+    [[ $2 == index ]] || measure "$name" "$entries" "$every"
 done
