@@ -75,6 +75,22 @@ static bool open_ending(const wt_road_map *job, pairing *state, int measure) {
     return first;
 }
 
+/* Moves each count in words to the sign that ends its repeat, where it replaces the usual two. */
+static void count_repeats_in_words(const wt_road_map *job) {
+    wt_signs *said = NULL;
+    for (int i = 0; i < job->count; i++) {
+        wt_signs *signs = wt_signs_at(job, i);
+        said = signs->times_in_words ? signs : signs->starts_repeat ? NULL : said;
+        if (!said || !signs->times)
+            continue;
+        int times = said->times_in_words;
+        said->times_in_words = 0;
+        signs->times_in_words = times;
+        signs->times = signs->times == 2 ? MAX(times, 2) : signs->times;
+        said = NULL;
+    }
+}
+
 static void pair_repeats(const wt_road_map *job) {
     g_autoptr(GArray) open = g_array_new(FALSE, FALSE, sizeof(int));
     pairing state = {.open = open, .end = WT_NOWHERE};
@@ -183,6 +199,7 @@ static bool aim_jumps(wt_road_map *job, wt_error *error) {
 
 bool wt_road_map_draw(wt_road_map *job, wt_error *error) {
     interpret_coda_signs(job);
+    count_repeats_in_words(job);
     pair_repeats(job);
     return aim_jumps(job, error);
 }

@@ -55,8 +55,9 @@ typedef enum wt_place { WT_NO_SIGN, WT_SIGN_AT_START, WT_SIGN_WITHIN, WT_SIGN_AT
 /* The signs that decide which measure follows. Names pair a jump with its target. */
 typedef struct wt_signs {
     bool starts_repeat, starts_ending, stops_ending;
-    int times;       /* that the repeat which ends here is played; 0 if none does */
-    bool after_jump; /* and again after a da capo */
+    int times;          /* that the repeat which ends here is played; 0 if none does */
+    int times_in_words; /* as in "play 3 times", for the repeat that the measure is in; or 0 */
+    bool after_jump;    /* and again after a da capo */
     wt_passes ending;
     const char *segno, *coda, *dal_segno, *to_coda; /* NULL if absent */
     bool da_capo, fine;

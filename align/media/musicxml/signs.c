@@ -169,6 +169,25 @@ static void read_printed_jumps(wt_measure *measure, wt_place place, bool opens_p
         target->coda = target->coda ? target->coda : "";
 }
 
+/* The count in "3x", "play 3 times" and the like, or 0. The text must say nothing else: "3x only"
+ * means the third time. */
+static int times_in_words(const char *text) {
+    static GRegex *pattern;
+    if (g_once_init_enter(&pattern))
+        g_once_init_leave(&pattern,
+                          g_regex_new("^[( ]*(?:play|repeat)? *(?|[x\u00D7] ?([0-9]{1,2})|"
+                                      "([0-9]{1,2}|three|four)[ -]?"
+                                      "(?:[x\u00D7](?:'?s)?|times|mal|fois|volte|veces))[.) ]*$",
+                                      G_REGEX_CASELESS, 0, NULL));
+    g_autoptr(GMatchInfo) match = NULL;
+    if (!g_regex_match(pattern, text, 0, &match))
+        return 0;
+    g_autofree char *count = g_match_info_fetch(match, 1);
+    return g_ascii_isdigit(*count)          ? (int)g_ascii_strtoull(count, NULL, 10)
+           : g_ascii_tolower(*count) == 't' ? 3
+                                            : 4;
+}
+
 void wt_read_jumps(const wt_part_reader *reader, const wt_xml *direction, const wt_xml *sound,
                    double position) {
     wt_measure *measure = reader->measure;
@@ -179,6 +198,11 @@ void wt_read_jumps(const wt_part_reader *reader, const wt_xml *direction, const 
     if (!read_sounding_jumps(measure, place, sound))
         read_printed_jumps(measure, place, measure == reader->sheet->measures && position <= 0,
                            words->str);
+    WT_XML_EACH (type, direction, "direction-type")
+        WT_XML_EACH (mark, type, "words") {
+            int times = times_in_words(mark->text);
+            measure->signs.times_in_words = MAX(measure->signs.times_in_words, times);
+        }
     measure->signs.al_fine |= SAYS(words->str, " al fine ");
     measure->signs.al_coda |= SAYS(words->str, " al coda ", " al @ ", " la coda ", " alla coda ");
     measure->signs.with_repeats |= SAYS(words->str, " con rep", " con rip", " with rep");
