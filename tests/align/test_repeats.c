@@ -45,6 +45,9 @@ static char *sheet_of(const char *form) {
          "<direction><direction-type><segno/></direction-type><offset>-48</offset></direction>"},
         {"e",
          "<barline location='left'><ending type='start' number='1'>1.\u20133.</ending></barline>"},
+        {"P", WORDS("Play 3 times")},
+        {"X", WORDS("(4\u00D7)")},
+        {"o", WORDS("3x only")},
         {"w", WORDS("tacet on D.S.")}};
     g_autoptr(GString) music = g_string_new(NULL);
     for (int bar = 1; *form; form++) {
@@ -91,6 +94,9 @@ TEST(repeats_endings_and_jumps_are_unfolded) {
         {"n n|nF nc", "12121"},
         {"nF n|n nc", "12121"},
         {"n 1n.C 2n", "1213"},
+        {"n [Pn n] n]", "123232344"},
+        {"nX] no]", "111122"},
+        {"Xn en.] 2n.", "12121213"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(FORMS); i++) {
         g_autofree char *text = sheet_of(FORMS[i][0]);
@@ -108,6 +114,7 @@ TEST(a_sign_that_leads_nowhere_gives_a_warning) {
                                            {"nF n", "bar 1 has a Fine"},
                                            {"$n nS", "reaches no coda"},
                                            {"n nc", "reaches no Fine"},
+                                           {"Pn [n]", "bar 1 is not played as often"},
                                            {"n 1n. 2n.", "bar 3 is never played"}};
     for (size_t i = 0; i < G_N_ELEMENTS(FORMS); i++) {
         g_autofree char *text = sheet_of(FORMS[i][0]);
@@ -144,12 +151,52 @@ TEST(passes_and_form_are_those_of_the_take) {
     expect_played(score, (double[]){0, 4, 8, 10, 14, 16}, 6, "1/1 2/1 3/1 5/1 [1-3][5-5]");
     expect_played(score, (double[]){0, 3, 7, 9, 9, 11}, 6, "1/1 2/1 3/1 4/1 [1-4]");
     expect_played(score, (double[]){4, 7, 6.2, 9}, 4, "1/1 2/1 2/2 3/1 [1-2][2-3]");
+    const wt_written_cut CUTS[] = {{4, 8}, {10, 14}, {12, 14}};
     g_autoptr(GArray) cuts = wt_midi_written_cuts(score);
-    assert_int_equal(cuts->len, 2);
-    const wt_written_cut *cut = &g_array_index(cuts, wt_written_cut, 0);
-    assert_near(fabs(cut[0].from - 4) + fabs(cut[0].to - 8) + fabs(cut[1].from - 10) +
-                    fabs(cut[1].to - 14),
-                0, 1e-6);
+    assert_int_equal(cuts->len, G_N_ELEMENTS(CUTS));
+    for (guint i = 0; i < cuts->len; i++) {
+        assert_near(g_array_index(cuts, wt_written_cut, i).from, CUTS[i].from, 1e-6);
+        assert_near(g_array_index(cuts, wt_written_cut, i).to, CUTS[i].to, 1e-6);
+    }
+}
+
+/* Ten bars of one tune, of which the fifth is a first ending. */
+static char *tune_with_an_ending(void) {
+    g_autoptr(GString) music = g_string_new(NULL);
+    for (int bar = 1, step = 1; bar <= 10; bar++) {
+        g_string_append(music, bar == 5 ? ENDING("1") : "");
+        for (int i = 0; i < 8; i++, step = step * 17 % 101)
+            g_string_append_printf(
+                music, "<note><pitch><step>%c</step><octave>4</octave></pitch>" LASTS(6) "</note>",
+                'A' + step % 7);
+        g_string_append(music, bar == 5 ? STOP BACKWARD : "");
+        if (bar < 10)
+            g_string_append_printf(music, "</measure><measure number='%d'>", bar + 1);
+    }
+    return g_strdup_printf(SOLO("%s"), music->str);
+}
+
+TEST(a_take_may_leave_out_a_repeat_with_or_without_its_first_ending) {
+    wt_error error = {0};
+    g_autofree char *text = tune_with_an_ending();
+    assert_true(g_file_set_contents("tune.xml", text, -1, NULL));
+    WT_AUTO(wt_midi) score = parse(text);
+    WT_AUTO(wt_input) written = wt_input_open("tune.xml", &(wt_input_settings){0}, &error);
+    WT_AUTO(wt_design) design = wt_design_load("default", &error);
+    WT_AUTO(wt_aligner) aligner = wt_aligner_new(&error);
+    for (int last = 4; last <= 5; last++) {
+        const wt_splice parts[] = {{0, 2 * last - 0.001}, {18, 28}, {0, 0}};
+        wt_time_map_free(wt_play_take(score, parts, 1.8, "take.wav", &error));
+        WT_AUTO(wt_input) take = wt_input_open("take.wav", &(wt_input_settings){0}, &error);
+        WT_AUTO(wt_alignment) found = wt_align(aligner, design, written, take, NULL, &error);
+        size_t count = 0;
+        g_autofree wt_played_beat *bars = wt_played_beats(score, found->matched, true, &count);
+        assert_int_equal(count, last + 5);
+        for (int i = 0; i < last + 5; i++) {
+            assert_int_equal(bars[i].bar, i < last ? i + 1 : i + 6 - last);
+            assert_near(bars[i].time, 2 * i / 1.8, 0.05);
+        }
+    }
 }
 
 TEST(repeats_within_repeats_are_refused_past_the_limit) {
@@ -165,6 +212,7 @@ int main(void) {
         cmocka_unit_test(repeats_endings_and_jumps_are_unfolded),
         cmocka_unit_test(a_sign_that_leads_nowhere_gives_a_warning),
         cmocka_unit_test(passes_and_form_are_those_of_the_take),
+        cmocka_unit_test(a_take_may_leave_out_a_repeat_with_or_without_its_first_ending),
         cmocka_unit_test(repeats_within_repeats_are_refused_past_the_limit),
     };
     return RUN_TESTS(tests);

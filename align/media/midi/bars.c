@@ -115,26 +115,35 @@ static guint measure_after(const wt_midi *midi, guint index) {
                                                : G_MAXUINT;
 }
 
+static void add_cut(const wt_midi *midi, guint from, guint to, GArray *cuts) {
+    wt_written_cut cut = {wt_midi_seconds_at(midi, wt_printed_bar_at(midi, from)->end),
+                          wt_midi_seconds_at(midi, wt_printed_bar_at(midi, to)->end)};
+    g_array_append_val(cuts, cut);
+}
+
 GArray *wt_midi_written_cuts(const wt_midi *midi) {
     enum { MOST_PASSES_SKIPPED = 32 }; /* keeps the work linear in the number of bars */
     guint count = midi->printed_bars->len, measures = 0;
     for (guint i = 0; i < count; i++)
         measures = MAX(measures, wt_printed_bar_at(midi, i)->measure + 1);
-    /* For each bar, and for each measure, the index of its next playing; or 0. */
-    g_autofree guint *again = g_new0(guint, count), *upcoming = g_new0(guint, measures);
+    /* For each bar, the index of the next playing of its measure, and of the measure that is
+     * printed after it; or 0. */
+    g_autofree guint *again = g_new0(guint, count), *onward = g_new0(guint, count),
+                     *upcoming = g_new0(guint, measures + 1);
     for (guint i = count; i-- > 0;) {
-        again[i] = upcoming[wt_printed_bar_at(midi, i)->measure];
-        upcoming[wt_printed_bar_at(midi, i)->measure] = i;
+        guint measure = wt_printed_bar_at(midi, i)->measure;
+        again[i] = upcoming[measure];
+        onward[i] = upcoming[measure + 1];
+        upcoming[measure] = i;
     }
     GArray *cuts = g_array_new(FALSE, FALSE, sizeof(wt_written_cut));
     for (guint i = 0; i < count; i++) {
-        for (guint k = again[i], passes = 0; k && passes++ < MOST_PASSES_SKIPPED; k = again[k]) {
-            if (measure_after(midi, k) == measure_after(midi, i))
-                continue;
-            wt_written_cut cut = {wt_midi_seconds_at(midi, wt_printed_bar_at(midi, i)->end),
-                                  wt_midi_seconds_at(midi, wt_printed_bar_at(midi, k)->end)};
-            g_array_append_val(cuts, cut);
-        }
+        for (guint k = again[i], passes = 0; k && passes++ < MOST_PASSES_SKIPPED; k = again[k])
+            if (measure_after(midi, k) != measure_after(midi, i))
+                add_cut(midi, i, k, cuts);
+        /* A first ending, whose repeat sign a player may pass. */
+        if (!again[i] && onward[i] > i + 1)
+            add_cut(midi, i, onward[i] - 1, cuts);
     }
     return cuts;
 }

@@ -40,8 +40,8 @@ typedef struct wt_written_cut {
 } wt_written_cut;
 
 /* The wt_written_cut of a MusicXML score, in order of `from`; none for a MIDI file. They may
- * overlap. The bar before `from` and the bar before `to` are one printed bar, after which the score
- * goes on differently, so taking a cut keeps the earlier pass, with the first verse. */
+ * overlap. A cut leaves a printed bar for what follows a later playing of it, or a first ending for
+ * the bar printed next. So taking one keeps the earlier pass, with the first verse. */
 GArray *wt_midi_written_cuts(const wt_midi *midi);
 
 /* Ticks in a beat of this time signature. Compound time counts its dotted beats. */
