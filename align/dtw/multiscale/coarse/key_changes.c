@@ -61,23 +61,6 @@ static bool read_own_route(const wt_alignment_task *task, wt_sources *sources,
     return other;
 }
 
-/* Columns, and the sum of some values over them. */
-typedef struct span {
-    size_t first, end;
-    double sum;
-} span;
-
-/* The span with the largest sum (Kadane's algorithm), which may be empty. */
-static span best_span(const float *values, size_t count) {
-    span best = {0}, open = {0};
-    for (size_t i = 0; i < count; i++) {
-        open = open.sum > 0 ? (span){open.first, i + 1, open.sum + values[i]}
-                            : (span){i, i + 1, values[i]};
-        best = open.sum > best.sum ? open : best;
-    }
-    return best;
-}
-
 /* By column: how far the match falls short in what its key adds to it. The rhythm alone gives much
  * of the similarity in any key. */
 static float *shortfalls(const wt_candidate *best, const readings *all) {
@@ -112,7 +95,7 @@ static bool read_lost_passages(const wt_alignment_task *task, wt_sources *source
                                const wt_candidate *best, double cost, readings *all) {
     const wt_sequence *columns = best->columns;
     g_autofree float *missing = shortfalls(best, all);
-    for (span weak; (weak = best_span(missing, columns->frames)).sum > 2 * cost;) {
+    for (wt_column_span weak; (weak = wt_best_span(missing, columns->frames)).sum > 2 * cost;) {
         for (size_t i = weak.first; i < weak.end; i++)
             missing[i] = -HUGE_VALF;
         wt_sequence passage = {weak.end - weak.first, columns->dimensions,

@@ -25,6 +25,7 @@ enum {
     NEXT_MATCHED,
     NEXT_WAITING,
     SOUNDING,
+    HELD,
     JUMP_COST,
     SHORT_COST,
     LANDING,
@@ -44,17 +45,17 @@ WT_VECTORIZED static void advance(const trellis *state, wt_threshold threshold, 
                                   const int8_t *restrict cells, uint8_t *restrict moves) {
     const float *restrict matched = state->at[MATCHED], *restrict waiting = state->at[WAITING];
     const float *restrict sounding = state->at[SOUNDING], *restrict bonus = state->at[BONUS];
-    const float *restrict landing = state->at[LANDING];
+    const float *restrict landing = state->at[LANDING], *restrict held = state->at[HELD];
     float *restrict next_matched = state->at[NEXT_MATCHED];
     float *restrict next_waiting = state->at[NEXT_WAITING];
     float step_cost = state->rules->step_cost, gap_cost = state->rules->gap_cost;
-    float cost_0 = step_cost * free_step * (1 - state->rules->slowing_relief),
+    float cost_0 = step_cost * free_step, relief = cost_0 * state->rules->slowing_relief,
           cost_1 = step_cost * fabsf(1 - free_step), cost_2 = step_cost * fabsf(2 - free_step),
           cost_3 = step_cost * fabsf(3 - free_step);
     ptrdiff_t height = (ptrdiff_t)state->height;
 #pragma omp simd
     for (ptrdiff_t row = 0; row < height; row++) {
-        float best = matched[row - 1] - cost_1, stay = matched[row] - cost_0,
+        float best = matched[row - 1] - cost_1, stay = matched[row] - cost_0 + relief * held[row],
               two = matched[row - 2] - cost_2, three = matched[row - 3] - cost_3,
               resume = waiting[row - 1], jump = landing[row], open = matched[row] - gap_cost;
         int move = stay > best ? 0 : 1;
@@ -175,6 +176,12 @@ static void swap(float **first, float **second) {
     *second = kept;
 }
 
+/* Slowing down draws out what is held, but not an attack, which is what makes a row strong. A route
+ * that could stay on a strong row at little cost would find its attack in every column. */
+static float held_share(float sounding) {
+    return fminf(2 * (1 - sounding), 1);
+}
+
 static void enter_block(trellis *state, const wt_corridor_block *block, size_t rows) {
     state->height = block->row_count;
     for (size_t place = 0; place < block->row_count; place++) {
@@ -182,6 +189,7 @@ static void enter_block(trellis *state, const wt_corridor_block *block, size_t r
         state->at[MATCHED][place] = state->matched[row];
         state->at[WAITING][place] = state->waiting[row];
         state->at[SOUNDING][place] = state->rules->sounding[row];
+        state->at[HELD][place] = held_share(state->rules->sounding[row]);
         state->at[JUMP_COST][place] = state->rules->jump_cost[row];
         if (state->rules->short_cost)
             state->at[SHORT_COST][place] = state->rules->short_cost[row];
@@ -348,4 +356,14 @@ double wt_route_similarity(const wt_route *route, const float *sounding) {
         weight += !step->matched ? 0 : sounding[step->row];
     }
     return CLAMP(sum / weight, 0.01, 1);
+}
+
+wt_column_span wt_best_span(const float *values, size_t count) {
+    wt_column_span best = {0}, open = {0};
+    for (size_t i = 0; i < count; i++) {
+        open = open.sum > 0 ? (wt_column_span){open.first, i + 1, open.sum + values[i]}
+                            : (wt_column_span){i, i + 1, values[i]};
+        best = open.sum > best.sum ? open : best;
+    }
+    return best;
 }

@@ -41,8 +41,8 @@ typedef struct wt_route_rules {
     const wt_favour *favours;      /* by column, or NULL */
     const uint8_t *free_steps;     /* by column: the rows that it advances at no cost; NULL for 1 */
     float step_cost;               /* for each row more or less */
-    float slowing_relief;          /* the share of that which is waived for staying on a row */
-    float gap_cost;                /* of opening one */
+    float slowing_relief; /* the share of that which is waived for staying on a held note */
+    float gap_cost;       /* of opening one */
     float outer_gap_cost; /* of one at the recording's start or end, in the middle of the score */
     float edge_cost;      /* of starting after `first_row`, and of ending before `last_row` */
     size_t first_row, last_row;
@@ -66,5 +66,14 @@ float *wt_sounding_rows(const wt_sequence *rows);
 
 /* The mean over the matched steps, each counting by its row's `sounding`. */
 double wt_route_similarity(const wt_route *route, const float *sounding);
+
+/* Columns, and the sum of some values over them. */
+typedef struct wt_column_span {
+    size_t first, end;
+    double sum;
+} wt_column_span;
+
+/* The span with the largest sum (Kadane's algorithm), which may be empty. */
+wt_column_span wt_best_span(const float *values, size_t count);
 
 #endif

@@ -95,7 +95,8 @@ static void make_frames(window *made) {
     bool both = place->before && place->after;
     double first = a.pin.midi - PIN_SLACK / a.slowing, last = b.pin.midi + PIN_SLACK / b.slowing;
     double leaves = a.edge.midi + OUTSIDE / a.slowing, lands = b.edge.midi - OUTSIDE / b.slowing;
-    if (both && a.transposition == b.transposition && b.edge.midi >= a.edge.midi &&
+    if (both && a.transposition == b.transposition &&
+        (b.edge.midi >= a.edge.midi || place->after->continues) &&
         b.edge.midi - a.edge.midi < DOUBTED_SKIP) {
         made->rows = score_span(place, first, last, sqrt(a.slowing * b.slowing), a.transposition);
     } else {
@@ -124,6 +125,16 @@ static void limit_norms(wt_sequence *frames) {
     }
 }
 
+/* Squeezing in a bar of under a second costs little. So where one may have been left out, a jump at
+ * bar lines costs only this share, and the tempo is held as much more firmly. */
+static double skip_share(const window *made) {
+    const wt_junction *place = made->place;
+    if (!place->before || !place->after || place->after->continues || made->seam)
+        return 1;
+    double skipped = fmax(made->after.edge.midi - made->before.edge.midi, place->after->least_skip);
+    return CLAMP(skipped * made->after.slowing, 0.5, 1);
+}
+
 /* In seconds of a match. A jump is best made at its written cut or a bar line, and worst within an
  * attack. */
 static double jump_seconds(const window *made, size_t row) {
@@ -143,7 +154,8 @@ static double jump_seconds(const window *made, size_t row) {
     double moved = fmin(fabs(made->rows->times[row] - made->before.edge.midi),
                         fabs(made->rows->times[row] - made->after.edge.midi)) *
                    slowing;
-    return BREAK_COST / 2 + DRIFT_COST * fmax(moved - PIN_SLACK, 0) + (within ? WITHIN_ATTACK : 0) +
+    return BREAK_COST / 2 * (fitting ? skip_share(made) : 1) +
+           DRIFT_COST * fmax(moved - PIN_SLACK, 0) + (within ? WITHIN_ATTACK : 0) +
            (fitting  ? 0
             : cut    ? BREAK_COST
             : within ? 0
@@ -202,6 +214,9 @@ static wt_route *find_route(const window *made, double similarity, const interru
         double time = made->columns->times[i];
         threshold[i] = wt_match_threshold(place->sources, time, similarity, 1);
         threshold[i].note += (float)(similarity * doubt_at(place->sources, stop, time));
+        /* The middle of a long gap has no columns, and the route must be waiting there. */
+        if (i > 0 && time > made->columns->times[i - 1] + 2 * place->period)
+            threshold[i].any += BINDING;
     }
     g_autofree wt_favour *pins = g_new0(wt_favour, columns);
     ptrdiff_t slack = (ptrdiff_t)(2 * PIN_SLACK / place->period);
@@ -209,15 +224,14 @@ static wt_route *find_route(const window *made, double similarity, const interru
         pins[0] = (wt_favour){0, slack, BINDING};
     if (place->after)
         pins[columns - 1] = (wt_favour){(ptrdiff_t)rows - 1 - slack, (ptrdiff_t)rows - 1, BINDING};
-
+    double step_cost =
+        place->form->stiffness.penalty / parameters->diagonal_weight / skip_share(made);
     return wt_find_route(made->corridor,
                          &(wt_route_rules){.sounding = made->sounding,
                                            .threshold = threshold,
                                            .jump_cost = jump_cost,
                                            .favours = pins,
-
-                                           .step_cost = (float)(place->form->stiffness.penalty /
-                                                                parameters->diagonal_weight),
+                                           .step_cost = (float)step_cost,
                                            .gap_cost = (float)(BREAK_COST * second),
                                            .outer_gap_cost = (float)(BREAK_COST * second),
                                            .last_row = rows,
