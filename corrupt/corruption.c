@@ -56,6 +56,7 @@ const wt_option WT_CORRUPTION_OPTIONS[] = {
     {FIELD(band), WT_REAL(0, 1), "share by a band, against another arrangement"},
     {FIELD(ensemble), WT_REAL(0, 1), "share by the score's own instruments, in free time"},
     {FIELD(voice_chance), WT_REAL(0, 1), "chance that a solo is sung"},
+    {FIELD(pedal), WT_REAL(0, 1), "factor on how often a pianist pedals"},
     {FIELD(written_tempo), WT_FLAG, "soloists and quartets do not slow a fast song down"},
     {FIELD(transpose_chance), WT_REAL(0, 1), "chance that such a pair is transposed"},
     {FIELD(room_chance), WT_REAL(0, 1), "chance of a room, given reverb"},
@@ -75,7 +76,7 @@ const wt_option WT_CORRUPTION_OPTIONS[] = {
 };
 
 #define USUAL_SHARE 0.7 /* of a room, some way back in it */
-#define IDLE .place.reverb_share = USUAL_SHARE, .voice_chance = 0.8
+#define IDLE .place.reverb_share = USUAL_SHARE, .voice_chance = 0.8, .pedal = 1
 #define UNCHANGED IDLE, .tempo_min = 1, .tempo_max = 1, .crop_share = 0.1, .middle_crop_share = 0.01
 #define PAPER                                                                                      \
     UNCHANGED, .start_crop_chance = 0.5, .end_crop_chance = 0.5, .middle_crop_chance = 0.1,        \
@@ -93,7 +94,7 @@ const wt_option WT_CORRUPTION_OPTIONS[] = {
 /* Short pairs in which only the place is hard. */
 #define IN_A_PLACE                                                                                 \
     PLAYED, .piano = 0.4, .quartet = 0.2, .solo = 0.25, .band = 0.15, .voice_chance = 0.6,         \
-            .excerpt = 30, .noise = 0.02, .place.spread = 0.4
+            .pedal = 1, .excerpt = 30, .noise = 0.02, .place.spread = 0.4
 
 static const struct {
     const char *name;

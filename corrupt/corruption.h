@@ -19,7 +19,7 @@ typedef struct wt_corruption {
     bool reverb;
     wt_place place;
     /* Real conditions, which need a share for some scene */
-    double piano, quartet, solo, karaoke, band, drums, ensemble, voice_chance;
+    double piano, quartet, solo, karaoke, band, drums, ensemble, voice_chance, pedal;
     bool written_tempo;
     double transpose_chance, room_chance, phone_chance, codec_chance, talk_chance;
     double excerpt_chance, long_pause_chance, skip_chance, jump_chance;

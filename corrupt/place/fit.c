@@ -35,7 +35,7 @@ typedef struct ingredients {
     wt_sequence *rests, *room_phase, *noise_phase;
     double weights[WT_PLACE_BANDS]; /* each band's share of the dry take's power */
     wt_texture heard;
-    double heard_in_rests[WT_PLACE_BANDS];
+    double heard_weights[WT_PLACE_BANDS], heard_in_rests[WT_PLACE_BANDS];
 } ingredients;
 
 static void ingredients_clear(ingredients *all) {
@@ -137,22 +137,16 @@ static void set_gains(const ingredients *all, guess tried, int band, double nois
     }
 }
 
-/* Noise that is as uneven as music leaves the weakest cells weak, but it does fill the rests. So do
- * pedals and slips of the alignment, up to a share. */
-static double noise_in_rests(const ingredients *all, int room, int band) {
-    const double UNEXPLAINED = 0.3;
-    double share = share_of(room), music = (1 - share) * all->dry.in_rests[band] +
-                                           share * all->wet[rung_of(room)].in_rests[band];
-    double usual = fmin(music + UNEXPLAINED * (1 - music), 0.9);
-    return CLAMP((all->heard_in_rests[band] - usual) / (1 - usual), 0, 0.9);
-}
-
 static double share_at(double decibels) {
     return 1 / (1 + pow(10, -decibels / 10));
 }
 
+static double decibels_at(double share) {
+    return 10 * log10(share / (1 - share));
+}
+
 /* The share of noise that lifts the band's weaker cells to the recording's, by bisection. */
-static float fit_noise(const ingredients *all, guess tried, int band, wt_mixture *mixture) {
+static float fit_even_noise(const ingredients *all, guess tried, int band, wt_mixture *mixture) {
     enum { HALVINGS = 6, WEAKER = 3 };
     double low = -50, high = 20; /* decibels above the music */
     for (int step = 0; step < HALVINGS; step++) {
@@ -164,13 +158,28 @@ static float fit_noise(const ingredients *all, guess tried, int band, wt_mixture
             excess += levels[k] - all->heard.levels[band][k];
         *(excess > 0 ? &high : &low) = middle;
     }
-    /* Its uneven part may be up to ten times the even one, unless there is hardly any of that. */
-    const double MOST_UNEVEN = 10, NEGLIGIBLE = -18;
-    double even = (low + high) / 2;
-    double noise = CLAMP(noise_in_rests(all, tried.room, band), share_at(even),
-                         share_at(even + CLAMP(even - NEGLIGIBLE, 0, MOST_UNEVEN)));
-    set_gains(all, tried, band, noise, mixture);
-    return (float)noise;
+    return (float)share_at((low + high) / 2);
+}
+
+/* Noise that is as uneven as music leaves the weakest cells weak, but it does fill the rests. So do
+ * pedals, slips of the alignment and instruments that the score lacks. The rests therefore count
+ * only as far as the even noise, which `shares` has, shows that the place is noisy. */
+static void add_uneven_noise(const ingredients *all, int room, float shares[WT_PLACE_BANDS]) {
+    const double UNEXPLAINED = 0.07; /* what real recordings from quiet places have in rests */
+    const double NEGLIGIBLE = -15, MOST_UNEVEN = 20, MOST = 15; /* decibels */
+    double even = 0;
+    for (int band = 0; band < WT_PLACE_BANDS; band++)
+        even += all->heard_weights[band] * shares[band];
+    double reach = CLAMP(2 * (decibels_at(even) - NEGLIGIBLE), 0, MOST_UNEVEN),
+           share = share_of(room);
+    for (int band = 0; band < WT_PLACE_BANDS; band++) {
+        double music =
+            (1 - share) * all->dry.in_rests[band] + share * all->wet[rung_of(room)].in_rests[band];
+        double usual = fmin(music + UNEXPLAINED * (1 - music), 0.9),
+               most = share_at(fmin(decibels_at(shares[band]) + reach, MOST));
+        shares[band] = (float)fmax(fmin((all->heard_in_rests[band] - usual) / (1 - usual), most),
+                                   shares[band]);
+    }
 }
 
 /* Mean squares. The changes tell rooms apart, and the levels kinds of noise. */
@@ -192,10 +201,16 @@ static misfit compare(const wt_texture *tried, const wt_texture *heard) {
     return found;
 }
 
-static misfit try_guess(const ingredients *all, guess tried, float *noise_shares) {
+/* The rests overstate the noise more often than the weak cells do, and that would pass for part of
+ * the room. So rooms are compared under the even noise, and only its kinds under the `whole`. */
+static misfit try_guess(const ingredients *all, guess tried, bool whole, float *noise_shares) {
     wt_mixture mixture = {.room_phase = all->room_phase, .noise_phase = all->noise_phase};
+    float even[WT_PLACE_BANDS];
     for (int band = 0; band < WT_PLACE_BANDS; band++)
-        noise_shares[band] = fit_noise(all, tried, band, &mixture);
+        noise_shares[band] = even[band] = fit_even_noise(all, tried, band, &mixture);
+    add_uneven_noise(all, tried.room, noise_shares);
+    for (int band = 0; band < WT_PLACE_BANDS; band++)
+        set_gains(all, tried, band, whole ? noise_shares[band] : even[band], &mixture);
     wt_texture texture = wt_texture_of(&mixture, all->weights);
     return compare(&texture, &all->heard);
 }
@@ -211,7 +226,7 @@ static guess choose_background(const ingredients *all) {
         guess tried =
             other < 0 ? (guess){i * WT_ROOMS / SOME_ROOMS, WT_WHITE_NOISE, 0}
                       : (guess){best.room, (wt_background)(1 + other / 2), OTHER_SHARES[other % 2]};
-        misfit found = try_guess(all, tried, (float[WT_PLACE_BANDS]){0});
+        misfit found = try_guess(all, tried, true, (float[WT_PLACE_BANDS]){0});
         best = found.changes * found.levels < least ? tried : best;
         least = fmin(least, found.changes * found.levels);
     }
@@ -232,13 +247,16 @@ bool wt_fit_place(const wt_sequence *recording, const wt_sequence *predicted, GA
         all.heard_in_rests[band] = wt_band_power(recording, rests, band) / fit->powers[band];
         alone.gains[band][WT_DIRECT] = (float)(1 / fit->powers[band]);
     }
+    double whole = gsl_stats_mean(fit->powers, 1, WT_PLACE_BANDS) * WT_PLACE_BANDS;
+    for (int band = 0; band < WT_PLACE_BANDS; band++)
+        all.heard_weights[band] = fit->powers[band] / whole;
     all.heard = wt_texture_of(&alone, all.weights);
     guess tried = choose_background(&all);
     fit->backgrounds[WT_WHITE_NOISE] = 1 - tried.other_share;
     fit->backgrounds[tried.other] += tried.other_share;
     for (tried.room = 0; tried.room < WT_ROOMS; tried.room++)
         fit->misfits[tried.room] =
-            log(try_guess(&all, tried, fit->noise_shares[tried.room]).changes + 1e-9);
+            log(try_guess(&all, tried, false, fit->noise_shares[tried.room]).changes + 1e-9);
     return true;
 }
 

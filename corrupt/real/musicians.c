@@ -188,7 +188,7 @@ wt_playing_notes *wt_playing_notes_new(const wt_passage_notes *passage, const GA
         gsl_ran_flat(random, corruption->transpose_min - 0.5, corruption->transpose_max + 0.5));
     int transposition =
         (conditions->has[WT_TRANSPOSED] ? (int)key : 0) - OCTAVE * conditions->has[WT_OTHER_OCTAVE];
-    double pedalling = gsl_ran_flat(random, 0.2, 1);
+    double pedalling = corruption->pedal * gsl_ran_flat(random, 0.2, 1);
     for (guint i = 0; i < runs->len; i++) {
         const wt_run *run = &g_array_index(runs, wt_run, i);
         players.transposition = transposition + run->transposition;

@@ -10,7 +10,7 @@
 typedef struct wt_playing_style {
     wt_scene scene, other_scene; /* the second is the same, unless it fits about as well */
     bool sung;
-    double tempo, rubato; /* as in a wt_corruption */
+    double tempo, rubato, pauses, pedal; /* as in a wt_corruption */
 } wt_playing_style;
 
 /* It loses little in a quiet place, and keeps its way where default does not. */
@@ -26,9 +26,10 @@ typedef struct wt_hearing {
     wt_place_fit place;
 } wt_hearing;
 
-/* The pair must be open. `font` plays the dry takes that the recording is compared with. */
-bool wt_hear(const wt_pair *pair, wt_aligner *aligner, wt_soundfont *font, wt_hearing *heard,
-             wt_error *error);
+/* The pair must be open. `font` plays the dry takes that so many `seconds` of the recording are
+ * compared with. */
+bool wt_hear(const wt_pair *pair, double seconds, wt_aligner *aligner, wt_soundfont *font,
+             wt_hearing *heard, wt_error *error);
 
 /* Makes pairs of about `seconds` in that style, and in no place. */
 wt_corruption wt_corruption_in_style(wt_playing_style style, double seconds);

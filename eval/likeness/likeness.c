@@ -8,7 +8,12 @@
 #include <string.h>
 
 enum { MOST_HEARD = 100 }; /* recordings; each takes about a second */
-static const double TAKE_SECONDS = 24;
+static const double TAKE_SECONDS = 20;
+
+/* Of each recording. Many pool their evidence, so less of each will do. */
+static double heard_seconds(const wt_likeness *likeness) {
+    return likeness->pairs->len > 24 ? 16 : 24;
+}
 
 typedef struct listening {
     const wt_likeness *likeness;
@@ -28,8 +33,9 @@ static char *cache_key(const listening *work, const wt_pair *pair) {
     g_autoptr(GString) design = wt_json_format(values, 0);
     /* A recording that is a MIDI file depends on its own SoundFont too. */
     return recording && !wt_input_midi(pair->recording)
-               ? g_strjoin(" ", "hearing 1", WT_VERSION, design->str, score, recording,
-                           wt_soundfont_digest(work->font, &later), NULL)
+               ? g_strdup_printf("hearing 2 %s %d %s %s %s %s", WT_VERSION,
+                                 (int)heard_seconds(work->likeness), design->str, score, recording,
+                                 wt_soundfont_digest(work->font, &later))
                : NULL;
 }
 
@@ -43,7 +49,8 @@ static bool hear_one(void *context, size_t index, wt_aligner *aligner, wt_error 
     g_autofree char *key = cache_key(work, pair);
     g_autoptr(GBytes) known = key ? wt_cache_recall(cache, key) : NULL;
     bool recalled = known && g_bytes_get_size(known) == sizeof *heard;
-    bool done = recalled || wt_hear(pair, aligner, work->font, heard, error);
+    bool done =
+        recalled || wt_hear(pair, heard_seconds(work->likeness), aligner, work->font, heard, error);
     if (recalled)
         memcpy(heard, g_bytes_get_data(known, NULL), sizeof *heard);
     else if (done && key) /* the features' own store warns of a cache that cannot be written */

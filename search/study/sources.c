@@ -116,12 +116,13 @@ static bool prepare_pair(void *context, size_t index, wt_aligner *aligner, wt_er
     wt_pair *pair = work->pairs->pdata[index];
     wt_error quiet = {0};
     wt_error *said = work->synthetic ? &quiet : error;
-    wt_transform transform = work->study->settings.space.base.method->transform;
+    const wt_design *base = &work->study->settings.space.base;
     bool usable = wt_pair_open(pair, work->study->workers, said);
     /* The note model stands in for the synthesis of a score that was written here. */
-    bool modelled = work->synthetic && pair->conditions && transform == WT_PITCH_SPECTRUM;
-    usable = usable && (modelled || wt_input_analysis(pair->score, WT_CONSTANT_Q, said)) &&
-             (wt_input_analysis(pair->recording, transform, said) || work->synthetic);
+    bool modelled = work->synthetic && pair->conditions && base->method == &wt_multiscale_method;
+    usable =
+        usable && (modelled || wt_input_analysis(pair->score, WT_CONSTANT_Q, said)) &&
+        (wt_input_analysis(pair->recording, wt_design_transform(base), said) || work->synthetic);
     wt_pair_close(pair);
     return usable || wt_fail(error, "%s", said->message);
 }
