@@ -65,6 +65,7 @@ wt_timeline wt_timeline_draw(const wt_corruption *corruption, double duration, u
     double tempo =
         exp(gsl_ran_flat(player, log(corruption->tempo_min), log(corruption->tempo_max)));
     double phrase = gsl_ran_ugaussian(player), beat = gsl_ran_ugaussian(player);
+    /* A positive offset at the start becomes silence, and a negative one is dropped. */
     double offset = warp_at(terms, timeline.start / duration), moved = fmax(offset, 0);
     wt_time_map_add(timeline.map, timeline.start, moved);
     for (double time = timeline.start; time < timeline.end;) {
