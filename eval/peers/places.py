@@ -1,25 +1,28 @@
 """Measures tuning for harsh places, and prints a line of JSON for each result.
 
-Usage: places.py build/warptune HARSH WORK PART [--places hall,pub] [--seeds 1,2,3] [--songs DIR...]
+Usage: places.py build/warptune HARSH WORK PART [--places hall,pub] [--seeds 1,2,3]
+                 [--songs DIR...] [--room FILE]
 
 HARSH has a folder for each place, with pairs.csv, and unlabelled.csv, which lacks the truth.
-Studies are kept in WORK, so the same command resumes. The parts are:
+Studies and results are kept in WORK, so nothing is measured twice, and a run that was killed goes
+on. Remove WORK when the program's results change. The parts are:
 
 designs   The error of each shipped design in each place, and how often `align` advises one.
 like      The error of best.json after `study --like` on all recordings of a place.
-five      The same from five of them. Errors are of the others.
+five      The same from five of them. Errors are of the others, beside those after `like`.
 labelled  The advice of `search` with the labels. Errors are of its unseen songs.
-fit       The room and the noise that are heard in synthetic places, made from --songs.
+fit       The room and the noise that are heard in synthetic places, made from --songs, and in the
+          measured --room.
 """
 
 import argparse
 import csv
 import json
-import math
 import statistics
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +36,7 @@ SYNTHETIC = [
     (4.0, 0.8, "talk", 0.25),
     (8.0, 0.9, "hiss", 0.3),
 ]
+SONG_STEP = 9  # each place gets every ninth song
 
 
 @dataclass
@@ -45,9 +49,20 @@ class Bench:
         command = [self.program, *map(str, arguments)]
         return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
 
-    def outcomes(self, place: str, design: object) -> list[Result]:
-        pairs = self.harsh / place / "pairs.csv"
-        lines = self.run("eval", "align", pairs, "--design", design, "--json").splitlines()
+    def kept(self, name: str, measure: Callable[[], Any]) -> Any:
+        path = self.work / f"{name}.json"
+        if not path.exists():
+            draft = path.with_suffix(".part")
+            draft.write_text(json.dumps(measure()))
+            draft.replace(path)
+        return json.loads(path.read_text())
+
+    def outcomes(self, place: str, design: str) -> list[Result]:
+        """Of a shipped design, or of the one that the study of that name advises."""
+        best = self.work / design / "best.json"
+        command = ["eval", "align", self.harsh / place / "pairs.csv", "--json", "--design"]
+        run = partial(self.run, *command, best if best.exists() else design)
+        lines = self.kept(f"outcomes-{place}-{design}", run).splitlines()
         return [json.loads(line) for line in lines[:-1]]
 
     def study(self, name: str, *arguments: object) -> Result:
@@ -72,7 +87,7 @@ def tuned(bench: Bench, place: str, name: str, seed: int, pairs: Path, heard: se
     results = bench.study(name, "study", "--like", pairs, "--seed", seed)
     before, after = (
         [each for each in bench.outcomes(place, design) if each["pair"] not in heard]
-        for design in ("default", bench.work / name / "best.json")
+        for design in ("default", name)
     )
     largest = max(results["places"], key=lambda found: len(found["recordings"]))
     return {
@@ -99,7 +114,9 @@ def five(bench: Bench, place: str, seed: int) -> Result:
         csv.writer(table).writerows([header, *([folder / cell for cell in r] for r in rows[FIVE])])
     heard = {audio for _, audio in rows[FIVE]}
     found = tuned(bench, place, f"five-{place}-{seed}", seed, pairs, heard)
-    from_all = bench.outcomes(place, bench.work / f"like-{place}-{seed}" / "best.json")
+    name = f"like-{place}-{seed}"
+    bench.kept(name, partial(like, bench, place, seed))
+    from_all = bench.outcomes(place, name)
     return {**found, "from_all": mean_ms([each for each in from_all if each["pair"] not in heard])}
 
 
@@ -111,36 +128,45 @@ def labelled(bench: Bench, place: str, seed: int) -> Result:
     return {"advice": verdict["advice"], "pairs": verdict["pairs"], **errors}
 
 
-def fit(bench: Bench, folders: list[Path]) -> Iterator[Result]:
+def fit(bench: Bench, name: str, songs: list[Path], background: str, *options: object) -> Result:
+    made = bench.work / name
+    exact = ["--preset", "hall", "--set", "place_spread=0", "--set", "noise=0"]
+    bench.run("corrupt", *songs, "-o", made, *exact, *options)
+    with (made / "pairs.csv").open(newline="") as table:
+        conditions = next(csv.DictReader(table))["conditions"].split()
+    truth = dict(word.split("=") for word in conditions if "=" in word)
+    listen = ["corrupt", "--like", made / "pairs.csv", "--json", "--set", "excerpt=1"]
+    places = json.loads(bench.run(*listen, "-o", made / "like"))["places"]
+    heard = max(places, key=lambda found: len(found["recordings"]))
+    found = {key: [float(truth[key]), heard[key]] for key in ("reverb_time", "noise_db")}
+    return {"recordings": len(songs), "background": background, "places": len(places), **found}
+
+
+def fits(bench: Bench, folders: list[Path], room: Path | None) -> Iterator[Result]:
     songs = sorted(song for folder in folders for song in folder.glob("*.mid"))
-    for number, (seconds, share, background, level) in enumerate(SYNTHETIC):
+    places: list[tuple[str, list[object]]] = []
+    for seconds, share, background, level in SYNTHETIC:
         settings = [f"reverb_time={seconds}", f"reverb_share={share}", f"{background}={level}"]
-        settings += ["place_spread=0", "noise=0"]
-        options = [word for setting in settings for word in ("--set", setting)]
-        made = bench.work / f"place-{number}"
-        bench.run("corrupt", *songs[number::14], "-o", made, "--preset", "hall", *options)
-        like = ["corrupt", "--like", made / "pairs.csv", "-o", made / "like", "--json"]
-        places = json.loads(bench.run(*like))["places"]
-        heard = max(places, key=lambda found: len(found["recordings"]))
-        yield {
-            "recordings": len(songs[number::14]),
-            "background": background,
-            "reverb_time": [seconds, heard["reverb_time"]],
-            "noise_db": [round(20 * math.log10(level), 1), heard["noise_db"]],
-        }
+        places.append((background, [word for each in settings for word in ("--set", each)]))
+    if room:
+        places.append((f"hiss, in {room.name}", ["--room", room, "--set", "hiss=0.1"]))
+    for number, (background, options) in enumerate(places):
+        name, some = f"place-{number}", songs[number::SONG_STEP]
+        yield bench.kept(name, partial(fit, bench, name, some, background, *options))
 
 
 def measure(bench: Bench, asked: argparse.Namespace) -> Iterator[Result]:
     if asked.part == "fit":
-        yield from fit(bench, asked.songs)
+        yield from fits(bench, asked.songs, asked.room)
         return
     for place in asked.places.split(","):
         if asked.part == "designs":
-            yield {"place": place, **designs(bench, place)}
+            yield {"place": place, **bench.kept(f"designs-{place}", partial(designs, bench, place))}
             continue
         part = {"like": like, "five": five, "labelled": labelled}[asked.part]
         for seed in map(int, asked.seeds.split(",")):
-            yield {"place": place, "seed": seed, **part(bench, place, seed)}
+            found = bench.kept(f"{asked.part}-{place}-{seed}", partial(part, bench, place, seed))
+            yield {"place": place, "seed": seed, **found}
 
 
 def main() -> None:
@@ -152,6 +178,7 @@ def main() -> None:
     parser.add_argument("--places", default="clean,hall,pub,shellac")
     parser.add_argument("--seeds", default="1,2,3")
     parser.add_argument("--songs", type=Path, nargs="+", default=[])
+    parser.add_argument("--room", type=Path)
     asked = parser.parse_args()
     asked.work.mkdir(parents=True, exist_ok=True)
     for result in measure(Bench(asked.program, asked.harsh, asked.work), asked):
