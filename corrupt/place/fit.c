@@ -36,6 +36,7 @@ typedef struct ingredients {
     double weights[WT_PLACE_BANDS]; /* each band's share of the dry take's power */
     wt_texture heard;
     double heard_weights[WT_PLACE_BANDS], heard_in_rests[WT_PLACE_BANDS];
+    double unwritten;
 } ingredients;
 
 static void ingredients_clear(ingredients *all) {
@@ -161,24 +162,29 @@ static float fit_even_noise(const ingredients *all, guess tried, int band, wt_mi
     return (float)share_at((low + high) / 2);
 }
 
+static double noise_in_rests(const ingredients *all, int room, int band) {
+    const double UNEXPLAINED = 0.07; /* what real recordings from quiet places have there */
+    const double MOST = 0.97;
+    double share = share_of(room), music = (1 - share) * all->dry.in_rests[band] +
+                                           share * all->wet[rung_of(room)].in_rests[band];
+    double usual = fmin(music + UNEXPLAINED * (1 - music), 0.9);
+    return CLAMP((all->heard_in_rests[band] - usual) / (1 - usual), 0, MOST);
+}
+
 /* Noise that is as uneven as music leaves the weakest cells weak, but it does fill the rests. So do
- * pedals, slips of the alignment and instruments that the score lacks. The rests therefore count
- * only as far as the even noise, which `shares` has, shows that the place is noisy. */
+ * wrong notes and instruments that the score lacks. The rests therefore count if they hold more
+ * than those can, or else as far as the even noise in `shares` shows that the place is noisy. */
 static void add_uneven_noise(const ingredients *all, int room, float shares[WT_PLACE_BANDS]) {
-    const double UNEXPLAINED = 0.07; /* what real recordings from quiet places have in rests */
-    const double NEGLIGIBLE = -15, MOST_UNEVEN = 20, MOST = 15; /* decibels */
-    double even = 0;
-    for (int band = 0; band < WT_PLACE_BANDS; band++)
-        even += all->heard_weights[band] * shares[band];
-    double reach = CLAMP(2 * (decibels_at(even) - NEGLIGIBLE), 0, MOST_UNEVEN),
-           share = share_of(room);
+    const double NEGLIGIBLE = -15; /* decibels of even noise */
+    double even = 0, uneven = 0;
     for (int band = 0; band < WT_PLACE_BANDS; band++) {
-        double music =
-            (1 - share) * all->dry.in_rests[band] + share * all->wet[rung_of(room)].in_rests[band];
-        double usual = fmin(music + UNEXPLAINED * (1 - music), 0.9),
-               most = share_at(fmin(decibels_at(shares[band]) + reach, MOST));
-        shares[band] = (float)fmax(fmin((all->heard_in_rests[band] - usual) / (1 - usual), most),
-                                   shares[band]);
+        even += all->heard_weights[band] * shares[band];
+        uneven += all->heard_weights[band] * noise_in_rests(all, room, band);
+    }
+    double reach = uneven > all->unwritten ? HUGE_VAL : 2 * (decibels_at(even) - NEGLIGIBLE);
+    for (int band = 0; band < WT_PLACE_BANDS; band++) {
+        double most = share_at(decibels_at(shares[band]) + reach);
+        shares[band] = (float)fmax(fmin(noise_in_rests(all, room, band), most), shares[band]);
     }
 }
 
@@ -201,16 +207,13 @@ static misfit compare(const wt_texture *tried, const wt_texture *heard) {
     return found;
 }
 
-/* The rests overstate the noise more often than the weak cells do, and that would pass for part of
- * the room. So rooms are compared under the even noise, and only its kinds under the `whole`. */
-static misfit try_guess(const ingredients *all, guess tried, bool whole, float *noise_shares) {
+static misfit try_guess(const ingredients *all, guess tried, float *noise_shares) {
     wt_mixture mixture = {.room_phase = all->room_phase, .noise_phase = all->noise_phase};
-    float even[WT_PLACE_BANDS];
     for (int band = 0; band < WT_PLACE_BANDS; band++)
-        noise_shares[band] = even[band] = fit_even_noise(all, tried, band, &mixture);
+        noise_shares[band] = fit_even_noise(all, tried, band, &mixture);
     add_uneven_noise(all, tried.room, noise_shares);
     for (int band = 0; band < WT_PLACE_BANDS; band++)
-        set_gains(all, tried, band, whole ? noise_shares[band] : even[band], &mixture);
+        set_gains(all, tried, band, noise_shares[band], &mixture);
     wt_texture texture = wt_texture_of(&mixture, all->weights);
     return compare(&texture, &all->heard);
 }
@@ -226,16 +229,16 @@ static guess choose_background(const ingredients *all) {
         guess tried =
             other < 0 ? (guess){i * WT_ROOMS / SOME_ROOMS, WT_WHITE_NOISE, 0}
                       : (guess){best.room, (wt_background)(1 + other / 2), OTHER_SHARES[other % 2]};
-        misfit found = try_guess(all, tried, true, (float[WT_PLACE_BANDS]){0});
+        misfit found = try_guess(all, tried, (float[WT_PLACE_BANDS]){0});
         best = found.changes * found.levels < least ? tried : best;
         least = fmin(least, found.changes * found.levels);
     }
     return best;
 }
 
-bool wt_fit_place(const wt_sequence *recording, const wt_sequence *predicted, GArray *dry_take,
-                  gsl_rng *random, wt_place_fit *fit, wt_error *error) {
-    g_auto(ingredients) all = {0};
+bool wt_fit_place(const wt_sequence *recording, const wt_sequence *predicted, double unwritten,
+                  GArray *dry_take, gsl_rng *random, wt_place_fit *fit, wt_error *error) {
+    g_auto(ingredients) all = {.unwritten = unwritten};
     if (!prepare(&all, dry_take, random, error))
         return false;
     *fit = (wt_place_fit){0};
@@ -256,7 +259,7 @@ bool wt_fit_place(const wt_sequence *recording, const wt_sequence *predicted, GA
     fit->backgrounds[tried.other] += tried.other_share;
     for (tried.room = 0; tried.room < WT_ROOMS; tried.room++)
         fit->misfits[tried.room] =
-            log(try_guess(&all, tried, false, fit->noise_shares[tried.room]).changes + 1e-9);
+            log(try_guess(&all, tried, fit->noise_shares[tried.room]).changes + 1e-9);
     return true;
 }
 

@@ -16,9 +16,10 @@ typedef struct wt_place_fit {
     double backgrounds[WT_BACKGROUNDS]; /* shares of the noise's power */
 } wt_place_fit;
 
-/* `recording` is from wt_powers_of, and `predicted` has the note model's powers at its times. */
-bool wt_fit_place(const wt_sequence *recording, const wt_sequence *predicted, GArray *dry_take,
-                  gsl_rng *random, wt_place_fit *fit, wt_error *error);
+/* `recording` is from wt_powers_of, and `predicted` has the note model's powers at its times. Up
+ * to the share `unwritten` of the players' own sound may lie where that predicts none. */
+bool wt_fit_place(const wt_sequence *recording, const wt_sequence *predicted, double unwritten,
+                  GArray *dry_take, gsl_rng *random, wt_place_fit *fit, wt_error *error);
 
 /* The room with the least of some misfits. */
 int wt_best_room(const double misfits[WT_ROOMS]);

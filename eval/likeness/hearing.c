@@ -161,7 +161,9 @@ static bool fit_with(const wt_sequence *recording, const wt_sequence *predicted,
     g_array_set_size(take->recording, (guint)(last * WT_SAMPLE_RATE));
     g_array_remove_range(take->recording, 0, (guint)(fmax(first - LEAD, 0) * WT_SAMPLE_RATE));
     g_autoptr(gsl_rng) random = wt_random_stream(1, "%s", stream);
-    return wt_fit_place(recording, predicted, take->recording, random, fit, error);
+    /* A singer strays from the pitch, and a band's score may lack any of its instruments. */
+    double unwritten = style.scene == WT_BAND ? 1 : style.sung ? 0.3 : 0.15;
+    return wt_fit_place(recording, predicted, unwritten, take->recording, random, fit, error);
 }
 
 static double least_misfit(const wt_place_fit *fit) {
