@@ -128,6 +128,15 @@ TEST(no_bar_is_squeezed_into_a_short_fast_take) {
     }
 }
 
+TEST(a_dropped_bar_of_well_under_a_second_is_left_out) {
+    for (uint64_t seed = 6; seed < 9; seed++) {
+        g_auto(take) both = align_take(arrange(seed, PARTS({1, .last = 20})),
+                                       arrange(seed, PARTS({1, .last = 9}, {11, .last = 20})),
+                                       (wt_playing){.tempo = 2.7}, false);
+        assert_form(both, "1-9+0 11-20+0");
+    }
+}
+
 /* The bar after the ending is the first again, so the sound would allow 1-7, 2-5, 7-10 as well. */
 TEST(a_repeat_leaves_where_the_second_ending_starts) {
     g_auto(take) both = align_take(
@@ -135,6 +144,25 @@ TEST(a_repeat_leaves_where_the_second_ending_starts) {
         arrange(3, PARTS({1, .last = 6}, {1, .last = 5}, {1, .last = 1}, {8, .last = 10})),
         (wt_playing){.tempo = 1.1}, true);
     assert_form(both, "1-6+0 1-5+0 7-10+0");
+}
+
+/* The song's later bars have its key, tempo and sounds, but the score lacks them. */
+TEST(other_music_in_the_same_key_and_tempo_is_no_repeat) {
+    const uint64_t SEEDS[] = {2, 6, 7, 13};
+    for (size_t i = 0; i < G_N_ELEMENTS(SEEDS); i++) {
+        uint64_t seed = SEEDS[i];
+        unsigned without = seed % 2 ? DRUMS : 0;
+        g_auto(take) both = align_take(
+            arrange(seed, PARTS({1, 14, .channels = without})),
+            arrange(seed, PARTS({1, 7, .channels = without}, {17, 20, .channels = without},
+                                {8, 14, .channels = without})),
+            (wt_playing){.tempo = 1.1}, true);
+        assert_form(both, "1-14+0");
+        const wt_section_map *matched = both.found->matched;
+        assert_int_equal(matched->count, 2);
+        assert_near(wt_time_map_last(matched->sections[0]).audio, 14 / 1.1, 1);
+        assert_near(matched->sections[1]->points[0].audio, 22 / 1.1, 1);
+    }
 }
 
 TEST(swing_is_followed_however_light_and_wherever_it_starts) {
@@ -313,12 +341,48 @@ TEST(a_short_jump_and_a_written_cut_cost_what_the_rules_say) {
     assert_below(squeezed->reward, WHOLE - 11.99);
 }
 
+/* Row 10 is a chord, which the broken chords in the next 30 columns fit better than their own rows.
+ * Returns the route's row in the last of those. */
+static size_t row_after_an_echoed_chord(float strength) {
+    enum { SIZE = 50, CHORD = 10, ECHOES = 30 };
+    WT_AUTO(wt_sequence) rows = wt_sequence_new(SIZE, SIZE);
+    WT_AUTO(wt_sequence) columns = wt_sequence_new(SIZE, SIZE);
+    float sounding[SIZE], jump_cost[SIZE];
+    for (size_t i = 0; i < SIZE; i++) {
+        wt_sequence_frame(rows, i)[i] = 1;
+        wt_sequence_frame(columns, i)[i] = 0.35F;
+        wt_sequence_frame(columns, i)[CHORD] = i >= CHORD && i < CHORD + ECHOES ? 0.65F : 0;
+        sounding[i] = i == CHORD ? strength : 0.7F;
+        jump_cost[i] = 1;
+    }
+    WT_AUTO(wt_corridor) corridor = wt_corridor_new(SIZE);
+    assert_true(wt_corridor_extend(corridor, wt_kernels_chosen(), rows, NULL, columns, SIZE));
+    g_autofree wt_route *route =
+        wt_find_route(corridor, &(wt_route_rules){.sounding = sounding,
+                                                  .threshold = (wt_threshold[SIZE]){{0}},
+                                                  .jump_cost = jump_cost,
+                                                  .skip_spacing = 1,
+                                                  .step_cost = 0.4F,
+                                                  .slowing_relief = 0.75F,
+                                                  .gap_cost = 100,
+                                                  .edge_cost = 100,
+                                                  .last_row = SIZE - 1});
+    return route->steps[CHORD + ECHOES - 1].row;
+}
+
+TEST(a_route_may_wait_on_a_held_chord_but_not_on_its_attack) {
+    assert_int_equal(row_after_an_echoed_chord(0.5F), 10);
+    assert_int_equal(row_after_an_echoed_chord(1), 39);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_first_ending_of_one_bar_is_left_out_the_second_time),
         cmocka_unit_test(a_dropped_bar_needs_no_jumps_and_a_few_bars_may_be_repeated),
         cmocka_unit_test(no_bar_is_squeezed_into_a_short_fast_take),
+        cmocka_unit_test(a_dropped_bar_of_well_under_a_second_is_left_out),
         cmocka_unit_test(a_repeat_leaves_where_the_second_ending_starts),
+        cmocka_unit_test(other_music_in_the_same_key_and_tempo_is_no_repeat),
         cmocka_unit_test(swing_is_followed_however_light_and_wherever_it_starts),
         cmocka_unit_test(each_section_has_its_key_in_the_form_the_notes_and_the_file),
         cmocka_unit_test(an_opening_rest_goes_at_the_tempo_of_the_music),
@@ -327,6 +391,7 @@ int main(void) {
         cmocka_unit_test(a_take_is_followed_through_a_steep_ritardando_to_its_end),
         cmocka_unit_test(confidence_holds_for_drums_and_in_noise),
         cmocka_unit_test(a_short_jump_and_a_written_cut_cost_what_the_rules_say),
+        cmocka_unit_test(a_route_may_wait_on_a_held_chord_but_not_on_its_attack),
     };
     return RUN_TESTS(tests);
 }

@@ -3,6 +3,7 @@
 #include "align/base/vectorized.h"
 #include "align/dtw/multiscale/coarse/choice.h"
 #include "align/dtw/multiscale/coarse/endings.h"
+#include "align/dtw/multiscale/coarse/false_jumps.h"
 #include "align/dtw/multiscale/coarse/hurries.h"
 #include "align/dtw/multiscale/coarse/key_search.h"
 #include "align/dtw/multiscale/coarse/tempo.h"
@@ -16,6 +17,9 @@ static const double SHORTEST_PAUSE = 0.7, TEMPO_SLACK = 0.12; /* seconds; a shar
 static const double MOSTLY_SILENT = 0.25; /* the share of a gap that is audible */
 static const double CHANCE_WEIGHT =
     0.6; /* with none, other music passes; with 1, ritardandos fail */
+/* Shares of their other playing that repeats reach. Other music in the same key and tempo had up to
+ * 0.58, and repeats in real recordings from 0.67, or from 0.51 in a pub. */
+static const double FAINT_REPEAT = 0.5, CLEAR_REPEAT = 0.65;
 static const double SHORTEST_SKIP = 0.45; /* seconds; over less, the score just continues */
 
 static void clear_segment(void *element) {
@@ -74,7 +78,7 @@ static void add_segments(wt_form *form, const wt_sources *sources, const wt_cand
             double skipped = segment ? point.midi - segment->end.midi : -1;
             wt_segment next = {.path = wt_timed_path_new(candidate->period),
                                .start = point,
-                               .continues = skipped >= 0 &&
+                               .continues = skipped > -SHORTEST_SKIP &&
                                             (!breaks || !step.jumped || skipped < SHORTEST_SKIP),
                                .transposition = key};
             segment = wt_segment_at(form, g_array_append_val(form->segments, next)->len - 1);
@@ -107,17 +111,6 @@ static void split_at_hurries(const wt_midi *score, wt_form *form) {
         after.continues = false;
         after.least_skip = hurry.least_skip;
         g_array_insert_val(form->segments, i + 1, after);
-    }
-}
-
-/* A short jump can cost less than an edge, so a route may leap to one for a frame or two. */
-static void drop_leaps_to_edges(wt_form *form) {
-    for (int side = 0; side < 2 && form->segments->len > 1; side++) {
-        guint index = side ? form->segments->len - 1 : 0;
-        const wt_segment *outer = wt_segment_at(form, index);
-        if (!wt_segment_at(form, MAX(index, 1))->continues &&
-            outer->end.audio - outer->start.audio < SHORTEST_PAUSE)
-            g_array_remove_index(form->segments, index);
     }
 }
 
@@ -208,9 +201,13 @@ static wt_form *decide_form(const wt_alignment_task *task, wt_sources *sources,
         forward ? wt_route_with_endings(task, sources, candidate, terms) : NULL;
     if (!free)
         return NULL;
-    add_segments(form, sources, candidate, task->design->jumps ? free : forward);
-    if (task->anchors->count == 0)
-        drop_leaps_to_edges(form);
+    wt_route *route = task->design->jumps ? free : forward;
+    if (task->anchors->count == 0) {
+        wt_reject_false_repeats(sources, candidate, forward,
+                                blend(FAINT_REPEAT, CLEAR_REPEAT, clearness), free);
+        wt_reject_leaps((size_t)ceil(SHORTEST_PAUSE / candidate->period) + 1, route);
+    }
+    add_segments(form, sources, candidate, route);
     if (score)
         split_at_hurries(score, form);
     sources->transposition = main_key(form);
@@ -221,16 +218,16 @@ static wt_form *decide_form(const wt_alignment_task *task, wt_sources *sources,
 }
 
 wt_form *wt_find_form(const wt_alignment_task *task, wt_sources *sources) {
-    double period = wt_period_for_cells(sources, CELLS, SHORTEST_PERIOD),
-           duration = sources->recording.duration;
+    double coarseness = sqrt(CELLS / sources->parameters->form_cells),
+           period = coarseness * wt_period_for_cells(sources, CELLS, SHORTEST_PERIOD),
+           longest = coarseness * LONGEST_PERIOD, duration = sources->recording.duration;
     bool whole = wt_period_for_cells(sources, MOST_CELLS, 0) <= LONGEST_PERIOD;
     WT_AUTO(wt_sequence) columns = wt_recording_frames(
-        sources, wt_grid_over(duration, whole ? fmin(period, LONGEST_PERIOD) : period));
+        sources, wt_grid_over(duration, whole ? fmin(period, longest) : period));
     WT_AUTO(wt_candidate) first = wt_choose_candidate(task, sources, columns);
     if (!first || whole)
         return first ? decide_form(task, sources, first) : NULL;
-    WT_AUTO(wt_sequence) finer =
-        wt_recording_frames(sources, wt_grid_over(duration, LONGEST_PERIOD));
+    WT_AUTO(wt_sequence) finer = wt_recording_frames(sources, wt_grid_over(duration, longest));
     WT_AUTO(wt_candidate) second =
         wt_candidate_new(task, sources, &first->keys, first->slowing, finer, first);
     return second ? decide_form(task, sources, second) : NULL;
