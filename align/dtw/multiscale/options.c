@@ -201,5 +201,5 @@ void wt_multiscale_set_default(wt_design *design) {
     set_playing(&design->multiscale);
     set_full_effort(&design->multiscale);
     design->multiscale.front_end.hop_doublings = 1;
-    design->calibration = (wt_calibration){0.916, 0.009};
+    design->calibration = (wt_calibration){0.923, 0.009};
 }
