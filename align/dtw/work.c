@@ -1,13 +1,13 @@
 #include "align/dtw/work.h"
 
-/* Nanoseconds on a 2 GHz Skylake core, by least squares over designs scattered through the options
- * that buy time. Only their ratios matter to a study. */
-static const double PRICES[WT_WORK_KINDS] = {[WT_WORK_SPECTRA] = 400,
-                                             [WT_WORK_FRAMES] = 600,
-                                             [WT_WORK_PRODUCTS] = 0.025,
-                                             [WT_WORK_CELLS] = 2};
+/* Nanoseconds on a 2 GHz Skylake core, from profiles of a 4-minute pair under two designs.
+ * eval/peers/speed.py sets the sum against measured time. */
+static const double PRICES[WT_WORK_KINDS] = {[WT_WORK_SPECTRA] = 700,
+                                             [WT_WORK_FRAMES] = 1700,
+                                             [WT_WORK_PRODUCTS] = 0.038,
+                                             [WT_WORK_CELLS] = 2.7};
 /* For each sample at the working rate: of 44.1 kHz stereo WAV, and of each window over it. */
-static const double DECODING = 9, SPECTRUM = 1.5, FLUX = 1.8, TUNING = 4;
+static const double DECODING = 9, SPECTRUM = 1.9, FLUX = 2.1, TUNING = 3.5;
 
 double wt_work_seconds(const wt_work *work, wt_front_end front_end, double sound_seconds) {
     double flux_hop = wt_flux_hop(front_end),

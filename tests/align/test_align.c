@@ -1,8 +1,11 @@
 /* Both methods, on synthetic songs whose true alignment is known. */
 #include "align/dtw/confidence.h"
 #include "corrupt/pair_files.h"
+#include "eval/check/music.h"
 #include "eval/metrics/alignment.h"
 #include "tests/support.h"
+
+#include <warptune/cpu.h>
 
 static wt_alignment *align_with(const char *name, const char *settings, const char *score_path,
                                 const char *recording_path, const wt_time_map *anchors) {
@@ -63,6 +66,40 @@ TEST(every_choice_of_the_paper_aligns_an_easy_pair) {
     }
     WT_AUTO(wt_alignment) alignment = align_with("default", "", "song.mid", "take.mid", NULL);
     assert_below(error_of(alignment), 0.008);
+}
+
+/* The second alignment of each reads its front end from the cache, and has more threads. */
+TEST(each_option_that_buys_time_counts_less_work_and_still_aligns) {
+    static const char *const CHEAPER[] = {"hop=1024",       "window=1024",    "flux_hop=256",
+                                          "flux_hop=none",  "tuning=false",   "finest_period=0.07",
+                                          "band_radius=16", "level_ratio=12", "key_cells=1e4",
+                                          "form_cells=1e5"};
+    make_take("easy", "warp=1");
+    WT_AUTO(wt_alignment) usual = align_with("default", "", "song.mid", "take.mid", NULL);
+    for (size_t i = 0; i < G_N_ELEMENTS(CHEAPER); i++) {
+        WT_AUTO(wt_alignment) fresh =
+            align_with("default", CHEAPER[i], "song.mid", "take.mid", NULL);
+        assert_true(fresh->work < usual->work);
+        assert_below(error_of(fresh), 0.02);
+        int threads = wt_use_threads(3);
+        WT_AUTO(wt_alignment) cached =
+            align_with("default", CHEAPER[i], "song.mid", "take.mid", NULL);
+        wt_use_threads(threads);
+        assert_true(cached->work == fresh->work && error_of(cached) == error_of(fresh));
+    }
+}
+
+TEST(drums_alone_have_no_key) {
+    for (uint64_t seed = 1; seed <= 4; seed++) {
+        WT_AUTO(wt_midi) song = wt_make_song(seed, 8);
+        WT_AUTO(wt_midi) drums = wt_make_part(song, 1 << 9, 0, 0);
+        wt_error error = {0};
+        assert_true(
+            wt_midi_write(drums, "drums.mid", &error) &&
+            wt_play_song(song, (wt_playing){.tempo = 0.8, .noise = 0.02}, "band.wav", &error));
+        WT_AUTO(wt_alignment) alignment = align_with("default", "", "drums.mid", "band.wav", NULL);
+        assert_int_equal(alignment->transposition, 0);
+    }
 }
 
 TEST(default_holds_under_transposition_detuning_and_tempo) {
@@ -193,6 +230,8 @@ TEST(gold_is_the_papers_design) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_choice_of_the_paper_aligns_an_easy_pair),
+        cmocka_unit_test(each_option_that_buys_time_counts_less_work_and_still_aligns),
+        cmocka_unit_test(drums_alone_have_no_key),
         cmocka_unit_test(default_holds_under_transposition_detuning_and_tempo),
         cmocka_unit_test(either_input_may_be_an_excerpt_and_either_may_be_audio),
         cmocka_unit_test(a_wrong_song_has_low_confidence),

@@ -128,27 +128,25 @@ TEST_AT_EACH_LEVEL(the_decimator_keeps_its_response_and_its_phase) {
 }
 
 static void check_pitch_frame(const float *samples, size_t count, const wt_analysis *analysis,
-                              size_t frame) {
+                              size_t window, size_t frame) {
+    ptrdiff_t middle = (ptrdiff_t)frame * analysis->hop, flux_hop = analysis->flux_hop;
     for (size_t band = frame % 19; band < WT_PITCH_BINS; band += 19) {
         double centre = wt_note_frequency(WT_PITCH_FIRST_NOTE + (double)band + analysis->tuning) *
-                        WT_PITCH_WINDOW / WT_SAMPLE_RATE,
+                        (double)window / WT_SAMPLE_RATE,
                reach = fmax(0.0578 * centre, 1), power = 0;
         for (size_t bin = (size_t)ceil(centre - reach); (double)bin < centre + reach; bin++)
             power += (1 - fabs((double)bin - centre) / reach) *
-                     pow(cabs(direct_bin(samples, count, (ptrdiff_t)(frame * WT_PITCH_HOP),
-                                         WT_PITCH_WINDOW, bin)),
-                         2);
+                     pow(cabs(direct_bin(samples, count, middle, window, bin)), 2);
         assert_near(wt_analysis_frame(analysis, frame)[band], wt_level((float)power), 1);
     }
     double growth = 0;
-    ptrdiff_t middle = (ptrdiff_t)(frame * WT_PITCH_HOP);
+    if (analysis->flux->len == 0)
+        return;
     for (size_t bin = 0; bin < 256; bin++)
-        growth +=
-            fmax(sqrt(cabs(direct_bin(samples, count, middle + WT_FLUX_HOP / 2, 512, bin))) -
-                     sqrt(cabs(direct_bin(samples, count, middle - WT_FLUX_HOP / 2, 512, bin))),
-                 0);
-    assert_near(g_array_index(analysis->flux, float, frame *WT_PITCH_HOP / WT_FLUX_HOP), growth,
-                1e-4);
+        growth += fmax(sqrt(cabs(direct_bin(samples, count, middle + flux_hop / 2, 512, bin))) -
+                           sqrt(cabs(direct_bin(samples, count, middle - flux_hop / 2, 512, bin))),
+                       0);
+    assert_near(g_array_index(analysis->flux, float, middle / flux_hop), growth, 1e-4);
 }
 
 /* At the ends, between runs and blocks, and where blocks no longer wait for the tuning. */
@@ -163,7 +161,25 @@ TEST(the_pitch_spectrum_and_flux_match_their_definitions_at_every_seam) {
     WT_AUTO(wt_analysis) analysis = analyze(samples, LENGTH, WT_PITCH_SPECTRUM, 3);
     assert_int_equal(wt_analysis_frames(analysis), LAST + 1);
     for (size_t i = 0; i < 2 * G_N_ELEMENTS(SEAMS); i++)
-        check_pitch_frame(samples, LENGTH, analysis, (size_t)SEAMS[i / 2] - i % 2);
+        check_pitch_frame(samples, LENGTH, analysis, WT_PITCH_WINDOW, (size_t)SEAMS[i / 2] - i % 2);
+}
+
+TEST(each_cheaper_front_end_matches_its_definition) {
+    enum { LENGTH = WT_BLOCK + 3000 };
+    g_autofree float *samples = noise(LENGTH);
+    for (wt_transform form = WT_TRANSFORMS; form < WT_ALL_TRANSFORMS; form++) {
+        wt_front_end front_end = wt_front_end_of(form);
+        assert_int_equal(wt_pitch_transform(front_end), form);
+        WT_AUTO(wt_analysis) analysis = analyze(samples, LENGTH, form, 2);
+        size_t hop = (size_t)WT_PITCH_HOP << front_end.hop_doublings,
+               flux_hop = (size_t)wt_flux_hop(front_end);
+        assert_int_equal(wt_analysis_frames(analysis), LENGTH / hop + 1);
+        assert_int_equal(analysis->flux->len, flux_hop ? LENGTH / flux_hop + 1 : 0);
+        assert_int_equal(analysis->tuning != 0, front_end.tuning);
+        check_pitch_frame(samples, LENGTH, analysis,
+                          (size_t)WT_PITCH_WINDOW >> front_end.window_halvings,
+                          WT_BLOCK / hop - form % 2);
+    }
 }
 
 static void assert_same_array(GArray *first, GArray *second) {
@@ -275,6 +291,7 @@ int main(void) {
         cmocka_unit_test(logarithms_are_those_of_wt_level),
         cmocka_unit_test(halving_is_a_convolution_with_the_bits_of_plain_c),
         cmocka_unit_test(the_decimator_keeps_its_response_and_its_phase),
+        cmocka_unit_test(each_cheaper_front_end_matches_its_definition),
         cmocka_unit_test(the_pitch_spectrum_and_flux_match_their_definitions_at_every_seam),
         cmocka_unit_test(an_analysis_is_the_same_on_any_threads_and_close_at_any_level),
         cmocka_unit_test(a_failure_to_read_stops_every_worker_and_is_reported),
