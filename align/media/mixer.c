@@ -123,15 +123,22 @@ static void choose_signs(wt_mixer *mixer, size_t frames, int rate) {
     mixer->inverted_energy += any_inverted ? energy : 0;
 }
 
+typedef int32_t frame_word __attribute__((aligned(2), may_alias));
+
 WT_VECTORIZED static void mix_stereo(const wt_block *block, float sign, float *restrict mono) {
     const int16_t *shorts = block->shorts;
     const float *floats = block->floats;
     size_t frames = block->frames;
     if (shorts) {
-        int16_t weight = (int16_t)sign;
+        /* A frame as one word, whose halves part by shifts. That is faster than shuffles. */
+        float low = G_BYTE_ORDER == G_LITTLE_ENDIAN ? 1 : sign, high = low * sign;
 #pragma omp simd
-        for (size_t i = 0; i < frames; i++)
-            mono[i] = SHORT_SCALE / 2 * (float)(shorts[2 * i] + weight * shorts[2 * i + 1]);
+        for (size_t i = 0; i < frames; i++) {
+            int32_t both = ((const frame_word *)shorts)[i];
+            mono[i] =
+                SHORT_SCALE / 2 *
+                (low * (float)((int32_t)((uint32_t)both << 16) >> 16) + high * (float)(both >> 16));
+        }
     } else {
 #pragma omp simd
         for (size_t i = 0; i < frames; i++)

@@ -1,6 +1,7 @@
 #include "align/base/parallel.h"
 #include "align/features/transforms.h"
 #include "align/media/resampling/halving.h"
+#include "align/media/resampling/resampler.h"
 #include "align/media/sound_source.h"
 #include "tests/support.h"
 
@@ -285,12 +286,34 @@ TEST(loops_run_each_task_once_within_the_threads_allowed) {
     }
 }
 
+static GArray *resample_in_pieces(const float *samples, size_t count, size_t piece) {
+    GArray *out = g_array_new(FALSE, FALSE, sizeof(float));
+    wt_resampler *resampler = wt_resampler_new(2 * WT_SAMPLE_RATE);
+    for (size_t done = 0; done < count; done += piece)
+        assert_true(wt_resampler_push(resampler, samples + done, MIN(piece, count - done), out));
+    assert_true(wt_resampler_finish(resampler, out));
+    wt_resampler_free(resampler);
+    return out;
+}
+
+TEST(resampling_does_not_depend_on_the_size_of_the_pieces) {
+    enum { LENGTH = 3001 };
+    g_autofree float *samples = noise(LENGTH);
+    g_autoptr(GArray) whole = resample_in_pieces(samples, LENGTH, LENGTH);
+    assert_int_equal(whole->len, (LENGTH + 1) / 2);
+    for (size_t piece = 1; piece < 150; piece++) {
+        g_autoptr(GArray) cut = resample_in_pieces(samples, LENGTH, piece);
+        assert_same_array(whole, cut);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_size_of_transform_matches_the_definition),
         cmocka_unit_test(logarithms_are_those_of_wt_level),
         cmocka_unit_test(halving_is_a_convolution_with_the_bits_of_plain_c),
         cmocka_unit_test(the_decimator_keeps_its_response_and_its_phase),
+        cmocka_unit_test(resampling_does_not_depend_on_the_size_of_the_pieces),
         cmocka_unit_test(each_cheaper_front_end_matches_its_definition),
         cmocka_unit_test(the_pitch_spectrum_and_flux_match_their_definitions_at_every_seam),
         cmocka_unit_test(an_analysis_is_the_same_on_any_threads_and_close_at_any_level),

@@ -11,6 +11,7 @@
 /* 44,100 Hz, the commonest rate, only needs halving. Under this window the filter is flat up to
  * 8.2 kHz, the top of the features, and what would alias below that is 74 dB down. */
 enum { REACH = 20 };
+_Static_assert(WT_HALVING_GROUP > (int)REACH, "a seam ends within the new samples");
 static const double KAISER_BETA = 7;
 
 struct wt_resampler {
@@ -18,8 +19,9 @@ struct wt_resampler {
     soxr_t general;
     wt_halver filter;
     wt_cpu_level level;
-    /* The samples that wait to be halved, after the REACH that precede them. */
-    float waiting[2 * WT_HALVING_CHUNK + 2 * REACH];
+    /* The samples that wait to be halved, after the REACH that precede them: at most 2 * REACH + 1
+     * in all, and room for enough new ones to use those up. */
+    float waiting[2 * WT_HALVING_GROUP + 2 * REACH];
     size_t filled;
 };
 
@@ -44,25 +46,30 @@ void wt_resampler_free(wt_resampler *resampler) {
     g_free(resampler);
 }
 
-static void halve_waiting(wt_resampler *resampler, GArray *out) {
-    size_t pairs = resampler->filled / 2;
-    if (pairs <= REACH)
-        return;
-    size_t count = pairs - REACH;
-    wt_halve(&resampler->filter, resampler->level, resampler->waiting + REACH, count,
-             wt_floats_extend(out, count));
-    resampler->filled -= 2 * count;
-    memmove(resampler->waiting, resampler->waiting + 2 * count, resampler->filled * sizeof(float));
+/* Returns how many of the samples are done with. The first REACH only precede the rest. */
+static size_t halve_run(const wt_resampler *resampler, const float *samples, size_t count,
+                        GArray *out) {
+    if (count / 2 <= REACH)
+        return 0;
+    size_t halved = count / 2 - REACH;
+    wt_halve(&resampler->filter, resampler->level, samples + REACH, halved,
+             wt_floats_extend(out, halved));
+    return 2 * halved;
 }
 
+/* Only the seam with the samples before is copied; the rest is halved where it lies. */
 static void halve(wt_resampler *resampler, const float *samples, size_t count, GArray *out) {
-    for (size_t done = 0; done < count;) {
-        size_t taken = MIN(count - done, G_N_ELEMENTS(resampler->waiting) - resampler->filled);
-        memcpy(resampler->waiting + resampler->filled, samples + done, taken * sizeof *samples);
-        resampler->filled += taken;
-        done += taken;
-        halve_waiting(resampler, out);
+    size_t before = resampler->filled,
+           taken = MIN(count, G_N_ELEMENTS(resampler->waiting) - before);
+    memcpy(resampler->waiting + before, samples, taken * sizeof *samples);
+    size_t done = halve_run(resampler, resampler->waiting, before + taken, out);
+    const float *rest = resampler->waiting + done;
+    if (taken < count) {
+        done += halve_run(resampler, samples + (done - before), before + count - done, out);
+        rest = samples + (done - before);
     }
+    resampler->filled = before + count - done;
+    memmove(resampler->waiting, rest, resampler->filled * sizeof *rest);
 }
 
 /* No samples stand for the end of the sound. */
