@@ -8,6 +8,8 @@ enum {
     MOST_CANDIDATES = 3 * WT_MOST_GUESSES + 2
 };                                     /* half for the first guesses, half for the best to add */
 static const double SAME_TEMPO = 1.15; /* a ratio that a route makes up for at little cost */
+/* A route that stands still asks for ever slower scores, whose frames would fill the memory. */
+static const double MOST_SLOWING = 8;
 
 typedef struct candidate_list {
     size_t count;
@@ -27,8 +29,6 @@ static bool same_keys(const wt_keys *a, const wt_keys *b) {
 }
 
 static void add_new(candidate_list *list, wt_keys keys, double slowing) {
-    /* A route that stands still asks for ever slower scores, whose frames would fill the memory. */
-    const double MOST_SLOWING = 8;
     slowing = CLAMP(slowing, 1 / MOST_SLOWING, MOST_SLOWING);
     for (size_t i = 0; i < list->count; i++)
         if (same_keys(&list->at[i].keys, &keys) &&
@@ -60,7 +60,8 @@ static candidate_list first_candidates(const wt_alignment_task *task, const wt_s
     for (size_t i = 0; any_tempo && guesses.count > 1 && i < guesses.count; i++)
         add_new(&list, wt_one_key(0), guesses.at[i].slowing);
     double whole = sources->recording.duration / sources->score.duration;
-    if (any_tempo && guesses.count > 0 && whole > MUCH_LONGER * guesses.at[0].slowing && whole < 8)
+    if (any_tempo && guesses.count > 0 && whole > MUCH_LONGER * guesses.at[0].slowing &&
+        whole < MOST_SLOWING)
         add_new(&list, wt_one_key(guesses.at[0].shift), whole);
     return list;
 }

@@ -18,7 +18,7 @@ static const double STEADY_WEIGHT = 0.3;    /* of the similarity that needs no b
  * start and end together, at about the written tempo; less with each second that is left over. */
 static const double WHOLE_WEIGHT = 0.35, WHOLE_SECONDS = 4, LEFTOVER_SECONDS = 2,
                     TEMPO_DEVIATION = 0.3;
-/* Puts the evidence that 1 wrong pair in 200 reaches at a cost of 0.916, as designs expect. */
+/* Keeps the cost that divides right from wrong pairs near 0.92, where stored designs have it. */
 static const double COST_SCALE = 0.2;
 static const double PASSAGE_SECONDS = 1;
 /* A passage is doubtful under this much support, and its odds change by e over that width. */
