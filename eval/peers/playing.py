@@ -8,10 +8,10 @@ form        Each `maps` recording gets a first ending of one bar, and a repeat o
             seeded places. A form is right if it has each jump within half a bar, and no other.
             The recordings as they are should get no jump.
 confidence  Each set's works go in turn to a tuning half and a held-out half, and a wrong pair goes
-            with its score. Right pairs count if they are within 60 ms, or have no labels. The tuning
-            half gives a threshold: midway between the cost that accepts 90% of each set's right
-            pairs, and the cost that 1 in 200 of all wrong pairs reach. `default` should have it as
-            its `confidence_midpoint`. The counts are for the one that it has.
+            with its score. Right pairs count if they are within 60 ms, or have no labels. The
+            tuning half gives a threshold: midway between the cost that accepts 90% of each set's
+            right pairs, and the cost that 1 in 200 of all wrong pairs reach. `default` should have
+            it as its `confidence_midpoint`. The counts are for the one that it has.
 """
 
 import csv
