@@ -224,6 +224,10 @@ TEST(joined_files_are_read_on_or_named) {
     join("chain.ogg", "twice.ogg", "two.opus");
     expect_times("chain.ogg", 7, 2 * SECONDS, 0, NULL);
     assert_string_equal(warnings, "");
+    g_autoptr(GString) cut = read_file("one.ogg"); /* nothing tells how much the first link lost */
+    write_bytes("cut.ogg", cut->str, cut->len / 2);
+    join("broken.ogg", "cut.ogg", "two.opus");
+    expect_times("broken.ogg", 1, 0, 0, "later times may be off");
     join("twice.flac", "one.flac", "one.flac");
     expect_times("twice.flac", 7, SECONDS, 0, "joined");
     join("twice.ts", "one.ts", "one.ts");

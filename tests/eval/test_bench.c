@@ -52,6 +52,10 @@ TEST(the_command_stops_at_the_chosen_level_and_names_what_is_wrong) {
     json_auto_t *row = output_line(-1);
     assert_string_equal(wt_json_get_text(row, "level"), "plain");
     assert_adds_up(row);
+    assert_int_equal(warptune("bench", "scans"), 0);
+    assert_true(g_regex_match_simple(
+        "^plain, hash scan: .* equal scores\nplain, local alignment: .* equal scores\n$",
+        last_stdout, 0, 0));
 #endif
     g_unsetenv("WARPTUNE_CPU");
 }
