@@ -19,14 +19,14 @@ int cli_eval_confidence(cli *run) {
     g_autoptr(GPtrArray) pairs = wt_pairs_read(run->operands[0], WT_TRUTH_IGNORED, &run->error);
     if (!pairs)
         return cli_fail(run);
-    g_autoptr(GArray) contests =
+    g_autoptr(GArray) pair_costs =
         wt_wrong_pairs_align((wt_pair *const *)pairs->pdata, pairs->len, (size_t)wrong, run->design,
                              run->workers, "aligning", &run->error);
-    wt_separation separation = wt_wrong_pairs_summarize(contests, (uint64_t)run->seed);
+    wt_separation separation = wt_wrong_pairs_summarize(pair_costs, (uint64_t)run->seed);
     json_auto_t *summary = wt_separation_to_json(&separation);
-    wt_acceptance accepted = wt_wrong_pairs_accepted(contests, &run->design->calibration);
+    wt_acceptance accepted = wt_wrong_pairs_accepted(pair_costs, &run->design->calibration);
     if (run->json) {
-        json_auto_t *rows = wt_contests_to_json(contests);
+        json_auto_t *rows = wt_pair_costs_to_json(pair_costs);
         for (size_t i = 0; i < json_array_size(rows); i++)
             cli_print_json(json_incref(json_array_get(rows, i)));
         json_object_set_new(summary, "accepted_right", wt_json_number(accepted.right));

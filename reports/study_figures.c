@@ -191,7 +191,7 @@ GString *wt_figure_confidence(const wt_results *results) {
     return g_string_append(g_steal_pointer(&script), "unset multiplot\n");
 }
 
-/* The costs of one design: of right songs that were aligned well and badly, and of the contests. */
+/* The costs of one design: of right songs that were aligned well and badly, and of wrong pairs. */
 typedef struct outcomes {
     GArray *successes, *failures, *right, *wrong;
 } outcomes;
@@ -199,7 +199,7 @@ typedef struct outcomes {
 static outcomes outcomes_of(const wt_results *results, int design) {
     outcomes costs = {wt_doubles_new(), wt_doubles_new(), wt_doubles_new(), wt_doubles_new()};
     wt_split_costs(results->pairs, design, costs.successes, costs.failures);
-    wt_wrong_pairs_costs(results->confidence[design].contests, costs.right, costs.wrong);
+    wt_wrong_pairs_costs(results->confidence[design].pair_costs, costs.right, costs.wrong);
     return costs;
 }
 

@@ -29,7 +29,8 @@ static void score_all(const wt_study *study, int compared, const wt_design *desi
 }
 
 /* Right against wrong songs, among the unseen pairs of the first collection. */
-static GArray *hold_contests(const wt_study *study, const char *stage, const wt_design *design) {
+static GArray *align_wrong_pairs(const wt_study *study, const char *stage,
+                                 const wt_design *design) {
     g_autoptr(GPtrArray) queries = g_ptr_array_new();
     for (guint id = 0; id < study->pairs->len && queries->len < MOST_QUERIES; id++) {
         const wt_study_pair *entry = wt_study_pair_at(study, id);
@@ -91,11 +92,11 @@ static bool fit_to_chance(wt_values wrong, double *midpoint, double *width) {
 }
 
 /* False if the design keeps the calibration that it had. */
-static bool calibrate(wt_design *design, const GArray *contests) {
+static bool calibrate(wt_design *design, const GArray *pair_costs) {
     const double LIMIT = 100, STEPS = 1e4; /* of both numbers in a design file */
     g_autoptr(GArray) right = wt_doubles_new();
     g_autoptr(GArray) wrong = wt_doubles_new();
-    wt_wrong_pairs_costs(contests, right, wrong);
+    wt_wrong_pairs_costs(pair_costs, right, wrong);
     double midpoint = 0, width = 0;
     bool fitted =
         design->method == &wt_multiscale_method && design->multiscale.gaps
@@ -126,8 +127,8 @@ static json_t *evaluate_front(const wt_study *study, const wt_design *usual) {
         wt_design design = wt_study_design_at(study, &trial->point);
         json_t *entry = describe_tradeoff((wt_means){.error = trial->value, .work = trial->work},
                                           wt_study_measure(study, false, &design));
-        g_autoptr(GArray) contests = hold_contests(study, NULL, &design);
-        bool calibrated = calibrate(&design, contests);
+        g_autoptr(GArray) pair_costs = align_wrong_pairs(study, NULL, &design);
+        bool calibrated = calibrate(&design, pair_costs);
         json_object_update_new(entry, json_pack("{sI sb so}", "trial", (json_int_t)trial->number,
 
                                                 "calibrated", calibrated, "design",
@@ -148,20 +149,20 @@ static void compare_designs(const wt_study *study, wt_point winner, const wt_err
                                       [WT_GOLD] = wt_method_design(&wt_paper_method),
                                       [WT_DEFAULT] = wt_method_design(&wt_multiscale_method)};
     wt_design_allow_jumps(&designs[WT_DEFAULT], study->settings.jumps, &(wt_error){0});
-    json_t *all_contests = json_object(), *all_designs = json_object();
+    json_t *all_costs = json_object(), *all_designs = json_object();
     for (int compared = 0; compared < WT_COMPARED; compared++) {
         score_all(study, compared, &designs[compared], warnings);
         g_autofree char *stage = g_strdup_printf("wrong pairs for %s", WT_DESIGN_LABELS[compared]);
-        g_autoptr(GArray) contests = hold_contests(study, stage, &designs[compared]);
+        g_autoptr(GArray) pair_costs = align_wrong_pairs(study, stage, &designs[compared]);
         if (compared == WT_BEST)
             wt_store_put(study->store, "calibration",
-                         json_pack("{sb}", "fitted", calibrate(&designs[compared], contests)));
-        json_object_set_new(all_contests, WT_DESIGN_LABELS[compared],
-                            wt_contests_to_json(contests));
+                         json_pack("{sb}", "fitted", calibrate(&designs[compared], pair_costs)));
+        json_object_set_new(all_costs, WT_DESIGN_LABELS[compared],
+                            wt_pair_costs_to_json(pair_costs));
         json_object_set_new(all_designs, WT_DESIGN_LABELS[compared],
                             wt_design_to_json(&designs[compared]));
     }
-    wt_store_put(study->store, "contests", wt_rounded_measurements(all_contests));
+    wt_store_put(study->store, "contests", wt_rounded_measurements(all_costs));
     if (study->likeness)
         wt_store_put(
             study->store, "recordings",

@@ -113,17 +113,18 @@ static void summarize_conditions(wt_results *results) {
 }
 
 static wt_confidence_results summarize_confidence(const wt_results *results, int design,
-                                                  const json_t *contests) {
+                                                  const json_t *pair_costs) {
     g_autoptr(GArray) successes = wt_doubles_new();
     g_autoptr(GArray) failures = wt_doubles_new();
     wt_split_costs(results->pairs, design, successes, failures);
     wt_confidence_results confidence = {
-        .contests = wt_contests_from_json(json_object_get(contests, WT_DESIGN_LABELS[design])),
+        .pair_costs =
+            wt_pair_costs_from_json(json_object_get(pair_costs, WT_DESIGN_LABELS[design])),
         .successes = successes->len,
         .failures = failures->len,
         .success_against_failure =
             wt_bootstrap_auroc(wt_values_of(successes), wt_values_of(failures), results->seed)};
-    confidence.right_against_wrong = wt_wrong_pairs_summarize(confidence.contests, results->seed);
+    confidence.right_against_wrong = wt_wrong_pairs_summarize(confidence.pair_costs, results->seed);
     wt_estimate *estimates[] = {&confidence.success_against_failure,
                                 &confidence.right_against_wrong.auroc,
                                 &confidence.right_against_wrong.mrr};
@@ -159,9 +160,9 @@ wt_results *wt_results_read(const char *folder, wt_error *error) {
     results->conditions = g_array_new(FALSE, FALSE, sizeof(wt_condition_results));
     summarize_collections(results);
     summarize_conditions(results);
-    json_auto_t *contests = wt_store_get(store, "contests");
+    json_auto_t *pair_costs = wt_store_get(store, "contests");
     for (int design = 0; design < WT_COMPARED; design++)
-        results->confidence[design] = summarize_confidence(results, design, contests);
+        results->confidence[design] = summarize_confidence(results, design, pair_costs);
     results->equivalents = wt_trials_equivalent(results->search.trials);
     rank_parameters(results);
     return wt_store_check(store, error) ? g_steal_pointer(&results) : NULL;
@@ -185,6 +186,6 @@ void wt_results_free(wt_results *results) {
     for (size_t i = 0; i < G_N_ELEMENTS(arrays); i++)
         g_clear_pointer(&arrays[i], g_array_unref);
     for (int design = 0; design < WT_COMPARED; design++)
-        g_clear_pointer(&results->confidence[design].contests, g_array_unref);
+        g_clear_pointer(&results->confidence[design].pair_costs, g_array_unref);
     g_free(results);
 }

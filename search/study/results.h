@@ -21,7 +21,7 @@ typedef struct wt_condition_results {
 /* How well one design's cost tells good alignments from bad. */
 typedef struct wt_confidence_results {
     wt_rank_agreement agreements[WT_SCORES];
-    GArray *contests; /* wt_contest */
+    GArray *pair_costs; /* wt_pair_costs */
     wt_separation right_against_wrong;
     size_t successes, failures;
     wt_estimate success_against_failure; /* AUROC */
