@@ -8,6 +8,7 @@
 #include <string.h>
 
 enum { SCATTERED = 200, CLIMBS = 4, CLIMB_STEPS = 25, CLIMB_ROUNDS = 2 };
+static const double ROUNDED_WITHIN = 0.01; /* of home, so that a distance has a slope there */
 
 typedef struct candidate {
     wt_position position;
@@ -76,13 +77,16 @@ static candidate assess(const wt_acquisition *task, wt_position position, double
             : wt_log_expected_improvement(predicted[0], task->incumbent.value, by);
     for (size_t k = 0; k < task->space->count; k++) {
         double away = wt_is_category(task->space, k) ? 0 : position.at[k] - task->home.at[k];
-        merit -= task->pull * away * away;
+        double distance = sqrt(away * away + ROUNDED_WITHIN * ROUNDED_WITHIN);
+        merit -= task->pull * away * away + task->toll * distance;
         if (!gradient)
             continue;
-        gradient[k] = -2 * task->pull * away;
+        gradient[k] = -2 * task->pull * away - task->toll * away / distance;
         for (size_t i = 0; i < count; i++)
             gradient[k] +=
                 by[i].mean * slopes[i][k].mean + by[i].deviation * slopes[i][k].deviation;
+        if (task->most_moved && position.at[k] == task->incumbent.position.at[k])
+            gradient[k] = 0;
     }
     return (candidate){position, merit};
 }
@@ -142,6 +146,8 @@ static bool climb_categories(const wt_acquisition *task, candidate *top) {
 static wt_position scatter(const wt_acquisition *task, gsl_rng *random) {
     wt_position position = task->incumbent.position;
     double share = gsl_rng_uniform(random);
+    if (task->most_moved)
+        share *= fmin((double)task->most_moved / (double)task->space->count, 1);
     size_t surely = gsl_rng_uniform_int(random, task->space->count);
     for (size_t k = 0; k < task->space->count; k++)
         if (k == surely || wt_random_chance(random, share))
@@ -151,10 +157,14 @@ static wt_position scatter(const wt_acquisition *task, gsl_rng *random) {
     return position;
 }
 
-/* Judges the point that would run, whose integers are whole. */
+/* Judges the point that would run, whose integers are whole. What has not moved is not rounded. */
 static void add_candidate(const wt_acquisition *task, wt_position position, GArray *candidates) {
     wt_point point = wt_point_at(task->space, &position);
-    candidate rounded = assess(task, wt_position_of(task->space, &point), NULL);
+    wt_position whole = wt_position_of(task->space, &point);
+    for (size_t k = 0; task->most_moved && k < task->space->count; k++)
+        if (position.at[k] == task->incumbent.position.at[k])
+            whole.at[k] = position.at[k];
+    candidate rounded = assess(task, whole, NULL);
     g_array_append_val(candidates, rounded);
 }
 
@@ -178,11 +188,8 @@ GArray *wt_acquisition_candidates(const wt_acquisition *acquisition, gsl_rng *ra
         add_candidate(acquisition, top.position, candidates);
     }
     g_array_sort(candidates, compare_candidates);
-    GArray *points = g_array_sized_new(FALSE, FALSE, sizeof(wt_point), candidates->len);
-    for (guint i = 0; i < candidates->len; i++) {
-        wt_point point =
-            wt_point_at(acquisition->space, &g_array_index(candidates, candidate, i).position);
-        g_array_append_val(points, point);
-    }
-    return points;
+    GArray *positions = g_array_sized_new(FALSE, FALSE, sizeof(wt_position), candidates->len);
+    for (guint i = 0; i < candidates->len; i++)
+        g_array_append_val(positions, g_array_index(candidates, candidate, i).position);
+    return positions;
 }

@@ -9,17 +9,18 @@ typedef struct wt_acquisition {
     wt_gp *gp;
     wt_sample incumbent; /* the centre of the trust region, and the value to improve on */
     double radius;       /* of the region, in each number's range; categories are free */
-    /* A position's merit is its log expected improvement, less `pull` times the squared distance of
-     * its numbers from `home`. */
+    /* A position's merit is its log expected improvement, less `pull` times the squares of its
+     * numbers' distances from `home`, and `toll` times those distances. */
     wt_position home;
-    double pull;
+    double pull, toll;
+    size_t most_moved; /* about, from the incumbent at once; 0 for any number */
     /* NULL, or a model of the work. The improvement is then that of the front's hypervolume. */
     wt_gp *work;
     const GArray *front; /* wt_tradeoff, as wt_keep_front leaves them */
     wt_tradeoff limit;   /* from which the hypervolume is measured */
 } wt_acquisition;
 
-/* Points of the space, the highest merit first. The caller owns the array of wt_point. */
+/* The highest merit first. The caller owns the array of wt_position. */
 GArray *wt_acquisition_candidates(const wt_acquisition *acquisition, gsl_rng *random);
 
 /* The logarithm of the mean of max(best - value, 0) for a normal value. It stays finite and keeps

@@ -18,7 +18,7 @@ struct wt_gp {
     wt_sample *samples;
     double centre, scale; /* of the values */
     double hyperparameters[MOST_HYPERPARAMETERS];
-    bool factorized;
+    bool separable, factorized;
     double precisions[WT_MAX_DIMENSIONS]; /* 1 / l^2 */
     double joint, additive, noise, prior_variance;
     gsl_vector *targets, *weights, *column;
@@ -34,10 +34,12 @@ typedef struct normal {
 
 /* Priors on the logarithms keep a few points from being fitted wildly. Distances grow with the root
  * of the number of dimensions, so the expected length scale does too. */
-static normal prior_of(const wt_space *space, size_t index) {
-    static const normal VARIANCES[WT_GP_VARIANCES] = {{-0.7, 1.2}, {-2.5, 1.5}, {-4, 2.5}};
+static normal prior_of(const wt_gp *gp, size_t index) {
+    static const normal VARIANCES[2][WT_GP_VARIANCES] = {{{-0.7, 1.2}, {-2.5, 1.5}, {-4, 2.5}},
+                                                         {{-3, 1.2}, {-1, 1.5}, {-4, 2.5}}};
+    const wt_space *space = &gp->space;
     if (index >= space->count)
-        return VARIANCES[index - space->count];
+        return VARIANCES[gp->separable][index - space->count];
     return (normal){log(wt_is_category(space, index) ? 2 : 0.3 * sqrt((double)space->count)), 0.7};
 }
 
@@ -134,7 +136,7 @@ static void add_likelihood_gradient(wt_gp *gp, double *gradient) {
 double wt_gp_loss(wt_gp *gp, const double *hyperparameters, double *gradient) {
     double loss = 0;
     for (size_t k = 0; k < gp->space.count + WT_GP_VARIANCES; k++) {
-        normal prior = prior_of(&gp->space, k);
+        normal prior = prior_of(gp, k);
         double z = (hyperparameters[k] - prior.mean) / prior.deviation;
         loss += z * z / 2;
         if (gradient)
@@ -167,7 +169,7 @@ static void fit_hyperparameters(wt_gp *gp) {
     size_t size = gp->space.count + WT_GP_VARIANCES;
     double start[MOST_HYPERPARAMETERS] = {0};
     for (size_t k = 0; k < size; k++)
-        start[k] = prior_of(&gp->space, k).mean;
+        start[k] = prior_of(gp, k).mean;
     start[gp->space.count + WT_GP_NOISE] = AMPLE_NOISE; /* where the loss is smooth */
     gsl_vector_view view = gsl_vector_view_array(start, size);
     gsl_multimin_function_fdf function = {loss_only, gradient_only, loss_and_gradient, size, gp};
@@ -195,12 +197,13 @@ static void tabulate_gaps(wt_gp *gp) {
     }
 }
 
-wt_gp *wt_gp_fit(const wt_space *space, const wt_sample *samples, size_t count) {
+wt_gp *wt_gp_fit(const wt_space *space, const wt_sample *samples, size_t count, bool separable) {
     gsl_set_error_handler_off(); /* a matrix that is not positive definite must not abort */
     size_t twos = count * (count - 1) / 2;
     wt_gp *gp = g_new(wt_gp, 1);
     *gp = (wt_gp){.space = *space,
                   .count = count,
+                  .separable = separable,
                   .samples = g_memdup2(samples, count * sizeof *samples),
                   .targets = gsl_vector_alloc(count),
                   .weights = gsl_vector_alloc(count),

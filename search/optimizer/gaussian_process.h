@@ -20,8 +20,9 @@ typedef struct wt_sample {
 } wt_sample;
 
 /* Copies at least two samples with finite values, standardizes those, and fits the hyperparameters
- * by their posterior's maximum. The caller frees the result, which is never NULL. */
-wt_gp *wt_gp_fit(const wt_space *space, const wt_sample *samples, size_t count);
+ * by their posterior's maximum. With `separable`, the prior puts most variance in the second term.
+ * The caller frees the result, which is never NULL. */
+wt_gp *wt_gp_fit(const wt_space *space, const wt_sample *samples, size_t count, bool separable);
 void wt_gp_free(wt_gp *gp);
 WT_DEFINE_AUTO(wt_gp)
 

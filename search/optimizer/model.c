@@ -81,7 +81,8 @@ void wt_parameter_importance(const wt_space *space, const wt_observation *histor
     g_autoptr(GArray) samples =
         wt_model_samples(space, history, count, IMPORTANCE_OBSERVATIONS, random);
     WT_AUTO(wt_gp) gp =
-        count > 1 ? wt_gp_fit(space, &g_array_index(samples, wt_sample, 0), samples->len) : NULL;
+        count > 1 ? wt_gp_fit(space, &g_array_index(samples, wt_sample, 0), samples->len, false)
+                  : NULL;
     double squares[WT_MAX_DIMENSIONS] = {0}, total = 0;
     for (int sample = 0; gp && sample < IMPORTANCE_SAMPLES; sample++) {
         wt_position first = wt_space_draw(space, random), second = wt_space_draw(space, random);
@@ -102,7 +103,7 @@ void wt_predict_earnings(const wt_space *space, const wt_observation *history, s
     g_autoptr(gsl_rng) random = wt_random_stream(0, "earnings");
     g_autoptr(GArray) samples =
         wt_model_samples(space, history, count, IMPORTANCE_OBSERVATIONS, random);
-    WT_AUTO(wt_gp) gp = wt_gp_fit(space, &g_array_index(samples, wt_sample, 0), samples->len);
+    WT_AUTO(wt_gp) gp = wt_gp_fit(space, &g_array_index(samples, wt_sample, 0), samples->len, true);
     wt_position from = wt_position_of(space, start), to = wt_position_of(space, point);
     for (size_t k = 0; k < space->count; k++) {
         wt_position back = to;

@@ -7,12 +7,25 @@
 
 enum { MODELLED = 150, RANDOM_ATTEMPTS = 100 };
 enum { AVERAGE_EVERY = 8, AVERAGED = 12, SWITCHING_SHARE = 4 };
-static const double SPREAD_AROUND_START = 0.27; /* of the opening trials, in each range */
-/* Towards the first point, divided by the number of trials. Expected improvement alone drives the
- * parameters that seem idle to their bounds, where they do harm on other data. From a start, the
- * few that matter often have far to go; on such functions of 42 parameters, the weaker pull halved
- * what was left to gain after 80 trials. */
-static const double PULL_TO_CENTRE = 100, PULL_TO_START = 15;
+enum { MOVED_IN_OPENING = 5, FEWEST_LOOKS = 2 };
+
+/* How the guided trials move. The steps are those of trust_radius, and the rest is a
+ * wt_acquisition's. */
+typedef struct moves {
+    double first_step, last_step;
+    double pull; /* divided by the number of trials */
+    double toll;
+    size_t most_moved;
+} moves;
+
+/* Expected improvement alone drives the parameters that seem idle to their bounds, where they do
+ * harm on other data. */
+static const moves FROM_CENTRE = {.first_step = 2, .last_step = 0.5, .pull = 100};
+
+/* A start is tuned, so moving most of its parameters does a little harm, which adds up and hides
+ * what the few that have far to go would gain. So few move at once, but far. The numbers were
+ * chosen on noisy sums of the aligner's measured responses to each of 45 parameters. */
+static const moves FROM_START = {.first_step = 4, .last_step = 2, .toll = 0.5, .most_moved = 7};
 
 struct wt_optimizer {
     wt_space space;
@@ -22,9 +35,14 @@ struct wt_optimizer {
     GArray *awaited; /* the places in it of points that have been asked for and not told */
 };
 
-wt_schedule wt_schedule_for(size_t trials) {
+static size_t rows_to_screen(size_t parameters) {
+    return parameters * FEWEST_LOOKS / MOVED_IN_OPENING;
+}
+
+wt_schedule wt_schedule_for(size_t trials, size_t screened) {
     enum { FEWEST_RANDOM = 10, RANDOM_SHARE = 10, SHORTEST_RESTART = 20, LONGEST_RESTART = 120 };
     size_t random_trials = MAX(trials / RANDOM_SHARE, MIN(trials, FEWEST_RANDOM));
+    random_trials = MAX(random_trials, MIN(rows_to_screen(screened) + 1, trials / 4));
     size_t guided = MAX(trials - random_trials, SHORTEST_RESTART);
     size_t restarts = (guided + LONGEST_RESTART - 1) / LONGEST_RESTART;
     return (wt_schedule){random_trials, (guided + restarts - 1) / restarts};
@@ -97,17 +115,27 @@ static bool is_new(const wt_optimizer *optimizer, const wt_point *point) {
     return true;
 }
 
+/* A value that is the start's stays so, though the start may have more digits than are drawn. */
 static bool take_if_new(const wt_optimizer *optimizer, wt_position position, wt_point *point) {
+    wt_position home = wt_position_of(&optimizer->space, &optimizer->first);
     *point = wt_point_at(&optimizer->space, &position);
+    for (size_t k = 0; k < optimizer->space.count; k++)
+        if (position.at[k] == home.at[k])
+            point->at[k] = optimizer->first.at[k];
     return is_new(optimizer, point);
 }
 
-/* A row of a Latin hypercube. It shrinks towards a start, unless a whole front is wanted. */
+/* A row of a Latin hypercube. From a start, each parameter has only a few strata, and keeps its
+ * value in the other rows. */
 static wt_position opening_position(const wt_optimizer *optimizer, gsl_rng *random) {
     const wt_space *space = &optimizer->space;
     size_t rows = optimizer->strategy.schedule.random_trials - 1, row = optimizer->history->len - 1;
-    double spread =
-        optimizer->strategy.start && !optimizer->strategy.front ? SPREAD_AROUND_START : 1;
+    size_t looks = rows;
+    bool sparse = optimizer->strategy.start && !optimizer->strategy.front;
+    if (sparse) {
+        rows = MAX(rows, rows_to_screen(space->count));
+        looks = MIN(MAX(rows * MOVED_IN_OPENING / space->count, FEWEST_LOOKS), rows);
+    }
     g_autoptr(gsl_rng) shuffler = wt_random_stream(optimizer->strategy.seed, "hypercube");
     g_autofree size_t *strata = g_new(size_t, rows);
     for (size_t i = 0; i < rows; i++)
@@ -115,11 +143,10 @@ static wt_position opening_position(const wt_optimizer *optimizer, gsl_rng *rand
     wt_position position = wt_position_of(space, &optimizer->first);
     for (size_t k = 0; k < space->count; k++) {
         gsl_ran_shuffle(shuffler, strata, rows, sizeof *strata);
-        double share = ((double)strata[row] + gsl_rng_uniform(random)) / (double)rows;
-        if (!wt_is_category(space, k))
-            position.at[k] += spread * (share - position.at[k]);
-        else if (wt_random_chance(random, spread))
-            position.at[k] = wt_space_coordinate(space, k, share);
+        double within = sparse ? gsl_ran_flat(random, 0.25, 0.75) : gsl_rng_uniform(random);
+        if (strata[row] < looks)
+            position.at[k] =
+                wt_space_coordinate(space, k, ((double)strata[row] + within) / (double)looks);
     }
     return position;
 }
@@ -178,22 +205,19 @@ static wt_sample find_incumbent(wt_gp *gp, const GArray *samples) {
 
 /* Shrinks geometrically through a restart. A step to a corner of the region is the root of the
  * number of dimensions times as long as the radius, so the radius is divided by that. */
-static double trust_radius(const wt_optimizer *optimizer, size_t guided) {
-    const double FIRST_STEP = 2, LAST_STEP = 0.5;
+static double trust_radius(const wt_optimizer *optimizer, const moves *usual, size_t guided) {
     size_t length = optimizer->strategy.schedule.restart_length;
     double progress = (double)(guided % length) / (double)length;
-    return FIRST_STEP * pow(LAST_STEP / FIRST_STEP, progress) /
+    return usual->first_step * pow(usual->last_step / usual->first_step, progress) /
            sqrt((double)optimizer->space.count);
 }
 
 static bool take_best_new(const wt_optimizer *optimizer, const wt_acquisition *acquisition,
                           gsl_rng *random, wt_point *point) {
     g_autoptr(GArray) candidates = wt_acquisition_candidates(acquisition, random);
-    for (guint i = 0; i < candidates->len; i++) {
-        *point = g_array_index(candidates, wt_point, i);
-        if (is_new(optimizer, point))
+    for (guint i = 0; i < candidates->len; i++)
+        if (take_if_new(optimizer, g_array_index(candidates, wt_position, i), point))
             return true;
-    }
     return false;
 }
 
@@ -205,7 +229,7 @@ static wt_gp *fit_objective(const wt_optimizer *optimizer, bool work, gsl_rng *r
         history[i].value = history[i].work;
     g_autoptr(GArray) samples =
         wt_model_samples(&optimizer->space, history, count, MODELLED, random);
-    return wt_gp_fit(&optimizer->space, &g_array_index(samples, wt_sample, 0), samples->len);
+    return wt_gp_fit(&optimizer->space, &g_array_index(samples, wt_sample, 0), samples->len, false);
 }
 
 /* The hypervolume is measured from beyond the front's end, so that this can move too, and from
@@ -256,14 +280,17 @@ static bool propose_guided(const wt_optimizer *optimizer, gsl_rng *random, wt_po
     if ((guided + 1) % AVERAGE_EVERY == 0 &&
         take_if_new(optimizer, average_of_best(space, samples), point))
         return true;
-    WT_AUTO(wt_gp) gp = wt_gp_fit(space, &g_array_index(samples, wt_sample, 0), samples->len);
-    wt_acquisition acquisition = {
-        .space = space,
-        .gp = gp,
-        .incumbent = find_incumbent(gp, samples),
-        .radius = trust_radius(optimizer, guided),
-        .home = wt_position_of(space, &optimizer->first),
-        .pull = (optimizer->strategy.start ? PULL_TO_START : PULL_TO_CENTRE) / (double)count};
+    const moves *usual = optimizer->strategy.start ? &FROM_START : &FROM_CENTRE;
+    WT_AUTO(wt_gp) gp = wt_gp_fit(space, &g_array_index(samples, wt_sample, 0), samples->len,
+                                  optimizer->strategy.start);
+    wt_acquisition acquisition = {.space = space,
+                                  .gp = gp,
+                                  .incumbent = find_incumbent(gp, samples),
+                                  .radius = trust_radius(optimizer, usual, guided),
+                                  .home = wt_position_of(space, &optimizer->first),
+                                  .pull = usual->pull / (double)count,
+                                  .toll = usual->toll,
+                                  .most_moved = usual->most_moved};
     return take_best_new(optimizer, &acquisition, random, point);
 }
 

@@ -132,8 +132,10 @@ static bool begin_or_resume(wt_study *study, json_t *settings, wt_error *error) 
     wt_store_upgrade(store);
     record_pairs(study);
     if (!study->settings.resuming) {
-        wt_schedule schedule = wt_schedule_for(study->settings.planned ? study->settings.planned
-                                                                       : study->settings.trials);
+        const wt_study_settings *asked = &study->settings;
+        wt_schedule schedule =
+            wt_schedule_for(asked->planned ? asked->planned : asked->trials,
+                            asked->started && !asked->front ? asked->space.options.space.count : 0);
         wt_store_run(store, "DELETE FROM facts WHERE key = 'pending'", NULL);
         wt_store_put(store, "settings", json_incref(settings));
         wt_store_put(store, "skipped", json_incref(study->skipped));

@@ -142,9 +142,11 @@ static json_t *evaluate_front(const wt_study *study, const wt_design *usual) {
                      designs);
 }
 
-static void compare_designs(const wt_study *study, wt_point winner, const wt_error *warnings) {
+static void compare_designs(const wt_study *study, const wt_trial *trial,
+                            const wt_error *warnings) {
+    wt_point winner = trial->point;
     if (study->settings.started)
-        wt_store_put(study->store, "changes", wt_study_prune(study, &winner));
+        wt_store_put(study->store, "changes", wt_study_prune(study, trial, &winner));
     wt_design designs[WT_COMPARED] = {[WT_BEST] = wt_study_design_at(study, &winner),
                                       [WT_GOLD] = wt_method_design(&wt_paper_method),
                                       [WT_DEFAULT] = wt_method_design(&wt_multiscale_method)};
@@ -186,7 +188,7 @@ bool wt_study_evaluate(wt_study *study, wt_error *error) {
     const wt_trial *winner = wt_study_choose_winner(study);
     json_object_set_new(wanted, "trial", json_integer((json_int_t)winner->number));
     wt_store_run(study->store, "BEGIN", NULL);
-    compare_designs(study, winner->point, error);
+    compare_designs(study, winner, error);
     wt_store_put(study->store, "processor", wt_describe_processor());
     wt_store_put(study->store, "evaluated", json_incref(wanted));
     wt_store_run(study->store, "COMMIT", NULL);

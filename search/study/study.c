@@ -1,7 +1,6 @@
 #include "search/study/study.h"
 
 #include "align/base/files.h"
-#include "eval/metrics/alignment.h"
 #include "search/engine/trial.h"
 
 #include <math.h>
@@ -97,11 +96,10 @@ wt_means wt_study_means(const wt_study *study, bool searched, const wt_outcome *
         const wt_outcome *outcome = outcomes++;
         all += entry->weight;
         sums.error += entry->weight * outcome->event_error;
-        sums.softened += entry->weight * wt_softened_error(outcome->event_error);
         aligned += isnan(outcome->work) ? 0 : entry->weight;
         sums.work += isnan(outcome->work) ? 0 : entry->weight * outcome->work;
     }
-    return (wt_means){sums.error / all, sums.softened / all, sums.work / aligned};
+    return (wt_means){sums.error / all, sums.work / aligned};
 }
 
 wt_means wt_study_measure(const wt_study *study, bool searched, const wt_design *design) {

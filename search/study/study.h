@@ -68,7 +68,7 @@ void wt_study_score(const wt_study *study, const GPtrArray *pairs, const wt_desi
 
 /* Weighted means of some pairs' event errors, and of the work of those that could be aligned. */
 typedef struct wt_means {
-    double error, softened, work;
+    double error, work;
 } wt_means;
 
 /* Of the searched pairs, or of the unseen ones. `outcomes` has those alone, in order. */

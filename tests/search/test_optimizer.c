@@ -22,7 +22,7 @@ static void observe(wt_sample *samples, size_t count) {
 }
 
 static wt_optimizer *new_optimizer(const wt_space *space, size_t trials, uint64_t seed) {
-    wt_strategy strategy = {.seed = seed, .schedule = wt_schedule_for(trials)};
+    wt_strategy strategy = {.seed = seed, .schedule = wt_schedule_for(trials, 0)};
     return wt_optimizer_new(space, &strategy, &(wt_error){0});
 }
 
@@ -34,7 +34,7 @@ TEST(gradients_agree_with_finite_differences) {
     const double STEP = 1e-5;
     wt_sample samples[20];
     observe(samples, 20);
-    WT_AUTO(wt_gp) gp = wt_gp_fit(&MIXED, samples, 20);
+    WT_AUTO(wt_gp) gp = wt_gp_fit(&MIXED, samples, 20, false);
     double at[] = {-1, 0.3, 0.5, 0.2, -1.5, -3}, gradient[6];
     wt_gp_loss(gp, at, gradient);
     for (int k = 0; k < 6; k++) {
@@ -56,7 +56,7 @@ TEST(gradients_agree_with_finite_differences) {
 
 TEST(two_points_give_the_matern_posterior) {
     wt_sample samples[] = {{{{0}}, -1}, {{{1}}, 1}};
-    WT_AUTO(wt_gp) gp = wt_gp_fit(&(wt_space){1, {UNIT}}, samples, 2);
+    WT_AUTO(wt_gp) gp = wt_gp_fit(&(wt_space){1, {UNIT}}, samples, 2, false);
     wt_gp_loss(gp, (double[]){0, 0, -25, -25}, NULL);
     /* (1 + r + r^2 / 3) exp(-r), where r = sqrt(5) d */
     const double AT_ONE = 0.5239941088, AT_TWO = 0.1386602191;
@@ -67,7 +67,7 @@ TEST(the_fit_predicts_unseen_points_and_finds_the_idle_parameter) {
     wt_sample samples[80];
     wt_observation history[80];
     observe(samples, 80);
-    WT_AUTO(wt_gp) gp = wt_gp_fit(&MIXED, samples, 60);
+    WT_AUTO(wt_gp) gp = wt_gp_fit(&MIXED, samples, 60, false);
     for (int i = 0; i < 80; i++) {
         wt_prediction predicted = wt_gp_predict(gp, &samples[i].position, NULL);
         assert_near(predicted.mean, samples[i].value, 0.05);
@@ -114,6 +114,32 @@ TEST(the_optimizer_finds_known_minima) {
     assert_near(wt_test_function_minimize(&WT_BRANIN, true, 1), WT_BRANIN.minimum, 0.01);
     assert_below(wt_test_function_minimize(&WT_PLATEAU_30, true, 1), 1.25 * WT_PLATEAU_30.minimum);
     assert_below(2 * WT_PLATEAU_30.minimum, wt_test_function_minimize(&WT_PLATEAU_30, false, 1));
+}
+
+/* As with a tuned design in a new place: four parameters have far to go, one of them with no sign
+ * of it nearby, and any move of the others does a little harm. */
+TEST(from_a_start_it_finds_the_few_parameters_that_matter_and_leaves_the_others) {
+    wt_space space = {.count = 40};
+    wt_point start = {0};
+    for (size_t k = 0; k < space.count; k++) {
+        space.dimensions[k] = (wt_dimension)UNIT;
+        start.at[k] = k < 4 ? 0 : 0.5;
+    }
+    wt_strategy strategy = {
+        .seed = 1, .schedule = wt_schedule_for(60, space.count), .start = &start};
+    WT_AUTO(wt_optimizer) optimizer = wt_optimizer_new(&space, &strategy, &(wt_error){0});
+    g_autoptr(gsl_rng) random = wt_random_stream(1, "noise");
+    double lowest = HUGE_VAL;
+    wt_point point;
+    for (int i = 0; i < 60 && wt_optimizer_ask(optimizer, &point); i++) {
+        double value = fmin(fabs(point.at[0] - 0.8), 0.4);
+        for (size_t k = 1; k < space.count; k++)
+            value += k < 4 ? pow(point.at[k] - 0.6, 2) : 0.1 * fabs(point.at[k] - 0.5);
+        lowest = fmin(lowest, value);
+        assert_true(
+            tell(optimizer, &point, value + gsl_ran_gaussian(random, 0.02), &(wt_error){0}));
+    }
+    assert_below(lowest, 0.3); /* from 1.48 */
 }
 
 TEST(every_point_of_a_small_space_comes_once_whatever_the_values) {
@@ -182,6 +208,8 @@ int main(void) {
         cmocka_unit_test(log_expected_improvement_has_known_values_far_into_the_tail),
         cmocka_unit_test(a_long_search_models_its_best_and_latest_trials),
         cmocka_unit_test(the_optimizer_finds_known_minima),
+        cmocka_unit_test(
+            from_a_start_it_finds_the_few_parameters_that_matter_and_leaves_the_others),
         cmocka_unit_test(every_point_of_a_small_space_comes_once_whatever_the_values),
         cmocka_unit_test(each_category_of_the_best_trial_is_switched_after_the_opening),
         cmocka_unit_test(a_new_optimizer_that_is_told_the_same_goes_on_the_same),
