@@ -73,6 +73,7 @@ static const struct rule {
     {"recording_features", FEATURES, NEVER_WORSE, 0.005, 0}, /* it only tells the stage */
     {"score_vectors_trace", VECTORS, ANY_CHANGE, 2e-5, 0},
     {"recording_vectors_trace", VECTORS, ANY_CHANGE, 2e-5, 0},
+    {"work", FORM, NEVER_WORSE, HUGE_VAL, 0}, /* no result, and its prices are of one machine */
     {"key", FORM, ANY_CHANGE, 0, 0},
     {"sections", FORM, ANY_CHANGE, 0, 0},
     {"stretches", FORM, ANY_CHANGE, 0, 0},
