@@ -58,31 +58,47 @@ static bool ask_together(wt_optimizer *optimizer, wt_cluster *cluster, wt_point 
     return true;
 }
 
-bool wt_search_run(const wt_search *search, GArray *trials, wt_error *error) {
+static bool run_trial(const wt_search *search, wt_point point, GArray *trials, wt_error *error) {
     const wt_objective *objective = &search->objective;
-    wt_cluster *cluster = search->workers->cluster;
+    wt_worker_pool_report(search->workers, search->stage, trials->len, search->trials);
+    wt_trial trial = {.number = trials->len, .point = point, .losses = wt_doubles_new()};
+    bool kept = race(objective, wt_trials_leader(trials), &trial, error) &&
+                objective->keep(objective->context, &trial, error);
+    g_array_append_val(trials, trial);
+    return wt_cluster_agree(search->workers->cluster, kept, error);
+}
+
+static wt_optimizer *new_optimizer(const wt_search *search, const GArray *trials, wt_error *error) {
     wt_strategy strategy = search->strategy;
-    strategy.front = objective->work;
-    WT_AUTO(wt_optimizer) optimizer = wt_optimizer_new(search->space, &strategy, error);
-    bool going = optimizer;
+    strategy.front = search->objective.work;
+    const wt_trial *best = NULL;
+    for (guint i = 0; search->starts && i < MIN(search->starts->len, trials->len); i++) {
+        if (!best || wt_trial_at(trials, i)->guide < best->guide)
+            best = wt_trial_at(trials, i);
+        strategy.start = &best->point;
+        strategy.other_starts = i;
+    }
+    return wt_optimizer_new(search->space, &strategy, error);
+}
+
+bool wt_search_run(const wt_search *search, GArray *trials, wt_error *error) {
+    bool going = true;
+    while (going && search->starts && trials->len < MIN(search->starts->len, search->trials))
+        going =
+            run_trial(search, g_array_index(search->starts, wt_point, trials->len), trials, error);
+    WT_AUTO(wt_optimizer) optimizer = going ? new_optimizer(search, trials, error) : NULL;
+    going = optimizer;
     for (guint i = 0; going && i < trials->len; i++)
         going = tell(optimizer, wt_trial_at(trials, i), error);
     while (going && trials->len < search->trials) {
-        wt_worker_pool_report(search->workers, search->stage, trials->len, search->trials);
-        wt_trial trial = {.number = trials->len};
-        if (search->reference && trials->len < 2) {
-            trial.point = trials->len ? *search->strategy.start : *search->reference;
-        } else if (!ask_together(optimizer, cluster, &trial.point)) {
+        wt_point point;
+        if (!ask_together(optimizer, search->workers->cluster, &point)) {
             wt_warn(error, "the search ends after %u trials, having tried every point of its space",
                     trials->len);
             break;
         }
-        trial.losses = wt_doubles_new();
-        going = race(objective, wt_trials_leader(trials), &trial, error) &&
-                objective->keep(objective->context, &trial, error) &&
-                tell(optimizer, &trial, error);
-        going = wt_cluster_agree(cluster, going, error);
-        g_array_append_val(trials, trial);
+        going = run_trial(search, point, trials, error) &&
+                tell(optimizer, wt_trial_at(trials, trials->len - 1), error);
     }
     wt_worker_pool_report(search->workers, search->stage, trials->len, trials->len);
     return going;

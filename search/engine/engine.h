@@ -30,7 +30,8 @@ typedef struct wt_objective {
 typedef struct wt_search {
     const wt_space *space;
     wt_strategy strategy;
-    const wt_point *reference; /* NULL, or another point to try before the strategy's start */
+    /* NULL, or distinct wt_points to try first. The best of them becomes the strategy's start. */
+    const GArray *starts;
     size_t trials;
     wt_objective objective;
     const wt_worker_pool *workers; /* all ranks of its cluster run the search together */

@@ -108,6 +108,10 @@ static wt_observation *observation_at(const wt_optimizer *optimizer, size_t inde
     return &g_array_index(optimizer->history, wt_observation, index);
 }
 
+static size_t scheduled_trials(const wt_optimizer *optimizer) {
+    return optimizer->history->len - optimizer->strategy.other_starts;
+}
+
 static bool is_new(const wt_optimizer *optimizer, const wt_point *point) {
     for (guint i = 0; i < optimizer->history->len; i++)
         if (wt_points_equal(&optimizer->space, &observation_at(optimizer, i)->point, point))
@@ -129,7 +133,8 @@ static bool take_if_new(const wt_optimizer *optimizer, wt_position position, wt_
  * value in the other rows. */
 static wt_position opening_position(const wt_optimizer *optimizer, gsl_rng *random) {
     const wt_space *space = &optimizer->space;
-    size_t rows = optimizer->strategy.schedule.random_trials - 1, row = optimizer->history->len - 1;
+    size_t rows = optimizer->strategy.schedule.random_trials - 1,
+           row = scheduled_trials(optimizer) - 1;
     size_t looks = rows;
     bool sparse = optimizer->strategy.start && !optimizer->strategy.front;
     if (sparse) {
@@ -268,7 +273,7 @@ static bool propose_for_front(const wt_optimizer *optimizer, gsl_rng *random, wt
 static bool propose_guided(const wt_optimizer *optimizer, gsl_rng *random, wt_point *point) {
     const wt_space *space = &optimizer->space;
     size_t count = optimizer->history->len;
-    size_t guided = count - optimizer->strategy.schedule.random_trials;
+    size_t guided = scheduled_trials(optimizer) - optimizer->strategy.schedule.random_trials;
     g_autoptr(GArray) samples =
         wt_model_samples(space, observation_at(optimizer, 0), count, MODELLED, random);
     if (g_array_index(samples, wt_sample, samples->len - 1).value ==
@@ -314,7 +319,7 @@ static bool propose(const wt_optimizer *optimizer, wt_point *point) {
         return true;
     }
     bool found = !strategy->random &&
-                 (count < strategy->schedule.random_trials
+                 (scheduled_trials(optimizer) < strategy->schedule.random_trials
                       ? take_if_new(optimizer, opening_position(optimizer, random), point)
                   : strategy->front ? propose_for_front(optimizer, random, point)
                                     : propose_guided(optimizer, random, point));

@@ -22,8 +22,10 @@ typedef struct wt_strategy {
     uint64_t seed;
     wt_schedule schedule;
     const wt_point *start; /* tried first and searched around; NULL for the centre of the space */
-    bool random;           /* draw every point but `start` uniformly, as a control */
-    bool front;            /* minimize value and work together */
+    size_t
+        other_starts; /* that are told with `start` before the first ask, and delay the schedule */
+    bool random;      /* draw every point but `start` uniformly, as a control */
+    bool front;       /* minimize value and work together */
 } wt_strategy;
 
 typedef struct wt_optimizer wt_optimizer;

@@ -36,13 +36,13 @@ static double count_work(void *context) {
     return wt_study_means(run->study, true, run->outcomes).work;
 }
 
-/* The start, with the score imagined in the place of the pairs. False if that is nothing new. */
-static bool start_in_place(const wt_study *study, wt_point *point) {
+/* A start, with the score imagined in the place of the pairs. */
+static wt_point put_in_place(const wt_study *study, const wt_point *start) {
     const double NOISE_IN_A_BAND =
         0.05; /* beside a note's power, where noise and music are equal */
     const wt_design_space *space = &study->settings.space;
     const wt_place *place = &study->place;
-    wt_design design = wt_design_at(space, &study->settings.start);
+    wt_design design = wt_design_at(space, start);
     wt_room *room = &design.multiscale.room;
     double seconds = 0, share = 0;
     wt_place_room(place, &seconds, &share);
@@ -55,16 +55,52 @@ static bool start_in_place(const wt_study *study, wt_point *point) {
     room->noise_floor = fmax(
         pow(NOISE_IN_A_BAND * pow(wt_place_noise(place), 2), design.multiscale.compression / 2),
         room->noise_floor);
-    *point = study->settings.start;
+    wt_point point = *start;
     for (size_t k = 0; k < space->options.space.count; k++)
         if (!space->options.axes[k].level_count)
-            point->at[k] = wt_option_get(space->options.axes[k].option, &design);
-    wt_position position = wt_position_of(&space->options.space, point),
-                first = wt_position_of(&space->options.space, &study->settings.start);
+            point.at[k] = wt_option_get(space->options.axes[k].option, &design);
+    wt_position position = wt_position_of(&space->options.space, &point),
+                first = wt_position_of(&space->options.space, start);
     wt_point nearest = wt_point_at(&space->options.space, &position);
     for (size_t k = 0; k < space->options.space.count; k++)
-        point->at[k] = position.at[k] == first.at[k] ? point->at[k] : nearest.at[k];
-    return !wt_points_equal(&space->options.space, point, &study->settings.start);
+        point.at[k] = position.at[k] == first.at[k] ? point.at[k] : nearest.at[k];
+    return point;
+}
+
+/* Adds the point as it is, and in the place of the pairs, unless that is nothing new. */
+static void add_start(const wt_study *study, const wt_point *start, GArray *starts) {
+    wt_point both[2] = {*start, put_in_place(study, start)};
+    for (int i = 0; i < 2; i++) {
+        guint known = 0;
+        while (known < starts->len &&
+               !wt_points_equal(&study->settings.space.options.space, &both[i],
+                                &g_array_index(starts, wt_point, known)))
+            known++;
+        if (known == starts->len)
+            g_array_append_val(starts, both[i]);
+    }
+}
+
+static bool locate_named(const wt_study *study, const char *name, wt_point *point) {
+    WT_AUTO(wt_design) design = wt_design_load(name, &(wt_error){0});
+    return design && wt_design_locate(&study->settings.space, design, point, &(wt_error){0});
+}
+
+/* A study like some recordings also tries the designs that ship for bad places, if it starts from
+ * default. Studies of presets do not, as they are what makes those designs. */
+static GArray *list_starts(const wt_study *study) {
+    const wt_study_settings *settings = &study->settings;
+    GArray *starts = g_array_new(FALSE, FALSE, sizeof(wt_point));
+    add_start(study, &settings->start, starts);
+    wt_point point;
+    if (!study->likeness || settings->front || !locate_named(study, "default", &point) ||
+        !wt_points_equal(&settings->space.options.space, &point, &settings->start))
+        return starts;
+    if (locate_named(study, "noisy", &point))
+        add_start(study, &point, starts);
+    if (locate_named(study, "hall", &point))
+        add_start(study, &point, starts);
+    return starts;
 }
 
 static bool keep_trial(void *context, const wt_trial *trial, wt_error *error) {
@@ -77,15 +113,12 @@ static bool complete_run(study_run run, bool control, GArray *trials, wt_error *
     const wt_study *study = run.study;
     const wt_study_settings *settings = &study->settings;
     run.name = control ? "control" : "search";
-    wt_point placed;
-    bool suggested = !control && settings->started && start_in_place(study, &placed);
+    g_autoptr(GArray) starts = !control && settings->started ? list_starts(study) : NULL;
     wt_search search = {.space = &settings->space.options.space,
-                        .reference = suggested ? &settings->start : NULL,
+                        .starts = starts,
                         .strategy = {.seed = settings->seed,
                                      .schedule = study->schedule,
-                                     .start = suggested           ? &placed
-                                              : settings->started ? &settings->start
-                                                                  : NULL,
+                                     .start = settings->started ? &settings->start : NULL,
                                      .random = control},
                         .trials = settings->trials,
                         .objective = {.cases = study->searched,
