@@ -154,7 +154,7 @@ TEST(passes_and_form_are_those_of_the_take) {
     const wt_written_cut CUTS[] = {{4, 8}, {10, 14}, {12, 14}};
     g_autoptr(GArray) cuts = wt_midi_written_cuts(score);
     assert_int_equal(cuts->len, G_N_ELEMENTS(CUTS));
-    for (guint i = 0; i < cuts->len; i++) {
+    for (guint i = 0; i < G_N_ELEMENTS(CUTS); i++) {
         assert_near(g_array_index(cuts, wt_written_cut, i).from, CUTS[i].from, 1e-6);
         assert_near(g_array_index(cuts, wt_written_cut, i).to, CUTS[i].to, 1e-6);
     }
