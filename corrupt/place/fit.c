@@ -172,38 +172,49 @@ static double noise_in_rests(const ingredients *all, int room, int band) {
 }
 
 /* Noise that is as uneven as music leaves the weakest cells weak, but it does fill the rests. So do
- * wrong notes and instruments that the score lacks. The rests therefore count if they hold more
- * than those can, or else as far as the even noise in `shares` shows that the place is noisy. */
-static void add_uneven_noise(const ingredients *all, int room, float shares[WT_PLACE_BANDS]) {
-    const double NEGLIGIBLE = -15; /* decibels of even noise */
+ * wrong notes and instruments that the score lacks. The rests therefore count wholly if they hold
+ * more than those can, and otherwise as far as the even noise in `shares` shows that the place is
+ * noisy. Where it shows none, only a sparse kind of noise can be in them. */
+static void add_uneven_noise(const ingredients *all, guess tried, float shares[WT_PLACE_BANDS]) {
+    const double NONE = -19, NEGLIGIBLE = -15; /* decibels of even noise */
     double even = 0, uneven = 0;
     for (int band = 0; band < WT_PLACE_BANDS; band++) {
         even += all->heard_weights[band] * shares[band];
-        uneven += all->heard_weights[band] * noise_in_rests(all, room, band);
+        uneven += all->heard_weights[band] * noise_in_rests(all, tried.room, band);
     }
-    double reach = uneven > all->unwritten ? HUGE_VAL : 2 * (decibels_at(even) - NEGLIGIBLE);
+    even = decibels_at(even);
+    bool possible = even > NONE || tried.other == WT_CROWD || tried.other == WT_NEARBY_MUSIC;
+    double reach = possible && uneven > all->unwritten ? HUGE_VAL : 2 * (even - NEGLIGIBLE);
     for (int band = 0; band < WT_PLACE_BANDS; band++) {
         double most = share_at(decibels_at(shares[band]) + reach);
-        shares[band] = (float)fmax(fmin(noise_in_rests(all, room, band), most), shares[band]);
+        shares[band] = (float)fmax(fmin(noise_in_rests(all, tried.room, band), most), shares[band]);
     }
 }
 
 /* Mean squares. The changes tell rooms apart, and the levels kinds of noise. */
 typedef struct misfit {
-    double changes, levels;
+    double changes, decays, levels;
 } misfit;
 
-/* A change counts in proportion to its size, since the fastest say most about the room. */
+/* A change counts in proportion to its size, since the fastest say most about the room. But those
+ * within 0.2 s also follow the noise's flutter and a hall's first reflections, and small ones the
+ * playing, so the decays leave both out. */
 static misfit compare(const wt_texture *tried, const wt_texture *heard) {
     const double SMALL_CHANGE = 2; /* decibels */
-    misfit found = {0, pow(tried->flicker - heard->flicker, 2)};
+    enum { FIRST_LONG_LAG = 3, FIRST_LARGE_QUANTILE = 2 };
+    misfit found = {.levels = pow(tried->flicker - heard->flicker, 2)};
     for (int band = 0; band < WT_PLACE_BANDS; band++)
         for (int k = 0; k < WT_LEVEL_QUANTILES; k++)
             found.levels += pow(tried->levels[band][k] - heard->levels[band][k], 2) /
                             (WT_PLACE_BANDS * WT_LEVEL_QUANTILES);
     const float *a = &tried->changes[0][0][0], *b = &heard->changes[0][0][0];
-    for (size_t i = 0, count = sizeof heard->changes / sizeof *a; i < count; i++)
-        found.changes += pow((a[i] - b[i]) / (fabsf(b[i]) + SMALL_CHANGE), 2) / (double)count;
+    for (size_t i = 0, count = sizeof heard->changes / sizeof *a; i < count; i++) {
+        double square = pow((a[i] - b[i]) / (fabsf(b[i]) + SMALL_CHANGE), 2) / (double)count;
+        found.changes += square;
+        if (i % WT_CHANGE_QUANTILES >= FIRST_LARGE_QUANTILE &&
+            i / WT_CHANGE_QUANTILES % WT_CHANGE_LAGS >= FIRST_LONG_LAG)
+            found.decays += square;
+    }
     return found;
 }
 
@@ -211,27 +222,28 @@ static misfit try_guess(const ingredients *all, guess tried, float *noise_shares
     wt_mixture mixture = {.room_phase = all->room_phase, .noise_phase = all->noise_phase};
     for (int band = 0; band < WT_PLACE_BANDS; band++)
         noise_shares[band] = fit_even_noise(all, tried, band, &mixture);
-    add_uneven_noise(all, tried.room, noise_shares);
+    add_uneven_noise(all, tried, noise_shares);
     for (int band = 0; band < WT_PLACE_BANDS; band++)
         set_gains(all, tried, band, noise_shares[band], &mixture);
     wt_texture texture = wt_texture_of(&mixture, all->weights);
     return compare(&texture, &all->heard);
 }
 
-/* In the best of a few rooms. */
+/* In the best of a few rooms. The levels count less, as even noise alone is fitted to them. */
 static guess choose_background(const ingredients *all) {
-    static const double OTHER_SHARES[] = {0.6, 0.95};
-    enum { SOME_ROOMS = 9 };
+    static const double OTHER_SHARES[] = {0.6, 0.95, 0.997};
+    enum { SOME_ROOMS = 9, TRIED = G_N_ELEMENTS(OTHER_SHARES) };
     guess best = {0, WT_WHITE_NOISE, 0};
     double least = HUGE_VAL;
-    for (int i = 0; i < SOME_ROOMS + 2 * (WT_BACKGROUNDS - 1); i++) {
+    for (int i = 0; i < SOME_ROOMS + TRIED * (WT_BACKGROUNDS - 1); i++) {
         int other = i - SOME_ROOMS;
-        guess tried =
-            other < 0 ? (guess){i * WT_ROOMS / SOME_ROOMS, WT_WHITE_NOISE, 0}
-                      : (guess){best.room, (wt_background)(1 + other / 2), OTHER_SHARES[other % 2]};
+        guess tried = other < 0 ? (guess){i * WT_ROOMS / SOME_ROOMS, WT_WHITE_NOISE, 0}
+                                : (guess){best.room, (wt_background)(1 + other / TRIED),
+                                          OTHER_SHARES[other % TRIED]};
         misfit found = try_guess(all, tried, (float[WT_PLACE_BANDS]){0});
-        best = found.changes * found.levels < least ? tried : best;
-        least = fmin(least, found.changes * found.levels);
+        double both = found.changes * sqrt(found.levels);
+        best = both < least ? tried : best;
+        least = fmin(least, both);
     }
     return best;
 }
@@ -257,9 +269,11 @@ bool wt_fit_place(const wt_sequence *recording, const wt_sequence *predicted, do
     guess tried = choose_background(&all);
     fit->backgrounds[WT_WHITE_NOISE] = 1 - tried.other_share;
     fit->backgrounds[tried.other] += tried.other_share;
-    for (tried.room = 0; tried.room < WT_ROOMS; tried.room++)
-        fit->misfits[tried.room] =
-            log(try_guess(&all, tried, fit->noise_shares[tried.room]).changes + 1e-9);
+    for (tried.room = 0; tried.room < WT_ROOMS; tried.room++) {
+        misfit found = try_guess(&all, tried, fit->noise_shares[tried.room]);
+        fit->misfits.changes[tried.room] = log(found.changes + 1e-9);
+        fit->misfits.decays[tried.room] = log(found.decays + 1e-9);
+    }
     return true;
 }
 
@@ -272,20 +286,32 @@ bool wt_rooms_alike(int first, int second) {
     return dry[0] == dry[1] && (dry[0] || abs(rung_of(first) - rung_of(second)) < 2);
 }
 
-/* Several rooms often fit about as well, and this is their mean. Once the room gives half of the
+static const double SCATTER = 0.15; /* of a mean misfit, from the playing alone */
+
+/* Several rooms often fit about as well, and this is their mean. */
+static double likely_time(const double misfits[WT_ROOMS]) {
+    double least = gsl_stats_min(misfits + 1, 1, WT_ROOMS - 1), total = 0, rung = 0;
+    for (int room = 1; room < WT_ROOMS; room++) {
+        double weight = exp((least - misfits[room]) / SCATTER) * share_of(room);
+        total += weight;
+        rung += weight * rung_of(room);
+    }
+    return room_time(rung / total);
+}
+
+/* Once the room gives half of the
  * sound, the texture hardly says how much more. A seat in the audience gets about 10 dB more from
  * the room than directly, so such shares are favoured. */
-static wt_place likely_room(const double misfits[WT_ROOMS]) {
-    const double SCATTER = 0.15; /* of a mean misfit, from the playing alone */
-    const double FAVOUR = 0.6;   /* the exponent of the odds */
+static wt_place likely_room(const wt_room_misfits *both) {
+    const double *misfits = both->changes;
+    const double FAVOUR = 0.6; /* the exponent of the odds */
     double least = misfits[wt_best_room(misfits)], total = exp((least - misfits[0]) / SCATTER);
-    double share = 0, rung = 0, favoured = 0, log_odds = 0;
+    double share = 0, favoured = 0, log_odds = 0;
     for (int room = 1; room < WT_ROOMS; room++) {
         double weight = exp((least - misfits[room]) / SCATTER),
                odds = share_of(room) / (1 - share_of(room));
         total += weight;
         share += weight * share_of(room);
-        rung += weight * share_of(room) * rung_of(room);
         favoured += weight * pow(odds, FAVOUR);
         log_odds += weight * pow(odds, FAVOUR) * log(odds);
     }
@@ -294,14 +320,14 @@ static wt_place likely_room(const double misfits[WT_ROOMS]) {
     /* A gain of ten scatters is a room, however small the share that fits best. */
     double gain = misfits[0] - least;
     bool heard = gain > 10 * SCATTER || (gain > FLUTTER && share / total > DRY);
-    return (wt_place){.reverb_time = heard ? room_time(rung / share) : 0,
+    return (wt_place){.reverb_time = heard ? likely_time(both->decays) : 0,
                       .reverb_share = round(100 / (1 + exp(-log_odds / favoured))) / 100,
                       .fitted = true};
 }
 
-wt_place wt_fitted_place(const wt_place_fit *fit, const double misfits[WT_ROOMS]) {
+wt_place wt_fitted_place(const wt_place_fit *fit, const wt_room_misfits *misfits) {
     const double MOST_BOOST = 15; /* decibels; where the take has no notes, it has only leakage */
-    int room = wt_best_room(misfits);
+    int room = wt_best_room(misfits->changes);
     wt_place place = likely_room(misfits);
     double music[WT_PLACE_BANDS], noise[WT_PLACE_BANDS];
     for (int band = 0; band < WT_PLACE_BANDS; band++) {

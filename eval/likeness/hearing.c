@@ -167,7 +167,7 @@ static bool fit_with(const wt_sequence *recording, const wt_sequence *predicted,
 }
 
 static double least_misfit(const wt_place_fit *fit) {
-    return fit->misfits[wt_best_room(fit->misfits)];
+    return fit->misfits.changes[wt_best_room(fit->misfits.changes)];
 }
 
 /* Of the `seconds` of the recording in which most notes start. */

@@ -8,7 +8,7 @@
 #include <string.h>
 
 enum { MOST_HEARD = 100 }; /* recordings; each takes about a second */
-static const double TAKE_SECONDS = 20;
+static const double TAKE_SECONDS = 24;
 
 /* Of each recording. Many pool their evidence, so less of each will do. */
 static double heard_seconds(const wt_likeness *likeness) {
@@ -33,7 +33,7 @@ static char *cache_key(const listening *work, const wt_pair *pair) {
     g_autoptr(GString) design = wt_json_format(values, 0);
     /* A recording that is a MIDI file depends on its own SoundFont too. */
     return recording && !wt_input_midi(pair->recording)
-               ? g_strdup_printf("hearing 4 %s %d %s %s %s %s", WT_VERSION,
+               ? g_strdup_printf("hearing 5 %s %d %s %s %s %s", WT_VERSION,
                                  (int)heard_seconds(work->likeness), design->str, score, recording,
                                  wt_soundfont_digest(work->font, &later))
                : NULL;
@@ -94,7 +94,7 @@ static void share_rooms(const wt_hearing *heard, size_t count, int *rooms) {
     for (size_t round = 0; round < count; round++) {
         double gains[WT_ROOMS] = {0}; /* negative */
         for (size_t i = 0; i < count; i++) {
-            const double *misfits = heard[i].place.misfits;
+            const double *misfits = heard[i].place.misfits.changes;
             for (int room = 0; room < WT_ROOMS; room++)
                 gains[room] +=
                     round ? fmin(misfits[room] + CHANCE - misfits[rooms[i]], 0) : misfits[room];
@@ -106,7 +106,8 @@ static void share_rooms(const wt_hearing *heard, size_t count, int *rooms) {
         if (round && -gains[added] < NEW_ROOM * sqrt((double)count))
             return;
         for (size_t i = 0; i < count; i++)
-            if (!round || heard[i].place.misfits[added] < heard[i].place.misfits[rooms[i]])
+            if (!round ||
+                heard[i].place.misfits.changes[added] < heard[i].place.misfits.changes[rooms[i]])
                 rooms[i] = added;
     }
 }
@@ -144,13 +145,17 @@ static void form_groups(wt_likeness *likeness, const int *rooms) {
 static void fit_places(wt_likeness *likeness, const wt_hearing *heard, const int *labels) {
     size_t count = likeness->examples->len;
     for (size_t i = 0; i < count; i++) {
-        double pooled[WT_ROOMS] = {0}, members = 0;
+        wt_room_misfits pooled = {0};
+        double members = 0;
         for (size_t other = 0; other < count; other++) {
+            const wt_room_misfits *own = &heard[other].place.misfits;
             members += labels[other] == labels[i];
-            for (int room = 0; labels[other] == labels[i] && room < WT_ROOMS; room++)
-                pooled[room] += (heard[other].place.misfits[room] - pooled[room]) / members;
+            for (int room = 0; labels[other] == labels[i] && room < WT_ROOMS; room++) {
+                pooled.changes[room] += (own->changes[room] - pooled.changes[room]) / members;
+                pooled.decays[room] += (own->decays[room] - pooled.decays[room]) / members;
+            }
         }
-        wt_example_at(likeness, i)->place = wt_fitted_place(&heard[i].place, pooled);
+        wt_example_at(likeness, i)->place = wt_fitted_place(&heard[i].place, &pooled);
     }
 }
 
@@ -216,10 +221,28 @@ void wt_likeness_free(wt_likeness *likeness) {
     g_free(likeness);
 }
 
+/* Much of the scatter of the noise within a group is the fit's error, and takes at its loud end are
+ * lost by every design, at random. So each recording's noise moves halfway to its group's mean. */
+static wt_place place_of_takes(const wt_likeness *likeness, const wt_example *example) {
+    const double SPREAD = 0.25; /* about the error of the fit */
+    double excess = 0, members = 0;
+    for (size_t i = 0; i < likeness->examples->len; i++) {
+        const wt_example *other = wt_example_at(likeness, i);
+        if (other->group == example->group) {
+            excess += wt_example_noise(example) - wt_example_noise(other);
+            members++;
+        }
+    }
+    wt_place place = example->place;
+    for (int kind = 0; kind < WT_BACKGROUNDS; kind++)
+        place.levels[kind] *= pow(10, -excess / members / 2 / 20);
+    place.spread = SPREAD;
+    return place;
+}
+
 GArray *wt_likeness_takes(const wt_likeness *likeness, bool with_scores, const GPtrArray *others,
                           size_t fewest, wt_corrupter corrupter, const wt_changes *changes,
                           wt_error *error) {
-    const double SPREAD = 0.25; /* about the error of the fit */
     size_t examples = likeness->examples->len, own = with_scores ? examples : 0,
            songs = own + others->len;
     g_autoptr(GArray) takes = g_array_new(FALSE, FALSE, sizeof(wt_take));
@@ -230,8 +253,7 @@ GArray *wt_likeness_takes(const wt_likeness *likeness, bool with_scores, const G
         style.tempo = song < own ? style.tempo : 1;
         corrupter.take = (int)i; /* two recordings may have one score */
         corrupter.corruption = wt_corruption_in_style(style, TAKE_SECONDS);
-        corrupter.corruption.place = example->place;
-        corrupter.corruption.place.spread = SPREAD;
+        corrupter.corruption.place = place_of_takes(likeness, example);
         if (!wt_corruption_change(&corrupter.corruption, changes, error))
             return NULL;
         wt_take take = {song < own ? &example->score : others->pdata[song - own], corrupter};

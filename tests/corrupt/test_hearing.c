@@ -26,7 +26,7 @@ static wt_hearing hear(const char *first, const char *second, const char *third)
 }
 
 static double noise_db(const wt_hearing *heard) {
-    wt_place place = wt_fitted_place(&heard->place, heard->place.misfits);
+    wt_place place = wt_fitted_place(&heard->place, &heard->place.misfits);
     return 20 * log10(wt_place_noise(&place));
 }
 
