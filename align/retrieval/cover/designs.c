@@ -60,7 +60,7 @@ const wt_option WT_COVER_OPTIONS[] = {
     {0},
 };
 
-/* The winner of reports/published/cover-folds/index-0. */
+/* From searches on the first half of covers80's works. */
 static void set_version_1(wt_retrieval_design *design) {
     design->cover = (wt_cover_parameters){.step = 2,
                                           .tempos = 3,

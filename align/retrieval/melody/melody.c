@@ -29,7 +29,7 @@ static const wt_option OPTIONS[] = {
 };
 
 static void set_named_values(wt_retrieval_design *design, const char *name) {
-    /* The winner of reports/published/melody-search. */
+    /* From a search on the first half of MIR-QBSH's singers. */
     design->melody = (wt_melody_parameters){.scan_period = 0.16,
                                             .scan_limit = 3.572,
                                             .scan_penalty = 0.5607,
