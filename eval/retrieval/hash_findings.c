@@ -1,7 +1,7 @@
 #include "align/retrieval/hash/keys.h"
 #include "align/retrieval/hash/spectra.h"
 #include "eval/metrics/statistics.h"
-#include "eval/retrieval/results.h"
+#include "eval/retrieval/findings.h"
 
 #include <string.h>
 

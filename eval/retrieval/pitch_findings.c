@@ -1,7 +1,7 @@
 #include "align/base/files.h"
 #include "align/base/text.h"
 #include "align/retrieval/melody/hum.h"
-#include "eval/retrieval/results.h"
+#include "eval/retrieval/findings.h"
 
 #include <warptune/limits.h>
 

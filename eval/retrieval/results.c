@@ -1,8 +1,10 @@
 /* The metrics of a whole evaluation, and its results as JSON. */
 #include "eval/retrieval/results.h"
+
 #include "eval/alignment/wrong_pairs.h"
 #include "eval/metrics/ranking.h"
 #include "eval/results/results.h"
+#include "eval/retrieval/findings.h"
 
 static const size_t DEPTHS[WT_MOST_DEPTHS] = {1, 3, 10, 100, 1000, 10000};
 enum { ALWAYS_SHOWN = 3 }; /* depths; the others need an index that is so large */

@@ -1,6 +1,6 @@
 #include "align/retrieval/cover/compare.h"
 #include "align/retrieval/cover/words.h"
-#include "eval/retrieval/results.h"
+#include "eval/retrieval/findings.h"
 
 enum { SHORTEST = 3, PAPER_LENGTH = 7, COMMONEST = 5 };
 enum { MOST_TRACKS = 5000, MOST_PAIRS = 500 }; /* larger collections are sampled evenly */
