@@ -222,6 +222,37 @@ TEST(a_decode_that_was_interrupted_leaves_no_entry) {
     assert_near(wt_json_get_number(hit, "end"), 2 * BARS, 1.5);
 }
 
+/* Four tones of a second each, of which the last is labelled an octave too high. */
+TEST(an_evaluation_scores_the_pitch_tracker_against_labels) {
+    make_indexes();
+    ffmpeg("-f", "lavfi", "-i", "aevalsrc=0.5*sin(2*PI*220*pow(2\\,floor(t)/4)*t):d=4", "hum.wav");
+    g_autoptr(GString) labels = g_string_new(NULL);
+    for (int frame = 0; frame < 125; frame++) {
+        int note = (32 * frame + 16) / 1000;
+        g_string_append_printf(labels, "%d\n", 57 + 3 * note + (note == 3 ? 12 : 0));
+    }
+    write_text("hum.pv", labels->str);
+    write_text("hums.csv", "query,match\nhum.wav,midi/0.mid\n");
+    assert_int_equal(
+        warptune("eval", "melody", "hums.csv", "--index", "melody", "-o", "hums", "--json"), 0);
+    json_auto_t *results = json_load_file("hums/retrieval.json", 0, NULL);
+    const json_t *findings = json_object_get(results, "findings");
+    assert_near(wt_json_get_number(findings, "within_half_semitone"), 0.75, 0.05);
+    assert_near(wt_json_get_number(findings, "octave_errors"), 0.25, 0.05);
+}
+
+TEST(an_index_that_is_padded_for_timing_keeps_its_kind_design_and_answers) {
+    make_indexes();
+    assert_int_equal(warptune("bench", "index", "match", "--entries", "12", "-o", "padded"), 0);
+    WT_AUTO(wt_index) index = wt_index_open("padded", &(wt_error){0});
+    assert_string_equal(wt_index_kind(index), "match");
+    WT_AUTO(wt_retrieval_design) design = wt_index_design(index);
+    WT_AUTO(wt_input) score = wt_input_open("midi/2.mid", &(wt_input_settings){0}, &(wt_error){0});
+    WT_AUTO(wt_hits) hits = wt_index_query_with(index, design, score, 20, 1, &(wt_error){0});
+    assert_int_equal(hits->count, 12);
+    assert_string_equal(hits->at[0].path, "audio/2.wav");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(in_a_small_index_noise_and_other_songs_are_no_match),
@@ -235,6 +266,8 @@ int main(void) {
         cmocka_unit_test(hits_with_one_path_say_which_file_they_are),
         cmocka_unit_test(entries_from_memory_have_no_file_and_stay),
         cmocka_unit_test(a_decode_that_was_interrupted_leaves_no_entry),
+        cmocka_unit_test(an_evaluation_scores_the_pitch_tracker_against_labels),
+        cmocka_unit_test(an_index_that_is_padded_for_timing_keeps_its_kind_design_and_answers),
     };
     return RUN_TESTS(tests);
 }
