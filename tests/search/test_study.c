@@ -83,7 +83,8 @@ TEST(a_win_on_the_papers_corruptions_comes_with_a_warning) {
     write_bytes("won/study.db", database->str, database->len);
     json_decref(query("won", "UPDATE pairs SET searched = 0"));
     json_decref(query("won", "DELETE FROM facts WHERE key = 'exhibits'")); /* slow to draw */
-    json_decref(query("won", "UPDATE evaluations SET event_error = 0.4 WHERE design = 'default'"));
+    json_decref(
+        query("won", "UPDATE evaluations SET event_error = iif(design = 'best', 0.1, 0.4)"));
     assert_int_equal(warptune("report", "won"), 0);
     assert_contains(last_stdout, "Use the winner");
     assert_contains(last_stdout, "what makes real recordings hard");
