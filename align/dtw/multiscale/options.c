@@ -187,7 +187,7 @@ void wt_multiscale_set_default(wt_design *design) {
                                                     .faint_reluctance = 2.5,
                                                     .faint_penalty = 2.5,
                                                     .strict = {1.0, 66},
-                                                    .free = {0.88, 13},
+                                                    .free = {0.88, 12},
                                                     .clarity = 0.31,
                                                     .snap = 0.019,
                                                     .steadiness = 0.012,
