@@ -73,6 +73,14 @@ TEST(the_beat_tracker_follows_a_tempo_that_drifts) {
     assert_in_range(beats->len, BEATS, BEATS + 2);
     for (int beat = 0; beat < BEATS; beat++)
         assert_near(g_array_index(beats, double, beat), times[beat], 0.03);
+    /* A feature matrix has no flux. Its levels rise up to half a window and a frame early. */
+    g_array_set_size(analysis->flux, 0);
+    bpm = 120;
+    g_autoptr(GArray) from_levels = wt_track_beats(analysis, &bpm);
+    assert_near(bpm, 93, 7);
+    assert_in_range(from_levels->len, BEATS, BEATS + 2);
+    for (int beat = 0; beat < BEATS; beat++)
+        assert_near(g_array_index(from_levels, double, beat), times[beat] - 0.09, 0.09);
 }
 
 TEST(norms_and_z_scores_have_known_answers_and_spare_silence) {
