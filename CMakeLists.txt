@@ -81,8 +81,9 @@ set_source_files_properties(eval/bench/references.c PROPERTIES
 file(GLOB_RECURSE media CONFIGURE_DEPENDS align/media/*.c)
 set_source_files_properties(${media} PROPERTIES COMPILE_DEFINITIONS _GNU_SOURCE)
 embed(align/retrieval/hash/shipped.c WT_SHIPPED_MODEL models/default.model)
+file(GLOB designs models/*.json)
 set_source_files_properties(align/dtw/design.c PROPERTIES COMPILE_DEFINITIONS WT_MODELS="${PROJECT_SOURCE_DIR}/models"
-  OBJECT_DEPENDS "${PROJECT_SOURCE_DIR}/models/hall.json;${PROJECT_SOURCE_DIR}/models/noisy.json")
+  OBJECT_DEPENDS "${designs}")
 embed(eval/check/baseline.c WT_BASELINE eval/check/baseline.json)
 add_library(wt_align STATIC)
 target_link_libraries(wt_align PUBLIC align_objects)

@@ -14,7 +14,7 @@ static void add_shared_options(cli *run, unsigned groups, GOptionContext *contex
     } SHARED[] = {
         {CLI_DESIGN,
          CLI_TEXT("design", 0, &run->design_name,
-                  "default, hall, noisy, version-1, gold, beats or a JSON file", "DESIGN")},
+                  "default, fast, hall, noisy, version-1, gold, beats or a JSON file", "DESIGN")},
         {CLI_RETRIEVAL,
          CLI_TEXT("design", 0, &run->design_name, "A named design or a JSON file", "DESIGN")},
         {CLI_MODEL, CLI_TEXT("model", 0, &run->model,

@@ -86,12 +86,14 @@ json_t *wt_design_to_json(const wt_design *design) {
     return json;
 }
 
-/* Each is the winner of a published study, as that wrote it. */
+/* Each is from a published study, as that wrote it. */
+WT_EMBED(fast_design, WT_MODELS "/fast.json")
 WT_EMBED(hall_design, WT_MODELS "/hall.json")
 WT_EMBED(noisy_design, WT_MODELS "/noisy.json")
 
 static json_t *read_design(const char *name, wt_error *error) {
-    g_autoptr(GBytes) shipped = strcmp(name, "hall") == 0    ? hall_design()
+    g_autoptr(GBytes) shipped = strcmp(name, "fast") == 0    ? fast_design()
+                                : strcmp(name, "hall") == 0  ? hall_design()
                                 : strcmp(name, "noisy") == 0 ? noisy_design()
                                                              : NULL;
     return shipped ? json_loadb(g_bytes_get_data(shipped, NULL), g_bytes_get_size(shipped), 0, NULL)
@@ -118,10 +120,11 @@ wt_design *wt_design_load(const char *name, wt_error *error) {
     if (json)
         wt_fail(error, "%s: %s", name, error->message);
     else if (!g_file_test(name, G_FILE_TEST_EXISTS))
-        wt_fail(error,
-                "%s: no such file; a design is default, hall, noisy, gold, beats, version-1 or a "
-                "JSON file",
-                name);
+        wt_fail(
+            error,
+            "%s: no such file; a design is default, fast, hall, noisy, gold, beats, version-1 or a "
+            "JSON file",
+            name);
     return NULL;
 }
 

@@ -132,6 +132,7 @@ void wt_case_add_traces(const wt_case_job *job, const wt_alignment *found) {
                wt_log_odds(at->confidence));
     for (size_t i = 0; i < WT_SCORES; i++)
         WT_ADD(&scores, log1p(fabs(found->scores[i])));
+    WT_ADD(&scores, found->work);
     json_object_update_new(
         json_array_get(job->cases, json_array_size(job->cases) - 1),
         json_pack("{si so so so so so so so}", "key", found->transposition, "tuning",

@@ -90,6 +90,9 @@ static const struct take {
     {"another-song", true, BUSY, {{WT_OTHER_MUSIC, 16}, {0, 2}}, .bars = 8},
     {"several-blocks", .parts = {{0, 110}}, .rubato = 0.03, .how = {.tempo = 0.97, .noise = 0.05},
      .bars = 55},
+    {"design-fast", true, PIANO, {{0, 12}, {4, 20}}, PIANO, "fast", .rubato = 0.1, .bars = 10},
+    {"cheap-front-end", .parts = {{0, 16}}, .rubato = 0.1, .bars = 8, .how.transposition = 2.2,
+     .settings = "hop=1024 window=1024 flux_hop=256 tuning=false key_cells=1e4 key_guesses=1"},
     /* clang-format on */
 };
 enum { EARLIER_TAKES = 13 };

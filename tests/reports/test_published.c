@@ -2,19 +2,30 @@
 #include "align/retrieval/design.h"
 #include "tests/support.h"
 
-static void assert_same_parameters(const char *path, const char *name) {
+static bool same_parameters(const char *path, const char *name) {
     WT_AUTO(wt_design) stored = wt_design_load(path, &(wt_error){0});
     WT_AUTO(wt_design) shipped = wt_design_load(name, &(wt_error){0});
     json_auto_t *expected = wt_options_to_json(stored->method->options, stored);
     json_auto_t *actual = wt_options_to_json(shipped->method->options, shipped);
-    assert_true(json_equal(expected, actual));
+    return json_equal(expected, actual);
+}
+
+TEST(fast_lies_on_its_published_front) {
+    json_auto_t *results = json_load_file(PUBLISHED "/fast/results.json", 0, NULL);
+    size_t index = 0, found = 0;
+    json_t *design = NULL;
+    json_array_foreach (wt_json_at(results, "front/designs"), index, design) {
+        g_autofree char *path =
+            g_build_filename(PUBLISHED "/fast", wt_json_get_text(design, "file"), NULL);
+        found += same_parameters(path, "fast");
+    }
+    assert_int_equal(found, 1);
 }
 
 TEST(each_design_is_what_its_study_advises) {
-    assert_same_parameters(PUBLISHED "/default/best.json", "default");
-    assert_same_parameters(PUBLISHED "/hall/best.json", "hall");
-    assert_same_parameters(PUBLISHED "/noisy/best.json", "noisy");
-    assert_same_parameters(FIXTURES "/study-1/best.json", "version-1");
+    assert_true(same_parameters(PUBLISHED "/hall/best.json", "hall"));
+    assert_true(same_parameters(PUBLISHED "/noisy/best.json", "noisy"));
+    assert_true(same_parameters(FIXTURES "/study-1/best.json", "version-1"));
 }
 
 static void assert_released_default_is(const char *kind, const char *path) {
@@ -48,6 +59,7 @@ TEST(a_stored_study_still_gives_its_results) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(fast_lies_on_its_published_front),
         cmocka_unit_test(each_design_is_what_its_study_advises),
         cmocka_unit_test(the_searches_defaults_are_winners_too),
         cmocka_unit_test(a_stored_study_still_gives_its_results),

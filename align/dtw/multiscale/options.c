@@ -160,7 +160,7 @@ void wt_multiscale_set_released(wt_design *design) {
     design->calibration = (wt_calibration){0.874, 0.026};
 }
 
-/* The design that the study in reports/published/default advises. */
+/* The rounded result of searches on the real sets of docs/results.md, and of trials on them. */
 void wt_multiscale_set_default(wt_design *design) {
     design->multiscale = (wt_multiscale_parameters){.timbre = {.rolloff = 1.1,
                                                                .decay = 1.3,

@@ -8,9 +8,9 @@ WT_BEGIN_API
 
 typedef struct wt_design wt_design;
 
-/* `name` is "default", "hall", "noisy", "version-1", "gold", "beats", or the path of a JSON file.
- * The caller frees the result. Returns NULL, and sets `error`, if there is no such design or the
- * file is invalid. */
+/* `name` is "default", "fast", "hall", "noisy", "version-1", "gold", "beats", or the path of a JSON
+ * file. The caller frees the result. Returns NULL, and sets `error`, if there is no such design or
+ * the file is invalid. */
 wt_design *wt_design_load(const char *name, wt_error *error);
 
 /* Writes `design` as JSON, atomically. On failure it returns false, sets `error` and leaves `path`
