@@ -1,19 +1,18 @@
 #!/usr/bin/env bash
 # Makes the files in reports/published again, and the manual's tables from them.
-# Usage: publish.sh DATA [REPORT...]
-# DATA has the folders that reports/published/README.md lists. Work in build/publish is resumed; delete
-# it to start afresh.
+# Usage: publish.sh DATA [REPORT...] | --quick
+# A report is made once for each state of the source, so the same command resumes. Delete
+# build/publish to start afresh.
 set -euo pipefail
-REPORTS=(lakh default alignment confidence hall noisy places optimizers stress aligned-midi speed
-    retrieval)
 root=$(cd "$(dirname "$0")/.." && pwd)
-[[ -d ${1:-} ]] || { echo "Usage: publish.sh DATA [REPORT...], of: ${REPORTS[*]}" >&2 && exit 2; }
-published=$root/reports/published
+published=${PUBLISHED:-$root/reports/published}
 export WARPTUNE=${WARPTUNE:-$root/build/warptune} WORK=${WORK:-$root/build/publish}
-mkdir -p "$WORK"
-ln -sfn "$(realpath "$1")" "$WORK/data" # so that no report has a path of this machine
-cd "$WORK"
 GAME_SONGS=(/usr/share/games/openttd/baseset/openmsx /usr/share/games/simutrans/music)
+STRAIGHT=(bach10 maps solfege karaoke violin asap)
+QUICK=(presets pages)
+# The first three make designs, which the others measure.
+REPORTS=(hall noisy fast alignment playing stress aligned-midi musicxml places five
+    labelled optimizers fronts functions speed sync-toolbox "${QUICK[@]}")
 
 warptune() { "$WARPTUNE" "$@"; }
 
@@ -29,96 +28,70 @@ peer() {
 
 # save FILE COMMAND...: publishes what the command prints, once it has succeeded.
 save() {
-    "${@:2}" >"$1"
-    cp "$1" "$published/"
+    "${@:2}" >"$commit/${1##*/}"
+    mv "$commit/${1##*/}" "$published/$1"
+}
+
+# write_page STUDY: from its database alone.
+write_page() {
+    warptune report "$published/$1" --compact >/dev/null
+    rm "$published/$1/report.html"
 }
 
 # keep STUDY: publishes its report, and what that is made from.
 keep() {
     rm -rf "${published:?}/$1"
     mkdir "$published/$1"
-    cp "$1/study.db" "$published/$1/"
-    warptune report "$published/$1" --compact
-    rm "$published/$1/report.html"
+    cp "$commit/$1/study.db" "$published/$1/"
+    write_page "$1"
+}
+
+# ship FILE NAME: makes it the design of that name.
+ship() {
+    cp "$1" "$root/models/$2.json"
+    cmake --build "$(dirname "$WARPTUNE")" --target warptune >&2
 }
 
 real_sets() { [[ -f practice/pairs.csv ]] || peer real_sets "$WARPTUNE" data .; }
 
-# lakh_pairs FOLDER PRESET EVERY FIRST: corrupts every so many of the Lakh songs.
-lakh_pairs() {
-    local songs
-    mapfile -t songs < <(find data/lakh/ -type f | LC_ALL=C sort | awk "(NR - 1) % $3 == $4")
-    [[ -f $1/pairs.csv ]] || warptune corrupt "${songs[@]}" -o "$1" --preset "$2"
-}
-
-report_lakh() {
-    warptune study data/lakh -o lakh --trials 1000 --search-songs 100
-    keep lakh
-}
-
-report_default() {
-    real_sets
-    lakh_pairs lakh-real real 50 0
-    lakh_pairs lakh-repeats repeats 100 1
-    lakh_pairs lakh-easy easy 100 2
-    lakh_pairs lakh-hard hard 100 2
-    warptune search {bach10,maps,solfege,karaoke,violin,asap,repeats-maps}/pairs.csv \
-        lakh-{real,repeats,easy,hard}/pairs.csv -o default --jumps --balance --search-songs 12 --trials 90 \
-        --no-control --rivals 0 --space "$published/spaces/default.json" --start default
-    keep default
-}
-
-report_alignment() {
-    real_sets
-    peer sync_toolbox bach10 maps solfege karaoke violin asap repeats-{maps,violin,asap}
-    save alignment.json peer real_figures "$WARPTUNE" . "$published/default/study.db"
-}
-
-report_confidence() {
-    # Another recording of the same work is not a wrong one.
-    awk -F, 'FNR == 1 { if (NR > 1) print "midi,audio,work"; next } { sub(/\r/, "") }
-        NR == FNR { sub(/.*\//, "", $1); work["cqt/" $1] = $2; next }
-        { print "data/covers80/" $1 ",data/covers80/" $2 "," work[$2] }' \
-        data/covers80/{tracks,queries}.csv >covers80.csv
-    local design
-    for design in default version-1; do
-        warptune eval confidence covers80.csv --clip 60:90 --rivals 30 --design $design --json >contests.json
-        save "confidence-$design.json" tail -1 contests.json
-    done
-}
-
-# place_design PRESET: the winner becomes the design of that name, with the next build.
 place_design() {
-    warptune study "${GAME_SONGS[@]}" --protocol real --presets "$1" -o "$1"
+    warptune study "${GAME_SONGS[@]}" --protocol real --presets "$1" -o "$commit/$1"
     keep "$1"
-    cp "$1/best.json" "$root/models/$1.json"
+    ship "$published/$1/best.json" "$1"
 }
 
 report_hall() { place_design hall; }
 
 report_noisy() { place_design noisy; }
 
-measure_places() {
-    local measure=(peer places "$WARPTUNE" data/harsh places)
-    "${measure[@]}" designs
-    "${measure[@]}" fit --songs "${GAME_SONGS[@]}"
-    "${measure[@]}" like
-    "${measure[@]}" five --places hall,pub,shellac --seeds 1
-    "${measure[@]}" labelled --places hall,pub,shellac
+report_fast() {
+    real_sets
+    # The real sets are all near 440 Hz, and would not show what it costs to measure no tuning.
+    warptune corrupt "${GAME_SONGS[0]}"/[n-z]*.mid -o "$commit/detuned" --preset real \
+        --set detune_min=-50 --set detune_max=50
+    warptune search {bach10,maps,solfege,karaoke,violin}/tuning.csv "$commit/detuned/pairs.csv" \
+        -o "$commit/fast" --balance --front
+    keep fast
+    ship "$published/fast/$(python3 "$root/reports/tables.py" --fast)" fast
 }
 
-report_places() { save places.json measure_places; }
+report_alignment() {
+    real_sets
+    save alignment.json peer real_figures "$WARPTUNE" .
+}
 
-compare_optimizers() {
-    local place
-    for place in hall pub shellac; do
-        peer optimizers "$WARPTUNE" optimizers "data/harsh/$place/pairs.csv" --every 10
+score_sync_toolbox() {
+    local set
+    for set in "${STRAIGHT[@]}" repeats-{maps,violin,asap}; do
+        peer sync_toolbox "$set" >&2
+        warptune eval align "$set/pairs.csv" --maps "$set/sync-toolbox" |
+            awk -v set="$set" 'END { printf "{\"set\": \"%s\", \"error\": %s}\n", set, $1 }'
     done
 }
 
-report_optimizers() {
-    save optimizers.json compare_optimizers
-    save functions.json warptune bench optimizer --json
+report_sync-toolbox() {
+    real_sets
+    save sync-toolbox.json score_sync_toolbox
 }
 
 report_stress() {
@@ -126,23 +99,122 @@ report_stress() {
     save stress.json peer stress "$WARPTUNE" .
 }
 
+report_playing() { save playing.json peer playing "$WARPTUNE" data data/harsh "$commit/playing"; }
+
+measure_musicxml() {
+    local scores=data/musicxml
+    peer musicxml "$(dirname "$WARPTUNE")/libwarptune.so" musicxml $scores | tail -1
+    peer repeats "$WARPTUNE" /usr/share/sounds/sf2/FluidR3_GM.sf2 $scores/osmd/Saltarello.mxl \
+        $scores/musetrainer/{Bach_Minuet*,moonlight_sonata_3rd*,Maple*,DANSE*,Piano_Sonata_No._11*,Carol_of_the_Bells.mxl} \
+        $scores/lieder/{lc6075217,lc6118888,lc5823419}.mxl
+}
+
+report_musicxml() { save musicxml.json measure_musicxml; }
+
 report_aligned-midi() { save aligned-midi.json peer aligned_midi "$WARPTUNE" 100 data/lakh; }
 
+places() { peer places "$WARPTUNE" data/harsh "$commit/places" "$@"; }
+
+measure_places() {
+    places designs
+    places fit --songs "${GAME_SONGS[@]}" --room data/acoustics/hall.flac
+    places like
+}
+
+report_places() { save places.json measure_places; }
+
+report_five() { save five.json places five --places hall,pub,shellac --seeds 1; }
+
+report_labelled() { save labelled.json places labelled --places hall,pub,shellac; }
+
+compare_optimizers() {
+    local place
+    for place in hall pub shellac; do
+        peer optimizers "$WARPTUNE" optimizers "data/harsh/$place/pairs.csv" --only maps-3,bach10-2,solfege-8
+    done
+}
+
+report_optimizers() { save optimizers.json compare_optimizers; }
+
+report_fronts() {
+    save fronts.json peer optimizers "$WARPTUNE" optimizers data/harsh/clean/pairs.csv --front --trials 60 \
+        --only maps-5,maps-15,maps-21,bach10-0,violin-2,solfege-0
+}
+
+report_functions() { save functions.json warptune bench optimizer --json; }
+
 report_speed() {
-    save speed.json peer speed "$WARPTUNE" data/maps speed
+    save speed.json peer speed "$WARPTUNE" data/maps speed --front "$published/fast/study.db"
     save scans.json warptune bench scans --json
-    "$root/python/check.sh" >&2
-    save python-threads.json "$root/build-python/venv/bin/python" "$root/python/tests/benchmark.py" \
-        data/maps/alb_se2_ENSTDkCl.{mid,flac}
 }
 
-report_retrieval() {
-    real_sets
-    "$root/reports/publish_retrieval.sh" data/
+score_presets() {
+    local songs=("${GAME_SONGS[0]}"/[a-m]*.mid) preset design
+    for preset in real hall noisy; do
+        warptune corrupt "${songs[@]}" -o "$commit/presets/$preset" --preset $preset >&2
+        for design in default fast hall noisy; do
+            warptune eval align "$commit/presets/$preset/pairs.csv" --design $design |
+                awk -v row="$preset,$design" 'END { print row "," NR - 2 "," $1 }'
+        done
+    done | sed '1i preset,design,pairs,error'
 }
 
-(($# > 1)) && REPORTS=("${@:2}")
-for report in "${REPORTS[@]}"; do
-    "report_$report"
+report_presets() { save presets.csv score_presets; }
+
+report_pages() {
+    local study
+    for study in hall noisy fast; do write_page $study; done
+}
+
+source "$root/reports/publish_retrieval.sh"
+
+# The last commit that can change a result. Uncommitted changes add their checksum.
+state_of_source() {
+    local source=(align corrupt eval search cli ':!eval/check/baseline.json')
+    git -C "$root" log -1 --format=%h -- "${source[@]}" 2>/dev/null | tr -d '\n' || printf unknown
+    git -C "$root" diff HEAD -- "${source[@]}" 2>/dev/null | cksum | awk '$2 { printf "+%x", $1 }'
+}
+
+# Of all commands that this shell has waited for.
+count_processor_seconds() {
+    times >times.txt
+    seconds=$(awk -F '[ms ]+' 'END { printf "%.0f", 60 * ($1 + $3) + $2 + $4 }' times.txt)
+}
+
+make_report() {
+    if [[ -f $commit/$1.made ]]; then
+        echo "$1: made already, at $commit"
+        return
+    fi
+    count_processor_seconds
+    local before=$seconds
+    "report_$1"
+    count_processor_seconds
+    { grep -v "^$1," "$published/made.csv" && echo "$1,$commit,$((seconds - before))"; } >made.csv
+    mv made.csv "$published/"
+    touch "$commit/$1.made"
+    echo "$1: $((seconds - before)) processor seconds, at $commit"
+}
+
+usage() {
+    echo "${1:-}Usage: ./run publish DATA [REPORT...], or --quick. The reports: ${REPORTS[*]}" >&2
+    exit 2
+}
+
+[[ $* == --quick || -d ${1:-} ]] || usage
+for report in "${@:2}"; do
+    [[ " ${REPORTS[*]} " == *" $report "* ]] || usage "No report is named $report. "
 done
-python3 "$root/reports/tables.py"
+commit=$(state_of_source)
+mkdir -p "$WORK/$commit"
+if [[ $1 == --quick ]]; then
+    REPORTS=("${QUICK[@]}")
+else
+    ln -sfn "$(realpath "$1")" "$WORK/data" # so that no report has a path of this machine
+    (($# == 1)) || REPORTS=("${@:2}")
+fi
+cd "$WORK"
+for report in "${REPORTS[@]}"; do
+    make_report "$report"
+done
+[[ -n ${PUBLISHED:-} ]] || python3 "$root/reports/tables.py"

@@ -1,9 +1,10 @@
 """Writes the manual's tables of results from the files in reports/published.
 
-Usage: tables.py [--check]
+Usage: tables.py [--check | --fast]
 
 A table follows a line `<!-- table: NAME -->`, and the function of that name gives its rows. With
---check nothing is written, and a table that differs is an error.
+--check nothing is written, and a table that differs is an error. --fast only prints which design
+of the published front is `fast`.
 """
 
 import csv
@@ -17,7 +18,8 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 PUBLISHED = ROOT / "reports" / "published"
-PAGES = [ROOT / "README.md", ROOT / "docs" / "results.md"]
+PAGES = [ROOT / "README.md", ROOT / "docs" / "results.md", PUBLISHED / "README.md"]
+FAST_ERROR = 1.2  # at most, as a multiple of default's on the searched pairs
 TABLE = re.compile(r"(<!-- table: (\w+) -->\n)(?:\n(?:\|.*\n)+)?")
 Rows = Iterator[list[str]]
 TABLES: dict[str, Callable[[], Rows]] = {}
@@ -66,45 +68,41 @@ def size(figures: dict[str, float]) -> str:
     return f"{figures['pairs']}, {figures['minutes']:.0f} min"
 
 
-def times_real(figures: dict[str, Any], seconds: str) -> str:
-    return f"{60 * figures['all']['minutes'] / figures[seconds]:,.0f}×"
+def sync_toolbox(name: str) -> str:
+    found = (each for each in read_lines("sync-toolbox.json") if each["set"] == name)
+    return "".join(f"{each['error']:.1f}" for each in found)
 
 
 @table
-def unseen() -> Rows:
-    yield ["recordings", "pairs", "error, ms", "speed", "Sync Toolbox, ms", "its speed"]
+def headline() -> Rows:
+    yield ["recordings", "pairs", "warptune", "Sync Toolbox"]
     for name, title in STRAIGHT.items():
-        figures = read("alignment.json")[name]
-        ours, theirs = errors(figures["unseen"], "default", "sync_toolbox")
-        speeds = times_real(figures, "seconds"), times_real(figures, "sync_toolbox_seconds")
-        yield [title, size(figures["unseen"]), ours, speeds[0], theirs, speeds[1]]
+        figures = read("alignment.json")[name]["all"]
+        yield [title, size(figures), *errors(figures, "default"), sync_toolbox(name)]
 
 
 @table
 def straight() -> Rows:
     yield [
-        *["set", "pairs", "`default`", "`version-1`", "Sync Toolbox", "accepted"],
-        *["with `--jumps`", "pairs given a jump", "time with `--jumps`"],
+        *["set", "pairs", "`default`", "Sync Toolbox", "accepted", "with `--jumps`"],
+        *["pairs given a jump", "held out: `default`", "`fast`"],
     ]
     for name in STRAIGHT:
         figures = read("alignment.json")[name]
         yield [
-            f"`{name}`",
-            size(figures["all"]),
-            *errors(figures["all"], "default", "version_1", "sync_toolbox"),
-            *map(str, [figures["accepted"], figures["error_with_jumps"]]),
-            str(figures["pairs_with_jumps"]),
-            f"{figures['seconds_with_jumps'] / figures['seconds']:.2f}×",
+            *[f"`{name}`", size(figures["all"]), *errors(figures["all"], "default")],
+            sync_toolbox(name),
+            *(str(figures[key]) for key in ("accepted", "error_with_jumps", "pairs_with_jumps")),
+            *errors(figures["held_out"], "default", "fast"),
         ]
 
 
 @table
 def jumping() -> Rows:
-    yield ["set", "pairs", "`default --jumps`", "speed", "`version-1`", "Sync Toolbox"]
+    yield ["set, with `--jumps`", "pairs", "`default`", "`fast`", "Sync Toolbox"]
     for name in JUMPING:
-        figures = read("alignment.json")[name]
-        ours, *others = errors(figures["all"], "default", "version_1", "sync_toolbox")
-        yield [f"`{name}`", size(figures["all"]), ours, times_real(figures, "seconds"), *others]
+        figures = read("alignment.json")[name]["all"]
+        yield [f"`{name}`", size(figures), *errors(figures, "default", "fast"), sync_toolbox(name)]
 
 
 @table
@@ -214,33 +212,36 @@ def speed_parts(part: str) -> list[Any]:
 
 @table
 def speed() -> Rows:
-    cases = [(f"`align`, `--threads {found['threads']}`", found) for found in speed_parts("align")]
-    for found in speed_parts("gold"):
-        cache = "cached" if found["cached"] else "no cache"
-        cases.append((f"`align --design gold`, {found['score']} score, {cache}", found))
-    cases += [
-        (f"a trial: {f['pairs']} pairs from cached features", f) for f in speed_parts("trial")
-    ]
-    yield ["elapsed seconds", "0.1", "now", "ratio"]
-    for title, found in cases:
-        times = (f"{found[f'{program}_wall_seconds']:.3f}" for program in ("release", "now"))
-        yield [title, *times, f"{found['wall_speedup']:.2f}"]
+    wav, mp3 = speed_parts("align")
+    yield ["processor seconds", "WAV", "MP3", "times as fast as Sync Toolbox"]
+    for name in "default", "fast":
+        ratio = wav["sync_toolbox"] / wav[name]
+        yield [f"`{name}`", f"{wav[name]:.2f}", f"{mp3[name]:.2f}", f"{ratio:.0f}"]
+    yield ["Sync Toolbox", f"{wav['sync_toolbox']:.0f}", "", ""]
 
 
 @table
 def other_speeds() -> Rows:
-    (peer,), (_, long) = speed_parts("sync-toolbox"), speed_parts("long")
+    (short, long), (work,) = speed_parts("long"), speed_parts("work")
     yield ["measure", "result"]
-    yield ["Sync Toolbox's processor time on that pair, over ours", f"{peer['speedup']:.0f}×"]
-    yield [
-        "processor time for two hours, over that for twelve minutes",
-        f"{long['cpu_ratio']:.1f}×",
-    ]
-    yield ["memory for two hours", f"{long['long_peak_mib']:.0f} MiB"]
-    yield [
-        "two Python threads against one, on a 4-minute pair",
-        f"{read('python-threads.json')['ratio']:.2f}×",
-    ]
+    yield ["two hours against twelve minutes", f"{long['seconds'] / short['seconds']:.1f}×"]
+    yield ["memory for two hours", f"{long['peak_mib']:.0f} MiB"]
+    title = f"Kendall's tau of counted work and time, over the front's {work['trials']} trials"
+    yield [title, f"{work['kendall_tau']:.2f}"]
+
+
+@table
+def presets() -> Rows:
+    rows = read_csv("presets.csv")
+    yield ["preset", "pairs", *dict.fromkeys(f"`{row['design']}`" for row in rows)]
+    for preset, pairs in dict.fromkeys((row["preset"], row["pairs"]) for row in rows):
+        yield [f"`{preset}`", pairs, *(row["error"] for row in rows if row["preset"] == preset)]
+
+
+@table
+def costs() -> Rows:
+    yield ["report", "commit", "processor seconds"]
+    yield from (list(found.values()) for found in read_csv("made.csv"))
 
 
 @table
@@ -364,7 +365,17 @@ def render(marker: re.Match[str]) -> str:
     return marker[1] + "\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
+def fast_design() -> str:
+    front = read("fast/results.json")["front"]
+    limit = FAST_ERROR * front["default"]["error"]
+    fitting = (design for design in front["designs"] if design["error"] <= limit)
+    return str(min(fitting, key=lambda design: design["work"])["file"])
+
+
 def main() -> None:
+    if "--fast" in sys.argv:
+        print(fast_design())
+        return
     for page in PAGES:
         text = TABLE.sub(render, page.read_text())
         if "--check" not in sys.argv:

@@ -1,14 +1,11 @@
-"""Measures default on the real sets that real_sets.py laid out, and prints the figures as JSON.
+"""Measures default and fast on the sets that real_sets.py laid out, and prints JSON.
 
-Usage: real_figures.py build/warptune WORK STUDY.db
+Usage: real_figures.py build/warptune WORK
 
-Errors are in milliseconds. The unseen pairs are those that the study did not search. Sync Toolbox's
-maps are scored too, wherever sync_toolbox.py has left them.
+Errors are in milliseconds.
 """
 
 import json
-import resource
-import sqlite3
 import subprocess
 import sys
 import tempfile
@@ -30,7 +27,6 @@ FAR_OFF, ON_TIME = 0.5, 0.05
 
 @dataclass
 class Aligned:
-    name: str
     result: dict[str, Any]
     sections: int
     errors: NDArray[np.float64]  # unclipped, for each time of the truth
@@ -80,7 +76,7 @@ def read_outputs(folder: Path, row: Row, out: Path, result: dict[str, Any]) -> A
     points = np.c_[points, np.ones(len(points))][:, :3]
     errors, doubted = event_errors(points, truth), in_doubt(result, truth)
     copy = folder.name == "excerpts" and lands_on_a_copy(folder / row["midi"], points, truth)
-    return Aligned(stem, result, len(np.unique(points[:, 2])), errors, doubted, copy)
+    return Aligned(result, len(np.unique(points[:, 2])), errors, doubted, copy)
 
 
 def run(*command: str | Path) -> list[dict[str, Any]]:
@@ -109,53 +105,27 @@ def errors_by_pair(program: str, pairs: Path, options: list[str]) -> dict[str, f
     return {line["pair"]: 1000 * line["event_error"] for line in lines[:-1]}
 
 
-def processor_seconds(program: str, folder: Path, options: list[str]) -> float:
-    """Of aligning every pair from its files, on one thread."""
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    run(program, "eval", "align", folder / "pairs.csv", "--no-cache", "--threads=1", *options)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return round(after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, 2)
-
-
-def describe(program: str, folder: Path, searched: set[str]) -> dict[str, Any]:
-    """Each aligner's error on all pairs and, for a set without jumps, on the unseen ones."""
-    rows, maps = read_rows(folder / "pairs.csv"), folder / "sync-toolbox"
+def describe(program: str, folder: Path) -> dict[str, Any]:
+    """Each design's error on all pairs, and on those that are held out."""
     options = ["--jumps"] if folder.name in JUMPING else []
-    choices = {"default": options, "version_1": ["--design", "version-1"]}
-    choices |= {"sync_toolbox": ["--maps", str(maps)]} if maps.exists() else {}
-    errors = {name: errors_by_pair(program, folder / "pairs.csv", c) for name, c in choices.items()}
-    figures: dict[str, Any] = {"seconds": processor_seconds(program, folder, options)}
-    if not options:
-        figures["seconds_with_jumps"] = processor_seconds(program, folder, ["--jumps"])
-        figures["sync_toolbox_seconds"] = round(
-            sum(float(file.read_text()) for file in maps.glob("*.seconds")), 1
-        )
-    everything = [row["audio"] for row in rows]
-    unseen = [name for name in everything if name not in searched]
-    parts = {"all": everything} if options else {"all": everything, "unseen": unseen}
-    for part, names in parts.items():
+    errors = {
+        design: errors_by_pair(program, folder / "pairs.csv", ["--design", design, *options])
+        for design in ("default", "fast")
+    }
+    figures: dict[str, Any] = {}
+    for part, table in ("all", "pairs.csv"), ("held_out", "held-out.csv"):
+        names = [row["audio"] for row in read_rows(folder / table)]
         seconds = sum(soundfile.info(folder / name).duration for name in names)
         figures[part] = {"pairs": len(names), "minutes": round(seconds / 60, 2)}
-        for aligner, by_pair in errors.items():
-            figures[part][aligner] = round(float(np.mean([by_pair[name] for name in names])), 2)
+        for design, by_pair in errors.items():
+            figures[part][design] = round(float(np.mean([by_pair[name] for name in names])), 2)
     return figures
 
 
 def count_far_off(pairs: list[Aligned]) -> dict[str, Any]:
     kept = [pair for pair in pairs if not pair.on_a_copy]
-    failed = [pair.name for pair in kept if pair.errors.max() > FAR_OFF]
-    return {
-        "on_a_copy": len(pairs) - len(kept),
-        "pairs": len(kept),
-        "with_a_note_far_off": len(failed),
-        "by_set": {
-            name: [
-                sum(f.startswith(name) for f in failed),
-                sum(p.name.startswith(name) for p in kept),
-            ]
-            for name in RECORDED
-        },
-    }
+    failed = sum(bool(pair.errors.max() > FAR_OFF) for pair in kept)
+    return {"on_a_copy": len(pairs) - len(kept), "pairs": len(kept), "with_a_note_far_off": failed}
 
 
 def count_doubts(pairs: list[Aligned]) -> dict[str, Any]:
@@ -171,11 +141,9 @@ def count_doubts(pairs: list[Aligned]) -> dict[str, Any]:
 
 def main() -> None:
     program, work = sys.argv[1], Path(sys.argv[2])
-    study = sqlite3.connect(f"file:{sys.argv[3]}?mode=ro&immutable=1", uri=True)
-    searched = {name for (name,) in study.execute("SELECT name FROM pairs WHERE searched")}
     plain = {name: align(program, work / name, []) for name in [*STRAIGHT, "pauses", "excerpts"]}
     free = {name: align(program, work / name, ["--jumps"]) for name in STRAIGHT + JUMPING}
-    figures = {name: describe(program, work / name, searched) for name in STRAIGHT + JUMPING}
+    figures = {name: describe(program, work / name) for name in STRAIGHT + JUMPING}
     for name in STRAIGHT:
         figures[name]["accepted"] = sum(pair.result["confidence"] >= 0.5 for pair in plain[name])
         figures[name]["error_with_jumps"] = mean_error(free[name])

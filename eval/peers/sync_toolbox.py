@@ -2,9 +2,9 @@
 
 Usage: sync_toolbox.py FOLDER...
 
-Each folder has a pairs.csv, and gets sync-toolbox/, with each map and the processor time that it
-took. Maps that are there already are kept. Sync Toolbox runs its audio-to-score recipe: tuning,
-pitch and onset features, chroma shift, and MrMsDTW with DLNCO features.
+Each folder has a pairs.csv, and gets sync-toolbox/. Maps that are there already are kept. Sync
+Toolbox runs its audio-to-score recipe: tuning, pitch and onset features, chroma shift, and MrMsDTW
+with DLNCO features.
 """
 
 import contextlib
@@ -12,7 +12,6 @@ import csv
 import functools
 import io
 import sys
-import time
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -95,7 +94,6 @@ def peer_map(score: Path, recording: Path) -> Matrix:
 
 
 def main() -> None:
-    compiled = False
     for folder in map(Path, sys.argv[1:]):
         (folder / "sync-toolbox").mkdir(exist_ok=True)
         with (folder / "pairs.csv").open(newline="") as file:
@@ -105,13 +103,7 @@ def main() -> None:
             output = folder / "sync-toolbox" / f"{recording.stem}.map.csv"
             if not output.exists():
                 with threadpool_limits(1), contextlib.redirect_stdout(io.StringIO()):
-                    if not compiled:  # Numba's time is not counted
-                        peer_map(folder / row["midi"], recording.resolve())
-                        recording_features.cache_clear()
-                        compiled = True
-                    start = time.process_time()
                     points = peer_map(folder / row["midi"], recording.resolve())
-                output.with_suffix(".seconds").write_text(str(time.process_time() - start))
                 np.savetxt(output, points, "%.6f", ",", header="midi_time,audio_time", comments="")
 
 
