@@ -67,10 +67,12 @@ report_noisy() { place_design noisy; }
 report_fast() {
     real_sets
     # The real sets are all near 440 Hz, and would not show what it costs to measure no tuning.
-    warptune corrupt "${GAME_SONGS[0]}"/[n-z]*.mid -o "$commit/detuned" --preset real \
+    warptune corrupt "${GAME_SONGS[0]}"/[f-z]*.mid -o "$commit/detuned" --preset real \
         --set detune_min=-50 --set detune_max=50
-    warptune search {bach10,maps,solfege,karaoke,violin}/tuning.csv "$commit/detuned/pairs.csv" \
-        -o "$commit/fast" --balance --front
+    # The space keeps some effort in the coarse stages, whose worth shows only on rare pairs.
+    warptune search "$commit/detuned/pairs.csv" {bach10,maps,solfege,karaoke,violin,asap}/tuning.csv \
+        data/drums/pairs.csv -o "$commit/fast" --front --space "$published/fast-space.json" \
+        --balance --search-songs 8 --trials 50 --rivals 5
     keep fast
     ship "$published/fast/$(python3 "$root/reports/tables.py" --fast)" fast
 }
