@@ -1,4 +1,4 @@
-/* The presets real and repeats. */
+/* The presets real, repeats and playing. */
 #include "align/media/midi/events.h"
 #include "corrupt/noise.h"
 #include "corrupt/real/acoustics.h"
@@ -59,6 +59,44 @@ TEST(the_truth_is_where_notes_are_played_and_goes_back_only_with_jumps) {
         assert_int_equal(drawn[condition], 0); /* the presets keep their bytes */
     assert_near(scenes[WT_PIANO], 0.23 * 200, 18);
     assert_near(scenes[WT_BAND], 0.08 * 200, 12);
+}
+
+/* A run goes back, and then leaves out just the last bar that it played before. */
+static bool has_an_ending(const GArray *runs) {
+    const wt_run *run = &g_array_index(runs, wt_run, 0);
+    for (guint i = 1; i + 1 < runs->len; i++)
+        if (run[i].first_bar < run[i - 1].end_bar && run[i].end_bar == run[i - 1].end_bar - 1 &&
+            run[i + 1].first_bar == run[i - 1].end_bar)
+            return true;
+    return false;
+}
+
+TEST(the_preset_playing_has_what_its_conditions_say) {
+    WT_AUTO(wt_midi) song = wt_make_song(1, 30);
+    wt_corruption corruption = preset("playing");
+    int drawn[WT_CONDITIONS] = {0}, kits = 0;
+    for (uint64_t seed = 0; seed < 100; seed++) {
+        g_autoptr(gsl_rng) random = wt_random_stream(seed, "test");
+        wt_conditions conditions = wt_conditions_draw(&corruption, random);
+        WT_AUTO(wt_passage_notes) passage = wt_passage_notes_choose(song, 50, random);
+        double slowing = wt_arrange(passage, &conditions, random);
+        g_autoptr(GArray) runs = wt_plan_runs(passage, &corruption, &conditions, slowing, random);
+        assert_int_equal(has_an_ending(runs), conditions.has[WT_ENDING]);
+        assert_int_equal(g_array_index(runs, wt_run, runs->len - 1).transposition != 0,
+                         conditions.has[WT_KEY_CHANGE]);
+        for (guint i = 0; i < passage->notes->len; i++) {
+            const wt_grid_note *note = wt_grid_note_at(passage, i);
+            assert_false(note->written && conditions.scene == WT_DRUMS && !note->drum);
+            assert_false(note->written && conditions.has[WT_OPENING_REST] &&
+                         note->start < 2 * passage->bar_steps);
+        }
+        kits += conditions.scene == WT_DRUMS;
+        for (int condition = 0; condition < WT_CONDITIONS; condition++)
+            drawn[condition] += conditions.has[condition];
+    }
+    assert_near(kits, 17, 10);
+    for (int condition = WT_ENDING; condition < WT_CONDITIONS; condition++)
+        assert_in_range(drawn[condition], 10, 55);
 }
 
 static double energy(GArray *sound, double from, double to) {
@@ -173,6 +211,7 @@ TEST(settings_of_the_other_kind_of_pair_are_refused) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_truth_is_where_notes_are_played_and_goes_back_only_with_jumps),
+        cmocka_unit_test(the_preset_playing_has_what_its_conditions_say),
         cmocka_unit_test(a_soloist_is_at_half_level_at_the_onset_and_no_room_or_codec_moves_it),
         cmocka_unit_test(songs_that_are_tiny_or_only_drums_still_make_a_pair),
         cmocka_unit_test(a_recording_holds_all_of_its_truth_when_the_song_rushes),
