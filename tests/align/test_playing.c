@@ -55,7 +55,8 @@ static void take_clear(take *both) {
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(take, take_clear)
 
 /* Takes ownership of both files. */
-static take align_take(wt_midi *score, wt_midi *played, wt_playing how, bool jumps) {
+static take align_anchored_take(wt_midi *score, wt_midi *played, wt_playing how, bool jumps,
+                                const wt_time_map *anchors) {
     take both = {through_file(score), through_file(played), NULL};
     wt_error error = {0};
     assert_true(wt_midi_write(both.score, "score.mid", &error));
@@ -65,9 +66,13 @@ static take align_take(wt_midi *score, wt_midi *played, wt_playing how, bool jum
     WT_AUTO(wt_input) written = wt_input_open("score.mid", &(wt_input_settings){0}, &error);
     WT_AUTO(wt_input) recording = wt_input_open("take.wav", &(wt_input_settings){0}, &error);
     WT_AUTO(wt_aligner) aligner = wt_aligner_new(&error);
-    both.found = wt_align(aligner, design, written, recording, NULL, &error);
+    both.found = wt_align(aligner, design, written, recording, anchors, &error);
     assert_non_null(both.found);
     return both;
+}
+
+static take align_take(wt_midi *score, wt_midi *played, wt_playing how, bool jumps) {
+    return align_anchored_take(score, played, how, jumps, NULL);
 }
 
 static void assert_form(take both, const char *expected) {
@@ -152,11 +157,13 @@ TEST(other_music_in_the_same_key_and_tempo_is_no_repeat) {
     for (size_t i = 0; i < G_N_ELEMENTS(SEEDS); i++) {
         uint64_t seed = SEEDS[i];
         unsigned without = seed % 2 ? DRUMS : 0;
-        g_auto(take) both = align_take(
+        /* An anchor elsewhere must not bring the repeat back. */
+        wt_time_map anchor = {.points = &(wt_time_point){2.2, 2}, .count = i % 2};
+        g_auto(take) both = align_anchored_take(
             arrange(seed, PARTS({1, 14, .channels = without})),
             arrange(seed, PARTS({1, 7, .channels = without}, {17, 20, .channels = without},
                                 {8, 14, .channels = without})),
-            (wt_playing){.tempo = 1.1}, true);
+            (wt_playing){.tempo = 1.1}, true, &anchor);
         assert_form(both, "1-14+0");
         const wt_section_map *matched = both.found->matched;
         assert_int_equal(matched->count, 2);

@@ -202,11 +202,10 @@ static wt_form *decide_form(const wt_alignment_task *task, wt_sources *sources,
     if (!free)
         return NULL;
     wt_route *route = task->design->jumps ? free : forward;
-    if (task->anchors->count == 0) {
-        wt_reject_false_repeats(sources, candidate, forward,
-                                blend(FAINT_REPEAT, CLEAR_REPEAT, clearness), free);
-        wt_reject_leaps((size_t)ceil(SHORTEST_PAUSE / candidate->period) + 1, route);
-    }
+    g_autofree bool *anchored = wt_anchored_columns(candidate, task->anchors);
+    wt_reject_false_repeats(sources, candidate, forward,
+                            blend(FAINT_REPEAT, CLEAR_REPEAT, clearness), anchored, free);
+    wt_reject_leaps((size_t)ceil(SHORTEST_PAUSE / candidate->period) + 1, anchored, route);
     add_segments(form, sources, candidate, route);
     if (score)
         split_at_hurries(score, form);
