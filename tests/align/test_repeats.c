@@ -48,6 +48,9 @@ static char *sheet_of(const char *form) {
         {"P", WORDS("Play 3 times")},
         {"X", WORDS("(4\u00D7)")},
         {"o", WORDS("3x only")},
+        {"O", MARK("<words>3x</words><words> only</words>")},
+        {"V", MARK("<words>play\u00A0</words><words>five</words><words> times!</words>")},
+        {"U", WORDS("Repeat 3 times, and fade")},
         {"w", WORDS("tacet on D.S.")}};
     g_autoptr(GString) music = g_string_new(NULL);
     for (int bar = 1; *form; form++) {
@@ -97,6 +100,8 @@ TEST(repeats_endings_and_jumps_are_unfolded) {
         {"n [Pn n] n]", "123232344"},
         {"nX] no]", "111122"},
         {"Xn en.] 2n.", "12121213"},
+        {"On]", "11"},
+        {"Vn]", "11111"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(FORMS); i++) {
         g_autofree char *text = sheet_of(FORMS[i][0]);
@@ -115,6 +120,7 @@ TEST(a_sign_that_leads_nowhere_gives_a_warning) {
                                            {"$n nS", "reaches no coda"},
                                            {"n nc", "reaches no Fine"},
                                            {"Pn [n]", "bar 1 is not played as often"},
+                                           {"Un]", "bar 1 has words with a number of times"},
                                            {"n 1n. 2n.", "bar 3 is never played"}};
     for (size_t i = 0; i < G_N_ELEMENTS(FORMS); i++) {
         g_autofree char *text = sheet_of(FORMS[i][0]);

@@ -94,6 +94,8 @@ static const char *loose_end(const wt_road_map *job, int measure) {
     if (here->jumped && (signs->al_coda || signs->al_fine) && !here->ended)
         return signs->al_coda ? "has a jump \"al Coda\" that reaches no coda"
                               : "has a jump \"al Fine\" that reaches no Fine";
+    if (signs->times_in_words == WT_UNCLEAR_TIMES)
+        return "has words with a number of times, which were not followed";
     if (signs->times_in_words >
         MAX((signs->times ? &job->waypoints[here->back_to] : here)->plays, 2))
         return "is not played as often as its words say";

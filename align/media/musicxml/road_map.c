@@ -80,7 +80,7 @@ static void count_repeats_in_words(const wt_road_map *job) {
     wt_signs *said = NULL;
     for (int i = 0; i < job->count; i++) {
         wt_signs *signs = wt_signs_at(job, i);
-        said = signs->times_in_words ? signs : signs->starts_repeat ? NULL : said;
+        said = signs->times_in_words > 0 ? signs : signs->starts_repeat ? NULL : said;
         if (!said || !signs->times)
             continue;
         int times = said->times_in_words;

@@ -53,6 +53,8 @@ typedef struct wt_part {
 typedef enum wt_place { WT_NO_SIGN, WT_SIGN_AT_START, WT_SIGN_WITHIN, WT_SIGN_AT_END } wt_place;
 
 /* The signs that decide which measure follows. Names pair a jump with its target. */
+enum { WT_UNCLEAR_TIMES = -1 }; /* as `times_in_words` */
+
 typedef struct wt_signs {
     bool starts_repeat, starts_ending, stops_ending;
     int times;          /* that the repeat which ends here is played; 0 if none does */

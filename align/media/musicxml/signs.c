@@ -169,23 +169,35 @@ static void read_printed_jumps(wt_measure *measure, wt_place place, bool opens_p
         target->coda = target->coda ? target->coda : "";
 }
 
-/* The count in "3x", "play 3 times" and the like, or 0. The text must say nothing else: "3x only"
- * means the third time. */
-static int times_in_words(const char *text) {
+/* The count in "3x", "play three times" and the like, or 0. "3x only" means the third time, and
+ * other words beside a count leave it unclear. Editors split the words where the font changes. */
+static int times_in_words(const wt_xml *direction) {
+    static const char *const NUMBERS[] = {"two", "three", "four", "five", "six", "seven", "eight"};
     static GRegex *pattern;
     if (g_once_init_enter(&pattern))
-        g_once_init_leave(&pattern,
-                          g_regex_new("^[( ]*(?:play|repeat)? *(?|[x\u00D7] ?([0-9]{1,2})|"
-                                      "([0-9]{1,2}|three|four)[ -]?"
-                                      "(?:[x\u00D7](?:'?s)?|times|mal|fois|volte|veces))[.) ]*$",
-                                      G_REGEX_CASELESS, 0, NULL));
+        g_once_init_leave(
+            &pattern,
+            g_regex_new("^[\\s(\\[]*(?:play|repeat)?\\s*(.*?)(?<!\\w)(?|[x\u00D7]\\s?([0-9]{1,2})|"
+                        "([0-9]{1,2}|two|three|four|five|six|seven|eight)[\\s-]*"
+                        "(?:[x\u00D7](?:'?s)?|times|mal|fois|volte|veces))(?!\\w)\\W*(.*)$",
+                        G_REGEX_CASELESS | G_REGEX_DOTALL, 0, NULL));
+    enum { LONGEST = 200 }; /* bytes; a longer text is no count, and would be slow to match */
+    g_autoptr(GString) text = g_string_new(NULL);
+    WT_XML_EACH (type, direction, "direction-type")
+        WT_XML_EACH (mark, type, "words")
+            g_string_append(text, mark->text);
     g_autoptr(GMatchInfo) match = NULL;
-    if (!g_regex_match(pattern, text, 0, &match))
+    if (text->len > LONGEST || !g_regex_match(pattern, text->str, 0, &match))
         return 0;
-    g_autofree char *count = g_match_info_fetch(match, 1);
-    return g_ascii_isdigit(*count)          ? (int)g_ascii_strtoull(count, NULL, 10)
-           : g_ascii_tolower(*count) == 't' ? 3
-                                            : 4;
+    g_auto(GStrv) parts = g_match_info_fetch_all(match);
+    if (*parts[1] || *parts[3])
+        return g_regex_match_simple("only|tacet", text->str, G_REGEX_CASELESS, 0)
+                   ? 0
+                   : WT_UNCLEAR_TIMES;
+    for (size_t i = 0; i < G_N_ELEMENTS(NUMBERS); i++)
+        if (g_ascii_strcasecmp(parts[2], NUMBERS[i]) == 0)
+            return (int)i + 2;
+    return (int)g_ascii_strtoull(parts[2], NULL, 10);
 }
 
 void wt_read_jumps(const wt_part_reader *reader, const wt_xml *direction, const wt_xml *sound,
@@ -198,11 +210,9 @@ void wt_read_jumps(const wt_part_reader *reader, const wt_xml *direction, const 
     if (!read_sounding_jumps(measure, place, sound))
         read_printed_jumps(measure, place, measure == reader->sheet->measures && position <= 0,
                            words->str);
-    WT_XML_EACH (type, direction, "direction-type")
-        WT_XML_EACH (mark, type, "words") {
-            int times = times_in_words(mark->text);
-            measure->signs.times_in_words = MAX(measure->signs.times_in_words, times);
-        }
+    int times = times_in_words(direction);
+    if (times != 0 && measure->signs.times_in_words <= MAX(times, 0))
+        measure->signs.times_in_words = times;
     measure->signs.al_fine |= SAYS(words->str, " al fine ");
     measure->signs.al_coda |= SAYS(words->str, " al coda ", " al @ ", " la coda ", " alla coda ");
     measure->signs.with_repeats |= SAYS(words->str, " con rep", " con rip", " with rep");
