@@ -73,7 +73,7 @@ wt_summary *wt_summary_new(const wt_aligned_pair *pair) {
                             .recording = g_strdup(wt_input_path(pair->recording)),
                             .cost = alignment->cost,
                             .confidence = alignment->confidence,
-                            .tuning = (double)lround(alignment->tuning), /* never -0 */
+                            .tuning = round(alignment->tuning) + 0.0, /* never -0 */
                             .score_share = alignment->score_share,
                             .recording_share = alignment->recording_share,
                             .transposition = alignment->transposition,
@@ -138,9 +138,11 @@ static void append_gaps(GString *text, const char *lead, gaps list) {
 GString *wt_summary_text(const wt_summary *summary) {
     g_autofree char *name = wt_text_printable(summary->recording);
     GString *text = g_string_new(NULL);
-    g_string_printf(text, "%s: confidence %.2f, cost %.3f, transposition %+d, tuning %+.0f cents\n",
-                    name, summary->confidence, summary->cost, summary->transposition,
-                    summary->tuning);
+    g_string_printf(text, "%s: confidence %.2f, cost %.3f, transposition %+d", name,
+                    summary->confidence, summary->cost, summary->transposition);
+    if (!isnan(summary->tuning))
+        g_string_append_printf(text, ", tuning %+.0f cents", summary->tuning);
+    g_string_append_c(text, '\n');
     append_span(text, "aligned:", summary->aligned);
     g_string_append_printf(text, "  confident in %.0f%% of the score and %.0f%% of the recording\n",
                            100 * summary->score_share, 100 * summary->recording_share);

@@ -123,10 +123,6 @@ static envelope envelope_of(const wt_note *note, const wt_timbre *timbre) {
     return (envelope){power, is_struck(note->program) ? decay : HELD_DECAY};
 }
 
-wt_note_model *wt_note_model_new(const wt_midi *midi, const wt_timbre *timbre, bool constant_q) {
-    return wt_note_model_for(midi, timbre, constant_q ? WT_CONSTANT_Q : WT_PITCH_SPECTRUM);
-}
-
 wt_note_model *wt_note_model_for(const wt_midi *midi, const wt_timbre *timbre,
                                  wt_transform transform) {
     wt_note_model *model = g_new0(wt_note_model, 1);

@@ -17,8 +17,8 @@ typedef struct wt_timbre {
 
 typedef struct wt_note_model wt_note_model;
 
-/* `constant_q` asks for the sharper low bands of a constant-Q recording. `midi` must outlive it. */
-wt_note_model *wt_note_model_new(const wt_midi *midi, const wt_timbre *timbre, bool constant_q);
+/* As a transform would measure the notes: a constant-Q has sharper low bands. `midi` must outlive
+ * it. */
 wt_note_model *wt_note_model_for(const wt_midi *midi, const wt_timbre *timbre,
                                  wt_transform transform);
 void wt_note_model_free(wt_note_model *model);

@@ -81,6 +81,7 @@ TEST(each_option_that_buys_time_counts_less_work_and_still_aligns) {
             align_with("default", CHEAPER[i], "song.mid", "take.mid", NULL);
         assert_true(fresh->work < usual->work);
         assert_below(error_of(fresh), 0.02);
+        assert_int_equal(isnan(fresh->tuning) != 0, g_str_equal(CHEAPER[i], "tuning=false"));
         int threads = wt_use_threads(3);
         WT_AUTO(wt_alignment) cached =
             align_with("default", CHEAPER[i], "song.mid", "take.mid", NULL);

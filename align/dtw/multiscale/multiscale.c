@@ -38,6 +38,7 @@ static bool align(const wt_alignment_task *task, wt_alignment *result, wt_error 
     result->transposition = sources->transposition;
     result->tuning = 100 * (sources->recording.analysis->tuning -
                             (sources->score.analysis ? sources->score.analysis->tuning : 0));
+    result->tuning = sources->parameters->front_end.tuning ? result->tuning : NAN;
     result->work = wt_work_seconds(task->work, sources->parameters->front_end,
                                    sources->recording.duration +
                                        (sources->score.analysis ? sources->score.duration : 0));

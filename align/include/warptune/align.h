@@ -33,7 +33,7 @@ typedef struct wt_alignment {
     double scores[WT_SCORES];
     int transposition; /* semitones that the recording lies above the score, for most of its length
                         */
-    double tuning;     /* cents on top of that */
+    double tuning;     /* cents on top of that; NaN if the design has tuning=false */
     wt_passage *passages;
     size_t passage_count;
     /* The whole correspondence, with a new section wherever the score jumps. Unless the design

@@ -68,7 +68,6 @@ wt_decoder *wt_decoder_samples(const wt_encoded_file *file, const wt_samples *sa
     samples_decoder *decoder = g_new0(samples_decoder, 1);
     decoder->samples = *samples;
     decoder->base = (wt_decoder){.decode = decode,
-
                                  .file = file,
                                  .rate = samples->rate,
                                  .channels = samples->channels,

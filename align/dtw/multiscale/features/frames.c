@@ -165,7 +165,8 @@ static void measure_frames(const wt_sources *sources, const wt_source *source,
         wt_source_spectra(sources, source, guide, spectra);
         pool_frames(sources, spectra, steps, first, made);
         for (size_t i = 0; i < count; i++) {
-            double time = (spectra->times[i * steps + (steps > 1)] + spectra->times[(i + 1) * steps]) / 2;
+            double time =
+                (spectra->times[i * steps + (steps > 1)] + spectra->times[(i + 1) * steps]) / 2;
             made->frames->times[first + i] = guide ? wt_time_map_to_midi(guide, time) : time;
         }
     }
