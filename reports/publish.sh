@@ -120,7 +120,8 @@ places() { peer places "$WARPTUNE" data/harsh "$commit/places" "$@"; }
 measure_places() {
     places designs
     places fit --songs "${GAME_SONGS[@]}" --room data/acoustics/hall.flac
-    places like
+    places like --places hall,pub,shellac
+    places like --places clean --seeds 1
 }
 
 report_places() { save places.json measure_places; }
