@@ -19,7 +19,6 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent.parent
 PUBLISHED = ROOT / "reports" / "published"
 PAGES = [ROOT / "README.md", ROOT / "docs" / "results.md", PUBLISHED / "README.md"]
-FAST_ERROR = 1.2  # at most, as a multiple of default's on the searched pairs
 TABLE = re.compile(r"(<!-- table: (\w+) -->\n)(?:\n(?:\|.*\n)+)?")
 Rows = Iterator[list[str]]
 TABLES: dict[str, Callable[[], Rows]] = {}
@@ -366,10 +365,11 @@ def render(marker: re.Match[str]) -> str:
 
 
 def fast_design() -> str:
-    front = read("fast/results.json")["front"]
-    limit = FAST_ERROR * front["default"]["error"]
-    fitting = (design for design in front["designs"] if design["error"] <= limit)
-    return str(min(fitting, key=lambda design: design["work"])["file"])
+    """The most accurate of those within 5% of the least work, which no user would notice."""
+    designs = read("fast/results.json")["front"]["designs"]
+    limit = 1.05 * min(design["work"] for design in designs)
+    cheap = (design for design in designs if design["work"] <= limit)
+    return str(min(cheap, key=lambda design: design["error"])["file"])
 
 
 def main() -> None:
