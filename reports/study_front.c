@@ -6,7 +6,7 @@
 #include <glib/gstdio.h>
 #include <math.h>
 
-/* The answer names the cheapest design whose error is at most this many times default's. */
+/* The answer names the cheapest design whose error is at most this many times the start's. */
 static const double TOLERATED = 1.1;
 
 static const json_t *designs_of(const wt_results *results) {
@@ -17,8 +17,12 @@ static double of_default(const wt_results *results, const char *key) {
     return wt_json_get_number(json_object_get(results->front, "default"), key);
 }
 
+static double ratio_of(const json_t *entry, const json_t *other, const char *key) {
+    return wt_json_get_number(entry, key) / wt_json_get_number(other, key);
+}
+
 static double times_default(const wt_results *results, const json_t *entry, const char *key) {
-    return wt_json_get_number(entry, key) / of_default(results, key);
+    return ratio_of(entry, json_object_get(results->front, "default"), key);
 }
 
 static size_t trial_of(const json_t *entry) {
@@ -64,36 +68,42 @@ char *wt_describe_front(const wt_results *results) {
     size_t count = json_array_size(designs), uncalibrated = 0;
     if (count == 0)
         return g_strdup("The front is empty, as no trial could align a pair.");
+    const json_t *start = json_object_get(results->front, "start");
+    const json_t *usual = start ? start : json_object_get(results->front, "default");
+    const char *name = start ? "the start" : "default";
     for (size_t i = count; i-- > 0;) {
         const json_t *entry = json_array_get(designs, i);
         uncalibrated += !json_is_true(json_object_get(entry, "calibrated"));
-        if (wt_json_get_number(entry, "error") <= TOLERATED * of_default(results, "error"))
+        if (ratio_of(entry, usual, "error") <= TOLERATED)
             advised = entry;
     }
     GString *text = g_string_new(NULL);
-    g_string_printf(text, "The front has %zu design%s, with %.2f to %.2f times default's work. ",
-                    count, count == 1 ? "" : "s",
-                    times_default(results, json_array_get(designs, 0), "work"),
-                    times_default(results, json_array_get(designs, count - 1), "work"));
+    double least = ratio_of(json_array_get(designs, 0), usual, "work");
+    double most = ratio_of(json_array_get(designs, count - 1), usual, "work");
+    g_string_printf(text, "The front has %zu design%s, with %.2f", count, count == 1 ? "" : "s",
+                    least);
+    if (lround(100 * most) > lround(100 * least))
+        g_string_append_printf(text, " to %.2f", most);
+    g_string_append_printf(text, " times %s's work. ", name);
     g_autofree char *file = advised ? wt_front_file(advised) : NULL;
     if (advised)
         g_string_append_printf(
             text,
-            "The cheapest within %.0f%% of default's error on the searched pairs is %s. On the %zu "
+            "The cheapest within %.0f%% of %s's error on the searched pairs is %s. On the %zu "
             "unseen, it does %.2f times the work, and has an event error of %.1f ms against %.1f.",
-            100 * (TOLERATED - 1), file, results->verdict.pairs,
-            times_default(results, advised, "unseen_work"),
+            100 * (TOLERATED - 1), name, file, results->verdict.pairs,
+            ratio_of(advised, usual, "unseen_work"),
             1000 * wt_json_get_number(advised, "unseen_error"),
-            1000 * of_default(results, "unseen_error"));
+            1000 * wt_json_get_number(usual, "unseen_error"));
     else
-        g_string_append_printf(text, "None is within %.0f%% of default's error.",
-                               100 * (TOLERATED - 1));
+        g_string_append_printf(text, "None is within %.0f%% of %s's error.", 100 * (TOLERATED - 1),
+                               name);
     if (uncalibrated)
         g_string_append_printf(
             text,
             " The confidence of %zu of them is not calibrated, for want of wrong "
-            "pairs; give more songs or --rivals.",
-            uncalibrated);
+            "pairs; give more --rivals, or more songs%s.",
+            uncalibrated, results->collections->len > 1 ? " in the first file" : "");
     return g_string_free(text, FALSE);
 }
 
@@ -143,8 +153,12 @@ static GString *figure_front(const wt_results *results) {
         "$unseen_error using 1:(ms($2)) with points lt 1 pt 6 ps 0.7 lw 1 title 'its designs on "
         "unseen pairs', "
         "$default using 1:(ms($2)) with points lt 2 pt 13 ps 1.3 title 'default', "
-        "$default using 1:(ms($3)) with points lt 2 pt 12 ps 1.3 title 'default on unseen pairs'\n",
+        "$default using 1:(ms($3)) with points lt 2 pt 12 ps 1.3 title 'default on unseen pairs'",
         lowest, highest, usual, unseen);
+    g_string_append(script, json_object_get(results->front, "start")
+                                ? ", $trials every ::0::0 using 1:(ms($2)) with points lc rgb "
+                                  "'#222222' pt 4 ps 1.2 title 'the start'\n"
+                                : "\n");
     return g_steal_pointer(&script);
 }
 
@@ -181,6 +195,9 @@ void wt_write_front(wt_document *page, const wt_results *results) {
                        of_default(results, "work"));
     wt_document_table(page, "design|work|searched (ms)|unseen (ms)|differs from default in");
     front_row(page, results, "default", json_object_get(results->front, "default"), NULL);
+    if (json_object_get(results->front, "start"))
+        front_row(page, results, "the start", json_object_get(results->front, "start"),
+                  json_object_get(results->settings, "start"));
     for (size_t i = 0; i < json_array_size(designs_of(results)); i++) {
         const json_t *entry = json_array_get(designs_of(results), i);
         g_autofree char *file = wt_front_file(entry);

@@ -1,6 +1,7 @@
 #include "search/study/ablation.h"
 
 #include "eval/metrics/alignment.h"
+#include "search/engine/trial.h"
 
 #include <float.h>
 #include <gsl/gsl_sort_double.h>
@@ -131,21 +132,19 @@ static json_t *trace_gain(const pruning *state) {
     return changes;
 }
 
-json_t *wt_study_prune(const wt_study *study, const wt_trial *winner, wt_point *pruned) {
-    g_autoptr(GArray) unpruned = wt_doubles_new();
-    for (guint id = 0; id < winner->losses->len; id++) {
-        double weight = wt_study_pair_at(study, id)->weight;
-        wt_doubles_add(unpruned, weight * wt_softened_error(
-                                              g_array_index(winner->losses, double, id) / weight));
-    }
-    g_autoptr(GArray) softened = g_array_copy(unpruned);
+json_t *wt_study_prune(const wt_study *study, wt_point *winner) {
     size_t order[WT_MAX_DIMENSIONS];
+    g_autoptr(GArray) softened = wt_doubles_new();
     pruning state = {.study = study,
-                     .point = winner->point,
+                     .point = *winner,
                      .softened = softened,
-                     .unpruned = unpruned,
-                     .changed = order_changes(study, &winner->point, order)};
+                     .changed = order_changes(study, winner, order)};
+    if (state.changed == 0)
+        return json_array();
+    /* Measured again, as an earlier release may have run the trial. */
+    g_autoptr(GArray) unpruned = state.unpruned = try_point(&state, winner);
+    g_array_append_vals(softened, unpruned->data, unpruned->len);
     put_back(&state, order);
-    *pruned = state.point;
+    *winner = state.point;
     return trace_gain(&state);
 }

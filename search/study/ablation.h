@@ -3,13 +3,12 @@
 #ifndef WT_SEARCH_STUDY_ABLATION_H
 #define WT_SEARCH_STUDY_ABLATION_H
 
-#include "search/engine/trial.h"
 #include "search/study/study.h"
 
 /* Puts back the parameters whose change earns nothing on the searched pairs. Returns the others as
  * [{"parameter", "start", "value", "earned"}], the most important first. Each has earned that many
  * seconds on the unseen pairs, when added to those before it. The caller owns the array. The study
  * must have a start. */
-json_t *wt_study_prune(const wt_study *study, const wt_trial *winner, wt_point *pruned);
+json_t *wt_study_prune(const wt_study *study, wt_point *winner);
 
 #endif

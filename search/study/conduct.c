@@ -129,7 +129,12 @@ static void record_pairs(const wt_study *study) {
 static bool begin_or_resume(wt_study *study, json_t *settings, wt_error *error) {
     wt_store *store = study->store;
     wt_store_run(store, "BEGIN", NULL);
-    wt_store_upgrade(store);
+    if (wt_store_upgrade(store) && study->settings.resuming &&
+        study->settings.space.base.method == &wt_multiscale_method)
+        wt_warn(error,
+                "%s: an earlier warptune ran its trials, and new ones are not quite comparable "
+                "with them; a new folder avoids that",
+                wt_store_path(store));
     record_pairs(study);
     if (!study->settings.resuming) {
         const wt_study_settings *asked = &study->settings;

@@ -116,6 +116,11 @@ static json_t *describe_tradeoff(wt_means searched, wt_means unseen) {
                   "unseen_work", wt_json_number(unseen.work)));
 }
 
+static json_t *measure_tradeoff(const wt_study *study, const wt_design *design) {
+    wt_means searched = wt_study_measure(study, true, design);
+    return describe_tradeoff(searched, wt_study_measure(study, false, design));
+}
+
 /* Costs change with the frames, so each design of the front is calibrated as the winner is. */
 static json_t *evaluate_front(const wt_study *study, const wt_design *usual) {
     g_autoptr(GArray) front = wt_trials_front(study->trials);
@@ -130,23 +135,27 @@ static json_t *evaluate_front(const wt_study *study, const wt_design *usual) {
         g_autoptr(GArray) pair_costs = align_wrong_pairs(study, NULL, &design);
         bool calibrated = calibrate(&design, pair_costs);
         json_object_update_new(entry, json_pack("{sI sb so}", "trial", (json_int_t)trial->number,
-
                                                 "calibrated", calibrated, "design",
                                                 wt_design_to_json(&design)));
         json_array_append_new(designs, entry);
     }
     wt_worker_pool_report(study->workers, "evaluating the front", front->len, front->len);
-    wt_means searched = wt_study_measure(study, true, usual);
-    return json_pack("{so so}", "default",
-                     describe_tradeoff(searched, wt_study_measure(study, false, usual)), "designs",
-                     designs);
+    json_t *json =
+        json_pack("{so so}", "default", measure_tradeoff(study, usual), "designs", designs);
+    json_auto_t *values = wt_options_to_json(usual->method->options, usual);
+    json_auto_t *started = study->settings.started
+                               ? wt_design_values_at(&study->settings.space, &study->settings.start)
+                               : NULL;
+    if (started && !json_equal(started, values)) {
+        wt_design start = wt_study_design_at(study, &study->settings.start);
+        json_object_set_new(json, "start", measure_tradeoff(study, &start));
+    }
+    return json;
 }
 
-static void compare_designs(const wt_study *study, const wt_trial *trial,
-                            const wt_error *warnings) {
-    wt_point winner = trial->point;
+static void compare_designs(const wt_study *study, wt_point winner, const wt_error *warnings) {
     if (study->settings.started)
-        wt_store_put(study->store, "changes", wt_study_prune(study, trial, &winner));
+        wt_store_put(study->store, "changes", wt_study_prune(study, &winner));
     wt_design designs[WT_COMPARED] = {[WT_BEST] = wt_study_design_at(study, &winner),
                                       [WT_GOLD] = wt_method_design(&wt_paper_method),
                                       [WT_DEFAULT] = wt_method_design(&wt_multiscale_method)};
@@ -188,7 +197,7 @@ bool wt_study_evaluate(wt_study *study, wt_error *error) {
     const wt_trial *winner = wt_study_choose_winner(study);
     json_object_set_new(wanted, "trial", json_integer((json_int_t)winner->number));
     wt_store_run(study->store, "BEGIN", NULL);
-    compare_designs(study, winner, error);
+    compare_designs(study, winner->point, error);
     wt_store_put(study->store, "processor", wt_describe_processor());
     wt_store_put(study->store, "evaluated", json_incref(wanted));
     wt_store_run(study->store, "COMMIT", NULL);

@@ -204,11 +204,11 @@ void wt_store_free(wt_store *store) {
     g_free(store);
 }
 
-void wt_store_upgrade(wt_store *store) {
+bool wt_store_upgrade(wt_store *store) {
     json_auto_t *rows = wt_store_query(store, "PRAGMA user_version", NULL);
     double version = wt_json_get_number(json_array_get(rows, 0), "user_version");
     if (version == VERSION)
-        return;
+        return false;
     if (version == 1) {
         wt_store_run(store, "ALTER TABLE pairs ADD COLUMN song INTEGER", NULL);
         wt_store_run(store, "ALTER TABLE pairs ADD COLUMN weight REAL", NULL);
@@ -217,4 +217,5 @@ void wt_store_upgrade(wt_store *store) {
     }
     wt_store_run(store, "ALTER TABLE trials ADD COLUMN work REAL", NULL);
     wt_store_run(store, "PRAGMA user_version = " G_STRINGIFY(VERSION), NULL);
+    return true;
 }

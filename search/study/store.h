@@ -30,7 +30,8 @@ bool wt_store_check(const wt_store *store, wt_error *error);
 void wt_store_put(wt_store *store, const char *key, json_t *value);
 json_t *wt_store_get(wt_store *store, const char *key);
 
-/* Gives an older store the columns of this version. Reading needs no upgrade. */
-void wt_store_upgrade(wt_store *store);
+/* Gives an older store the columns of this version, and returns whether it was older. Reading needs
+ * no upgrade. */
+bool wt_store_upgrade(wt_store *store);
 
 #endif

@@ -179,7 +179,10 @@ TEST(a_front_resumes_and_ends_the_same_on_one_thread) {
 
 TEST(a_front_keeps_what_its_start_has_tuned_and_refuses_another_problem) {
     make_reference();
-    assert_int_equal(undrawn(FRONT("hall", "1"), "--start", "hall"), 0);
+    assert_int_equal(warptune(FRONT("hall", "1"), "--start", "hall"), 0);
+    assert_contains(last_stdout, "1 design, with 1.00 times the start's work");
+    g_autoptr(GString) figure = read_file("hall/figures/front.svg");
+    assert_contains(figure->str, "the start");
     json_auto_t *results = json_load_file("hall/results.json", 0, NULL);
     expect_measures(wt_json_at(results, "front/designs/0"), "hall");
     assert_true(json_is_array(wt_json_at(results, "settings/space/hop")));
@@ -198,6 +201,7 @@ TEST(a_study_from_before_work_was_stored_resumes_but_not_as_a_front) {
     json_decref(query("plain", "UPDATE facts SET value = json_remove(value, '$.front')"));
     json_decref(query("plain", "PRAGMA user_version = 2"));
     assert_int_equal(undrawn(SEARCH("plain"), "--trials", "2"), 0);
+    assert_contains(last_stderr, "an earlier warptune ran its trials");
     json_auto_t *plain = json_load_file("plain/results.json", 0, NULL);
     assert_true(json_is_string(wt_json_at(plain, "settings/space/hop")));
     assert_int_equal(undrawn(FRONT("plain", "1")), 1);
