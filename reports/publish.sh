@@ -57,7 +57,7 @@ real_sets() { [[ -f practice/pairs.csv ]] || peer real_sets "$WARPTUNE" data .; 
 place_design() {
     warptune study "${GAME_SONGS[@]}" --protocol real --presets "$1" -o "$commit/$1"
     keep "$1"
-    ship "$published/$1/best.json" "$1"
+    ship "$published/$1/winner.json" "$1"
 }
 
 report_hall() { place_design hall; }

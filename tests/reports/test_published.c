@@ -22,9 +22,9 @@ TEST(fast_lies_on_its_published_front) {
     assert_int_equal(found, 1);
 }
 
-TEST(each_design_is_what_its_study_advises) {
-    assert_true(same_parameters(PUBLISHED "/hall/best.json", "hall"));
-    assert_true(same_parameters(PUBLISHED "/noisy/best.json", "noisy"));
+TEST(each_design_is_its_studys_winner) {
+    assert_true(same_parameters(PUBLISHED "/hall/winner.json", "hall"));
+    assert_true(same_parameters(PUBLISHED "/noisy/winner.json", "noisy"));
     assert_true(same_parameters(FIXTURES "/study-1/best.json", "version-1"));
 }
 
@@ -60,7 +60,7 @@ TEST(a_stored_study_still_gives_its_results) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(fast_lies_on_its_published_front),
-        cmocka_unit_test(each_design_is_what_its_study_advises),
+        cmocka_unit_test(each_design_is_its_studys_winner),
         cmocka_unit_test(the_searches_defaults_are_winners_too),
         cmocka_unit_test(a_stored_study_still_gives_its_results),
     };
