@@ -33,12 +33,10 @@ STRAIGHT = {
 }
 JUMPING = ["repeats-maps", "repeats-violin", "repeats-asap", "practice"]
 KINDS = {
-    "match": "match a MIDI file",
-    "cover": "find a cover",
-    "melody": "find a hummed tune",
-    "hum3": "the same from 3 s",
-    "match-oracle": "match, aligning every entry",
-    "cover-oracle": "cover, aligning every entry",
+    "hum3": "`melody`, 3 s",
+    "midi-cover": "`cover`, MIDI",
+    "match-oracle": "`match --oracle`",
+    "cover-oracle": "`cover --oracle`",
 }
 
 
@@ -279,25 +277,6 @@ def aligned_midi() -> Rows:
     yield [str(found["cases"]), str(found["failed"]), *(f"{1000 * s:.1f} ms" for s in worst)]
 
 
-def retrieval_row(found: dict[str, str]) -> list[str]:
-    measure = "map" if found["kind"].startswith("cover") else "mrr"
-    return [
-        KINDS[found["kind"]],
-        f"{int(found['entries']):,}",
-        found["queries"],
-        f"{measure.upper()} {float(found[measure]):.2f}",
-        f"{float(found['median_processor_seconds']):.2f}",
-    ]
-
-
-@table
-def retrieval_headline() -> Rows:
-    yield ["task", "entries", "queries", "accuracy", "processor seconds a query"]
-    wanted = [("match", "20000"), ("cover", "20000"), ("melody", "1048")]
-    rows = read_csv("scale/accuracy.csv")
-    yield from (retrieval_row(row) for row in rows if (row["kind"], row["entries"]) in wanted)
-
-
 @table
 def retrieval() -> Rows:
     yield [
@@ -307,55 +286,45 @@ def retrieval() -> Rows:
     shares = "accepted_right", "accepted_first", "accepted_wrong", "precision"
     for found in read_csv("scale/accuracy.csv"):
         yield [
-            *retrieval_row(found)[:3],
+            KINDS.get(found["kind"], f"`{found['kind']}`"),
+            *(f"{int(found[key]):,}" for key in ("entries", "queries")),
             *(f"{float(found[key]):.2f}" for key in ("mrr", "map", "median_processor_seconds")),
-            *(f"{float(found[key]):.0%}" if found[key] else "" for key in shares),
+            *(f"{float(found[key]):.0%}" for key in shares),
         ]
+
+
+def matched(rows: list[dict[str, str]]) -> str:
+    return "/".join(str(sum(int(row[key]) for row in rows)) for key in ("matched", "queries"))
 
 
 @table
 def absent() -> Rows:
     rows = read_csv("scale/absent.csv")
     sizes = list(dict.fromkeys(row["entries"] for row in rows))
-    yield ["kind", "index", "queries", *(f"{int(size):,} entries" for size in sizes)]
-    counts: dict[tuple[str, str, str], dict[str, tuple[int, int]]] = {}
+    yield ["kind", "index", *(f"{int(size):,}" for size in sizes)]
+    groups: dict[tuple[str, str], list[dict[str, str]]] = {}
     for row in rows:
-        style = "all three" if row["asked"] == "noises" else row["style"]
-        by_size = counts.setdefault((f"`{row['kind']}`", style, row["asked"]), {})
-        matched, queries = by_size.get(row["entries"], (0, 0))
-        by_size[row["entries"]] = matched + int(row["matched"]), queries + int(row["queries"])
-    for names, by_size in sorted(counts.items()):
-        yield [*names, *("{} of {}".format(*by_size[s]) if s in by_size else "" for s in sizes)]
+        names = KINDS["hum3"] if row["asked"] == "3 s hums" else f"`{row['kind']}`", row["style"]
+        groups.setdefault(("noises", "all") if row["asked"] == "noises" else names, []).append(row)
+    for names, group in sorted(groups.items()):
+        yield [*names, *(matched([r for r in group if r["entries"] == size]) for size in sizes)]
 
 
 @table
 def medleys() -> Rows:
-    yield ["kind", "music", "found by", "excerpts", "matches", "within 1.5 s at both ends"]
+    yield ["kind", "music", "found by", "matches", "within 1.5 s at both ends"]
     for found in read_csv("scale/medleys.csv"):
-        kind, *middle, spans, right = found.values()
-        yield [f"`{kind}`", *middle, f"{right} of {spans}"]
-
-
-@table
-def query_times() -> Rows:
-    yield ["index", "design", "processor seconds", "elapsed seconds"]
-    yield from (list(found.values()) for found in read_csv("scale/time.csv"))
-
-
-@table
-def ranks() -> Rows:
-    yield ["command", "seconds on one rank", "on two", "ratio"]
-    yield from (list(found.values()) for found in read_csv("scale/ranks.csv"))
+        counts = f"{found['matched']}/{found['excerpts']}", f"{found['right']}/{found['spans']}"
+        yield [f"`{found['kind']}`", found["style"], found["task"], *counts]
 
 
 @table
 def papers() -> Rows:
-    yield ["report", "queries", "entries", "MAP of each design"]
-    for name in "melody-48", "melody-1048", "cover-covers80", "cover-mp3", "cover-librosa":
-        methods = read(f"{name}/retrieval.json")["methods"]
-        counts = (f"{methods[0]['summary'][key]:,}" for key in ("queries", "entries"))
-        maps = ", ".join(f"`{m['name']}` {m['summary']['map']['value']:.3f}" for m in methods)
-        yield [f"[{name}](../reports/published/{name}/report.md)", *counts, maps]
+    yield ["kind", "entries", "queries", "MAP"]
+    for kind in "melody", "cover":
+        found = [each for each in read_lines("scale/papers.json") if each["kind"] == kind]
+        maps = ", ".join(f"`{each['design']}` {each['map']['value']:.2f}" for each in found)
+        yield [f"`{kind}`", str(found[0]["entries"]), str(found[0]["queries"]), maps]
 
 
 def render(marker: re.Match[str]) -> str:

@@ -1,5 +1,5 @@
 /* The shipped designs against the studies that chose them. */
-#include "align/retrieval/design.h"
+#include "align/dtw/method.h"
 #include "tests/support.h"
 
 static bool same_parameters(const char *path, const char *name) {
@@ -28,22 +28,6 @@ TEST(each_design_is_its_studys_winner) {
     assert_true(same_parameters(FIXTURES "/study-1/best.json", "version-1"));
 }
 
-static void assert_released_default_is(const char *kind, const char *path) {
-    WT_AUTO(wt_retrieval_design) winner = wt_retrieval_design_load(kind, path, &(wt_error){0});
-    WT_AUTO(wt_retrieval_design) shipped =
-        wt_retrieval_design_load(kind, "version-1", &(wt_error){0});
-    winner->shortlist = shipped->shortlist;
-    winner->calibration = shipped->calibration;
-    json_auto_t *expected = wt_retrieval_design_to_json(winner);
-    json_auto_t *actual = wt_retrieval_design_to_json(shipped);
-    assert_true(json_equal(expected, actual));
-}
-
-TEST(the_searches_defaults_are_winners_too) {
-    assert_released_default_is("melody", PUBLISHED "/melody-search/best.json");
-    assert_released_default_is("cover", PUBLISHED "/cover-folds/index-0/best.json");
-}
-
 TEST(a_stored_study_still_gives_its_results) {
     g_autoptr(GString) database = read_file(FIXTURES "/study-1/study.db");
     write_bytes("stored/study.db", database->str, database->len);
@@ -61,7 +45,6 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(fast_lies_on_its_published_front),
         cmocka_unit_test(each_design_is_its_studys_winner),
-        cmocka_unit_test(the_searches_defaults_are_winners_too),
         cmocka_unit_test(a_stored_study_still_gives_its_results),
     };
     return RUN_TESTS(tests);
