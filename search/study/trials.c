@@ -86,14 +86,15 @@ static bool locate_named(const wt_study *study, const char *name, wt_point *poin
     return design && wt_design_locate(&study->settings.space, design, point, &(wt_error){0});
 }
 
-/* A study like some recordings also tries the designs that ship for bad places, if it starts from
- * default. Studies of presets do not, as they are what makes those designs. */
+/* A search on real pairs, or on pairs like them, also tries the designs that ship for bad places,
+ * if it starts from default. Studies of presets do not, as they are what makes those designs. */
 static GArray *list_starts(const wt_study *study) {
     const wt_study_settings *settings = &study->settings;
     GArray *starts = g_array_new(FALSE, FALSE, sizeof(wt_point));
     add_start(study, &settings->start, starts);
     wt_point point;
-    if (!study->likeness || settings->front || !locate_named(study, "default", &point) ||
+    if ((study->request->corrupting && !study->likeness) || settings->front ||
+        !locate_named(study, "default", &point) ||
         !wt_points_equal(&settings->space.options.space, &point, &settings->start))
         return starts;
     if (locate_named(study, "noisy", &point))

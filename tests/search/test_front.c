@@ -1,4 +1,5 @@
 /* The front of error and work: its geometry, the search for it, and whole studies. */
+#include "align/dtw/method.h"
 #include "search/optimizer/acquisition.h"
 #include "search/optimizer/optimizer.h"
 #include "search/study/store.h"
@@ -177,6 +178,22 @@ TEST(a_front_resumes_and_ends_the_same_on_one_thread) {
     assert_int_equal(run_program("diff", "-r", "reference/front", "resumed/front"), 0);
 }
 
+TEST(a_search_without_a_front_first_tries_the_shipped_designs) {
+    make_reference();
+    assert_int_equal(warptune(SEARCH("plain"), "--method", "multiscale", "--start", "default",
+                              "--trials", "3", "--rivals", "0", "--no-control"),
+                     0);
+    json_auto_t *trials = query("plain", "SELECT design FROM trials ORDER BY number");
+    const char *names[] = {"default", "noisy", "hall"};
+    for (size_t i = 0; i < G_N_ELEMENTS(names); i++) {
+        write_text("trial.json", wt_json_get_text(json_array_get(trials, i), "design"));
+        WT_AUTO(wt_design) tried = wt_design_load("trial.json", &(wt_error){0});
+        WT_AUTO(wt_design) named = wt_design_load(names[i], &(wt_error){0});
+        assert_near(tried->multiscale.room.noise_floor, named->multiscale.room.noise_floor, 1e-9);
+        assert_near(tried->multiscale.room.reverb_share, named->multiscale.room.reverb_share, 1e-9);
+    }
+}
+
 TEST(a_front_keeps_what_its_start_has_tuned_and_refuses_another_problem) {
     make_reference();
     assert_int_equal(warptune(FRONT("hall", "1"), "--start", "hall"), 0);
@@ -215,6 +232,7 @@ int main(void) {
         cmocka_unit_test(the_optimizer_finds_a_known_front),
         cmocka_unit_test(each_design_on_the_front_is_saved_and_measures_as_the_report_says),
         cmocka_unit_test(a_front_resumes_and_ends_the_same_on_one_thread),
+        cmocka_unit_test(a_search_without_a_front_first_tries_the_shipped_designs),
         cmocka_unit_test(a_front_keeps_what_its_start_has_tuned_and_refuses_another_problem),
         cmocka_unit_test(a_study_from_before_work_was_stored_resumes_but_not_as_a_front),
     };
