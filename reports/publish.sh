@@ -12,7 +12,7 @@ STRAIGHT=(bach10 maps solfege karaoke violin asap)
 QUICK=(presets pages)
 # The first three make designs, which the others measure.
 REPORTS=(hall noisy fast alignment playing stress aligned-midi musicxml places five
-    labelled optimizers fronts functions speed sync-toolbox "${QUICK[@]}")
+    labelled optimizers fronts speed sync-toolbox "${QUICK[@]}")
 
 warptune() { "$WARPTUNE" "$@"; }
 
@@ -113,7 +113,7 @@ measure_musicxml() {
 
 report_musicxml() { save musicxml.json measure_musicxml; }
 
-report_aligned-midi() { save aligned-midi.json peer aligned_midi "$WARPTUNE" 100 data/lakh; }
+report_aligned-midi() { save aligned-midi.json peer aligned_midi "$WARPTUNE" 30 data/lakh; }
 
 places() { peer places "$WARPTUNE" data/harsh "$commit/places" "$@"; }
 
@@ -143,8 +143,6 @@ report_fronts() {
     save fronts.json peer optimizers "$WARPTUNE" optimizers data/harsh/clean/pairs.csv --front --trials 60 \
         --only maps-5,maps-15,maps-21,bach10-0,violin-2,solfege-0
 }
-
-report_functions() { save functions.json warptune bench optimizer --json; }
 
 report_speed() {
     save speed.json peer speed "$WARPTUNE" data/maps speed --front "$published/fast/study.db"

@@ -128,13 +128,33 @@ def stress() -> Rows:
 
 
 @table
+def forms() -> Rows:
+    yield ["`maps` with `--jumps`", "right form"]
+    for found in read_lines("playing.json"):
+        if "form" in found:
+            yield [found["form"], f"{found['right']} of {found['pairs']}"]
+
+
+@table
 def confidence() -> Rows:
-    yield ["design", "right pairs", "accepted", "wrong pairs", "accepted", "AUROC"]
-    for design in "default", "version-1":
-        found = read(f"confidence-{design}.json")
-        right = [str(found["queries"]), f"{found['accepted_right']:.0%}"]
-        wrong = [f"{found['wrong_pairs']:,}", f"{found['accepted_wrong']:.1%}"]
-        yield [f"`{design}`", *right, *wrong, f"{found['auroc']['value']:.3f}"]
+    yield ["set", "right pairs accepted", "wrong pairs accepted"]
+    for found in read_lines("playing.json"):
+        if found.get("held_out"):
+            counts = (f"{found[f'{k}_accepted']} of {found[k]}" for k in ("right", "wrong"))
+            yield [f"`{found['confidence']}`", *counts]
+
+
+@table
+def musicxml() -> Rows:
+    files, *takes = read_lines("musicxml.json")
+    right, downbeats = (sum(take[key] for take in takes) for key in ("right", "downbeats"))
+    exact = sum(take["right"] == take["downbeats"] == take["listed"] for take in takes)
+    yield ["files read", "peers agree", "and so do we", "right downbeats", "exact takes"]
+    yield [
+        f"{files['files'] - files.get('refused', 0)} of {files['files']}",
+        *(str(files[key]) for key in ("peers_agree", "we_agree_with_both")),
+        *[f"{right:,} of {downbeats:,}", f"{exact} of {len(takes)}"],
+    ]
 
 
 def place_results(part: str, place: str | None = None) -> list[Any]:
@@ -174,6 +194,40 @@ def places() -> Rows:
 
 
 @table
+def five() -> Rows:
+    yield ["the other 35", "`default`", "tuned on five", "on all 40", "share of that gain"]
+    for found in read_lines("five.json"):
+        share = (found["default"] - found["best"]) / (found["default"] - found["from_all"])
+        yield [found["place"], *errors(found, "default", "best", "from_all"), f"{share:.0%}"]
+
+
+@table
+def labelled() -> Rows:
+    yield ["place", "winner advised", "`default`, by seed", "winner"]
+    results = read_lines("labelled.json")
+    for place in dict.fromkeys(found["place"] for found in results):
+        runs = [found for found in results if found["place"] == place]
+        advised = sum(found["advice"] == "use_winner" for found in runs)
+        yield [place, f"{advised} of {len(runs)}", listed(runs, "default"), listed(runs, "best")]
+
+
+@table
+def optimizers() -> Rows:
+    results = read_lines("optimizers.json")
+    yield ["lowest error, ms", "`default`", *results[0]["median_ms"]]
+    for found in results:
+        medians = errors(found["median_ms"], *found["median_ms"])
+        yield [found["place"], *errors(found, "default_ms"), *medians]
+
+
+@table
+def fronts() -> Rows:
+    medians = read("fronts.json")["median_hypervolume"]
+    yield ["front", *medians]
+    yield ["hypervolume", *(f"{value:.2f}" for value in medians.values())]
+
+
+@table
 def heard() -> Rows:
     yield ["background", "reverberation, s", "heard", "noise, dB", "heard"]
     for found in place_results("fit"):
@@ -183,7 +237,7 @@ def heard() -> Rows:
 
 @table
 def place_studies() -> Rows:
-    yield ["preset and design", "unseen songs", "`default`", "winner", "parameters changed"]
+    yield ["preset and design", "unseen songs", "`default`", "winner", "advised", "changes"]
     for name in "hall", "noisy":
         found = read(f"{name}/results.json")
         verdict = found["recommendation"]
@@ -191,16 +245,9 @@ def place_studies() -> Rows:
             f"[{name}](../reports/published/{name}/report.md)",
             str(verdict["songs"]),
             *(f"{1000 * verdict['event_error'][key]:.1f}" for key in ("default", "best")),
+            "yes" if verdict["advice"] == "use_winner" else "no",
             str(len(found["changes"])),
         ]
-
-
-@table
-def functions() -> Rows:
-    yield ["function", "evaluations", "minimum", "optimizer", "random search"]
-    for found in read_lines("functions.json"):
-        values = (f"{found[key]:.4f}" for key in ("minimum", "median", "random_median"))
-        yield [found["function"], str(found["evaluations"]), *values]
 
 
 def speed_parts(part: str) -> list[Any]:
