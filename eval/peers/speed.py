@@ -104,7 +104,8 @@ def time_work(asked: argparse.Namespace) -> Results:
     study = sqlite3.connect(f"file:{asked.front}?mode=ro&immutable=1", uri=True)
     commands: list[Command] = []
     for number, design in study.execute("SELECT number, design FROM trials"):
-        (file := asked.work / f"trial-{number}.json").write_text(design)
+        file = asked.work / f"trial-{number}.json"
+        file.write_text(json.dumps({"method": "multiscale", **json.loads(design)}))
         evaluate: Command = ["eval", "align", pairs, "--no-cache", "--threads=1", "--json"]
         commands.append([asked.program, *evaluate, "--design", file])
     counted = [json.loads(subprocess.check_output(c).splitlines()[0])["work"] for c in commands]

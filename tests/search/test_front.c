@@ -186,11 +186,11 @@ TEST(a_search_without_a_front_first_tries_the_shipped_designs) {
     json_auto_t *trials = query("plain", "SELECT design FROM trials ORDER BY number");
     const char *names[] = {"default", "noisy", "hall"};
     for (size_t i = 0; i < G_N_ELEMENTS(names); i++) {
-        write_text("trial.json", wt_json_get_text(json_array_get(trials, i), "design"));
-        WT_AUTO(wt_design) tried = wt_design_load("trial.json", &(wt_error){0});
+        const json_t *tried = json_object_get(json_array_get(trials, i), "design");
         WT_AUTO(wt_design) named = wt_design_load(names[i], &(wt_error){0});
-        assert_near(tried->multiscale.room.noise_floor, named->multiscale.room.noise_floor, 1e-9);
-        assert_near(tried->multiscale.room.reverb_share, named->multiscale.room.reverb_share, 1e-9);
+        wt_room room = named->multiscale.room;
+        assert_near(wt_json_get_number(tried, "noise_floor"), room.noise_floor, 1e-9);
+        assert_near(wt_json_get_number(tried, "reverb_share"), room.reverb_share, 1e-9);
     }
 }
 

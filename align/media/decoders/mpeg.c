@@ -20,7 +20,7 @@ typedef struct mpeg_decoder {
     /* libmpg123 reads each frame's header and body apart, which would be two system calls. */
     int64_t buffer_start;
     size_t buffered;
-    unsigned char buffer[1 << 15];
+    unsigned char buffer[1 << 12];
 } mpeg_decoder;
 
 static mpg123_ssize_t view_read(void *context, void *bytes, size_t count) {
