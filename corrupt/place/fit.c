@@ -315,11 +315,10 @@ static wt_place likely_room(const wt_room_misfits *both) {
         favoured += weight * pow(odds, FAVOUR);
         log_odds += weight * pow(odds, FAVOUR) * log(odds);
     }
-    /* Noise makes partials flutter as a small room does, and fits one by up to this much better. */
-    const double FLUTTER = 0.4;
-    /* A gain of ten scatters is a room, however small the share that fits best. */
-    double gain = misfits[0] - least;
-    bool heard = gain > 10 * SCATTER || (gain > FLUTTER && share / total > DRY);
+    /* A gain of ten scatters is a room, however small the share that fits best. Loud noise makes
+     * partials flutter as a small room does. That counts as one, since few recordings have none,
+     * and takes without it lack its lag. */
+    bool heard = misfits[0] - least > 10 * SCATTER || share / total > DRY;
     return (wt_place){.reverb_time = heard ? likely_time(both->decays) : 0,
                       .reverb_share = round(100 / (1 + exp(-log_odds / favoured))) / 100,
                       .fitted = true};
