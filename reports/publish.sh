@@ -2,7 +2,7 @@
 # Makes the files in reports/published again, and the manual's tables from them.
 # Usage: publish.sh DATA [REPORT...] | --quick
 # A report is made once for each state of the source, so the same command resumes. Delete
-# build/publish to start afresh.
+# build/publish to start afresh, and after a change to DATA or to synthesis.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 published=${PUBLISHED:-$root/reports/published}
@@ -46,8 +46,10 @@ keep() {
     write_page "$1"
 }
 
-# ship FILE NAME: makes it the design of that name.
+# ship FILE NAME: makes it the design of that name, which outdates the reports that measure designs.
 ship() {
+    local report
+    for report in "${REPORTS[@]:3}"; do rm -rf "${commit:?}/$report" "$commit/$report.made"; done
     cp "$1" "$root/models/$2.json"
     cmake --build "$(dirname "$WARPTUNE")" --target warptune >&2
 }
@@ -171,9 +173,11 @@ source "$root/reports/publish_retrieval.sh"
 
 # The last commit that can change a result. Uncommitted changes add their checksum.
 state_of_source() {
-    local source=(align corrupt eval search cli ':!eval/check/baseline.json')
-    git -C "$root" log -1 --format=%h -- "${source[@]}" 2>/dev/null | tr -d '\n' || printf unknown
-    git -C "$root" diff HEAD -- "${source[@]}" 2>/dev/null | cksum | awk '$2 { printf "+%x", $1 }'
+    local source=(align corrupt eval search cli reports models/default.model ':!reports/published'
+        ':!eval/check/baseline.json')
+    git -C "$root" rev-parse HEAD &>/dev/null || { echo unknown && return; }
+    git -C "$root" log -1 --format=%h -- "${source[@]}" | tr -d '\n'
+    git -C "$root" diff HEAD -- "${source[@]}" | cksum | awk '$2 { printf "+%x", $1 }'
 }
 
 # Of all commands that this shell has waited for.
@@ -206,16 +210,22 @@ usage() {
 for report in "${@:2}"; do
     [[ " ${REPORTS[*]} " == *" $report "* ]] || usage "No report is named $report. "
 done
+if [[ $# == 1 && $1 != --quick ]]; then # before hours of work, and not after them
+    for needed in "${STRAIGHT[@]}" repeats-{maps,violin,asap} drums lakh lakh-versions covers80 qbsh musicxml \
+        acoustics/{hall,pub}.flac harsh/{clean,hall,pub,shellac}; do
+        [[ -e $1/$needed ]] || usage "$1 lacks $needed; see reports/published/README.md. "
+    done
+fi
 commit=$(state_of_source)
 mkdir -p "$WORK/$commit"
-if [[ $1 == --quick ]]; then
-    REPORTS=("${QUICK[@]}")
-else
+export WARPTUNE_CACHE=${WARPTUNE_CACHE:-$WORK/$commit/cache}
+wanted=("${QUICK[@]}")
+if [[ $1 != --quick ]]; then
     ln -sfn "$(realpath "$1")" "$WORK/data" # so that no report has a path of this machine
-    (($# == 1)) || REPORTS=("${@:2}")
+    (($# == 1)) && wanted=("${REPORTS[@]}") || wanted=("${@:2}")
 fi
 cd "$WORK"
-for report in "${REPORTS[@]}"; do
+for report in "${wanted[@]}"; do
     make_report "$report"
 done
 [[ -n ${PUBLISHED:-} ]] || python3 "$root/reports/tables.py"

@@ -17,7 +17,7 @@ report_false-matches() {
 
 report_medleys() {
     real_sets
-    save scale/medleys.csv peer medleys "$WARPTUNE" data . medleys
+    save scale/medleys.csv peer medleys "$WARPTUNE" data . "$commit/medleys"
 }
 
 # compare_designs KIND TABLE INPUT DESIGN...: a summary of each, with an index of its own.
