@@ -112,7 +112,8 @@ cdef class Optimizer:
         for i, (kind, low, high, log) in enumerate(dimensions[:WT_MAX_DIMENSIONS]):
             self.space.dimensions[i] = wt_dimension(DIMENSION_KINDS[kind], low, high, log)
         memset(&strategy, 0, sizeof(strategy))
-        strategy.seed, strategy.schedule = seed, wt_schedule_for(trials)
+        strategy.seed = seed
+        strategy.schedule = wt_schedule_for(trials, 0 if start is None else self.space.count)
         if start is not None:
             fill_point(&first, start)
             strategy.start = &first
@@ -130,9 +131,10 @@ cdef class Optimizer:
         return [point.at[i] for i in range(self.space.count)] if found else None
 
     def tell(self, Call call, list coordinates, double value):
-        cdef wt_point point
-        fill_point(&point, coordinates)
-        call.require(wt_optimizer_tell(self.optimizer, &point, value, &call.error))
+        cdef wt_observation seen
+        fill_point(&seen.point, coordinates)
+        seen.value, seen.work = value, 0
+        call.require(wt_optimizer_tell(self.optimizer, &seen, &call.error))
 
 
 cdef fill_point(wt_point *point, list coordinates):

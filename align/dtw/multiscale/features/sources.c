@@ -44,9 +44,10 @@ WT_VECTORIZED static void read_sound(const wt_source *source, const wt_time_map 
                        *after = before + analysis->bins;
         float *out = wt_sequence_frame(spectra, i), share = (float)(place - floor(place));
         for (ptrdiff_t bin = first; bin < end; bin++)
-            out[bin] = power_of_two(before[bin - offset] * slope + bias);
+            out[bin] = power_of_two((float)before[bin - offset] * slope + bias);
         for (ptrdiff_t bin = first; share > 0.01F && bin < end; bin++)
-            out[bin] += share * (power_of_two(after[bin - offset] * slope + bias) - out[bin]);
+            out[bin] +=
+                share * (power_of_two((float)after[bin - offset] * slope + bias) - out[bin]);
     }
 }
 
