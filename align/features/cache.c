@@ -9,8 +9,8 @@
 #include <sys/stat.h>
 
 /* Raise a transform's version when its results change, and all when synthesis or decoding does. */
-static const char *const SETTINGS[WT_TRANSFORMS] = {"constant-q 3", "pitch-spectrum 3",
-                                                    "wide-constant-q 3", "pitch-classes 3"};
+static const char *const SETTINGS[WT_TRANSFORMS] = {"constant-q 4", "pitch-spectrum 4",
+                                                    "wide-constant-q 4", "pitch-classes 4"};
 enum { LARGEST_ENTRY = 1 << 30 };
 
 /* Every entry starts with this. */
@@ -19,7 +19,8 @@ typedef struct seal {
 } seal;
 
 typedef struct header {
-    int32_t hop, first_note;
+    int16_t hop, flux_hop;
+    int32_t first_note;
     uint32_t bins, levels, flux, warning;
     double duration, tuning;
 } header;
@@ -121,6 +122,7 @@ wt_analysis *wt_cache_load(const char *entry, GString *warning) {
     if (size != sizeof head + level_bytes + flux_bytes + head.warning)
         return NULL;
     wt_analysis *analysis = wt_analysis_new(head.hop, head.first_note, head.bins);
+    analysis->flux_hop = head.flux_hop;
     analysis->duration = head.duration;
     analysis->tuning = head.tuning;
     g_array_append_vals(analysis->levels, data + sizeof head, head.levels);
@@ -131,7 +133,8 @@ wt_analysis *wt_cache_load(const char *entry, GString *warning) {
 
 bool wt_cache_store(const char *entry, const wt_analysis *analysis, const GString *warning,
                     wt_error *error) {
-    header head = {.hop = analysis->hop,
+    header head = {.hop = (int16_t)analysis->hop,
+                   .flux_hop = (int16_t)analysis->flux_hop,
                    .first_note = analysis->first_note,
                    .bins = (uint32_t)analysis->bins,
                    .levels = analysis->levels->len,

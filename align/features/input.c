@@ -204,10 +204,8 @@ static wt_analysis *load_or_analyze(const wt_input *input, wt_transform transfor
         return NULL;
     g_autofree char *entry = content ? wt_cache_entry(input->cache, content, transform) : NULL;
     wt_analysis *analysis = entry ? wt_cache_load(entry, warnings) : NULL;
-    if (analysis) {
-        analysis->flux_hop <<= wt_front_end_of(transform).flux_doublings;
+    if (analysis)
         return analysis;
-    }
     WT_AUTO(wt_sound) played = input->midi ? wt_input_sound(input, error) : NULL;
     if (!(played || recording) ||
         !(analysis = wt_analyze(played ? played : recording, transform, error)))

@@ -26,6 +26,10 @@ float wt_dot(const float *a, const float *b, size_t count) {
     return sum;
 }
 
+ptrdiff_t wt_sequence_frame_at(const wt_sequence *sequence, double time) {
+    return lround((time - sequence->times[0]) / (sequence->times[1] - sequence->times[0]));
+}
+
 void wt_sequence_mean(const wt_sequence *sequence, size_t first, size_t last, double *mean) {
     for (size_t k = 0; k < sequence->dimensions; k++)
         mean[k] = 0;

@@ -22,6 +22,9 @@ static inline float *wt_sequence_frame(const wt_sequence *sequence, size_t frame
     return sequence->values + frame * sequence->dimensions;
 }
 
+/* The nearest of two or more evenly spaced frames, counting on beyond either end. */
+ptrdiff_t wt_sequence_frame_at(const wt_sequence *sequence, double time);
+
 float wt_dot(const float *a, const float *b, size_t count);
 
 /* The mean of frames `first` to `last`, inclusive. */

@@ -197,14 +197,16 @@ static void choose_player(const wt_playing_style *players, const wt_place_fit *f
         best = least_misfit(&fits[i]) < least_misfit(&fits[best]) ? i : best;
     heard->place = fits[best];
     heard->style = players[best];
+    double pedals = 0, pianists = 0;
     for (size_t i = 0; i < count; i++) {
         if (least_misfit(&fits[i]) > least_misfit(&fits[best]) + CLOSE_CALL)
             continue;
         if (players[i].scene != players[best].scene)
             heard->style.other_scene = players[i].scene;
-        else if (players[i].pedal != players[best].pedal)
-            heard->style.pedal = 0.5;
+        pianists += players[i].scene == WT_PIANO;
+        pedals += players[i].scene == WT_PIANO ? players[i].pedal : 0;
     }
+    heard->style.pedal = pedals / fmax(pianists, 1);
 }
 
 static bool hear_place(const wt_pair *pair, const wt_alignment *alignment, double seconds,

@@ -39,10 +39,6 @@ void wt_candidate_free(wt_candidate *candidate) {
     g_free(candidate);
 }
 
-static ptrdiff_t frame_at(const wt_sequence *frames, double time) {
-    return lround((time - frames->times[0]) / (frames->times[1] - frames->times[0]));
-}
-
 /* By row, of leaving it or landing on it: half of `cost` at a bar line, and `elsewhere` times that
  * between beats. */
 static float *jump_costs(const wt_midi *midi, const wt_sequence *rows, double cost,
@@ -53,7 +49,7 @@ static float *jump_costs(const wt_midi *midi, const wt_sequence *rows, double co
     size_t count = 0;
     g_autofree wt_beat *beats = midi ? wt_midi_beats(midi, &count) : NULL;
     for (size_t i = 0; i < count; i++) {
-        ptrdiff_t line = frame_at(rows, beats[i].time);
+        ptrdiff_t line = wt_sequence_frame_at(rows, beats[i].time);
         for (ptrdiff_t row = MAX(line - 1, 0); row <= line && row < (ptrdiff_t)rows->frames; row++)
             costs[row] =
                 fminf(costs[row], (float)(cost / 2 * (beats[i].beat == 1 ? 1 : on_a_beat)));
@@ -67,7 +63,8 @@ static GArray *cuts_in_rows(const GArray *written, const wt_sequence *rows, floa
     GArray *cuts = g_array_new(FALSE, FALSE, sizeof(wt_row_cut));
     for (guint i = 0; written && i < written->len; i++) {
         wt_written_cut cut = g_array_index(written, wt_written_cut, i);
-        wt_row_cut between = {frame_at(rows, cut.from), frame_at(rows, cut.to)};
+        wt_row_cut between = {wt_sequence_frame_at(rows, cut.from),
+                              wt_sequence_frame_at(rows, cut.to)};
         g_array_append_val(cuts, between);
         short_cost[CLAMP(between.from - 1, 0, (ptrdiff_t)rows->frames - 1)] = 0;
     }
@@ -88,7 +85,8 @@ static float *jump_discounts(const wt_sources *sources, const wt_time_map *ancho
         wt_time_point from = anchors->points[k - 1], to = anchors->points[k];
         if (to.midi > from.midi || to.audio > from.audio + NEAR)
             continue;
-        for (ptrdiff_t i = frame_at(columns, from.audio); i <= frame_at(columns, to.audio); i++)
+        for (ptrdiff_t i = wt_sequence_frame_at(columns, from.audio);
+             i <= wt_sequence_frame_at(columns, to.audio); i++)
             discounts[CLAMP(i, 0, (ptrdiff_t)columns->frames - 1)] = ANCHORED * cost;
     }
     return discounts;
@@ -113,15 +111,16 @@ static wt_favour *favours(const wt_alignment_task *task, const wt_candidate *can
     double shift = task->design->max_shift;
     for (size_t i = 0; i < columns->frames; i++) {
         if (shift > 0)
-            favoured[i] = (wt_favour){frame_at(rows, columns->times[i] - shift) - 1,
-                                      frame_at(rows, columns->times[i] + shift) + 1, OUT_OF_BOUNDS};
+            favoured[i] = (wt_favour){wt_sequence_frame_at(rows, columns->times[i] - shift) - 1,
+                                      wt_sequence_frame_at(rows, columns->times[i] + shift) + 1,
+                                      OUT_OF_BOUNDS};
         else if (usual && matches_well(candidate, usual, i))
             favoured[i] = (wt_favour){(ptrdiff_t)usual->steps[i].row - 2,
                                       (ptrdiff_t)usual->steps[i].row + 2, bonus};
     }
     for (size_t i = 0; i < task->anchors->count; i++) {
-        ptrdiff_t row = frame_at(rows, task->anchors->points[i].midi),
-                  column = frame_at(columns, task->anchors->points[i].audio);
+        ptrdiff_t row = wt_sequence_frame_at(rows, task->anchors->points[i].midi),
+                  column = wt_sequence_frame_at(columns, task->anchors->points[i].audio);
         row = MIN(row, (ptrdiff_t)rows->frames - 1);
         favoured[CLAMP(column, 0, (ptrdiff_t)columns->frames - 1)] =
             (wt_favour){row - 1, row + 1, BINDING};
@@ -176,9 +175,9 @@ wt_route *wt_candidate_route(const wt_alignment_task *task, const wt_sources *so
         .last_cuts = cuts->len - terms.guessed_cuts};
     size_t count = 0;
     const wt_note *notes = midi ? wt_midi_notes(midi, &count) : NULL;
-    rules.first_row = notes ? (size_t)MAX(frame_at(rows, notes[0].start), 0) : 0;
-    rules.last_row =
-        notes ? (size_t)MAX(frame_at(rows, notes[count - 1].start), 0) : rows->frames - 2;
+    rules.first_row = notes ? (size_t)MAX(wt_sequence_frame_at(rows, notes[0].start), 0) : 0;
+    rules.last_row = notes ? (size_t)MAX(wt_sequence_frame_at(rows, notes[count - 1].start), 0)
+                           : rows->frames - 2;
     wt_work_add(task->work, WT_WORK_CELLS, candidate->corridor->cell_count);
     return wt_find_route(candidate->corridor, &rules);
 }
@@ -188,14 +187,14 @@ static bool *rows_near(const wt_candidate *candidate, const wt_candidate *coarse
                        size_t end) {
     const wt_sequence *rows = candidate->rows;
     ptrdiff_t reach = (ptrdiff_t)(CORRIDOR_SECONDS / candidate->period),
-              from = frame_at(coarser->columns, candidate->columns->times[first]) - 2,
-              to = frame_at(coarser->columns, candidate->columns->times[end - 1]) + 2;
+              from = wt_sequence_frame_at(coarser->columns, candidate->columns->times[first]) - 2,
+              to = wt_sequence_frame_at(coarser->columns, candidate->columns->times[end - 1]) + 2;
     bool *wanted = g_new0(bool, rows->frames);
     for (ptrdiff_t i = from; i <= to; i++) {
         wt_route_step step =
             coarser->route->steps[CLAMP(i, 0, (ptrdiff_t)coarser->route->length - 1)];
-        ptrdiff_t centre =
-            MIN(frame_at(rows, coarser->rows->times[step.row]), (ptrdiff_t)rows->frames - 1);
+        ptrdiff_t centre = MIN(wt_sequence_frame_at(rows, coarser->rows->times[step.row]),
+                               (ptrdiff_t)rows->frames - 1);
         for (ptrdiff_t row = MAX(centre - reach, 0);
              row < MIN(centre + reach, (ptrdiff_t)rows->frames); row++)
             wanted[row] = true;

@@ -45,9 +45,8 @@ bool *wt_anchored_columns(const wt_candidate *candidate, const wt_time_map *anch
     size_t columns = candidate->columns->frames;
     bool *anchored = g_new0(bool, columns);
     for (size_t i = 0; i < anchors->count; i++) {
-        double column =
-            round((anchors->points[i].audio - candidate->columns->times[0]) / candidate->period);
-        anchored[(size_t)CLAMP(column, 0, (double)columns - 1)] = true;
+        ptrdiff_t column = wt_sequence_frame_at(candidate->columns, anchors->points[i].audio);
+        anchored[CLAMP(column, 0, (ptrdiff_t)columns - 1)] = true;
     }
     return anchored;
 }

@@ -130,6 +130,19 @@ static bool try_shifts(search *state, int farthest) {
     return true;
 }
 
+/* Drums have no key, so each tempo is a guess. */
+static bool try_tempos(search *state) {
+    WT_AUTO(wt_sequence) columns = standardize(shift_pitches(state->recording, state->bins, 0));
+    state->count = state->tempos;
+    for (size_t tempo = 0; tempo < state->tempos; tempo++) {
+        WT_AUTO(wt_sequence) rows =
+            standardize(shift_pitches(state->scores[tempo], state->bins, 0));
+        if (!try_key(state, tempo, tempo, 0, rows, columns))
+            return false;
+    }
+    return true;
+}
+
 /* The twelve keys at every tempo, on pitch classes alone. */
 static bool try_pitch_classes(search *state) {
     WT_AUTO(wt_sequence) columns = pitch_classes(state->recording, state->bins);
@@ -209,14 +222,11 @@ wt_key_guesses wt_search_keys(const wt_alignment_task *task, const wt_sources *s
         state.scores[tempo] = wt_slowed_score_frames(sources, state.slowings[tempo], period);
     for (size_t key = 0; key < SHIFTS; key++)
         state.guesses[key].reward = -HUGE_VAL;
-    bool searched = parameters->transpose && parameters->octaves
+    bool searched = sources->unpitched == 1 ? try_tempos(&state)
+                    : parameters->transpose && parameters->octaves
                         ? try_pitch_classes(&state) && try_octaves(&state)
                         : try_shifts(&state, parameters->transpose ? NEAR_SHIFT : 0);
-    wt_key_guesses guesses = searched ? list_guesses(&state) : (wt_key_guesses){0};
-    /* Drums have no key, so the guesses only give their tempos. */
-    for (size_t i = 0; sources->unpitched == 1 && i < guesses.count; i++)
-        guesses.at[i].shift = 0;
-    return guesses;
+    return searched ? list_guesses(&state) : (wt_key_guesses){0};
 }
 
 /* The pitch classes of every `pooled` frames, less their mean, which is that of another key. */

@@ -20,12 +20,8 @@ WT_INLINED float rough_power(float base, float exponent) {
     int32_t bits = 0;
     memcpy(&bits, &base, sizeof bits);
     float fraction = (float)(bits & 0x7FFFFF) / SCALE;
-    float logarithm =
-        exponent * ((float)bits / SCALE - 127 + 0.3466F * fraction * (1 - fraction)) + 127;
-    fraction = logarithm - (float)(int32_t)logarithm;
-    bits = (int32_t)((logarithm - 0.3396F * fraction * (1 - fraction)) * SCALE);
-    memcpy(&base, &bits, sizeof base);
-    return base;
+    float logarithm = (float)bits / SCALE - 127 + 0.3466F * fraction * (1 - fraction);
+    return power_of_two(exponent * logarithm + 127);
 }
 
 WT_VECTORIZED static void read_sound(const wt_source *source, const wt_time_map *guide,
