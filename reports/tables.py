@@ -272,6 +272,7 @@ def other_speeds() -> Rows:
     yield ["memory for two hours", f"{long['peak_mib']:.0f} MiB"]
     title = f"Kendall's tau of counted work and time, over the front's {work['trials']} trials"
     yield [title, f"{work['kendall_tau']:.2f}"]
+    yield [f"and of two halves of those {work['repeats']} timings", f"{work['tau_of_halves']:.2f}"]
 
 
 @table

@@ -5,9 +5,10 @@ align: the whole process on 243 s of 44.1 kHz stereo without a cache, for each d
 kernels: distances, median, DTW and path against SciPy and Numba, with the shares of the peaks.
 long: two hours against twelve minutes.
 work: the counted work of each trial of --front STUDY.db, against its time on the pair of align.
+  Many trials differ by less than the timing's noise, so its even and odd repeats are compared too.
 
-The recordings are those of a folder of pairs, mono at one rate, such as MAPS. Commands take turns,
-and each time is the median of the repeats. Needs ffmpeg and GNU time.
+The recordings are those of a folder of pairs, mono at one rate, such as MAPS. Commands take turns.
+A time is the median of the repeats, or for `work` their mean. Needs ffmpeg and GNU time.
 """
 
 import argparse
@@ -15,6 +16,7 @@ import contextlib
 import io
 import json
 import os
+import random
 import sqlite3
 import statistics
 import subprocess
@@ -23,6 +25,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
 import pretty_midi
 import soundfile
 import stress
@@ -41,9 +44,13 @@ def processor_seconds(command: Command) -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def in_turns(commands: list[Command], repeats: int) -> list[float]:
-    rounds = [[processor_seconds(command) for command in commands] for _ in range(repeats)]
-    return [statistics.median(times) for times in zip(*rounds, strict=True)]
+def in_turns(commands: list[Command], repeats: int) -> list[list[float]]:
+    """Each command's times. The order is shuffled, so that no neighbours share a slow spell."""
+    times: list[list[float]] = [[] for _ in commands]
+    for repeat in range(repeats):
+        for index in random.Random(repeat).sample(range(len(commands)), len(commands)):
+            times[index].append(processor_seconds(commands[index]))
+    return times
 
 
 def make_pair(asked: argparse.Namespace, suffix: str) -> list[Path]:
@@ -76,7 +83,8 @@ def time_align(asked: argparse.Namespace) -> Results:
             design: [asked.program, *align, "--design", design] for design in ("default", "fast")
         }
         commands |= {"rival": [asked.rival, *align]} if asked.rival else {}
-        times = dict(zip(commands, in_turns(list(commands.values()), asked.repeats), strict=True))
+        medians = map(statistics.median, in_turns(list(commands.values()), asked.repeats))
+        times = dict(zip(commands, medians, strict=True))
         times |= {"sync_toolbox": sync_toolbox_seconds(score, recording)} if suffix == "wav" else {}
         yield {"format": suffix, **times}
 
@@ -109,8 +117,13 @@ def time_work(asked: argparse.Namespace) -> Results:
         evaluate: Command = ["eval", "align", pairs, "--no-cache", "--threads=1", "--json"]
         commands.append([asked.program, *evaluate, "--design", file])
     counted = [json.loads(subprocess.check_output(c).splitlines()[0])["work"] for c in commands]
-    times = in_turns(commands, asked.repeats // 3)
-    yield {"trials": len(times), "kendall_tau": float(kendalltau(counted, times).statistic)}
+    times = np.array(in_turns(commands, asked.repeats))
+    yield {
+        "trials": len(times),
+        "repeats": asked.repeats,
+        "kendall_tau": float(kendalltau(counted, times.mean(1)).statistic),
+        "tau_of_halves": float(kendalltau(times[:, ::2].mean(1), times[:, 1::2].mean(1)).statistic),
+    }
 
 
 PARTS: dict[str, Callable[[argparse.Namespace], Results]] = {
@@ -130,7 +143,7 @@ def main() -> None:
     parser.add_argument("work", type=Path, help="a folder for about 500 MB")
     parser.add_argument("--rival", type=Path)
     parser.add_argument("--front", type=Path)
-    parser.add_argument("--repeats", type=int, default=15)
+    parser.add_argument("--repeats", type=int, default=24)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
     asked = parser.parse_args()
     asked.work.mkdir(parents=True, exist_ok=True)

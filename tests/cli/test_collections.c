@@ -81,10 +81,21 @@ TEST(each_song_of_a_medley_is_a_match_with_its_own_times) {
     }
 }
 
+TEST(a_hit_ends_within_its_query) {
+    make_indexes();
+    ffmpeg("-t", "12.2", "-i", "audio/0.wav", "start.wav");
+    for (size_t i = 0; i < G_N_ELEMENTS(OF_RECORDINGS); i++) {
+        assert_int_equal(warptune("query", OF_RECORDINGS[i], "start.wav", "--json"), 0);
+        json_auto_t *hit = output_line(0);
+        assert_near(wt_json_get_number(hit, "query_end"), 11.7, 0.501);
+    }
+}
+
 TEST(a_score_is_a_query_of_every_kind_with_no_synthesis) {
     make_indexes();
     write_text("broken.sf2", "no SoundFont");
     write_song("scores/2.mid", 2, BARS);
+    WT_AUTO(wt_midi) song = wt_make_song(2, BARS);
     static const char *const CASES[][2] = {
         {"match", "audio/2.wav"}, {"cover", "audio/2.wav"}, {"melody", "midi/2.mid"}};
     for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
@@ -94,6 +105,7 @@ TEST(a_score_is_a_query_of_every_kind_with_no_synthesis) {
         assert_hit(0, CASES[i][1]);
         json_auto_t *hit = output_line(0);
         assert_near(wt_json_get_number(hit, "offset"), 0, 0.8);
+        assert_below(wt_json_get_number(hit, "query_end"), wt_midi_duration(song) + 0.001);
         assert_near(wt_json_get_number(hit, "transposition"), 0, 0.1);
     }
 }
@@ -258,6 +270,7 @@ int main(void) {
         cmocka_unit_test(in_a_small_index_noise_and_other_songs_are_no_match),
         cmocka_unit_test(an_evaluation_counts_the_matches_that_are_left_without_the_answers),
         cmocka_unit_test(each_song_of_a_medley_is_a_match_with_its_own_times),
+        cmocka_unit_test(a_hit_ends_within_its_query),
         cmocka_unit_test(a_score_is_a_query_of_every_kind_with_no_synthesis),
         cmocka_unit_test(a_design_from_before_decoys_gets_them_and_keeps_its_midpoint),
         cmocka_unit_test(hidden_files_are_skipped_unless_named),

@@ -1,4 +1,5 @@
 /* Finding other versions of a song. See docs/covers.md. */
+#include "align/features/input_analysis.h"
 #include "align/retrieval/cover/blast.h"
 #include "align/retrieval/cover/codes.h"
 #include "align/retrieval/cover/harmony.h"
@@ -53,6 +54,7 @@ static void *prepare(const wt_lookup *lookup, wt_query_traits *traits, wt_error 
     g_autoptr(GBytes) encoded = wt_add_chance(&lookup->index->design->cover, harmony);
     wt_blob data = wt_blob_of(encoded);
     traits->doubt = doubt_of(tonality, wt_harmony_frames(data));
+    traits->duration = wt_input_duration(lookup->input, WT_PITCH_CLASSES, error);
     cover_query *query = g_new(cover_query, 1);
     *query = (cover_query){.chance = wt_chance_of(data)};
     for (unsigned decoy = 0; decoy <= WT_DECOYS; decoy++) {

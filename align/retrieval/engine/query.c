@@ -111,11 +111,24 @@ static size_t promote(wt_shortlist *best, const GArray *promoted, size_t count) 
     return count;
 }
 
+/* Frames are whole, and a score's last ones are only its notes fading. */
+static void end_with_query(const cascade *work, wt_hit *hit) {
+    const wt_midi *score = wt_input_midi(work->lookup.input);
+    double duration = score ? wt_midi_duration(score) : work->found.traits.duration;
+    if (duration <= hit->query_start || duration >= hit->query_end)
+        return;
+    hit->end -=
+        (hit->end - hit->start) * (hit->query_end - duration) / (hit->query_end - hit->query_start);
+    hit->query_end = duration;
+}
+
 static bool refine_one(void *context, size_t index, wt_aligner *aligner, wt_error *error) {
     const cascade *work = context;
-    return work->lookup.design->retriever->refine(&work->lookup,
-                                                  wt_shortlist_at(&work->found.best, index),
-                                                  aligner, &work->found.refined[index], error);
+    wt_hit *hit = &work->found.refined[index];
+    bool refined = work->lookup.design->retriever->refine(
+        &work->lookup, wt_shortlist_at(&work->found.best, index), aligner, hit, error);
+    end_with_query(work, hit);
+    return refined;
 }
 
 /* Lists the entries with the best hits, each once. Returns how many there are. */
