@@ -108,7 +108,8 @@ add_layer(reports wt_search)
 
 layer_sources(cli sources)
 add_executable(warptune ${sources})
-target_link_libraries(warptune PRIVATE wt_reports)
+# The loader asks the libraries in this order, and these two define half of the symbols that it seeks.
+target_link_libraries(warptune PRIVATE -Wl,--push-state,--no-as-needed,${OPENBLAS},-lc,--pop-state wt_reports)
 if(WARPTUNE_SANITIZE) # these take longer to optimize than to run
   target_compile_options(warptune PRIVATE -O0)
   target_compile_options(wt_reports PRIVATE -O0)
