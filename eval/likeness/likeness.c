@@ -33,7 +33,7 @@ static char *cache_key(const listening *work, const wt_pair *pair) {
     g_autoptr(GString) design = wt_json_format(values, 0);
     /* A recording that is a MIDI file depends on its own SoundFont too. */
     return recording && !wt_input_midi(pair->recording)
-               ? g_strdup_printf("hearing 5 %s %d %s %s %s %s", WT_VERSION,
+               ? g_strdup_printf("hearing 6 %s %d %s %s %s %s", WT_VERSION,
                                  (int)heard_seconds(work->likeness), design->str, score, recording,
                                  wt_soundfont_digest(work->font, &later))
                : NULL;

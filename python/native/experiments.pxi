@@ -113,7 +113,7 @@ cdef class Optimizer:
             self.space.dimensions[i] = wt_dimension(DIMENSION_KINDS[kind], low, high, log)
         memset(&strategy, 0, sizeof(strategy))
         strategy.seed = seed
-        strategy.schedule = wt_schedule_for(trials, 0 if start is None else self.space.count)
+        strategy.schedule = wt_schedule_for(trials)
         if start is not None:
             fill_point(&first, start)
             strategy.start = &first

@@ -289,7 +289,7 @@ cdef extern from "search/optimizer/optimizer.h" nogil:
         wt_schedule schedule
         const wt_point *start
     ctypedef struct wt_optimizer
-    wt_schedule wt_schedule_for(size_t, size_t)
+    wt_schedule wt_schedule_for(size_t)
     wt_optimizer *wt_optimizer_new(const wt_space *, const wt_strategy *, wt_error *)
     bint wt_optimizer_ask(wt_optimizer *, wt_point *)
     bint wt_optimizer_tell(wt_optimizer *, const wt_observation *, wt_error *)

@@ -7,8 +7,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { SCATTERED = 200, CLIMBS = 4, CLIMB_STEPS = 25, CLIMB_ROUNDS = 2 };
-static const double ROUNDED_WITHIN = 0.01; /* of home, so that a distance has a slope there */
+enum { STEPS = 600, SCATTERED = 200, CLIMBS = 4, CLIMB_STEPS = 25, CLIMB_ROUNDS = 2 };
 
 typedef struct candidate {
     wt_position position;
@@ -77,16 +76,13 @@ static candidate assess(const wt_acquisition *task, wt_position position, double
             : wt_log_expected_improvement(predicted[0], task->incumbent.value, by);
     for (size_t k = 0; k < task->space->count; k++) {
         double away = wt_is_category(task->space, k) ? 0 : position.at[k] - task->home.at[k];
-        double distance = sqrt(away * away + ROUNDED_WITHIN * ROUNDED_WITHIN);
-        merit -= task->pull * away * away + task->toll * distance;
+        merit -= task->pull * away * away;
         if (!gradient)
             continue;
-        gradient[k] = -2 * task->pull * away - task->toll * away / distance;
+        gradient[k] = -2 * task->pull * away;
         for (size_t i = 0; i < count; i++)
             gradient[k] +=
                 by[i].mean * slopes[i][k].mean + by[i].deviation * slopes[i][k].deviation;
-        if (task->most_moved && position.at[k] == task->incumbent.position.at[k])
-            gradient[k] = 0;
     }
     return (candidate){position, merit};
 }
@@ -146,8 +142,6 @@ static bool climb_categories(const wt_acquisition *task, candidate *top) {
 static wt_position scatter(const wt_acquisition *task, gsl_rng *random) {
     wt_position position = task->incumbent.position;
     double share = gsl_rng_uniform(random);
-    if (task->most_moved)
-        share *= fmin((double)task->most_moved / (double)task->space->count, 1);
     size_t surely = gsl_rng_uniform_int(random, task->space->count);
     for (size_t k = 0; k < task->space->count; k++)
         if (k == surely || wt_random_chance(random, share))
@@ -157,14 +151,20 @@ static wt_position scatter(const wt_acquisition *task, gsl_rng *random) {
     return position;
 }
 
-/* Judges the point that would run, whose integers are whole. What has not moved is not rounded. */
+/* First up to half of the parameters go home, or the harm of idle moves would add up. */
+static wt_position take_step(const wt_acquisition *task, gsl_rng *random) {
+    wt_position position = task->incumbent.position;
+    double share = gsl_ran_flat(random, 0, 0.5);
+    for (size_t k = 0; k < task->space->count; k++)
+        if (wt_random_chance(random, share))
+            position.at[k] = task->home.at[k];
+    return wt_space_step(task->space, position, task->step, random);
+}
+
+/* Judges the point that would run, whose integers are whole. */
 static void add_candidate(const wt_acquisition *task, wt_position position, GArray *candidates) {
     wt_point point = wt_point_at(task->space, &position);
-    wt_position whole = wt_position_of(task->space, &point);
-    for (size_t k = 0; task->most_moved && k < task->space->count; k++)
-        if (position.at[k] == task->incumbent.position.at[k])
-            whole.at[k] = position.at[k];
-    candidate rounded = assess(task, whole, NULL);
+    candidate rounded = assess(task, wt_position_of(task->space, &point), NULL);
     g_array_append_val(candidates, rounded);
 }
 
@@ -173,8 +173,7 @@ static int compare_candidates(gconstpointer first, gconstpointer second) {
     return (a->merit < b->merit) - (a->merit > b->merit);
 }
 
-GArray *wt_acquisition_candidates(const wt_acquisition *acquisition, gsl_rng *random) {
-    g_autoptr(GArray) candidates = g_array_new(FALSE, FALSE, sizeof(candidate));
+static void search_region(const wt_acquisition *acquisition, gsl_rng *random, GArray *candidates) {
     for (int i = 0; i < SCATTERED; i++)
         add_candidate(acquisition, scatter(acquisition, random), candidates);
     g_array_sort(candidates, compare_candidates);
@@ -187,6 +186,14 @@ GArray *wt_acquisition_candidates(const wt_acquisition *acquisition, gsl_rng *ra
         }
         add_candidate(acquisition, top.position, candidates);
     }
+}
+
+GArray *wt_acquisition_candidates(const wt_acquisition *acquisition, gsl_rng *random) {
+    g_autoptr(GArray) candidates = g_array_new(FALSE, FALSE, sizeof(candidate));
+    if (acquisition->step == 0)
+        search_region(acquisition, random, candidates);
+    for (int i = 0; acquisition->step > 0 && i < STEPS; i++)
+        add_candidate(acquisition, take_step(acquisition, random), candidates);
     g_array_sort(candidates, compare_candidates);
     GArray *positions = g_array_sized_new(FALSE, FALSE, sizeof(wt_position), candidates->len);
     for (guint i = 0; i < candidates->len; i++)

@@ -10,10 +10,11 @@ typedef struct wt_acquisition {
     wt_sample incumbent; /* the centre of the trust region, and the value to improve on */
     double radius;       /* of the region, in each number's range; categories are free */
     /* A position's merit is its log expected improvement, less `pull` times the squares of its
-     * numbers' distances from `home`, and `toll` times those distances. */
+     * numbers' distances from `home`. */
     wt_position home;
-    double pull, toll;
-    size_t most_moved; /* about, from the incumbent at once; 0 for any number */
+    double pull;
+    /* If not 0, there is no region: the candidates are steps of this size, as in wt_space_step. */
+    double step;
     /* NULL, or a model of the work. The improvement is then that of the front's hypervolume. */
     wt_gp *work;
     const GArray *front; /* wt_tradeoff, as wt_keep_front leaves them */

@@ -7,25 +7,15 @@
 
 enum { MODELLED = 150, RANDOM_ATTEMPTS = 100 };
 enum { AVERAGE_EVERY = 8, AVERAGED = 12, SWITCHING_SHARE = 4 };
-enum { MOVED_IN_OPENING = 5, FEWEST_LOOKS = 2 };
-
-/* How the guided trials move. The steps are those of trust_radius, and the rest is a
- * wt_acquisition's. */
-typedef struct moves {
-    double first_step, last_step;
-    double pull; /* divided by the number of trials */
-    double toll;
-    size_t most_moved;
-} moves;
 
 /* Expected improvement alone drives the parameters that seem idle to their bounds, where they do
- * harm on other data. */
-static const moves FROM_CENTRE = {.first_step = 2, .last_step = 0.5, .pull = 100};
+ * harm on other data. With no start they are pulled to the centre, less with each trial. */
+static const double PULL = 100, FIRST_RADIUS = 2, LAST_RADIUS = 0.5;
 
-/* A start is tuned, so moving most of its parameters does a little harm, which adds up and hides
- * what the few that have far to go would gain. So few move at once, but far. The numbers were
- * chosen on noisy sums of the aligner's measured responses to each of 45 parameters. */
-static const moves FROM_START = {.first_step = 4, .last_step = 2, .toll = 0.5, .most_moved = 7};
+/* From a start, trials are random steps of these sizes, and the model only chooses among them.
+ * Errors are rough, and the model's own optimum lies too near the best trial to teach it much.
+ * Chosen on pairs in harsh places, other than those of the report `optimizers`. */
+static const double OPENING_STEP = 0.2, FIRST_STEP = 0.15, LAST_STEP = 0.07;
 
 struct wt_optimizer {
     wt_space space;
@@ -35,14 +25,9 @@ struct wt_optimizer {
     GArray *awaited; /* the places in it of points that have been asked for and not told */
 };
 
-static size_t rows_to_screen(size_t parameters) {
-    return parameters * FEWEST_LOOKS / MOVED_IN_OPENING;
-}
-
-wt_schedule wt_schedule_for(size_t trials, size_t screened) {
+wt_schedule wt_schedule_for(size_t trials) {
     enum { FEWEST_RANDOM = 10, RANDOM_SHARE = 10, SHORTEST_RESTART = 20, LONGEST_RESTART = 120 };
     size_t random_trials = MAX(trials / RANDOM_SHARE, MIN(trials, FEWEST_RANDOM));
-    random_trials = MAX(random_trials, MIN(rows_to_screen(screened) + 1, trials / 4));
     size_t guided = MAX(trials - random_trials, SHORTEST_RESTART);
     size_t restarts = (guided + LONGEST_RESTART - 1) / LONGEST_RESTART;
     return (wt_schedule){random_trials, (guided + restarts - 1) / restarts};
@@ -129,29 +114,26 @@ static bool take_if_new(const wt_optimizer *optimizer, wt_position position, wt_
     return is_new(optimizer, point);
 }
 
-/* A row of a Latin hypercube. From a start, each parameter has only a few strata, and keeps its
- * value in the other rows. */
+static bool steps_from_start(const wt_optimizer *optimizer) {
+    return optimizer->strategy.start && !optimizer->strategy.front;
+}
+
+/* A step from the start, or a row of a Latin hypercube. */
 static wt_position opening_position(const wt_optimizer *optimizer, gsl_rng *random) {
     const wt_space *space = &optimizer->space;
+    wt_position position = wt_position_of(space, &optimizer->first);
+    if (steps_from_start(optimizer))
+        return wt_space_step(space, position, OPENING_STEP, random);
     size_t rows = optimizer->strategy.schedule.random_trials - 1,
            row = scheduled_trials(optimizer) - 1;
-    size_t looks = rows;
-    bool sparse = optimizer->strategy.start && !optimizer->strategy.front;
-    if (sparse) {
-        rows = MAX(rows, rows_to_screen(space->count));
-        looks = MIN(MAX(rows * MOVED_IN_OPENING / space->count, FEWEST_LOOKS), rows);
-    }
     g_autoptr(gsl_rng) shuffler = wt_random_stream(optimizer->strategy.seed, "hypercube");
     g_autofree size_t *strata = g_new(size_t, rows);
     for (size_t i = 0; i < rows; i++)
         strata[i] = i;
-    wt_position position = wt_position_of(space, &optimizer->first);
     for (size_t k = 0; k < space->count; k++) {
         gsl_ran_shuffle(shuffler, strata, rows, sizeof *strata);
-        double within = sparse ? gsl_ran_flat(random, 0.25, 0.75) : gsl_rng_uniform(random);
-        if (strata[row] < looks)
-            position.at[k] =
-                wt_space_coordinate(space, k, ((double)strata[row] + within) / (double)looks);
+        double share = ((double)strata[row] + gsl_rng_uniform(random)) / (double)rows;
+        position.at[k] = wt_space_coordinate(space, k, share);
     }
     return position;
 }
@@ -208,13 +190,10 @@ static wt_sample find_incumbent(wt_gp *gp, const GArray *samples) {
     return best;
 }
 
-/* Shrinks geometrically through a restart. A step to a corner of the region is the root of the
- * number of dimensions times as long as the radius, so the radius is divided by that. */
-static double trust_radius(const wt_optimizer *optimizer, const moves *usual, size_t guided) {
+/* Geometrically, through a restart. */
+static double shrink(const wt_optimizer *optimizer, size_t guided, double first, double last) {
     size_t length = optimizer->strategy.schedule.restart_length;
-    double progress = (double)(guided % length) / (double)length;
-    return usual->first_step * pow(usual->last_step / usual->first_step, progress) /
-           sqrt((double)optimizer->space.count);
+    return first * pow(last / first, (double)(guided % length) / (double)length);
 }
 
 static bool take_best_new(const wt_optimizer *optimizer, const wt_acquisition *acquisition,
@@ -285,17 +264,20 @@ static bool propose_guided(const wt_optimizer *optimizer, gsl_rng *random, wt_po
     if ((guided + 1) % AVERAGE_EVERY == 0 &&
         take_if_new(optimizer, average_of_best(space, samples), point))
         return true;
-    const moves *usual = optimizer->strategy.start ? &FROM_START : &FROM_CENTRE;
     WT_AUTO(wt_gp) gp = wt_gp_fit(space, &g_array_index(samples, wt_sample, 0), samples->len,
-                                  optimizer->strategy.start);
+                                  steps_from_start(optimizer));
     wt_acquisition acquisition = {.space = space,
                                   .gp = gp,
                                   .incumbent = find_incumbent(gp, samples),
-                                  .radius = trust_radius(optimizer, usual, guided),
-                                  .home = wt_position_of(space, &optimizer->first),
-                                  .pull = usual->pull / (double)count,
-                                  .toll = usual->toll,
-                                  .most_moved = usual->most_moved};
+                                  .home = wt_position_of(space, &optimizer->first)};
+    if (steps_from_start(optimizer)) {
+        acquisition.step = shrink(optimizer, guided, FIRST_STEP, LAST_STEP);
+    } else {
+        /* A corner of the region is the root of the number of dimensions times as far as a side. */
+        acquisition.radius =
+            shrink(optimizer, guided, FIRST_RADIUS, LAST_RADIUS) / sqrt((double)space->count);
+        acquisition.pull = PULL / (double)count;
+    }
     return take_best_new(optimizer, &acquisition, random, point);
 }
 

@@ -14,9 +14,8 @@ typedef struct wt_schedule {
     size_t restart_length;
 } wt_schedule;
 
-/* The schedule for a search of that many trials. One may go on for longer. `screened` is the number
- * of parameters of a search for one minimum from a start, and otherwise 0. */
-wt_schedule wt_schedule_for(size_t trials, size_t screened);
+/* The schedule for a search of that many trials. One may go on for longer. */
+wt_schedule wt_schedule_for(size_t trials);
 
 typedef struct wt_strategy {
     uint64_t seed;

@@ -1,5 +1,6 @@
 #include "search/optimizer/space.h"
 
+#include <gsl/gsl_randist.h>
 #include <math.h>
 
 enum { DIGITS_OF_RANGE = 3, GRID_REALS = 1000 };
@@ -75,6 +76,28 @@ wt_position wt_space_draw(const wt_space *space, gsl_rng *random) {
     for (size_t k = 0; k < space->count; k++)
         position.at[k] = wt_space_coordinate(space, k, gsl_rng_uniform(random));
     return position;
+}
+
+static double step_within_range(double from, double deviation, gsl_rng *random) {
+    double to = -1;
+    while (to < 0 || to > 1)
+        to = from + gsl_ran_gaussian_ziggurat(random, deviation);
+    return to;
+}
+
+wt_position wt_space_step(const wt_space *space, wt_position from, double size, gsl_rng *random) {
+    const double FEWEST_MOVED = 3, NEARLY_UNIFORM = 0.6;
+    double share = pow(fmin(FEWEST_MOVED / (double)space->count, 1), gsl_rng_uniform(random));
+    double deviation = fmin(size / sqrt(share), NEARLY_UNIFORM);
+    for (size_t k = 0; k < space->count; k++) {
+        if (gsl_rng_uniform(random) >= share)
+            continue;
+        if (!wt_is_category(space, k))
+            from.at[k] = step_within_range(from.at[k], deviation, random);
+        else if (gsl_rng_uniform(random) < deviation)
+            from.at[k] = wt_space_coordinate(space, k, gsl_rng_uniform(random));
+    }
+    return from;
 }
 
 bool wt_space_grid_point(const wt_space *space, size_t index, wt_point *point) {

@@ -56,6 +56,10 @@ wt_position wt_space_centre(const wt_space *space);
 double wt_space_coordinate(const wt_space *space, size_t dimension, double share);
 wt_position wt_space_draw(const wt_space *space, gsl_rng *random);
 
+/* A random step: of all numbers, each with the deviation `size`, or of as few as three, which then
+ * go further. A category that takes part is drawn again, with the deviation as its chance. */
+wt_position wt_space_step(const wt_space *space, wt_position from, double size, gsl_rng *random);
+
 /* Writes point number `index` of a grid that has every integer and level, and a thousand values of
  * each real. Returns false past the grid's end. */
 bool wt_space_grid_point(const wt_space *space, size_t index, wt_point *point);

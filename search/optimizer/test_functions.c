@@ -51,7 +51,7 @@ double wt_test_function_minimize(const wt_test_function *function, bool guided, 
     for (size_t k = 0; k < space.count; k++)
         space.dimensions[k] = (wt_dimension){WT_DIMENSION_REAL, 0, 1, false};
     wt_strategy strategy = {
-        .seed = seed, .schedule = wt_schedule_for(function->evaluations, 0), .random = !guided};
+        .seed = seed, .schedule = wt_schedule_for(function->evaluations), .random = !guided};
     wt_error impossible = {0};
     WT_AUTO(wt_optimizer) optimizer = wt_optimizer_new(&space, &strategy, &impossible);
     double best = HUGE_VAL;

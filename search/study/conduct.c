@@ -138,9 +138,7 @@ static bool begin_or_resume(wt_study *study, json_t *settings, wt_error *error) 
     record_pairs(study);
     if (!study->settings.resuming) {
         const wt_study_settings *asked = &study->settings;
-        wt_schedule schedule =
-            wt_schedule_for(asked->planned ? asked->planned : asked->trials,
-                            asked->started && !asked->front ? asked->space.options.space.count : 0);
+        wt_schedule schedule = wt_schedule_for(asked->planned ? asked->planned : asked->trials);
         wt_store_run(store, "DELETE FROM facts WHERE key = 'pending'", NULL);
         wt_store_put(store, "settings", json_incref(settings));
         wt_store_put(store, "skipped", json_incref(study->skipped));

@@ -191,7 +191,7 @@ bool wt_tune(const wt_tuning *tuning, wt_measurement *best, wt_error *error) {
     wt_search search = {
         .space = &run.axes.space,
         .strategy = {.seed = request->seed,
-                     .schedule = wt_schedule_for(planned, started ? run.axes.space.count : 0),
+                     .schedule = wt_schedule_for(planned),
                      .start = started ? &start : NULL},
         .trials = request->trials,
         .objective = {.cases = 1, .score = measure_trial, .keep = keep_trial, .context = &run},

@@ -96,7 +96,7 @@ static bool keep_nothing(void *context, const wt_trial *trial, wt_error *error) 
     return true;
 }
 
-TEST(a_search_goes_on_from_the_best_of_its_starts_and_screens_each_parameter_twice) {
+TEST(a_search_goes_on_from_the_best_of_its_starts) {
     enum { STARTS = 3, PARAMETERS = 20, OPENING = 9 };
     wt_space space = {.count = PARAMETERS};
     wt_point points[STARTS] = {0};
@@ -109,7 +109,7 @@ TEST(a_search_goes_on_from_the_best_of_its_starts_and_screens_each_parameter_twi
         g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(wt_point)), points, STARTS);
     WT_AUTO(wt_worker_pool) workers = wt_worker_pool_new(1, &(wt_error){0});
     wt_search search = {.space = &space,
-                        .strategy.schedule = wt_schedule_for(40, PARAMETERS),
+                        .strategy.schedule = wt_schedule_for(40),
                         .starts = starts,
                         .objective = {.cases = 1, .score = score_distance, .keep = keep_nothing},
                         .workers = workers};
@@ -117,14 +117,11 @@ TEST(a_search_goes_on_from_the_best_of_its_starts_and_screens_each_parameter_twi
     for (search.trials = 2; search.trials <= STARTS + OPENING; search.trials += 5) /* resuming */
         assert_true(wt_search_run(&search, trials, &(wt_error){0}));
     assert_int_equal(trials->len, STARTS + OPENING);
-    for (size_t k = 0; k < PARAMETERS; k++) {
-        int below = 0, above = 0;
-        for (size_t i = STARTS; i < trials->len; i++) {
-            below += wt_trial_at(trials, i)->point.at[k] < 0.54321;
-            above += wt_trial_at(trials, i)->point.at[k] > 0.54321;
-        }
-        assert_true(below == 1 && above == 1);
-    }
+    double mean = 0;
+    for (size_t i = STARTS; i < trials->len; i++)
+        for (size_t k = 0; k < PARAMETERS; k++)
+            mean += wt_trial_at(trials, i)->point.at[k] / (PARAMETERS * OPENING);
+    assert_near(mean, 0.54321, 0.05);
 }
 
 TEST(the_last_number_may_have_a_unit_or_punctuation) {
@@ -248,8 +245,7 @@ int main(void) {
         cmocka_unit_test(a_stored_space_does_not_search_the_parameters_that_came_later),
         cmocka_unit_test(abilities_stay_on_unless_a_space_names_them),
         cmocka_unit_test(a_trial_is_stopped_only_if_it_cannot_make_up_its_deficit),
-        cmocka_unit_test(
-            a_search_goes_on_from_the_best_of_its_starts_and_screens_each_parameter_twice),
+        cmocka_unit_test(a_search_goes_on_from_the_best_of_its_starts),
         cmocka_unit_test(the_last_number_may_have_a_unit_or_punctuation),
         cmocka_unit_test(a_number_that_may_not_be_the_one_meant_is_doubtful),
         cmocka_unit_test(tune_sends_lists_log_integers_and_narrow_ranges_as_they_are),

@@ -84,7 +84,7 @@ static double search_zdt1(bool random) {
     for (size_t k = 0; k < space.count; k++)
         space.dimensions[k] = (wt_dimension){WT_DIMENSION_REAL, 0, 1, false};
     wt_strategy strategy = {
-        .seed = 1, .schedule = wt_schedule_for(30, 0), .random = random, .front = true};
+        .seed = 1, .schedule = wt_schedule_for(30), .random = random, .front = true};
     WT_AUTO(wt_optimizer) optimizer = wt_optimizer_new(&space, &strategy, &(wt_error){0});
     g_autoptr(GArray) found = new_tradeoffs();
     for (wt_observation seen; found->len < 30 && wt_optimizer_ask(optimizer, &seen.point);) {

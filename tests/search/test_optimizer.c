@@ -22,7 +22,7 @@ static void observe(wt_sample *samples, size_t count) {
 }
 
 static wt_optimizer *new_optimizer(const wt_space *space, size_t trials, uint64_t seed) {
-    wt_strategy strategy = {.seed = seed, .schedule = wt_schedule_for(trials, 0)};
+    wt_strategy strategy = {.seed = seed, .schedule = wt_schedule_for(trials)};
     return wt_optimizer_new(space, &strategy, &(wt_error){0});
 }
 
@@ -118,15 +118,14 @@ TEST(the_optimizer_finds_known_minima) {
 
 /* As with a tuned design in a new place: four parameters have far to go, one of them with no sign
  * of it nearby, and any move of the others does a little harm. */
-TEST(from_a_start_it_finds_the_few_parameters_that_matter_and_leaves_the_others) {
+TEST(from_a_start_it_finds_the_few_parameters_that_matter) {
     wt_space space = {.count = 40};
     wt_point start = {0};
     for (size_t k = 0; k < space.count; k++) {
         space.dimensions[k] = (wt_dimension)UNIT;
         start.at[k] = k < 4 ? 0 : 0.5;
     }
-    wt_strategy strategy = {
-        .seed = 1, .schedule = wt_schedule_for(60, space.count), .start = &start};
+    wt_strategy strategy = {.seed = 1, .schedule = wt_schedule_for(60), .start = &start};
     WT_AUTO(wt_optimizer) optimizer = wt_optimizer_new(&space, &strategy, &(wt_error){0});
     g_autoptr(gsl_rng) random = wt_random_stream(1, "noise");
     double lowest = HUGE_VAL;
@@ -139,7 +138,31 @@ TEST(from_a_start_it_finds_the_few_parameters_that_matter_and_leaves_the_others)
         assert_true(
             tell(optimizer, &point, value + gsl_ran_gaussian(random, 0.02), &(wt_error){0}));
     }
-    assert_below(lowest, 0.3); /* from 1.48 */
+    assert_below(lowest, 0.6); /* from 1.48 */
+}
+
+TEST(steps_stay_in_the_space_and_move_few_parameters_far_or_many_a_little) {
+    wt_space space = {.count = 40};
+    wt_position from = {0};
+    for (size_t k = 0; k < space.count; k++) {
+        space.dimensions[k] = (wt_dimension)UNIT;
+        from.at[k] = (double)(k % 2);
+    }
+    g_autoptr(gsl_rng) random = wt_random_stream(1, "steps");
+    double squares[2] = {0}, steps[2] = {0}; /* of few parameters, and of most */
+    for (int i = 0; i < 2000; i++) {
+        wt_position to = wt_space_step(&space, from, 0.05, random);
+        double square = 0, moved = 0;
+        for (size_t k = 0; k < space.count; k++) {
+            assert_true(to.at[k] >= 0 && to.at[k] <= 1);
+            square += pow(to.at[k] - from.at[k], 2);
+            moved += to.at[k] != from.at[k];
+        }
+        squares[moved > 10] += square;
+        steps[moved > 10]++;
+    }
+    for (int most = 0; most < 2; most++)
+        assert_near(squares[most] / steps[most], 40 * 0.05 * 0.05, 0.015);
 }
 
 TEST(every_point_of_a_small_space_comes_once_whatever_the_values) {
@@ -208,8 +231,8 @@ int main(void) {
         cmocka_unit_test(log_expected_improvement_has_known_values_far_into_the_tail),
         cmocka_unit_test(a_long_search_models_its_best_and_latest_trials),
         cmocka_unit_test(the_optimizer_finds_known_minima),
-        cmocka_unit_test(
-            from_a_start_it_finds_the_few_parameters_that_matter_and_leaves_the_others),
+        cmocka_unit_test(from_a_start_it_finds_the_few_parameters_that_matter),
+        cmocka_unit_test(steps_stay_in_the_space_and_move_few_parameters_far_or_many_a_little),
         cmocka_unit_test(every_point_of_a_small_space_comes_once_whatever_the_values),
         cmocka_unit_test(each_category_of_the_best_trial_is_switched_after_the_opening),
         cmocka_unit_test(a_new_optimizer_that_is_told_the_same_goes_on_the_same),
