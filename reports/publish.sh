@@ -86,7 +86,7 @@ report_alignment() {
 
 score_sync_toolbox() {
     local set
-    for set in "${STRAIGHT[@]}" repeats-{maps,violin,asap}; do
+    for set in "${STRAIGHT[@]}" repeats-maps; do
         peer sync_toolbox "$set" >&2
         warptune eval align "$set/pairs.csv" --maps "$set/sync-toolbox" |
             awk -v set="$set" 'END { printf "{\"set\": \"%s\", \"error\": %s}\n", set, $1 }'
@@ -180,10 +180,10 @@ state_of_source() {
     git -C "$root" diff HEAD -- "${source[@]}" | cksum | awk '$2 { printf "+%x", $1 }'
 }
 
-# Of all commands that this shell has waited for.
+# count_processor_seconds REPORT: of all commands that this shell has waited for.
 count_processor_seconds() {
-    times >times.txt
-    seconds=$(awk -F '[ms ]+' 'END { printf "%.0f", 60 * ($1 + $3) + $2 + $4 }' times.txt)
+    times >"$commit/$1.times"
+    seconds=$(awk -F '[ms ]+' 'END { printf "%.0f", 60 * ($1 + $3) + $2 + $4 }' "$commit/$1.times")
 }
 
 make_report() {
@@ -191,12 +191,12 @@ make_report() {
         echo "$1: made already, at $commit"
         return
     fi
-    count_processor_seconds
+    count_processor_seconds "$1"
     local before=$seconds
     "report_$1"
-    count_processor_seconds
-    { grep -v "^$1," "$published/made.csv" && echo "$1,$commit,$((seconds - before))"; } >made.csv
-    mv made.csv "$published/"
+    count_processor_seconds "$1"
+    { grep -v "^$1," "$published/made.csv" && echo "$1,$commit,$((seconds - before))"; } >"$commit/$1.costs"
+    mv "$commit/$1.costs" "$published/made.csv"
     touch "$commit/$1.made"
     echo "$1: $((seconds - before)) processor seconds, at $commit"
 }
