@@ -33,6 +33,8 @@ typedef enum wt_timed_format { WT_NOT_TIMED, WT_LRC, WT_SRT, WT_WEBVTT } wt_time
 /* SRT and LRC have no escapes. So what a player would take for markup is broken up with this
  * invisible word joiner, which reading removes. */
 #define WT_JOINER "\xE2\x81\xA0"
+/* In SRT, libass hides whatever stands in braces. So they open with a full-width one. */
+#define WT_SHOWN_BRACE "\xEF\xBD\x9B" WT_JOINER
 
 wt_timed_format wt_timed_format_of_text(const char *text);
 wt_timed_format wt_timed_format_of_path(const char *path);

@@ -118,6 +118,10 @@ static char *plain_text(const char *text, wt_timed_format format) {
         size_t length = markup_length(text, format);
         if (!length && format == WT_WEBVTT)
             length = append_reference(plain, text);
+        if (g_str_has_prefix(text, WT_SHOWN_BRACE)) {
+            g_string_append_c(plain, '{');
+            length = strlen(WT_SHOWN_BRACE);
+        }
         bool doubled = format == WT_LRC && *text == ' ' && text[-1] == '>' && plain->len &&
                        plain->str[plain->len - 1] == ' ';
         if (!length && !doubled)

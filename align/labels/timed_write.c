@@ -30,6 +30,10 @@ static void append_line(GString *out, const char *line, wt_timed_format format) 
     if (format == WT_LRC ? *line == '[' : g_ascii_isdigit(*line) && strchr(line, ':'))
         g_string_append(out, WT_JOINER);
     for (const char *at = line; *at; at++) {
+        if (format == WT_SRT && *at == '{') {
+            g_string_append(out, WT_SHOWN_BRACE);
+            continue;
+        }
         if (format == WT_WEBVTT && strchr("&<>", *at))
             g_string_append(out, *at == '&' ? "&amp;" : *at == '<' ? "&lt;" : "&gt;");
         else

@@ -45,11 +45,11 @@ static char *sheet_of(const char *form) {
          "<direction><direction-type><segno/></direction-type><offset>-48</offset></direction>"},
         {"e",
          "<barline location='left'><ending type='start' number='1'>1.\u20133.</ending></barline>"},
-        {"P", WORDS("Play 3 times")},
+        {"P", WORDS("Play\u00A03 times")},
         {"X", WORDS("(4\u00D7)")},
         {"o", WORDS("3x only")},
         {"O", MARK("<words>3x</words><words> only</words>")},
-        {"V", MARK("<words>play\u00A0</words><words>five</words><words> times!</words>")},
+        {"V", MARK("<words>play </words><words>five</words><words> times!</words>")},
         {"U", WORDS("Repeat 3 times, and fade")},
         {"w", WORDS("tacet on D.S.")}};
     g_autoptr(GString) music = g_string_new(NULL);

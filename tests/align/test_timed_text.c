@@ -121,6 +121,9 @@ TEST(text_stays_text_for_ffmpeg_and_for_us) {
     run_ffmpeg("-i a.srt -i a.vtt -map 0 -c:s text 0.srt -map 1 -c:s text 1.srt");
     for (int k = 0; k < 2; k++) {
         g_autoptr(GString) shown = read_file(k ? "1.srt" : "0.srt");
+        if (k == 0)
+            assert_null(strchr(shown->str, '{')); /* which libass would hide */
+        g_string_replace(shown, WT_SHOWN_BRACE, "{", 0);
         g_string_replace(shown, WT_JOINER, "", 0);
         g_string_replace(shown, "\\{y:i\\}", "{y:i}", 0); /* ffmpeg 5 leaves its own escapes in */
         for (size_t i = 0; i < G_N_ELEMENTS(TEXTS); i++) {

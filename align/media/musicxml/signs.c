@@ -172,20 +172,23 @@ static void read_printed_jumps(wt_measure *measure, wt_place place, bool opens_p
 /* The count in "3x", "play three times" and the like, or 0. "3x only" means the third time, and
  * other words beside a count leave it unclear. Editors split the words where the font changes. */
 static int times_in_words(const wt_xml *direction) {
-    static const char *const NUMBERS[] = {"two", "three", "four", "five", "six", "seven", "eight"};
+    static const char *const NUMBERS[] = {"two",   "three", "four", "five",   "six",   "seven",
+                                          "eight", "nine",  "ten",  "eleven", "twelve"};
     static GRegex *pattern;
     if (g_once_init_enter(&pattern))
         g_once_init_leave(
             &pattern,
-            g_regex_new("^[\\s(\\[]*(?:play|repeat)?\\s*(.*?)(?<!\\w)(?|[x\u00D7]\\s?([0-9]{1,2})|"
-                        "([0-9]{1,2}|two|three|four|five|six|seven|eight)[\\s-]*"
-                        "(?:[x\u00D7](?:'?s)?|times|mal|fois|volte|veces))(?!\\w)\\W*(.*)$",
-                        G_REGEX_CASELESS | G_REGEX_DOTALL, 0, NULL));
+            g_regex_new(
+                "^[\\s(\\[]*(?:play|repeat)?\\s*(.*?)(?<!\\w)(?|[x\u00D7]\\s?([0-9]{1,2})|"
+                "([0-9]{1,2}|two|three|four|five|six|seven|eight|nine|ten|eleven|twelve)[\\s-]*"
+                "(?:[x\u00D7](?:'?s)?|times|mal|fois|volte|veces)|(thrice|dreimal))(?!\\w)\\W*(.*)"
+                "$",
+                G_REGEX_CASELESS | G_REGEX_DOTALL, 0, NULL));
     enum { LONGEST = 200 }; /* bytes; a longer text is no count, and would be slow to match */
     g_autoptr(GString) text = g_string_new(NULL);
     WT_XML_EACH (type, direction, "direction-type")
         WT_XML_EACH (mark, type, "words")
-            g_string_append(text, mark->text);
+            g_string_append_printf(text, "%s ", mark->text);
     g_autoptr(GMatchInfo) match = NULL;
     if (text->len > LONGEST || !g_regex_match(pattern, text->str, 0, &match))
         return 0;
@@ -197,7 +200,7 @@ static int times_in_words(const wt_xml *direction) {
     for (size_t i = 0; i < G_N_ELEMENTS(NUMBERS); i++)
         if (g_ascii_strcasecmp(parts[2], NUMBERS[i]) == 0)
             return (int)i + 2;
-    return (int)g_ascii_strtoull(parts[2], NULL, 10);
+    return g_ascii_isdigit(*parts[2]) ? (int)g_ascii_strtoull(parts[2], NULL, 10) : 3;
 }
 
 void wt_read_jumps(const wt_part_reader *reader, const wt_xml *direction, const wt_xml *sound,
