@@ -195,8 +195,7 @@ make_report() {
     local before=$seconds
     "report_$1"
     count_processor_seconds "$1"
-    { grep -v "^$1," "$published/made.csv" && echo "$1,$commit,$((seconds - before))"; } >"$commit/$1.costs"
-    mv "$commit/$1.costs" "$published/made.csv"
+    flock made.lock sed -i -e "\$a $1,$commit,$((seconds - before))" -e "/^$1,/d" "$published/made.csv"
     touch "$commit/$1.made"
     echo "$1: $((seconds - before)) processor seconds, at $commit"
 }

@@ -65,7 +65,7 @@ static GArray *find_syllables(const wt_midi *midi) {
             continue;
         g_autofree char *text =
             g_strndup((const char *)wt_event_payload(midi, event), event->length);
-        size_t marks = midi->printed_bars->len ? 0 : strspn(text, "/\\\r\n"); /* not in MusicXML */
+        size_t marks = strspn(text, "/\\\r\n");
         bool ends_line = strpbrk(text + marks, "\r\n");
         if (ends_line)
             g_strchomp(text + marks);

@@ -1,4 +1,4 @@
-/* Where a Gaussian process expects the most improvement, within a trust region. */
+/* Where a Gaussian process expects the most improvement, within a trust region or among steps. */
 #ifndef WT_SEARCH_OPTIMIZER_ACQUISITION_H
 #define WT_SEARCH_OPTIMIZER_ACQUISITION_H
 
@@ -7,7 +7,7 @@
 typedef struct wt_acquisition {
     const wt_space *space;
     wt_gp *gp;
-    wt_sample incumbent; /* the centre of the trust region, and the value to improve on */
+    wt_sample incumbent; /* what is moved from, and the value to improve on */
     double radius;       /* of the region, in each number's range; categories are free */
     /* A position's merit is its log expected improvement, less `pull` times the squares of its
      * numbers' distances from `home`. */

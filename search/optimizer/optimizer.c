@@ -9,12 +9,12 @@ enum { MODELLED = 150, RANDOM_ATTEMPTS = 100 };
 enum { AVERAGE_EVERY = 8, AVERAGED = 12, SWITCHING_SHARE = 4 };
 
 /* Expected improvement alone drives the parameters that seem idle to their bounds, where they do
- * harm on other data. With no start they are pulled to the centre, less with each trial. */
+ * harm on other data. So they are pulled to the first point, less with each trial. */
 static const double PULL = 100, FIRST_RADIUS = 2, LAST_RADIUS = 0.5;
 
-/* From a start, trials are random steps of these sizes, and the model only chooses among them.
- * Errors are rough, and the model's own optimum lies too near the best trial to teach it much.
- * Chosen on pairs in harsh places, other than those of the report `optimizers`. */
+/* From a start in many parameters, trials are random steps of these sizes, among which the model
+ * chooses. Errors are rough, and the model's own optimum lies too near the best trial to teach it
+ * much. Chosen on pairs in harsh places, other than those of the report `optimizers`. */
 static const double OPENING_STEP = 0.2, FIRST_STEP = 0.15, LAST_STEP = 0.07;
 
 struct wt_optimizer {
@@ -114,8 +114,11 @@ static bool take_if_new(const wt_optimizer *optimizer, wt_position position, wt_
     return is_new(optimizer, point);
 }
 
+/* A space of few parameters can be mapped whole, and may have a better basin than the start's. */
 static bool steps_from_start(const wt_optimizer *optimizer) {
-    return optimizer->strategy.start && !optimizer->strategy.front;
+    enum { MOST_MAPPED = 12 };
+    return optimizer->strategy.start && !optimizer->strategy.front &&
+           optimizer->space.count > MOST_MAPPED;
 }
 
 /* A step from the start, or a row of a Latin hypercube. */

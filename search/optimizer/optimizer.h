@@ -10,7 +10,7 @@
 
 typedef struct wt_schedule {
     size_t random_trials; /* before the model is used */
-    /* The trust region closes over this many trials and then opens again. No trial is forgotten. */
+    /* Moves shrink over this many trials, and then are large again. No trial is forgotten. */
     size_t restart_length;
 } wt_schedule;
 

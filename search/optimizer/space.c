@@ -89,8 +89,9 @@ wt_position wt_space_step(const wt_space *space, wt_position from, double size, 
     const double FEWEST_MOVED = 3, NEARLY_UNIFORM = 0.6;
     double share = pow(fmin(FEWEST_MOVED / (double)space->count, 1), gsl_rng_uniform(random));
     double deviation = fmin(size / sqrt(share), NEARLY_UNIFORM);
+    size_t surely = gsl_rng_uniform_int(random, space->count);
     for (size_t k = 0; k < space->count; k++) {
-        if (gsl_rng_uniform(random) >= share)
+        if (k != surely && gsl_rng_uniform(random) >= share)
             continue;
         if (!wt_is_category(space, k))
             from.at[k] = step_within_range(from.at[k], deviation, random);

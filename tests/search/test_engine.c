@@ -102,7 +102,7 @@ TEST(a_search_goes_on_from_the_best_of_its_starts) {
     wt_point points[STARTS] = {0};
     for (size_t k = 0; k < PARAMETERS; k++) {
         space.dimensions[k] = (wt_dimension){WT_DIMENSION_REAL, 0, 1, false};
-        points[1].at[k] = 0.54321;
+        points[1].at[k] = 0.71234;
         points[2].at[k] = 1;
     }
     g_autoptr(GArray) starts =
@@ -121,7 +121,7 @@ TEST(a_search_goes_on_from_the_best_of_its_starts) {
     for (size_t i = STARTS; i < trials->len; i++)
         for (size_t k = 0; k < PARAMETERS; k++)
             mean += wt_trial_at(trials, i)->point.at[k] / (PARAMETERS * OPENING);
-    assert_near(mean, 0.54321, 0.05);
+    assert_near(mean, 0.71234, 0.05);
 }
 
 TEST(the_last_number_may_have_a_unit_or_punctuation) {

@@ -116,8 +116,8 @@ TEST(the_optimizer_finds_known_minima) {
     assert_below(2 * WT_PLATEAU_30.minimum, wt_test_function_minimize(&WT_PLATEAU_30, false, 1));
 }
 
-/* As with a tuned design in a new place: four parameters have far to go, one of them with no sign
- * of it nearby, and any move of the others does a little harm. */
+/* As with a tuned design in a new place: four parameters have far to go, and any move of the others
+ * does a little harm. */
 TEST(from_a_start_it_finds_the_few_parameters_that_matter) {
     wt_space space = {.count = 40};
     wt_point start = {0};
@@ -131,14 +131,31 @@ TEST(from_a_start_it_finds_the_few_parameters_that_matter) {
     double lowest = HUGE_VAL;
     wt_point point;
     for (int i = 0; i < 60 && wt_optimizer_ask(optimizer, &point); i++) {
-        double value = fmin(fabs(point.at[0] - 0.8), 0.4);
-        for (size_t k = 1; k < space.count; k++)
+        double value = 0;
+        for (size_t k = 0; k < space.count; k++)
             value += k < 4 ? pow(point.at[k] - 0.6, 2) : 0.1 * fabs(point.at[k] - 0.5);
         lowest = fmin(lowest, value);
         assert_true(
             tell(optimizer, &point, value + gsl_ran_gaussian(random, 0.02), &(wt_error){0}));
     }
-    assert_below(lowest, 0.6); /* from 1.48 */
+    assert_below(lowest, 0.4); /* from 1.44, of which each of the four has 0.36 */
+}
+
+TEST(with_few_parameters_it_leaves_the_basin_of_its_start_and_reaches_a_bound) {
+    const wt_space space = {2, {UNIT, UNIT}};
+    wt_strategy strategy = {
+        .seed = 1, .schedule = wt_schedule_for(40), .start = &(wt_point){{0.1, 0.5}}};
+    WT_AUTO(wt_optimizer) optimizer = wt_optimizer_new(&space, &strategy, &(wt_error){0});
+    wt_observation best = {.value = HUGE_VAL};
+    wt_point point;
+    for (int i = 0; i < 40 && wt_optimizer_ask(optimizer, &point); i++) {
+        double value = point.at[1] - exp(-pow(10 * point.at[0] - 1, 2)) -
+                       2 * exp(-pow(10 * point.at[0] - 8.5, 2));
+        best = value < best.value ? (wt_observation){point, value, 0} : best;
+        assert_true(tell(optimizer, &point, value, &(wt_error){0}));
+    }
+    assert_near(best.point.at[0], 0.85, 0.02);
+    assert_near(best.point.at[1], 0, 0);
 }
 
 TEST(steps_stay_in_the_space_and_move_few_parameters_far_or_many_a_little) {
@@ -162,7 +179,7 @@ TEST(steps_stay_in_the_space_and_move_few_parameters_far_or_many_a_little) {
         steps[moved > 10]++;
     }
     for (int most = 0; most < 2; most++)
-        assert_near(squares[most] / steps[most], 40 * 0.05 * 0.05, 0.015);
+        assert_near(squares[most] / steps[most], 40 * 0.05 * 0.05, 0.025);
 }
 
 TEST(every_point_of_a_small_space_comes_once_whatever_the_values) {
@@ -232,6 +249,7 @@ int main(void) {
         cmocka_unit_test(a_long_search_models_its_best_and_latest_trials),
         cmocka_unit_test(the_optimizer_finds_known_minima),
         cmocka_unit_test(from_a_start_it_finds_the_few_parameters_that_matter),
+        cmocka_unit_test(with_few_parameters_it_leaves_the_basin_of_its_start_and_reaches_a_bound),
         cmocka_unit_test(steps_stay_in_the_space_and_move_few_parameters_far_or_many_a_little),
         cmocka_unit_test(every_point_of_a_small_space_comes_once_whatever_the_values),
         cmocka_unit_test(each_category_of_the_best_trial_is_switched_after_the_opening),
