@@ -56,15 +56,17 @@ ship() {
 
 real_sets() { [[ -f practice/pairs.csv ]] || peer real_sets "$WARPTUNE" data .; }
 
+# place_design PRESET [OPTION...]
 place_design() {
-    warptune study "${GAME_SONGS[@]}" --protocol real --presets "$1" -o "$commit/$1"
+    warptune study "${GAME_SONGS[@]}" --protocol real --presets "$@" -o "$commit/$1"
     keep "$1"
     ship "$published/$1/winner.json" "$1"
 }
 
 report_hall() { place_design hall; }
 
-report_noisy() { place_design noisy; }
+# Errors in noise are rough, and 80 trials end while they still fall.
+report_noisy() { place_design noisy --trials 140; }
 
 report_fast() {
     real_sets

@@ -12,6 +12,9 @@ static const double NOTHING = 0.008, ALL_TOGETHER = 0.025;
 /* A winner is lucky with a pair or two, and any change loses that luck. A loss on one pair alone
  * has a p of 0.32, and on two alike of 0.16. */
 static const double BY_CHANCE = 0.15;
+/* Whatever the test says: one change after another would be put back up to its very edge. Losses
+ * beyond this cost up to 10 ms on real recordings. */
+static const double MOST_LUCK = 0.04;
 
 typedef struct pruning {
     const wt_study *study;
@@ -26,8 +29,7 @@ static wt_t_test loss_from(const GArray *before, const GArray *after) {
 }
 
 static bool is_real(wt_t_test loss, double least) {
-    const double PLAIN = 0.1; /* even where the pairs are too few for a test */
-    return loss.difference >= (loss.p < BY_CHANCE ? least : PLAIN);
+    return loss.difference >= (loss.p < BY_CHANCE ? least : MOST_LUCK);
 }
 
 /* The softened errors at a point. It stops after a third of the pairs, or two, if they show a loss.
