@@ -78,7 +78,8 @@ report_fast() {
         data/drums/pairs.csv -o "$commit/fast" --front --space "$published/fast-space.json" \
         --balance --search-songs 8 --trials 50 --rivals 5
     keep fast
-    ship "$published/fast/$(python3 "$root/reports/tables.py" --fast)" fast
+    # The design that the report's answer names.
+    ship "$published/fast/$(grep -om1 'front/trial-[0-9]*\.json' "$published/fast/report.md")" fast
 }
 
 report_alignment() {
@@ -176,7 +177,7 @@ source "$root/reports/publish_retrieval.sh"
 # The last commit that can change a result. Uncommitted changes add their checksum.
 state_of_source() {
     local source=(align corrupt eval search cli reports models/default.model ':!reports/published'
-        ':!eval/check/baseline.json')
+        ':!reports/tables.py' ':!eval/check/baseline.json')
     git -C "$root" rev-parse HEAD &>/dev/null || { echo unknown && return; }
     git -C "$root" log -1 --format=%h -- "${source[@]}" | tr -d '\n'
     git -C "$root" diff HEAD -- "${source[@]}" | cksum | awk '$2 { printf "+%x", $1 }'

@@ -1,10 +1,9 @@
 """Writes the manual's tables of results from the files in reports/published.
 
-Usage: tables.py [--check | --fast]
+Usage: tables.py [--check]
 
 A table follows a line `<!-- table: NAME -->`, and the function of that name gives its rows. With
---check nothing is written, and a table that differs is an error. --fast only prints which design
-of the published front is `fast`.
+--check nothing is written, and a table that differs is an error.
 """
 
 import csv
@@ -381,18 +380,7 @@ def render(marker: re.Match[str]) -> str:
     return marker[1] + "\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
-def fast_design() -> str:
-    """The most accurate of those within 5% of the least work, which no user would notice."""
-    designs = read("fast/results.json")["front"]["designs"]
-    limit = 1.05 * min(design["work"] for design in designs)
-    cheap = (design for design in designs if design["work"] <= limit)
-    return str(min(cheap, key=lambda design: design["error"])["file"])
-
-
 def main() -> None:
-    if "--fast" in sys.argv:
-        print(fast_design())
-        return
     for page in PAGES:
         text = TABLE.sub(render, page.read_text())
         if "--check" not in sys.argv:
