@@ -10,8 +10,9 @@ export WARPTUNE=${WARPTUNE:-$root/build/warptune} WORK=${WORK:-$root/build/publi
 GAME_SONGS=(/usr/share/games/openttd/baseset/openmsx /usr/share/games/simutrans/music)
 STRAIGHT=(bach10 maps solfege karaoke violin asap)
 QUICK=(presets pages)
-# The first three make designs, which the others measure.
-REPORTS=(hall noisy fast alignment playing stress aligned-midi musicxml places five
+# These replace the designs that the reports measure, so they are made only when they are named.
+DESIGNS=(hall noisy fast)
+REPORTS=(alignment playing stress aligned-midi musicxml places five
     labelled optimizers fronts speed sync-toolbox "${QUICK[@]}")
 
 warptune() { "$WARPTUNE" "$@"; }
@@ -49,24 +50,22 @@ keep() {
 # ship FILE NAME: makes it the design of that name, which outdates the reports that measure designs.
 ship() {
     local report
-    for report in "${REPORTS[@]:3}"; do rm -rf "${commit:?}/$report" "$commit/$report.made"; done
+    for report in "${REPORTS[@]}"; do rm -rf "${commit:?}/$report" "$commit/$report.made"; done
     cp "$1" "$root/models/$2.json"
     cmake --build "$(dirname "$WARPTUNE")" --target warptune >&2
 }
 
 real_sets() { [[ -f practice/pairs.csv ]] || peer real_sets "$WARPTUNE" data .; }
 
-# place_design PRESET [OPTION...]
 place_design() {
-    warptune study "${GAME_SONGS[@]}" --protocol real --presets "$@" -o "$commit/$1"
+    warptune study "${GAME_SONGS[@]}" --protocol real --presets "$1" -o "$commit/$1"
     keep "$1"
     ship "$published/$1/winner.json" "$1"
 }
 
 report_hall() { place_design hall; }
 
-# Errors in noise are rough, and 80 trials end while they still fall.
-report_noisy() { place_design noisy --trials 140; }
+report_noisy() { place_design noisy; }
 
 report_fast() {
     real_sets
@@ -169,7 +168,7 @@ report_presets() { save presets.csv score_presets; }
 
 report_pages() {
     local study
-    for study in hall noisy fast; do write_page $study; done
+    for study in "${DESIGNS[@]}"; do write_page $study; done
 }
 
 source "$root/reports/publish_retrieval.sh"
@@ -204,13 +203,13 @@ make_report() {
 }
 
 usage() {
-    echo "${1:-}Usage: ./run publish DATA [REPORT...], or --quick. The reports: ${REPORTS[*]}" >&2
+    echo "${1:-}Usage: ./run publish DATA [REPORT...], or --quick. The reports: ${REPORTS[*]}; the designs: ${DESIGNS[*]}" >&2
     exit 2
 }
 
 [[ $* == --quick || -d ${1:-} ]] || usage
 for report in "${@:2}"; do
-    [[ " ${REPORTS[*]} " == *" $report "* ]] || usage "No report is named $report. "
+    [[ " ${REPORTS[*]} ${DESIGNS[*]} " == *" $report "* ]] || usage "No report is named $report. "
 done
 if [[ $# == 1 && $1 != --quick ]]; then # before hours of work, and not after them
     for needed in "${STRAIGHT[@]}" repeats-{maps,violin,asap} drums lakh lakh-versions covers80 qbsh musicxml \
