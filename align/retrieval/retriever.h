@@ -25,7 +25,7 @@ typedef struct wt_query_traits {
     /* The logarithm of the odds that it is no song at all. With INFINITY, as for a steady tone, it
      * has no match, whatever it scores. */
     double doubt;
-    double duration; /* of a recording whose last frame can outlast it, and otherwise 0 */
+    double duration;     /* of a recording whose last frame can outlast it, and otherwise 0 */
     bool without_decoys; /* the design cannot score any */
 } wt_query_traits;
 
