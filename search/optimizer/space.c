@@ -1,5 +1,7 @@
 #include "search/optimizer/space.h"
 
+#include "align/base/random.h"
+
 #include <gsl/gsl_randist.h>
 #include <math.h>
 
@@ -91,11 +93,11 @@ wt_position wt_space_step(const wt_space *space, wt_position from, double size, 
     double deviation = fmin(size / sqrt(share), NEARLY_UNIFORM);
     size_t surely = gsl_rng_uniform_int(random, space->count);
     for (size_t k = 0; k < space->count; k++) {
-        if (k != surely && gsl_rng_uniform(random) >= share)
+        if (k != surely && !wt_random_chance(random, share))
             continue;
         if (!wt_is_category(space, k))
             from.at[k] = step_within_range(from.at[k], deviation, random);
-        else if (gsl_rng_uniform(random) < deviation)
+        else if (wt_random_chance(random, deviation))
             from.at[k] = wt_space_coordinate(space, k, gsl_rng_uniform(random));
     }
     return from;
