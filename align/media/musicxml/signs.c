@@ -170,37 +170,48 @@ static void read_printed_jumps(wt_measure *measure, wt_place place, bool opens_p
 }
 
 /* The count in "3x", "play three times" and the like, or 0. "3x only" means the third time, and
- * other words beside a count leave it unclear. Editors split the words where the font changes. */
-static int times_in_words(const wt_xml *direction) {
-    static const char *const NUMBERS[] = {"two",   "three", "four", "five",   "six",   "seven",
-                                          "eight", "nine",  "ten",  "eleven", "twelve"};
+ * other words beside a count leave it unclear. */
+static int times_in(const char *text) {
+    static const char *const NUMBERS[] = {"one",    "two",    "three", "four", "five",
+                                          "six",    "seven",  "eight", "nine", "ten",
+                                          "eleven", "twelve", NULL};
     static GRegex *pattern;
-    if (g_once_init_enter(&pattern))
-        g_once_init_leave(
-            &pattern,
-            g_regex_new(
-                "^[\\s(\\[]*(?:play|repeat)?\\s*(.*?)(?<!\\w)(?|[x\u00D7]\\s?([0-9]{1,2})|"
-                "([0-9]{1,2}|two|three|four|five|six|seven|eight|nine|ten|eleven|twelve)[\\s-]*"
-                "(?:[x\u00D7](?:'?s)?|times|mal|fois|volte|veces)|(thrice|dreimal))(?!\\w)\\W*(.*)"
-                "$",
-                G_REGEX_CASELESS | G_REGEX_DOTALL, 0, NULL));
+    if (g_once_init_enter(&pattern)) {
+        g_autofree char *spelled = g_strjoinv("|", (char **)NUMBERS);
+        g_autofree char *source = g_strdup_printf(
+            "^[\\s(\\[]*(?:play|repeat)?\\s*(.*?)(?<!\\w)(?|[x\u00D7]\\s?([0-9]{1,2})|(1|one) time|"
+            "([0-9]{1,2}|%s)[\\s-]*(?:[x\u00D7](?:'?s)?|times|mal|fois|volte|veces)|"
+            "(thrice|dreimal))(?!\\w)\\W*(.*)$",
+            spelled);
+        g_once_init_leave(&pattern,
+                          g_regex_new(source, G_REGEX_CASELESS | G_REGEX_DOTALL, 0, NULL));
+    }
     enum { LONGEST = 200 }; /* bytes; a longer text is no count, and would be slow to match */
-    g_autoptr(GString) text = g_string_new(NULL);
-    WT_XML_EACH (type, direction, "direction-type")
-        WT_XML_EACH (mark, type, "words")
-            g_string_append_printf(text, "%s ", mark->text);
     g_autoptr(GMatchInfo) match = NULL;
-    if (text->len > LONGEST || !g_regex_match(pattern, text->str, 0, &match))
+    if (strlen(text) > LONGEST || !g_regex_match(pattern, text, 0, &match))
         return 0;
     g_auto(GStrv) parts = g_match_info_fetch_all(match);
     if (*parts[1] || *parts[3])
-        return g_regex_match_simple("only|tacet", text->str, G_REGEX_CASELESS, 0)
-                   ? 0
-                   : WT_UNCLEAR_TIMES;
-    for (size_t i = 0; i < G_N_ELEMENTS(NUMBERS); i++)
-        if (g_ascii_strcasecmp(parts[2], NUMBERS[i]) == 0)
-            return (int)i + 2;
-    return g_ascii_isdigit(*parts[2]) ? (int)g_ascii_strtoull(parts[2], NULL, 10) : 3;
+        return g_regex_match_simple("only|tacet", text, G_REGEX_CASELESS, 0) ? 0 : WT_UNCLEAR_TIMES;
+    int times = g_ascii_isdigit(*parts[2]) ? (int)g_ascii_strtoull(parts[2], NULL, 10) : 3;
+    for (int i = 0; NUMBERS[i]; i++)
+        times = g_ascii_strcasecmp(parts[2], NUMBERS[i]) == 0 ? i + 1 : times;
+    /* "Repeat 1x" agrees with a repeat sign, and "play 1x" contradicts it. */
+    return times == 1 && g_regex_match_simple("play", text, G_REGEX_CASELESS, 0) ? WT_UNCLEAR_TIMES
+                                                                                 : times;
+}
+
+/* Editors split the text where the font changes, which may be inside a word or between two. */
+static int times_in_words(const wt_xml *direction) {
+    g_autoptr(GString) apart = g_string_new(NULL);
+    g_autoptr(GString) joined = g_string_new(NULL);
+    WT_XML_EACH (type, direction, "direction-type")
+        WT_XML_EACH (mark, type, "words") {
+            g_string_append_printf(apart, "%s ", mark->text);
+            g_string_append(joined, mark->text);
+        }
+    int times = times_in(apart->str);
+    return times ? times : times_in(joined->str);
 }
 
 void wt_read_jumps(const wt_part_reader *reader, const wt_xml *direction, const wt_xml *sound,
