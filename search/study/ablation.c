@@ -28,7 +28,7 @@ static wt_t_test loss_from(const GArray *before, const GArray *after) {
     return wt_paired_t_test(wt_values_of(after), wt_values_of(before));
 }
 
-static bool is_real(wt_t_test loss, double least) {
+bool wt_loss_is_real(wt_t_test loss, double least) {
     return loss.difference >= (loss.p < BY_CHANCE ? least : MOST_LUCK);
 }
 
@@ -69,8 +69,8 @@ static void put_back(pruning *state, const size_t *order) {
             tried.at[order[i]] = state->study->settings.start.at[order[i]];
         g_autoptr(GArray) softened = try_point(state, &tried);
         wt_t_test loss = loss_from(state->softened, softened);
-        if (!is_real(loss, NOTHING) &&
-            !is_real(loss_from(state->unpruned, softened), ALL_TOGETHER)) {
+        if (!wt_loss_is_real(loss, NOTHING) &&
+            !wt_loss_is_real(loss_from(state->unpruned, softened), ALL_TOGETHER)) {
             state->point = tried;
             g_array_append_vals(g_array_set_size(state->softened, 0), softened->data,
                                 softened->len);

@@ -3,7 +3,11 @@
 #ifndef WT_SEARCH_STUDY_ABLATION_H
 #define WT_SEARCH_STUDY_ABLATION_H
 
+#include "eval/metrics/statistics.h"
 #include "search/study/study.h"
+
+/* Whether a rise in the softened errors is at least `least`, and more than a winner's luck. */
+bool wt_loss_is_real(wt_t_test loss, double least);
 
 /* Puts back the parameters whose change earns nothing on the searched pairs. Returns the others as
  * [{"parameter", "start", "value", "earned"}], the most important first. Each has earned that many

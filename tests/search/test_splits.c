@@ -1,6 +1,7 @@
 /* Which side each pair is on, and what a study may conclude from the unseen side. */
 #include "align/media/sound_source.h"
 #include "eval/alignment/groups.h"
+#include "search/study/ablation.h"
 #include "search/study/findings.h"
 #include "tests/support.h"
 
@@ -176,6 +177,22 @@ TEST(a_pair_that_fails_is_a_miss) {
     assert_near(json_number_value(wt_json_at(summary, "auroc/value")), 2.0 / 3, 1e-5);
 }
 
+/* Of 50 pairs, the first `worse` lose `amount` each. */
+static bool is_real(int worse, double amount) {
+    double before[50] = {0}, after[50] = {0};
+    for (int i = 0; i < worse; i++)
+        after[i] = amount;
+    wt_t_test loss = wt_paired_t_test((wt_values){after, 50}, (wt_values){before, 50});
+    return wt_loss_is_real(loss, 0.008);
+}
+
+TEST(a_change_is_kept_for_a_loss_on_many_pairs_or_a_large_one_on_few) {
+    assert_false(is_real(50, 0.005));
+    assert_true(is_real(40, 0.02));
+    assert_false(is_real(1, 0.8)); /* the same in all, but luck */
+    assert_true(is_real(1, 2.5));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(groups_follow_chains_of_works_scores_and_recordings),
@@ -184,6 +201,7 @@ int main(void) {
         cmocka_unit_test(a_study_of_version_1_resumes_in_its_space_and_discounts_its_leak),
         cmocka_unit_test(the_winner_is_advised_only_if_enough_songs_show_it_better),
         cmocka_unit_test(under_heavy_tails_luck_is_seldom_advised_and_a_halved_error_mostly_is),
+        cmocka_unit_test(a_change_is_kept_for_a_loss_on_many_pairs_or_a_large_one_on_few),
         cmocka_unit_test(a_pair_that_fails_is_a_miss),
     };
     return RUN_TESTS(tests);
