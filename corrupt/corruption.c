@@ -151,6 +151,13 @@ bool wt_corruption_preset(const char *name, wt_corruption *corruption, wt_error 
     return wt_fail(error, "unknown preset \"%s\"; a preset is " WT_PRESET_NAMES, name);
 }
 
+const char *wt_preset_stream(const char *name) {
+    for (size_t i = 0; i < G_N_ELEMENTS(PRESETS); i++)
+        if (strcmp(name, PRESETS[i].name) == 0 && wt_is_place(&PRESETS[i].settings.place))
+            return "hall";
+    return name;
+}
+
 static bool check_place(const wt_place *place, wt_error *error) {
     if (place->high_cut > 0 && place->low_cut >= place->high_cut)
         return wt_fail(error, "low_cut is not below high_cut");

@@ -5,6 +5,8 @@
 #include "align/base/options.h"
 #include "corrupt/place/place.h"
 
+#include <warptune/sound.h>
+
 typedef struct wt_corruption {
     /* Time */
     double warp, tempo_min, tempo_max, rubato, pauses;
@@ -38,6 +40,19 @@ static inline double wt_scene_shares(const wt_corruption *corruption) {
     "easy, hard, human, real, repeats, playing, dry, hall, noisy, shellac or none"
 
 bool wt_corruption_preset(const char *name, wt_corruption *corruption, wt_error *error);
+
+/* What names a preset's random numbers. Presets are independent, but the places share the takes of
+ * "hall", so that they differ in nothing else, and a study of several renders each take once. */
+const char *wt_preset_stream(const char *name);
+
+typedef struct wt_corrupter {
+    const char *preset;
+    wt_corruption corruption;
+    uint64_t seed;
+    int take;                /* from 0, where a song makes several pairs */
+    wt_soundfont *soundfont; /* if the corruption renders */
+    const char *cache;       /* the folder that keeps what it plays for realistic pairs, or NULL */
+} wt_corrupter;
 
 /* Fails on settings that contradict each other, or that would have no effect. */
 bool wt_corruption_check(const wt_corruption *corruption, wt_error *error);

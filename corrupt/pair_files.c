@@ -57,8 +57,7 @@ static bool add_performance(const pair_files *files, const wt_corrupter *corrupt
 
 static bool add_real_pair(const pair_files *files, const wt_corrupter *corrupter,
                           const wt_midi *song, const char *stream) {
-    WT_AUTO(wt_real_pair) pair = wt_real_pair_new(
-        song, &corrupter->corruption, corrupter->soundfont, corrupter->seed, stream, files->error);
+    WT_AUTO(wt_real_pair) pair = wt_real_pair_new(song, corrupter, stream, files->error);
     g_autofree char *folder = g_path_get_dirname(files->stem);
     return pair && wt_make_folder(folder, files->error) && add_recording(files, pair->recording) &&
            add_file(files, WT_SCORE_SUFFIX, wt_smf_format(pair->score)) &&
@@ -75,9 +74,10 @@ bool wt_corrupt_file(const wt_corrupter *corrupter, const char *original, const 
     g_autofree char *checksum = song ? wt_file_checksum(original, error) : NULL;
     if (!checksum)
         return false;
-    g_autofree char *stream =
-        corrupter->take ? g_strdup_printf("%s %s %d", corrupter->preset, checksum, corrupter->take)
-                        : g_strjoin(" ", corrupter->preset, checksum, NULL);
+    const char *draws = wt_preset_stream(corrupter->preset);
+    g_autofree char *stream = corrupter->take
+                                  ? g_strdup_printf("%s %s %d", draws, checksum, corrupter->take)
+                                  : g_strjoin(" ", draws, checksum, NULL);
     g_autofree char *midi =
         g_strconcat(stem, realistic ? WT_SCORE_SUFFIX : wt_corrupter_suffix(corrupter), NULL);
     if (wt_same_file(original, midi))

@@ -4,21 +4,11 @@
 
 #include "corrupt/corruption.h"
 
-#include <warptune/sound.h>
-
 #define WT_TRUTH_SUFFIX ".truth.csv"
 #define WT_WARP_SUFFIX ".warp.csv"
 /* Of realistic pairs only. */
 #define WT_SCORE_SUFFIX ".score.mid"
 #define WT_CONDITIONS_SUFFIX ".conditions.txt"
-
-typedef struct wt_corrupter {
-    const char *preset; /* names the random numbers, so that two presets are independent */
-    wt_corruption corruption;
-    uint64_t seed;
-    int take;                /* from 0, where a song makes several pairs */
-    wt_soundfont *soundfont; /* if the corruption renders */
-} wt_corrupter;
 
 /* ".flac" or ".mid". */
 const char *wt_corrupter_suffix(const wt_corrupter *corrupter);

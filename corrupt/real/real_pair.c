@@ -1,5 +1,7 @@
 #include "corrupt/real/real_pair.h"
 
+#include "align/base/files.h"
+#include "align/features/cache.h"
 #include "align/media/midi/events.h"
 #include "align/media/sound_source.h"
 #include "corrupt/noise.h"
@@ -11,13 +13,39 @@
 
 static const double RINGING = 1.5; /* seconds after the last bar */
 
+/* NULL if there is no cache, or the SoundFont cannot be read, which synthesis will say. */
+static char *cache_key(const wt_midi *notes, const wt_corrupter *corrupter) {
+    const char *font =
+        corrupter->cache ? wt_soundfont_digest(corrupter->soundfont, &(wt_error){0}) : NULL;
+    if (!font)
+        return NULL;
+    g_autoptr(GString) file = wt_smf_format(notes);
+    g_autofree char *digest = wt_bytes_digest(file->str, file->len);
+    return g_strjoin(" ", "dry take 1", font, digest, NULL);
+}
+
+/* This is most of the work of a pair, and is the same in every place and when a study resumes. */
+static GArray *synthesize(const wt_midi *notes, const wt_corrupter *corrupter, wt_error *error) {
+    g_autofree char *key = cache_key(notes, corrupter);
+    g_autoptr(GBytes) known = key ? wt_cache_recall(corrupter->cache, key) : NULL;
+    if (known)
+        return g_array_append_vals(wt_silence(0), g_bytes_get_data(known, NULL),
+                                   (guint)(g_bytes_get_size(known) / sizeof(float)));
+    WT_AUTO(wt_sound) sound = wt_sound_synthesize(notes, corrupter->soundfont, false, error);
+    GArray *samples = sound ? wt_sound_read_all(sound, error) : NULL;
+    if (samples && key) /* the features' own store warns of a cache that cannot be written */
+        wt_cache_remember(corrupter->cache, key, samples->data, samples->len * sizeof(float),
+                          &(wt_error){0});
+    return samples;
+}
+
 /* The band at a level of 1, or each soloist without one. */
 static GArray *make_sound(const wt_playing_notes *played, const wt_conditions *conditions,
-                          guint length, wt_soundfont *font, gsl_rng *random, wt_error *error) {
+                          guint length, const wt_corrupter *corrupter, gsl_rng *random,
+                          wt_error *error) {
     g_autoptr(GArray) sound = wt_silence(length);
     if (played->sampled->notes->len > 0) {
-        WT_AUTO(wt_sound) synthesis = wt_sound_synthesize(played->sampled, font, false, error);
-        g_autoptr(GArray) band = synthesis ? wt_sound_read_all(synthesis, error) : NULL;
+        g_autoptr(GArray) band = synthesize(played->sampled, corrupter, error);
         if (!band)
             return NULL;
         wt_mix(sound, band, 1);
@@ -50,11 +78,12 @@ static void add_audience(GArray *sound, const GArray *runs, double end, gsl_rng 
 }
 
 static GArray *record(const wt_playing_notes *played, const GArray *runs,
-                      const wt_corruption *corruption, const wt_conditions *conditions,
-                      const wt_place *place, wt_soundfont *font, gsl_rng *random, wt_error *error) {
+                      const wt_corrupter *corrupter, const wt_conditions *conditions,
+                      const wt_place *place, gsl_rng *random, wt_error *error) {
+    const wt_corruption *corruption = &corrupter->corruption;
     double after = conditions->has[WT_TALK] ? gsl_ran_flat(random, 0, corruption->unrelated) : 0;
     guint length = (guint)((played->end + RINGING + after) * WT_SAMPLE_RATE);
-    g_autoptr(GArray) sound = make_sound(played, conditions, length, font, random, error);
+    g_autoptr(GArray) sound = make_sound(played, conditions, length, corrupter, random, error);
     if (!sound)
         return NULL;
     if (conditions->has[WT_TALK])
@@ -100,12 +129,12 @@ static wt_time_map *all_steps(const GArray *runs) {
     return steps;
 }
 
-wt_real_pair *wt_real_pair_new(const wt_midi *song, const wt_corruption *corruption,
-                               wt_soundfont *font, uint64_t seed, const char *stream,
-                               wt_error *error) {
+wt_real_pair *wt_real_pair_new(const wt_midi *song, const wt_corrupter *corrupter,
+                               const char *stream, wt_error *error) {
+    const wt_corruption *corruption = &corrupter->corruption;
     if (song->notes->len == 0 && !wt_fail(error, "%s: the MIDI file has no notes", song->name))
         return NULL;
-    g_autoptr(gsl_rng) random = wt_random_stream(seed, "%s conditions", stream);
+    g_autoptr(gsl_rng) random = wt_random_stream(corrupter->seed, "%s conditions", stream);
     wt_conditions conditions = wt_conditions_draw(corruption, random);
     bool slow = !corruption->written_tempo &&
                 (conditions.scene == WT_SOLO || conditions.scene == WT_QUARTET);
@@ -134,7 +163,7 @@ wt_real_pair *wt_real_pair_new(const wt_midi *song, const wt_corruption *corrupt
     WT_AUTO(wt_real_pair) pair = g_new0(wt_real_pair, 1);
     pair->truth = in_seconds(played->truth, passage, step, copies);
     pair->warp = in_seconds(steps, passage, step, copies);
-    g_autoptr(gsl_rng) elsewhere = wt_random_stream(seed, "%s place", stream);
+    g_autoptr(gsl_rng) elsewhere = wt_random_stream(corrupter->seed, "%s place", stream);
     wt_place place = wt_place_draw(&corruption->place, elsewhere);
     g_autofree char *drawn = wt_conditions_describe(&conditions);
     GString *described = g_string_new(drawn);
@@ -142,8 +171,7 @@ wt_real_pair *wt_real_pair_new(const wt_midi *song, const wt_corruption *corrupt
     pair->conditions = g_string_free(described, FALSE);
     pair->score = wt_passage_notes_score(passage, step, song->name, error);
     pair->recording =
-        pair->score ? record(played, runs, corruption, &conditions, &place, font, random, error)
-                    : NULL;
+        pair->score ? record(played, runs, corrupter, &conditions, &place, random, error) : NULL;
     return pair->recording ? g_steal_pointer(&pair) : NULL;
 }
 

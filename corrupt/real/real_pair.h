@@ -4,8 +4,6 @@
 
 #include "corrupt/corruption.h"
 
-#include <warptune/sound.h>
-
 typedef struct wt_real_pair {
     wt_midi *score;
     GArray *recording;  /* float samples that peak below 1 */
@@ -15,9 +13,8 @@ typedef struct wt_real_pair {
 } wt_real_pair;
 
 /* The result depends only on the song, the settings, the seed and the name of the stream. */
-wt_real_pair *wt_real_pair_new(const wt_midi *song, const wt_corruption *corruption,
-                               wt_soundfont *font, uint64_t seed, const char *stream,
-                               wt_error *error);
+wt_real_pair *wt_real_pair_new(const wt_midi *song, const wt_corrupter *corrupter,
+                               const char *stream, wt_error *error);
 void wt_real_pair_free(wt_real_pair *pair);
 WT_DEFINE_AUTO(wt_real_pair)
 

@@ -152,7 +152,8 @@ static bool fit_with(const wt_sequence *recording, const wt_sequence *predicted,
     dry.rubato = dry.pauses = 0;
     /* Named by the notes, so that no recording's draws are another's. */
     g_autofree char *stream = g_strdup_printf("dry %.3f", wt_midi_duration(notes));
-    WT_AUTO(wt_real_pair) take = wt_real_pair_new(notes, &dry, font, 1, stream, error);
+    WT_AUTO(wt_real_pair) take = wt_real_pair_new(
+        notes, &(wt_corrupter){.corruption = dry, .seed = 1, .soundfont = font}, stream, error);
     if (!take)
         return false;
     /* From its first note to its last, as the recording's powers are. */

@@ -216,7 +216,8 @@ static GArray *plan_takes(wt_study *study, const GPtrArray *songs, const char *p
                           wt_error *error) {
     /* Fewer pairs let the search fit their accidents. Fewer songs leave the test too little. */
     enum { FEWEST_TAKES = 72, FEWEST_SONGS = 6 * WT_FEWEST_GROUPS };
-    wt_corrupter corrupter = {.preset = preset, .seed = study->settings.seed};
+    wt_corrupter corrupter = {
+        .preset = preset, .seed = study->settings.seed, .cache = study->workers->recording.cache};
     if (!changed_preset(study, preset, &corrupter.corruption, error))
         return NULL;
     corrupter.soundfont = corrupter.corruption.render ? recording_font(study, error) : NULL;

@@ -2,6 +2,7 @@
  */
 #include "align/media/sound_source.h"
 #include "corrupt/noise.h"
+#include "corrupt/pair_files.h"
 #include "corrupt/place/filters.h"
 #include "corrupt/place/place.h"
 #include "tests/support.h"
@@ -146,6 +147,31 @@ TEST(a_place_that_cannot_be_made_is_refused_with_its_cause) {
     assert_false(exists("none"));
 }
 
+/* Of a piano. Returns the inodes of the cache's entries, which change when one is written anew. */
+static char *make_pair(const char *preset, uint64_t seed, const char *cache, const char *stem) {
+    WT_AUTO(wt_soundfont) font = wt_soundfont_new(NULL);
+    wt_corrupter made = {.preset = preset, .seed = seed, .soundfont = font, .cache = cache};
+    assert_true(wt_corruption_preset(preset, &made.corruption, &(wt_error){0}));
+    made.corruption.piano = 1e6;
+    assert_true(wt_corrupt_file(&made, "song.mid", stem, &(wt_error){0}));
+    run_program("/usr/bin/find", "takes", "-mindepth", "2", "-printf", "%i ");
+    return g_strdup(last_stdout);
+}
+
+TEST(places_share_a_take_that_is_rendered_once_and_the_cache_changes_no_byte) {
+    write_song("song.mid", 1, 4);
+    g_autofree char *first = make_pair("hall", 1, "takes", "hall");
+    g_autofree char *recalled = make_pair("shellac", 1, "takes", "shellac");
+    assert_true(*first);
+    assert_string_equal(recalled, first);
+    assert_true(same_content("hall.truth.csv", "shellac.truth.csv"));
+    assert_false(same_content("hall.flac", "shellac.flac"));
+    g_free(make_pair("shellac", 1, NULL, "plain"));
+    assert_true(same_content("shellac.flac", "plain.flac"));
+    g_autofree char *other = make_pair("hall", 2, "takes", "other");
+    assert_true(strlen(other) > strlen(first));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_convolution_equals_the_plain_sum),
@@ -153,6 +179,7 @@ int main(void) {
         cmocka_unit_test(the_microphone_has_its_bandwidth_and_colour),
         cmocka_unit_test(each_background_has_its_level_and_distortion_flattens_peaks),
         cmocka_unit_test(a_measured_response_loses_its_delay_so_that_the_truth_holds),
+        cmocka_unit_test(places_share_a_take_that_is_rendered_once_and_the_cache_changes_no_byte),
         cmocka_unit_test(a_place_that_cannot_be_made_is_refused_with_its_cause),
     };
     return RUN_TESTS(tests);

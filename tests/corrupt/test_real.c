@@ -134,8 +134,8 @@ TEST(songs_that_are_tiny_or_only_drums_still_make_a_pair) {
         wt_error error = {0};
         const GString *bytes = seed % 2 ? one_note : one_drum;
         WT_AUTO(wt_midi) song = wt_midi_parse(bytes->str, bytes->len, "tiny", &error);
-        WT_AUTO(wt_real_pair) pair =
-            wt_real_pair_new(song, &corruption, font, seed, "test", &error);
+        wt_corrupter corrupter = {.corruption = corruption, .seed = seed, .soundfont = font};
+        WT_AUTO(wt_real_pair) pair = wt_real_pair_new(song, &corrupter, "test", &error);
         assert_string_equal(error.message, "");
         assert_int_equal(pair->truth->count, 1);
         assert_near(g_array_index(pair->score->notes, wt_note, 0).start,
@@ -159,8 +159,8 @@ TEST(a_recording_holds_all_of_its_truth_when_the_song_rushes) {
     corruption.pauses = 0;
     corruption.tempo_min = corruption.tempo_max = 1;
     for (uint64_t seed = 0; seed < 4; seed++) {
-        WT_AUTO(wt_real_pair) pair =
-            wt_real_pair_new(song, &corruption, NULL, seed, "test", &(wt_error){0});
+        wt_corrupter corrupter = {.corruption = corruption, .seed = seed};
+        WT_AUTO(wt_real_pair) pair = wt_real_pair_new(song, &corrupter, "test", &(wt_error){0});
         assert_below(pair->truth->points[pair->truth->count - 1].audio,
                      (double)pair->recording->len / WT_SAMPLE_RATE);
     }
