@@ -288,11 +288,15 @@ bool wt_rooms_alike(int first, int second) {
 
 static const double SCATTER = 0.15; /* of a mean misfit, from the playing alone */
 
-/* Several rooms often fit about as well, and this is their mean. */
+/* Several rooms often fit about as well, and this is their mean. No room at all is the limit of a
+ * short time, and counts as much as the rooms of one time. To favour short times beyond that makes
+ * a hall under loud noise seem small. */
 static double likely_time(const double misfits[WT_ROOMS]) {
-    double least = gsl_stats_min(misfits + 1, 1, WT_ROOMS - 1), total = 0, rung = 0;
-    for (int room = 1; room < WT_ROOMS; room++) {
-        double weight = exp((least - misfits[room]) / SCATTER) * share_of(room);
+    double least = gsl_stats_min(misfits, 1, WT_ROOMS), total = 0, rung = 0;
+    for (int room = 0; room < WT_ROOMS; room++) {
+        double prior =
+            room ? share_of(room) : gsl_stats_mean(SHARES, 1, WT_ROOM_SHARES) * WT_ROOM_SHARES;
+        double weight = exp((least - misfits[room]) / SCATTER) * prior;
         total += weight;
         rung += weight * rung_of(room);
     }

@@ -66,9 +66,24 @@ TEST(synths_that_share_a_font_sound_alike_in_turn_together_and_after_it_is_freed
     assert_sounds_as(beside, expected);
 }
 
+/* The misfits grow by `slope` with each step of the time away from `best`, where -1 is no room. */
+static double time_heard(int best, double slope) {
+    wt_place_fit fit = {0};
+    for (int room = 0; room < WT_ROOMS; room++)
+        fit.misfits.decays[room] = slope * abs((room ? (room - 1) % WT_ROOM_TIMES : -1) - best);
+    return wt_fitted_place(&fit, &fit.misfits).reverb_time;
+}
+
+TEST(weak_signs_of_no_room_mean_a_short_time_and_those_of_a_hall_a_long_one) {
+    assert_near(time_heard(3, 1), 2.25, 0.01);
+    assert_near(time_heard(3, 0.1), 2.25, 0.2);
+    assert_below(time_heard(-1, 0.1), 0.6);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(pauses_are_heard_through_a_crowd_and_are_not_taken_for_rubato),
+        cmocka_unit_test(weak_signs_of_no_room_mean_a_short_time_and_those_of_a_hall_a_long_one),
         cmocka_unit_test(other_music_has_its_level_and_a_steady_player_no_pauses),
         cmocka_unit_test(
             synths_that_share_a_font_sound_alike_in_turn_together_and_after_it_is_freed),

@@ -51,7 +51,7 @@ const wt_option WT_MULTISCALE_OPTIONS[] = {
     {FIELD(jump_margin), WT_REAL(0, 0.4), "share by which a jump must fit better"},
     {FIELD(faint_reluctance), WT_LOG_REAL(1, 6),
      "factor on the costs of gaps and jumps for a faint match"},
-    {ROOM(reverb_time), WT_LOG_REAL(0.8, 12), "seconds in which the room falls by 60 dB"},
+    {ROOM(reverb_time), WT_LOG_REAL(0.3, 12), "seconds in which the room falls by 60 dB"},
     {ROOM(reverb_share), WT_REAL(0, 1), "share of the power that comes from the room"},
     {ROOM(low_cut), WT_REAL(0, 600), "hertz below which the recording lacks the notes"},
     {ROOM(high_cut), WT_LOG_REAL(600, WT_NO_HIGH_CUT),
