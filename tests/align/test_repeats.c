@@ -51,6 +51,9 @@ static char *sheet_of(const char *form) {
         {"O", MARK("<words>3x</words><words> only</words>")},
         {"V", MARK("<words>play </words><words>five</words><words> times!</words>")},
         {"W", MARK("<words>th</words><words>ree times</words>")},
+        {"J", WORDS("Play once")},
+        {"K", WORDS("thirteen times")},
+        {"L", WORDS("thrice")},
         {"I", WORDS("play 1 time")},
         {"U", WORDS("Repeat 3 times, and fade")},
         {"w", WORDS("tacet on D.S.")}};
@@ -105,6 +108,7 @@ TEST(repeats_endings_and_jumps_are_unfolded) {
         {"On]", "11"},
         {"Vn]", "11111"},
         {"Wn]", "111"},
+        {"Ln]", "111"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(FORMS); i++) {
         g_autofree char *text = sheet_of(FORMS[i][0]);
@@ -124,6 +128,8 @@ TEST(a_sign_that_leads_nowhere_gives_a_warning) {
                                            {"n nc", "reaches no Fine"},
                                            {"Pn [n]", "bar 1 is not played as often"},
                                            {"Un]", "bar 1 has words with a number of times"},
+                                           {"Jn]", "bar 1 has words with a number of times"},
+                                           {"Kn]", "bar 1 has words with a number of times"},
                                            {"In]", "bar 1 has words with a number of times"},
                                            {"n 1n. 2n.", "bar 3 is never played"}};
     for (size_t i = 0; i < G_N_ELEMENTS(FORMS); i++) {

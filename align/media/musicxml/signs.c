@@ -169,6 +169,10 @@ static void read_printed_jumps(wt_measure *measure, wt_place place, bool opens_p
         target->coda = target->coda ? target->coda : "";
 }
 
+static bool has_word(const char *pattern, const char *text) {
+    return g_regex_match_simple(pattern, text, G_REGEX_CASELESS, 0);
+}
+
 /* The count in "3x", "play three times" and the like, or 0. "3x only" means the third time, and
  * other words beside a count leave it unclear. */
 static int times_in(const char *text) {
@@ -180,8 +184,9 @@ static int times_in(const char *text) {
         g_autofree char *spelled = g_strjoinv("|", (char **)NUMBERS);
         g_autofree char *source = g_strdup_printf(
             "^[\\s(\\[]*(?:play|repeat)?\\s*(.*?)(?<!\\w)(?|[x\u00D7]\\s?([0-9]{1,2})|(1|one) time|"
-            "([0-9]{1,2}|%s)[\\s-]*(?:[x\u00D7](?:'?s)?|times|mal|fois|volte|veces)|"
-            "(thrice|dreimal))(?!\\w)\\W*(.*)$",
+            "([0-9]{1,2}|%s|\\w+(?:teen|ty))[\\s-]*(?:[x\u00D7](?:'?s)?|times|mal|fois|volte|veces)"
+            "|"
+            "(thrice|dreimal|(?<=play )once))(?!\\w)\\W*(.*)$",
             spelled);
         g_once_init_leave(&pattern,
                           g_regex_new(source, G_REGEX_CASELESS | G_REGEX_DOTALL, 0, NULL));
@@ -192,13 +197,14 @@ static int times_in(const char *text) {
         return 0;
     g_auto(GStrv) parts = g_match_info_fetch_all(match);
     if (*parts[1] || *parts[3])
-        return g_regex_match_simple("only|tacet", text, G_REGEX_CASELESS, 0) ? 0 : WT_UNCLEAR_TIMES;
-    int times = g_ascii_isdigit(*parts[2]) ? (int)g_ascii_strtoull(parts[2], NULL, 10) : 3;
+        return has_word("only|tacet", text) ? 0 : WT_UNCLEAR_TIMES;
+    int times = g_ascii_isdigit(*parts[2])             ? (int)g_ascii_strtoull(parts[2], NULL, 10)
+                : has_word("thrice|dreimal", parts[2]) ? 3
+                                                       : WT_UNCLEAR_TIMES;
     for (int i = 0; NUMBERS[i]; i++)
         times = g_ascii_strcasecmp(parts[2], NUMBERS[i]) == 0 ? i + 1 : times;
     /* "Repeat 1x" agrees with a repeat sign, and "play 1x" contradicts it. */
-    return times == 1 && g_regex_match_simple("play", text, G_REGEX_CASELESS, 0) ? WT_UNCLEAR_TIMES
-                                                                                 : times;
+    return times == 1 && has_word("play", text) ? WT_UNCLEAR_TIMES : times;
 }
 
 /* Editors split the text where the font changes, which may be inside a word or between two. */
