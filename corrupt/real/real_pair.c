@@ -33,7 +33,7 @@ static GArray *synthesize(const wt_midi *notes, const wt_corrupter *corrupter, w
                                    (guint)(g_bytes_get_size(known) / sizeof(float)));
     WT_AUTO(wt_sound) sound = wt_sound_synthesize(notes, corrupter->soundfont, false, error);
     GArray *samples = sound ? wt_sound_read_all(sound, error) : NULL;
-    if (samples && key) /* the features' own store warns of a cache that cannot be written */
+    if (samples && key) /* the study has warned of a cache that cannot be written */
         wt_cache_remember(corrupter->cache, key, samples->data, samples->len * sizeof(float),
                           &(wt_error){0});
     return samples;

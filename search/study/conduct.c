@@ -1,6 +1,7 @@
 #include "search/study/conduct.h"
 
 #include "align/base/files.h"
+#include "align/features/cache.h"
 #include "align/media/sound_source.h"
 #include "eval/results/results.h"
 #include "search/engine/engine.h"
@@ -59,6 +60,13 @@ static void record_pending(const wt_study *study, json_t *settings) {
     wt_store_put(study->store, "pending", json_pack("{sO so}", "settings", settings, "plan", plan));
 }
 
+/* Once, as the warnings of pairs that the study made itself are not shown. */
+static void try_cache(const char *cache, const wt_error *warnings) {
+    wt_error unsaved = {0};
+    if (cache && !wt_cache_remember(cache, "writable", "", 0, &unsaved))
+        wt_warn(warnings, "nothing is cached, so the study is slower: %s", unsaved.message);
+}
+
 static bool corrupt_songs(wt_study *study, json_t *settings, const char *folder, wt_error *error) {
     if (!wt_soundfont_checksum(study->workers->score.soundfont, error) ||
         !wt_study_prepare_places(study, error))
@@ -72,6 +80,7 @@ static bool corrupt_songs(wt_study *study, json_t *settings, const char *folder,
         return false;
     if (!study->settings.resuming)
         record_pending(study, settings);
+    try_cache(study->workers->recording.cache, error);
     return wt_study_corrupt(study, songs, folder, error);
 }
 

@@ -219,6 +219,14 @@ TEST(search_takes_the_users_pairs_and_space) {
     assert_contains(report->str, "such as gold, cannot, and run without");
 }
 
+TEST(a_cache_that_cannot_be_written_gives_one_warning_and_the_same_results) {
+    make_reference();
+    assert_int_equal(warptune(STUDY("uncached"), "--cache", "songs/broken.mid/cache"), 0);
+    const char *warning = strstr(last_stderr, "nothing is cached");
+    assert_true(warning && !strstr(warning + 1, "nothing is cached"));
+    assert_true(same_content("uncached/results.json", "reference/results.json"));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_study_keeps_its_songs_apart_and_lists_what_it_skipped),
@@ -229,6 +237,7 @@ int main(void) {
             a_killed_study_resumes_with_its_stored_settings_and_ends_the_same_on_one_thread),
         cmocka_unit_test(another_study_is_refused_and_changes_no_file),
         cmocka_unit_test(the_real_protocol_starts_from_default_and_reports_by_condition),
+        cmocka_unit_test(a_cache_that_cannot_be_written_gives_one_warning_and_the_same_results),
         cmocka_unit_test(search_takes_the_users_pairs_and_space),
     };
     return RUN_TESTS(tests);
