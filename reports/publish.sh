@@ -33,9 +33,9 @@ save() {
     mv "$commit/${1##*/}" "$published/$1"
 }
 
-# write_page STUDY: from its database alone.
+# write_page STUDY [OPTION]: from its database alone.
 write_page() {
-    warptune report "$published/$1" --compact >/dev/null
+    warptune report "$published/$1" "${@:2}" >/dev/null
     rm "$published/$1/report.html"
 }
 
@@ -44,7 +44,7 @@ keep() {
     rm -rf "${published:?}/$1"
     mkdir "$published/$1"
     cp "$commit/$1/study.db" "$published/$1/"
-    write_page "$1"
+    write_page "$1" --compact
 }
 
 # ship FILE NAME: makes it the design of that name, which outdates the reports that measure designs.

@@ -184,8 +184,8 @@ static int times_in(const char *text) {
         g_autofree char *spelled = g_strjoinv("|", (char **)NUMBERS);
         g_autofree char *source = g_strdup_printf(
             "^[\\s(\\[]*(?:play|repeat)?\\s*(.*?)(?<!\\w)(?|[x\u00D7]\\s?([0-9]{1,2})|(1|one) time|"
-            "([0-9]{1,2}|%s|\\w+(?:teen|ty))[\\s-]*(?:[x\u00D7](?:'?s)?|times|mal|fois|volte|veces)"
-            "|"
+            "([0-9]{1,2}|%s|\\w+(?:teen|ty))[\\s-]*"
+            "(?:[x\u00D7](?:'?s)?|times|mal|fois|volte|veces)|"
             "(thrice|dreimal|(?<=play )once))(?!\\w)\\W*(.*)$",
             spelled);
         g_once_init_leave(&pattern,
